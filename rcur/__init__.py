@@ -1,0 +1,53 @@
+"""Subspace clustering with robust CUR similarity matrices.
+
+Public names are imported on first use, so the command line starts without NumPy.
+"""
+
+from importlib import import_module
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+__version__ = "0.1.0"
+
+# In a checkout, baselines/, datasets/, experiments/ and conf/ stand beside this folder.
+# A wheel has them inside it.
+_here = Path(__file__).resolve().parent
+if not (_here / "conf").is_dir():
+    __path__.append(str(_here.parent))
+
+if TYPE_CHECKING:
+    from rcur.cur import cur_decomposition
+    from rcur.estimator import RCUR
+    from rcur.metrics import clustering_error, incoherence
+    from rcur.sampling import deim, sampling_probabilities
+    from rcur.spectral import spectral_clustering
+
+_HOMES = {
+    "RCUR": "estimator",
+    "clustering_error": "metrics",
+    "cur_decomposition": "cur",
+    "deim": "sampling",
+    "incoherence": "metrics",
+    "sampling_probabilities": "sampling",
+    "spectral_clustering": "spectral",
+}
+
+__all__ = [
+    "RCUR",
+    "clustering_error",
+    "cur_decomposition",
+    "deim",
+    "incoherence",
+    "sampling_probabilities",
+    "spectral_clustering",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'rcur' has no attribute {name!r}")
+    return getattr(import_module(f"rcur.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

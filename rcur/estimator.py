@@ -1,0 +1,178 @@
+"""Algorithm 1 of Arian and Hamm, and its scikit-learn estimator."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from sklearn.base import BaseEstimator, ClusterMixin
+
+from rcur import options
+from rcur.kernels.power import soft_threshold
+from rcur.linalg import points_as_columns
+from rcur.memory import require_memory
+from rcur.ranks import Candidate, best_rank, clustering_cost, trial_ranks
+from rcur.sampling import Sampler
+from rcur.similarity import median_similarity
+from rcur.spectral import partition
+from rcur.threads import single_threaded_blas, thread_count
+from rcur.validation import Seed, check_matrix, check_n_clusters, check_points, entropy
+
+Threshold = Callable[[np.ndarray], np.ndarray]
+
+
+def algorithm_1(
+    D: np.ndarray,
+    n_clusters: int,
+    ranks: range,
+    *,
+    sampler: str,
+    kappa: float,
+    n_draws: int,
+    replace: bool,
+    aggregate: str,
+    threshold: Threshold,
+    cost: str,
+    seed: int,
+    threads: int,
+) -> tuple[Candidate, dict[int, float]]:
+    """Robust CUR Similarity Matrix. Columns of D are points; comments give the paper's lines."""
+    distributions = Sampler(D, sampler, max_rank=ranks[-1])
+
+    def try_rank(r: int) -> Candidate:
+        rng = np.random.default_rng([seed, r])  # a stream per rank, whichever thread runs it
+        draws = distributions.draw(r, kappa, n_draws, replace, rng)  # 3: draw I and J, N times
+        Xi = median_similarity(D, draws, aggregate)  # 4-9: Y = U⁺R, normalise, median of YᵀY
+        Xi = threshold(Xi)  # 10: SoftThreshold
+        clusters = partition(Xi, n_clusters, rng)  # 11: SpectralClustering
+        return Candidate(r, Xi, clusters, clustering_cost(Xi, clusters.labels, cost))
+
+    return best_rank(try_rank, ranks, threads)  # 13: r_best = argmin C(r)
+
+
+class RCUR(ClusterMixin, BaseEstimator):
+    """Subspace clustering by the median of many CUR similarity matrices.
+
+    The defaults follow the authors' released code. Algorithm 1 as printed is
+    ``aggregate="abs_median", cost="cut_over_gap"``.
+
+    Parameters
+    ----------
+    n_clusters : int, default=2
+    sampler : {"uniform", "lev", "len", "deim"}, default="uniform"
+        How rows and columns of the paper's matrix (features and points) are chosen.
+        DEIM makes one draw, and takes its columns uniformly.
+    kappa : float, default=inf
+        A draw of rank r has min(n, ⌈κr⌉) columns. At least 1; infinity takes them all.
+    rank_range : (int, int), optional
+        The lowest and highest rank to try, both included, clipped to the data's shape.
+    ranks_per_cluster : (int, int), optional
+        The same in multiples of ``n_clusters``, if ``rank_range`` is not given. The paper
+        uses (1, 4) for motions and (6, 10) for faces. With neither, the range is read off
+        the singular values.
+    n_draws : int, default=50
+        The number N of CUR decompositions for each rank.
+    power : float, default=4.5
+        The exponent τ of the soft threshold.
+    replace : bool, default=False
+        Whether to sample with replacement.
+    threshold : callable, optional
+        Takes the place of the power. It maps the n×n median to a non-negative n×n matrix,
+        of which the symmetric part is used.
+    aggregate : {"median_abs", "abs_median"}, default="median_abs"
+        median(abs(YᵀY)) or abs(median(YᵀY)).
+    cost : {"cut", "cut_over_gap", "ncut"}, default="cut"
+        What the chosen rank minimises.
+    random_state : int, RandomState, Generator or None
+    n_jobs : int, optional
+        Threads of one fit, each on its own rank. The labels do not depend on it.
+
+    Attributes
+    ----------
+    labels_ : ndarray of shape (n_samples,)
+    affinity_matrix_ : ndarray of shape (n_samples, n_samples)
+        The thresholded similarity of the chosen rank, in float32.
+    rank_ : int
+    rank_costs_ : dict
+        The cost of each rank that was tried.
+    """
+
+    def __init__(
+        self,
+        n_clusters: int = 2,
+        *,
+        sampler: str = "uniform",
+        kappa: float = math.inf,
+        rank_range: tuple[int, int] | None = None,
+        ranks_per_cluster: tuple[int, int] | None = None,
+        n_draws: int = 50,
+        power: float = 4.5,
+        replace: bool = False,
+        threshold: Threshold | None = None,
+        aggregate: str = "median_abs",
+        cost: str = "cut",
+        random_state: Seed = None,
+        n_jobs: int | None = None,
+    ) -> None:
+        self.n_clusters = n_clusters
+        self.sampler = sampler
+        self.kappa = kappa
+        self.rank_range = rank_range
+        self.ranks_per_cluster = ranks_per_cluster
+        self.n_draws = n_draws
+        self.power = power
+        self.replace = replace
+        self.threshold = threshold
+        self.aggregate = aggregate
+        self.cost = cost
+        self.random_state = random_state
+        self.n_jobs = n_jobs
+
+    def fit(self, X: ArrayLike, y: Any = None) -> Self:
+        """Cluster the rows of X. ``y`` is ignored."""
+        D = points_as_columns(check_points(self, X))
+        n_clusters = check_n_clusters(self.n_clusters, D.shape[1])
+        n_draws = options.check_integer("n_draws", self.n_draws)
+        with single_threaded_blas():
+            ranks = trial_ranks(D, n_clusters, self.rank_range, self.ranks_per_cluster)
+            threads = min(thread_count(self.n_jobs), len(ranks))
+            require_memory(
+                "RCUR", D.shape[1], lambda n: threads * (28 * n * n + 4 * n_draws * ranks[-1] * n)
+            )
+            best, self.rank_costs_ = algorithm_1(
+                D,
+                n_clusters,
+                ranks,
+                sampler=options.parse_sampler(self.sampler),
+                kappa=options.parse_kappa(self.kappa),
+                n_draws=n_draws,
+                replace=options.check_choice("replace", self.replace, (False, True)),
+                aggregate=options.check_choice("aggregate", self.aggregate, options.AGGREGATES),
+                threshold=self._threshold(),
+                cost=options.check_choice("cost", self.cost, options.COSTS),
+                seed=entropy(self.random_state),
+                threads=threads,
+            )
+        self.labels_ = best.partition.labels
+        self.affinity_matrix_ = best.affinity
+        self.rank_ = best.rank
+        return self
+
+    def _threshold(self) -> Threshold:
+        if self.threshold is None:
+            return partial(soft_threshold, power=options.check_positive("power", self.power))
+        if not callable(self.threshold):
+            raise ValueError(f"threshold={self.threshold!r} is not valid; give a function or None")
+        return partial(_checked_threshold, self.threshold)
+
+
+def _checked_threshold(function: Threshold, Xi: np.ndarray) -> np.ndarray:
+    W = check_matrix(function(Xi), "the result of threshold").astype(np.float32)
+    if W.shape != Xi.shape or W.min() < 0:
+        raise ValueError(
+            f"threshold must return a non-negative matrix of shape {Xi.shape}; "
+            f"it returned shape {W.shape} with minimum {W.min():g}"
+        )
+    return (W + W.T) / 2

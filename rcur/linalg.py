@@ -1,0 +1,84 @@
+"""Dense linear algebra that the methods share."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+import scipy.linalg
+
+_BLOCK = 1024
+_LARGEST_COPY = 256 * 2**20
+
+
+class SVD(NamedTuple):
+    """Leading singular triplets. Vectors are columns; ``left`` is empty unless asked for."""
+
+    left: np.ndarray
+    values: np.ndarray
+    right: np.ndarray
+
+
+def points_as_columns(X: np.ndarray) -> np.ndarray:
+    """The paper's D = Xᵀ: with contiguous rows, unless the copy would be large."""
+    if X.T.flags.c_contiguous or X.nbytes > _LARGEST_COPY:
+        return X.T
+    D = np.empty(X.shape[::-1], X.dtype)
+    for start in range(0, len(D), 256):  # in blocks, since a plain transpose misses the cache
+        D[start : start + 256] = X[:, start : start + 256].copy().T
+    return D
+
+
+def row_blocks(A: np.ndarray) -> Iterator[np.ndarray]:
+    """A's rows in float64, a block at a time, so that images are never converted whole."""
+    for start in range(0, len(A), _BLOCK):
+        yield A[start : start + _BLOCK].astype(np.float64, copy=False)
+
+
+def numerical_rank(values: np.ndarray, shape: tuple[int, ...]) -> int:
+    """How many singular values stand above rounding error, by NumPy's rule."""
+    return int(np.sum(values > values[0] * max(shape) * np.finfo(np.float64).eps))
+
+
+def unit_rows(A: np.ndarray) -> np.ndarray:
+    """A with each non-zero row scaled to length 1."""
+    norms = np.sqrt(np.einsum("ij,ij->i", A, A))[:, None]
+    return A / np.where(norms > 0, norms, 1)
+
+
+def gram(A: np.ndarray) -> np.ndarray:
+    """AᵀA in float64."""
+    G = np.zeros((A.shape[1],) * 2)
+    if A.dtype != np.uint8:
+        for block in row_blocks(A):
+            G += block.T @ block
+        return G
+    # Bytes less 128, multiplied and summed 1,024 at a time, stay within 2²⁴: float32 is
+    # exact there, and twice as fast.
+    sums = np.zeros(A.shape[1])
+    for start in range(0, len(A), _BLOCK):
+        block = np.subtract(A[start : start + _BLOCK], 128, dtype=np.float32)
+        G += block.T @ block
+        sums += block.sum(axis=0)
+    G += 128 * sums[:, None]
+    G += 128 * sums + 128**2 * len(A)
+    return G
+
+
+def truncated_svd(D: np.ndarray, rank: int, *, left: bool = True) -> SVD:
+    """The leading ``rank`` singular triplets of D, or as many as its numerical rank allows."""
+    m, n = D.shape
+    rank = min(rank, m, n)
+    if m > max(1000, 2 * n):
+        # The Gram matrix is far cheaper for tall data, but squares the condition number.
+        squares, V = scipy.linalg.eigh(
+            gram(D), subset_by_index=(n - rank, n - 1), overwrite_a=True, check_finite=False
+        )
+        if len(squares) == rank and squares[0] > 1e-10 * squares[-1] > 0:
+            values, V = np.sqrt(squares[::-1]), V[:, ::-1].copy()
+            U = np.empty((rank, m if left else 0)).T
+            for k, block in enumerate(row_blocks(D[: len(U)])):
+                U[k * _BLOCK : (k + 1) * _BLOCK] = block @ (V / values)
+            return SVD(U, values, V)
+    U, values, Vt = np.linalg.svd(D.astype(np.float64, copy=False), full_matrices=False)
+    rank = max(1, min(rank, numerical_rank(values, D.shape)))
+    return SVD(U[: m if left else 0, :rank], values[:rank], Vt[:rank].T)

@@ -1,0 +1,109 @@
+"""Algorithm 1 and RSIM, line by line in NumPy: the tests' oracle and the benchmark's baseline.
+
+Nothing here is tuned, and nothing is shared with the fast path. Columns of D are points.
+"""
+
+import warnings
+from collections.abc import Iterable
+
+import numpy as np
+from sklearn.cluster import spectral_clustering
+
+
+def similarity(
+    D: np.ndarray, rows: np.ndarray, columns: np.ndarray | None, aggregate: str = "median_abs"
+) -> np.ndarray:
+    """Lines 4 to 9, for the draws ``rows[i]`` and ``columns[i]`` (None for all columns)."""
+    stack = np.empty((len(rows), D.shape[1], D.shape[1]))
+    for i in range(len(rows)):
+        R = D[rows[i]].astype(np.float64)
+        U = R if columns is None else R[:, columns[i]]
+        Y = np.linalg.pinv(U, rtol=max(U.shape) * np.finfo(float).eps) @ R
+        Y = _unit_columns(Y)
+        stack[i] = Y.T @ Y
+    if aggregate == "abs_median":
+        return np.abs(np.median(stack, axis=0))
+    return np.median(np.abs(stack, out=stack), axis=0)
+
+
+def deim(vectors: np.ndarray) -> np.ndarray:
+    """DEIM as Sorensen and Embree state it."""
+    chosen = [int(np.abs(vectors[:, 0]).argmax())]
+    for j in range(1, vectors.shape[1]):
+        weights = np.linalg.solve(vectors[chosen, :j], vectors[chosen, j])
+        chosen.append(int(np.abs(vectors[:, j] - vectors[:, :j] @ weights).argmax()))
+    return np.array(chosen)
+
+
+def rcur(
+    D: np.ndarray,
+    n_clusters: int,
+    ranks: Iterable[int],
+    *,
+    sampler: str = "uniform",
+    kappa: float = np.inf,
+    n_draws: int = 50,
+    power: float = 4.5,
+    seed: int = 0,
+) -> np.ndarray:
+    """The labels of the released recipe."""
+    rng = np.random.default_rng(seed)
+    m, n = D.shape
+    p, q = np.ones(m), np.ones(n)
+    if sampler == "len":
+        p, q = np.linalg.norm(D, axis=1) ** 2, np.linalg.norm(D, axis=0) ** 2
+    if sampler in ("lev", "deim"):
+        left, _, right = np.linalg.svd(D, full_matrices=False)
+    results = []
+    for r in ranks:
+        if sampler == "lev":
+            p, q = np.sum(left[:, :r] ** 2, axis=1), np.sum(right[:r] ** 2, axis=0)
+        rows = deim(left[:, :r])[None] if sampler == "deim" else _choose(p, r, n_draws, rng)
+        columns = _choose(q, int(kappa * r), len(rows), rng) if kappa * r < n else None
+        W = similarity(D, rows, columns) ** power
+        labels = _spectral(W, n_clusters, seed)
+        results.append((cut(W, labels), labels))
+    return min(results, key=lambda result: result[0])[1]
+
+
+def rsim(
+    D: np.ndarray, n_clusters: int, ranks: Iterable[int], *, power: float = 4.5, seed: int = 0
+) -> np.ndarray:
+    """The labels of RSIM, with an SVD for each rank."""
+    results = []
+    for r in ranks:
+        V = _unit_columns(np.linalg.svd(D, full_matrices=False)[2][:r])
+        W = np.abs(V.T @ V) ** power
+        labels = _spectral(W, n_clusters, seed)
+        results.append((cut(W, labels) / eigengap(W, n_clusters), labels))
+    return min(results, key=lambda result: result[0])[1]
+
+
+def cut(W: np.ndarray, labels: np.ndarray) -> float:
+    """The weight that leaves each cluster, summed over the clusters."""
+    return float(sum(W[labels == k][:, labels != k].sum() for k in np.unique(labels)))
+
+
+def eigengap(W: np.ndarray, n_clusters: int) -> float:
+    """λ_L − λ_{L+1} of D⁻¹W."""
+    root = np.sqrt(W.sum(axis=1))
+    values = np.linalg.eigvalsh(W / np.outer(root, root))[::-1]
+    return float(values[n_clusters - 1] - values[n_clusters])
+
+
+def _choose(weights: np.ndarray, count: int, times: int, rng: np.random.Generator) -> np.ndarray:
+    p = None if np.ptp(weights) == 0 else weights / weights.sum()
+    return np.array([rng.choice(len(weights), count, replace=False, p=p) for _ in range(times)])
+
+
+def _unit_columns(Y: np.ndarray) -> np.ndarray:
+    norms = np.linalg.norm(Y, axis=0)
+    return Y / np.where(norms > 0, norms, 1)
+
+
+def _spectral(W: np.ndarray, n_clusters: int, seed: int) -> np.ndarray:
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Graph is not fully connected")
+        return spectral_clustering(
+            W, n_clusters=n_clusters, assign_labels="discretize", random_state=seed
+        )

@@ -1,0 +1,161 @@
+"""How the rows and columns of a CUR decomposition are chosen."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+import scipy.linalg
+from numpy.typing import ArrayLike
+
+from rcur.linalg import row_blocks, truncated_svd
+from rcur.options import check_integer, parse_sampler
+from rcur.validation import check_matrix
+
+
+class Draws(NamedTuple):
+    """Index sets I and J, one row for each draw. ``columns`` is None for all columns."""
+
+    rows: np.ndarray
+    columns: np.ndarray | None
+
+
+def deim(vectors: ArrayLike) -> np.ndarray:
+    """Row indices chosen by the discrete empirical interpolation method.
+
+    Parameters
+    ----------
+    vectors : array of shape (m, k)
+        Linearly independent columns, usually the leading singular vectors.
+
+    Returns
+    -------
+    ndarray of shape (k,)
+        One index for each column. The first j of them are DEIM's choice for rank j.
+    """
+    basis = np.array(check_matrix(vectors, "vectors"), dtype=np.float64, order="F")
+    m, k = basis.shape
+    # DEIM's residuals are the columns of Gaussian elimination, so its indices are the
+    # pivots of an LU factorisation with partial pivoting.
+    _, swaps, singular = scipy.linalg.lapack.dgetrf(basis, overwrite_a=True)
+    if k > m or singular:
+        raise ValueError(f"DEIM needs linearly independent columns; these {k} are not")
+    order = np.arange(m)
+    for step, other in enumerate(swaps):
+        order[step], order[other] = order[other], order[step]
+    return order[:k].copy()
+
+
+def sampling_probabilities(
+    D: ArrayLike, sampler: str = "uniform", rank: int | None = None
+) -> tuple[np.ndarray, np.ndarray]:
+    """The paper's distributions p over the rows and q over the columns of a matrix.
+
+    Parameters
+    ----------
+    D : array of shape (m, n)
+    sampler : {"uniform", "len", "lev"}
+    rank : int, optional
+        The rank of the leverage scores. Required for "lev".
+
+    Returns
+    -------
+    p : ndarray of shape (m,)
+    q : ndarray of shape (n,)
+    """
+    name = parse_sampler(sampler)
+    if name == "deim":
+        raise ValueError("sampler='deim' is deterministic and has no distribution; call deim()")
+    rank = check_integer("rank", rank) if name == "lev" else 1
+    return Sampler(check_matrix(D, "D"), name, rank).probabilities(rank)
+
+
+class Sampler:
+    """Draws index sets for any rank up to ``max_rank``. One SVD serves all the ranks."""
+
+    def __init__(self, D: np.ndarray, name: str, max_rank: int) -> None:
+        self.name = name
+        self.shape = m, n = D.shape
+        # Row k holds the weights for rank k + 1; the last row serves all higher ranks.
+        self._row_weights, self._column_weights = np.ones((1, m)), np.ones((1, n))
+        if name == "len":
+            self._column_weights[:] = 0
+            lengths = []
+            for block in row_blocks(D):
+                lengths.append(np.einsum("ij,ij->i", block, block))
+                self._column_weights += np.einsum("ij,ij->j", block, block)
+            self._row_weights = np.concatenate(lengths)[None]
+        elif name == "lev":
+            svd = truncated_svd(D, max_rank)
+            self._row_weights, self._column_weights = _leverage(svd.left), _leverage(svd.right)
+        elif name == "deim":
+            self._deim_rows = deim(truncated_svd(D, max_rank).left)
+
+    def probabilities(self, rank: int) -> tuple[np.ndarray, np.ndarray]:
+        """The distributions over rows and over columns at this rank."""
+        level = min(rank, len(self._row_weights)) - 1
+        return _normalise(self._row_weights[level]), _normalise(self._column_weights[level])
+
+    def draw(
+        self, rank: int, kappa: float, n_draws: int, replace: bool, rng: np.random.Generator
+    ) -> Draws:
+        """``n_draws`` sets of r rows and min(n, κr) columns. DEIM makes a single draw."""
+        p, q = self.probabilities(rank)
+        if self.name == "deim":
+            rows = self._deim_rows[None, :rank]
+        else:
+            rows = sample(p, rank, n_draws, replace, rng)
+        n = self.shape[1]
+        count = math.ceil(min(n, round(kappa * rank, 9)))
+        if math.isinf(kappa) or (count == n and not replace):
+            return Draws(rows, None)
+        return Draws(rows, sample(q, count, len(rows), replace, rng))
+
+
+def _leverage(vectors: np.ndarray) -> np.ndarray:
+    scores = np.square(vectors.T, out=vectors.T)
+    for k in range(1, len(scores)):
+        scores[k] += scores[k - 1]
+    return scores
+
+
+def _normalise(weights: np.ndarray) -> np.ndarray:
+    total = weights.sum()
+    return weights / total if total > 0 else np.full(len(weights), 1 / len(weights))
+
+
+def sample(
+    p: np.ndarray, count: int, n_draws: int, replace: bool, rng: np.random.Generator
+) -> np.ndarray:
+    """``n_draws`` independent samples of ``count`` indices from p, each sorted.
+
+    Without replacement, a sample has the law of ``rng.choice(..., replace=False, p=p)``,
+    and is cut short if fewer than ``count`` indices have a probability above zero.
+    """
+    if not replace:
+        count = min(count, int(np.count_nonzero(p > 0)))
+        if len(p) < 32 * count:
+            return _race(p, np.empty((n_draws, 0), np.intp), count, rng)
+    cumulative = np.cumsum(p)
+    cumulative /= cumulative[-1]
+    picks = cumulative.searchsorted(rng.random((n_draws, count)), side="right")
+    picks.sort(axis=1)
+    if replace:
+        return picks
+    # Few of many: redrawing the repeats costs far less than a key for every index.
+    for _ in range(4):
+        repeats = picks[:, 1:] == picks[:, :-1]
+        if not repeats.any():
+            return picks
+        picks[:, 1:][repeats] = cumulative.searchsorted(rng.random(repeats.sum()), side="right")
+        picks.sort(axis=1)
+    unfinished = (picks[:, 1:] == picks[:, :-1]).any(axis=1)
+    picks[unfinished] = _race(p, picks[unfinished], count, rng)
+    return picks
+
+
+def _race(p: np.ndarray, chosen: np.ndarray, count: int, rng: np.random.Generator) -> np.ndarray:
+    """Complete each row of ``chosen`` with the first arrivals of exponential clocks of rate p."""
+    with np.errstate(divide="ignore", over="ignore"):
+        arrival = rng.standard_exponential((len(chosen), len(p))) / p
+    np.put_along_axis(arrival, chosen, -1, axis=1)
+    return np.sort(np.argpartition(arrival, count - 1, axis=1)[:, :count], axis=1)

@@ -1,0 +1,41 @@
+"""The inner loop of Algorithm 1: from N draws to their median similarity."""
+
+import numpy as np
+
+from rcur.kernels.factors import pack, pack_factors
+from rcur.kernels.median import aligned_empty, median_gram
+from rcur.kernels.simd import WIDTH
+from rcur.linalg import numerical_rank
+from rcur.sampling import Draws
+
+# Entries of R that are gathered at once: few enough to stay in the second-level cache.
+_GATHER = 32_768
+
+
+def cur_factors(D: np.ndarray, draws: Draws) -> np.ndarray:
+    """Packed r×n factors Z of each draw, where ZᵀZ = YᵀY and Y is U⁺R with unit columns."""
+    n_draws, rank = draws.rows.shape
+    n = D.shape[1]
+    columns = np.empty((n_draws, 0), np.intp) if draws.columns is None else draws.columns
+    panels = aligned_empty((-(-n // WIDTH), n_draws, rank, WIDTH))
+    step = max(1, _GATHER // (rank * n))
+    for first in range(0, n_draws, step):
+        stack = np.ascontiguousarray(D[draws.rows[first : first + step]], np.float64)
+        done = pack_factors(stack, columns[first : first + step], panels, first)
+        if not done.all():
+            for draw in first + np.flatnonzero(~done):
+                R = D[draws.rows[draw]].astype(np.float64)
+                pack(_svd_factor(R, R[:, columns[draw]] if columns.size else R), panels, draw)
+    return panels
+
+
+def _svd_factor(R: np.ndarray, U: np.ndarray) -> np.ndarray:
+    """Z = Σ⁺PᵀR for U = PΣQᵀ, which holds at any rank."""
+    P, sigma, _ = np.linalg.svd(U, full_matrices=False)
+    rank = numerical_rank(sigma, U.shape)
+    return np.ascontiguousarray((P[:, :rank] / sigma[:rank]).T @ R)
+
+
+def median_similarity(D: np.ndarray, draws: Draws, aggregate: str = "median_abs") -> np.ndarray:
+    """The n×n median of the draws' YᵀY, in float32. Columns of ``D`` are points."""
+    return median_gram(cur_factors(D, draws), D.shape[1], signed=aggregate == "abs_median")

@@ -1,0 +1,94 @@
+"""The spectral step that all methods share: from an affinity matrix to labels."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+from sklearn.cluster import KMeans
+
+from rcur.eigen import leading_eigenpairs
+from rcur.linalg import unit_rows
+from rcur.options import check_choice
+from rcur.validation import Seed, check_matrix, check_n_clusters, entropy
+
+
+class Partition(NamedTuple):
+    """Labels that use every cluster. ``forced`` says that an empty one had to be filled."""
+
+    labels: np.ndarray
+    forced: bool
+
+
+def spectral_clustering(
+    affinity: ArrayLike,
+    n_clusters: int,
+    *,
+    assign_labels: str = "discretize",
+    random_state: Seed = None,
+) -> np.ndarray:
+    """Normalised spectral clustering. Every point gets a label, and every label is used.
+
+    Parameters
+    ----------
+    affinity : array of shape (n, n)
+        Symmetric and non-negative. The graph need not be connected.
+    n_clusters : int
+    assign_labels : {"discretize", "kmeans"}
+        Yu and Shi's discretisation, ignoring self-loops, as in scikit-learn; or k-means on
+        the row-normalised eigenvectors, with self-loops, as in SSC.
+    random_state : int, RandomState, Generator or None
+
+    Returns
+    -------
+    ndarray of shape (n,)
+    """
+    W = check_matrix(affinity, "affinity")
+    if W.shape[0] != W.shape[1] or W.min() < 0 or np.abs(W - W.T).max() > 1e-4 * W.max():
+        raise ValueError("affinity must be square, symmetric and non-negative")
+    check_n_clusters(n_clusters, len(W))
+    check_choice("assign_labels", assign_labels, ("discretize", "kmeans"))
+    rng = np.random.default_rng(entropy(random_state))
+    W = W / (W.max() or 1)
+    if assign_labels == "discretize":
+        return partition(W, n_clusters, rng).labels
+    points = unit_rows(leading_eigenpairs(W, n_clusters, self_loops=True)[1])
+    model = KMeans(n_clusters, n_init=20, random_state=int(rng.integers(2**31)))
+    return _fill_empty_clusters(-model.fit_transform(points)).labels
+
+
+def partition(W: np.ndarray, n_clusters: int, rng: np.random.Generator) -> Partition:
+    """The paper's SpectralClustering step."""
+    return discretize(leading_eigenpairs(W, n_clusters, self_loops=False)[1], rng)
+
+
+def discretize(vectors: np.ndarray, rng: np.random.Generator) -> Partition:
+    """Rotate the eigenvectors as close as they go to cluster indicators (Yu and Shi, 2003)."""
+    points = unit_rows(unit_rows(vectors.T).T)
+    n, k = points.shape
+    # Start from one random point and the points most orthogonal to those chosen so far.
+    overlap = np.where(points.any(axis=1), 0, np.inf)
+    rotation = np.empty((k, k))
+    rotation[:, 0] = points[rng.choice(np.flatnonzero(overlap == 0))]
+    for j in range(1, k):
+        overlap += np.abs(points @ rotation[:, j - 1])
+        rotation[:, j] = points[overlap.argmin()]
+    labels, indicators = np.full(n, -1), np.eye(k)
+    for _ in range(30):
+        scores = points @ rotation
+        previous, labels = labels, scores.argmax(axis=1)
+        if np.array_equal(previous, labels):
+            break
+        left, _, right = np.linalg.svd(points.T @ indicators[labels])
+        rotation = left @ right
+    return _fill_empty_clusters(scores)
+
+
+def _fill_empty_clusters(scores: np.ndarray) -> Partition:
+    """Label by best score, then give each empty cluster the point that loses least by moving."""
+    labels, k = scores.argmax(axis=1), scores.shape[1]
+    empty = np.flatnonzero(np.bincount(labels, minlength=k) == 0)
+    for cluster in empty:
+        loss = scores.max(axis=1) - scores[:, cluster]
+        loss[np.bincount(labels, minlength=k)[labels] < 2] = np.inf
+        labels[loss.argmin()] = cluster
+    return Partition(labels, forced=len(empty) > 0)
