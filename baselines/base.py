@@ -1,0 +1,63 @@
+"""What the single-graph baselines share: the estimator's frame, and a few operators."""
+
+from abc import ABC, abstractmethod
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from sklearn.base import BaseEstimator, ClusterMixin
+
+from rcur.linalg import unit_rows
+from rcur.memory import require_memory
+from rcur.spectral import spectral_clustering
+from rcur.validation import Seed, check_n_clusters, check_points
+
+
+class Solution(NamedTuple):
+    """A solver's coefficients, and how it stopped."""
+
+    coefficients: np.ndarray
+    n_iter: int
+    converged: bool
+
+
+class GraphClusterer(ClusterMixin, BaseEstimator, ABC):
+    """A method that builds one affinity matrix and hands it to the spectral step."""
+
+    n_clusters: int
+    random_state: Seed
+    _assign_labels = "discretize"
+
+    @abstractmethod
+    def _affinity(self, D: np.ndarray) -> np.ndarray:
+        """The n×n affinity of D's columns."""
+
+    def fit(self, X: ArrayLike, y: Any = None) -> Self:
+        """Cluster the rows of X. ``y`` is ignored."""
+        D = check_points(self, X).T
+        n_clusters = check_n_clusters(self.n_clusters, D.shape[1])
+        require_memory(type(self).__name__, D.shape[1], lambda n: 80 * n * n + 32 * n * len(D))
+        self.affinity_matrix_ = self._affinity(D)
+        self.labels_ = spectral_clustering(
+            self.affinity_matrix_,
+            n_clusters,
+            assign_labels=self._assign_labels,
+            random_state=self.random_state,
+        )
+        return self
+
+
+def shrink(A: np.ndarray, amount: float) -> np.ndarray:
+    """The proximal operator of the ℓ₁ norm."""
+    return A - np.clip(A, -amount, amount)
+
+
+def symmetrised(C: np.ndarray) -> np.ndarray:
+    """The plain affinity |C| + |C|ᵀ."""
+    return np.abs(C) + np.abs(C).T
+
+
+def angular_affinity(vectors: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """The affinity of the -H forms: (MMᵀ)⁴ entrywise, for M = U√Σ with unit rows."""
+    M = unit_rows(vectors * np.sqrt(values))
+    return np.square(np.square(M @ M.T))

@@ -1,0 +1,52 @@
+"""The shape interaction matrix (Costeira and Kanade, 1998)."""
+
+import numpy as np
+from rcur.baselines.base import GraphClusterer
+
+from rcur.dimension import default_ranks
+from rcur.linalg import truncated_svd
+from rcur.options import check_integer
+from rcur.validation import Seed
+
+
+class SIM(GraphClusterer):
+    """W = abs(V_r V_rᵀ), for the leading r right singular vectors.
+
+    Parameters
+    ----------
+    n_clusters : int, default=2
+    rank : int, optional
+        The rank r, clipped to that of the data.
+    subspace_dim : int, optional
+        Gives r = ``subspace_dim * n_clusters`` if ``rank`` is not set. With neither, r is
+        read off the singular values.
+    random_state : int, RandomState, Generator or None, default=0
+
+    Attributes
+    ----------
+    labels_, affinity_matrix_, rank_
+    """
+
+    def __init__(
+        self,
+        n_clusters: int = 2,
+        *,
+        rank: int | None = None,
+        subspace_dim: int | None = None,
+        random_state: Seed = 0,
+    ) -> None:
+        self.n_clusters = n_clusters
+        self.rank = rank
+        self.subspace_dim = subspace_dim
+        self.random_state = random_state
+
+    def _affinity(self, D: np.ndarray) -> np.ndarray:
+        if self.rank is not None:
+            rank = check_integer("rank", self.rank)
+        elif self.subspace_dim is not None:
+            rank = check_integer("subspace_dim", self.subspace_dim) * self.n_clusters
+        else:
+            rank = default_ranks(D, self.n_clusters)[1]
+        V = truncated_svd(D, rank, left=False).right
+        self.rank_ = V.shape[1]
+        return np.abs(V @ V.T)
