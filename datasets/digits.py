@@ -1,0 +1,96 @@
+"""Handwritten digits: MNIST (LeCun et al.), and the small set that comes with scikit-learn."""
+
+import io
+import math
+import re
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+import sklearn.datasets
+from rcur.datasets.files import File
+from rcur.datasets.locate import Location, describe_roots, find_files
+from rcur.datasets.problem import DataError, DataNotFoundError, Problem, seeded_order
+
+from rcur.options import check_integer
+
+_IDX = re.compile(r"/(train|t10k)-(images|labels)[-.]idx[13]-ubyte(\.gz)?$")
+_CSV = re.compile(r"/[^/]*mnist[^/]*\.csv(\.gz)?$", re.IGNORECASE)
+
+
+def load_digits(per_digit: int = 100) -> list[Problem]:
+    """scikit-learn's 8×8 digits (Alpaydin and Kaynak), in the protocol of ``load_mnist``."""
+    X, digits = sklearn.datasets.load_digits(return_X_y=True)
+    return _problems(X.astype(np.uint8), digits, (8, 8), per_digit)
+
+
+def load_mnist(data_dir: Location = None, per_digit: int = 100) -> list[Problem]:
+    """MNIST problems, from IDX files or a CSV of 784 pixels and a label.
+
+    The paper gives no protocol. Ours takes the first ``per_digit`` images of each digit, as
+    raw pixels: all 45 pairs of digits, a fixed sample of 20 combinations of 3 and of 5, and
+    all 10. A group is the number of digits.
+    """
+    return _problems(*read_mnist(data_dir), (28, 28), per_digit)
+
+
+def read_mnist(data_dir: Location = None) -> tuple[np.ndarray, np.ndarray]:
+    """All images, as rows of 784 bytes, and their digits."""
+    files = find_files(data_dir, _IDX, "mnist")
+    for part in ("train", "t10k"):
+        images, labels = (
+            [file for file in files if file.path.name.startswith(f"{part}-{kind}")]
+            for kind in ("images", "labels")
+        )
+        if images and labels:
+            X, digits = _read_idx(images[0]), _read_idx(labels[0])
+            if X.shape != (digits.size, 28, 28):
+                raise DataError(f"{images[0]} has shape {X.shape}, for {digits.size} labels")
+            return X.reshape(-1, 784), digits
+    if files := find_files(data_dir, _CSV, "mnist"):
+        return _read_csv(files[0])
+    raise DataNotFoundError(
+        f"MNIST was not found in {describe_roots(data_dir)}. Put train-images-idx3-ubyte and "
+        "train-labels-idx1-ubyte there, or a mnist*.csv with 784 pixels and a label in each row."
+    )
+
+
+def _read_idx(file: File) -> np.ndarray:
+    content = file.read()
+    start = 4 + 4 * content[3] if content[:3] == b"\0\0\x08" and len(content) > 3 else math.inf
+    if start <= len(content):
+        shape = np.frombuffer(content, ">u4", content[3], 4).tolist()
+        if start + math.prod(shape) == len(content):
+            return np.frombuffer(content, np.uint8, offset=int(start)).reshape(shape)
+    raise DataError(f"{file} is cut off, or is not an IDX file of bytes")
+
+
+def _read_csv(file: File) -> tuple[np.ndarray, np.ndarray]:
+    content = file.read()
+    try:
+        header = 0 if content[:1].isalpha() else None
+        table = pd.read_csv(io.BytesIO(content), header=header, dtype=np.int16).to_numpy()
+    except ValueError as error:
+        raise DataError(f"{file} is cut off, or is not a table of pixels ({error})") from error
+    if table.shape[1] != 785 or table.min() < 0 or table.max() > 255:
+        raise DataError(f"{file} must have 785 columns of bytes: 784 pixels and the label")
+    column = 0 if table[:, 0].any() else 784  # the corner pixels are always blank
+    return np.delete(table, column, axis=1).astype(np.uint8), table[:, column]
+
+
+def _problems(
+    X: np.ndarray, digits: np.ndarray, shape: tuple[int, int], per_digit: int
+) -> list[Problem]:
+    count = check_integer("per_digit", per_digit)
+    kept = np.concatenate([np.flatnonzero(digits == digit)[:count] for digit in range(10)])
+    pool, digits = X[kept], digits[kept]
+    problems = []
+    for size, limit in ((2, 45), (3, 20), (5, 20), (10, 1)):
+        for chosen in sorted(seeded_order(combinations(range(10), size))[:limit]):
+            if np.isin(chosen, digits).all():
+                rows = np.flatnonzero(np.isin(digits, chosen))
+                name = "digits-" + "".join(map(str, chosen))
+                problems.append(
+                    Problem(name, str(size), pool, digits[rows], rows=rows, image_shape=shape)
+                )
+    return problems

@@ -1,0 +1,31 @@
+"""The forms in which a method's authors give it the benchmarks."""
+
+from collections.abc import Callable
+
+import numpy as np
+from rcur.datasets.images import reduce_images
+
+Shape = tuple[int, int] | None
+
+
+def _planar(X: np.ndarray, _: Shape) -> np.ndarray:
+    return X.reshape(len(X), -1, 3)[:, :, :2].reshape(len(X), -1)
+
+
+def _small(X: np.ndarray, shape: Shape) -> np.ndarray:
+    if shape is None or shape[0] <= 48 or shape[0] % 48 or shape[1] % (shape[0] // 48):
+        return X
+    return reduce_images(X.reshape(len(X), *shape), shape[0] // 48).reshape(len(X), -1)
+
+
+def _small_unit(X: np.ndarray, shape: Shape) -> np.ndarray:
+    return _small(X, shape) / (255 if X.max() > 1 else 1)
+
+
+FEATURES: dict[str, Callable[[np.ndarray, Shape], np.ndarray]] = {
+    "raw": lambda X, _: X,
+    "planar": _planar,  # trajectories without their ones: 2F features
+    "planar_one": lambda X, _: np.column_stack([_planar(X, None), np.ones(len(X))]),
+    "small": _small,  # images at 48×42
+    "small_unit": _small_unit,  # and with pixels in [0, 1]
+}

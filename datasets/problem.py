@@ -1,0 +1,87 @@
+"""A clustering problem, and the errors of loading one."""
+
+import hashlib
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+
+class DataError(ValueError):
+    """A file cannot be read as what it should be."""
+
+
+class DataNotFoundError(DataError, FileNotFoundError):
+    """A data set is not where it was looked for."""
+
+
+class Problem:
+    """Points with their true labels.
+
+    Parameters
+    ----------
+    name, group : str
+        The name is unique in its data set. Tables have a row for each group.
+    X : ndarray
+        Rows are points. With ``rows``, it is a pool that many problems share.
+    labels : ndarray of shape (n_points,)
+    rows : ndarray of int, optional
+        This problem's rows of the pool. They are copied only when ``X`` is read.
+    image_shape : (int, int), optional
+        Height and width, if each point is an image in row-major order.
+    variant : str
+        How the data differs from the benchmark's usual form. Tables keep variants apart.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        group: str,
+        X: np.ndarray,
+        labels: np.ndarray,
+        *,
+        rows: np.ndarray | None = None,
+        image_shape: tuple[int, int] | None = None,
+        variant: str = "",
+    ) -> None:
+        self.name, self.group = str(name), str(group)
+        self.pool, self.rows = np.asarray(X), rows
+        self.labels = np.asarray(labels)
+        self.image_shape, self.variant = image_shape, variant
+        count = len(self.pool if rows is None else rows)
+        if self.labels.shape != (count,):
+            raise DataError(f"{name}: {count} points, but labels of shape {self.labels.shape}")
+
+    @property
+    def X(self) -> np.ndarray:
+        """The points, one in each row."""
+        return self.pool if self.rows is None else self.pool[self.rows]
+
+    @property
+    def n_clusters(self) -> int:
+        """The true number of clusters."""
+        return len(np.unique(self.labels))
+
+    def __repr__(self) -> str:
+        shape = (len(self.labels), *self.pool.shape[1:])
+        return f"Problem({self.name!r}, group={self.group!r}, shape={shape})"
+
+
+def seeded_order(names: Iterable[Any], seed: int = 0) -> list[Any]:
+    """A shuffle by hash: the same on every machine, and stable when names come or go."""
+    return sorted(names, key=lambda name: hashlib.sha256(f"{seed}:{name}".encode()).digest())
+
+
+def fingerprints(problems: Iterable[Problem]) -> dict[str, str]:
+    """A hash of each problem's points and labels. A shared pool is read only once."""
+    digests: dict[int, np.ndarray] = {}
+    found = {}
+    for problem in problems:
+        if id(problem.pool) not in digests:
+            rows = [hashlib.sha256(row.tobytes()).digest() for row in problem.pool]
+            digests[id(problem.pool)] = np.array(rows, "S32")
+        own = digests[id(problem.pool)][slice(None) if problem.rows is None else problem.rows]
+        classes = np.unique(problem.labels, return_inverse=True)[1].astype("<i8")
+        content = problem.pool.dtype.str.encode() + own.tobytes() + classes.tobytes()
+        found[problem.name] = hashlib.sha256(content).hexdigest()[:16]
+    return found
