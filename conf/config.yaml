@@ -1,0 +1,36 @@
+defaults:
+  - _self_
+  - dataset: hopkins  # if it is absent and dataset= is not given: simulated
+  - method: rcur
+  - recipe: released
+  - engine: local
+  - experiment: null
+
+# RCUR's settings
+sampler: uniform  # uniform, lev, len or deim
+kappa: inf
+n_draws: 50
+power: 4.5
+replace: false
+
+# What runs
+trials: null  # by default the method's count, else the data set's
+limit: null  # a fixed sample of this many problems (of each size, for faces and digits)
+subjects: null  # Yale B's problem sizes, as in [2,3]
+seed: 0
+
+# Where and how
+path: null  # for dataset=file
+data_dir: null  # by default RCUR_DATA, then ./data
+results_dir: outputs
+n_jobs: -1  # worker processes; -1 is one for each core
+
+# Used only when one of Hydra's own launchers runs the jobs
+hydra:
+  output_subdir: null
+  job:
+    chdir: false
+  run:
+    dir: ${results_dir}/hydra
+  sweep:
+    dir: ${results_dir}/hydra/${now:%Y-%m-%d_%H-%M-%S}

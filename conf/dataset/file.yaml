@@ -1,0 +1,15 @@
+_target_: rcur.datasets.load_file_problem
+path: ${path}
+truth: null  # a file, column or array of labels; by default the file's own
+array: null
+transpose: null
+header: null
+label_column: null
+ignore: []
+decimal: null
+encoding: null
+
+title: your file
+kind: other  # or motion, or faces: this picks the baselines' settings
+subspace_dim: null
+ranks_per_cluster: null

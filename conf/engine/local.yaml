@@ -1,0 +1,2 @@
+_target_: rcur.experiments.engines.local.LocalEngine
+n_jobs: ${n_jobs}

@@ -1,0 +1,4 @@
+# Tables 1 and 4 to 6
+runs:
+  - dataset=hopkins sampler=uniform,lev,len,deim kappa=inf,5,2,1
+  - dataset=hopkins method=rsim,sim

@@ -1,0 +1,5 @@
+defaults:
+  - edsc
+  - _self_
+
+heuristic: true

@@ -1,0 +1,4 @@
+_target_: sklearn.cluster.KMeans
+n_init: 10
+features: "${per_kind:{faces: small, other: raw}}"
+trials: 1

@@ -1,0 +1,5 @@
+defaults:
+  - lrr
+  - _self_
+
+heuristic: true

@@ -1,0 +1,5 @@
+_target_: sklearn.cluster.SpectralClustering
+affinity: nearest_neighbors
+n_neighbors: 10
+features: "${per_kind:{faces: small, other: raw}}"
+trials: 1

@@ -1,0 +1,3 @@
+# The authors' public code
+aggregate: median_abs
+cost: cut

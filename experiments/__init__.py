@@ -1,0 +1,1 @@
+"""The harness: plan, run, store, aggregate, and the command line."""

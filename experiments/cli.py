@@ -1,0 +1,167 @@
+"""The ``rcur`` command. Each subcommand is imported only when it runs, so --help is instant."""
+
+import argparse
+import errno
+import io
+import logging
+import os
+import signal
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from pathlib import Path
+from typing import Any, NoReturn
+
+import rcur.conf
+
+from rcur import __version__
+
+
+def _choices(group: str) -> str:
+    folder = Path(rcur.conf.__file__).parent / group
+    return ", ".join(sorted(path.stem for path in folder.glob("*.yaml")))
+
+
+_RUN_SETTINGS = f"""\
+settings:
+  dataset=      {_choices("dataset")}
+                (by default hopkins if it is there, else simulated)
+  method=       {_choices("method")}
+  experiment=   {_choices("experiment")}
+  sampler=      uniform, lev, len, deim
+  kappa=        a number of at least 1, or inf
+  recipe=       {_choices("recipe")}
+  n_draws=50  power=4.5  replace=false  seed=0
+  trials=N      repeats of each problem
+  limit=N       a fixed sample of the problems
+  subjects=[2,3]  sizes of Yale B problems
+  engine=       {_choices("engine")}
+  n_jobs=-1  data_dir=DIR  results_dir=outputs  path=FILE
+  method.KEY=, dataset.KEY=, engine.KEY=   any key that --cfg shows
+
+examples:
+  rcur run sampler=lev kappa=5
+  rcur run -m sampler=uniform,lev,len,deim kappa=1,2,5,inf dataset=hopkins,yaleb
+"""
+
+# Subcommands that take only key=value settings: what they do, and the settings.
+_SIMPLE = {
+    "tables": ("write records.csv and the tables from stored records", "results_dir=outputs"),
+    "report": ("write report.html and the figures", "results_dir=outputs data_dir=DIR"),
+    "status": ("show what is done, failed and missing", "results_dir=outputs"),
+    "verify": (
+        "compare the reference with the paper, and a fresh run with the reference",
+        "reference=results data_dir=DIR results_dir=DIR (a finished run to check instead)",
+    ),
+    "fetch": ("download the benchmarks", "hopkins yaleb data_dir=DIR url=MIRROR sha256=HASH"),
+    "describe": ("show the sizes and incoherence of data sets", "any settings of `rcur run`"),
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"{self.prog}: error: {message} (see --help)\n")
+
+
+def _clusters(text: str) -> int | str:
+    if text != "auto" and not (text.isdigit() and int(text) > 0):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a count of at least 1, or auto")
+    return text if text == "auto" else int(text)
+
+
+def _add_cluster_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("file", help="CSV or TSV (also .gz), .npy, .npz, .mat, HDF5, or a folder of images")
+    add("settings", nargs="*", metavar="key=value", help="method settings, as for `rcur run`")
+    add("-k", "--clusters", type=_clusters, required=True, metavar="K", help="a count, or auto")
+    add("--method", default="rcur_plus", help=f"{_choices('method')} (default: %(default)s)")
+    add("--seed", type=int, default=0)
+    add("--subspace-dim", "--dim", type=int, metavar="D", help="by default estimated")
+    add("--rank-range", type=int, nargs=2, metavar=("LOW", "HIGH"), help="both included")
+    add("-o", "--out", metavar="FILE", help="by default standard output")
+    add(
+        "--truth",
+        nargs="?",
+        const="",
+        help="score against a file, column or array of labels; "
+        "with no value, against the file's own",
+    )
+    add(
+        "--plot",
+        nargs="?",
+        const="clusters.png",
+        metavar="FILE",
+        help="the sorted affinity and the cost by rank (default: %(const)s)",
+    )
+    add("--n-jobs", type=int, default=-1, metavar="N", help="threads (default: all cores)")
+    add("--config-dir", metavar="DIR", help="a folder with your own method/NAME.yaml")
+    add = parser.add_argument_group("reading the file").add_argument
+    either: Any = argparse.BooleanOptionalAction
+    add("--array", "--key", metavar="NAME", help="which array, if the file has several")
+    add("--transpose", action=either, help="columns are points")
+    add("--header", action=either, help="whether the first row is a header")
+    add("--label-column", metavar="COLUMN", help="a title, a number from 1, or none")
+    add("--ignore", action="append", default=[], metavar="COLUMN", help="leave a column out")
+    add("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark: . or ,")
+    add("--encoding", help="such as cp1251, if the file does not say")
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(prog="rcur", description="Subspace clustering with CUR decompositions.")
+    parser.add_argument("--version", action="version", version=f"rcur {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, summary: str, **more: Any) -> argparse.ArgumentParser:
+        return commands.add_parser(name, help=summary, description=summary, **more)
+
+    raw = argparse.RawDescriptionHelpFormatter
+    run = command("run", "run methods on data sets", epilog=_RUN_SETTINGS, formatter_class=raw)
+    run.add_argument("settings", nargs="*", metavar="key=value")
+    run.add_argument("-m", "--multirun", action="store_true", help="sweep comma-separated values")
+    run.add_argument("-cd", "--config-dir", metavar="DIR", help="a folder of your own configs")
+    run.add_argument(
+        "-c", "--cfg", nargs="?", const="job", choices=["job"], help="print the config"
+    )
+    _add_cluster_arguments(command("cluster", "cluster the points of a file"))
+    for name, (summary, settings) in _SIMPLE.items():
+        command(name, summary).add_argument(
+            "settings", nargs="*", metavar="key=value", help=settings
+        )
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a subcommand. Exits with 1 if work failed, 2 on bad input, and 130 if interrupted."""
+    parser = _parser()
+    args, rest = parser.parse_known_args(argv)  # settings may stand on both sides of a flag
+    if unknown := [word for word in rest if word.startswith("-")]:
+        parser.error(f"unknown option {unknown[0]}")
+    args.settings += rest
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+    log = logging.getLogger("rcur")
+    log.handlers, log.propagate = [logging.StreamHandler(sys.stderr)], False
+    log.setLevel(logging.INFO)
+    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        return int(import_module(f"rcur.experiments.commands.{args.command}").main(args))
+    except KeyboardInterrupt:
+        kept = (
+            " Finished work is stored; the same command resumes." if args.command == "run" else ""
+        )
+        print(f"\nrcur: interrupted.{kept}", file=sys.stderr)
+        return 130
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    except (ValueError, OSError, MemoryError) as error:
+        if os.environ.get("RCUR_DEBUG"):
+            raise
+        message = " ".join(str(error).split()) or type(error).__name__
+        if getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            message += ". Stored records are safe; make room on the disk and run again."
+        print(f"rcur: error: {message}", file=sys.stderr)
+        return 2
+    finally:
+        signal.signal(signal.SIGTERM, previous)

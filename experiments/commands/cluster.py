@@ -1,0 +1,105 @@
+"""rcur cluster"""
+
+import csv
+import dataclasses
+import io
+import logging
+import sys
+from argparse import Namespace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from rcur.datasets.atomic import write_whole
+from rcur.datasets.features import FEATURES
+from rcur.datasets.user_file import Points, ReadOptions, load_file
+from rcur.experiments.commands import allow_imports_from
+from rcur.experiments.config import Composer
+from rcur.experiments.output.escape import csv_text
+from rcur.experiments.plan import method_of
+
+from rcur.metrics import clustering_error
+from rcur.options import check_integer
+
+_KNOWN_DIMENSIONS = {"motion": 4, "faces": 9}
+_PLOT_FORMATS = (".png", ".pdf", ".svg", ".jpg")
+
+_log = logging.getLogger(__name__)
+
+
+def main(args: Namespace) -> int:
+    """Write a label for each point, in the input's order."""
+    _check_outputs(args)
+    options = {field.name: getattr(args, field.name) for field in dataclasses.fields(ReadOptions)}
+    points = load_file(args.file, args.truth or None, **options)
+    _log.info("%s: %d points with %d features each.", args.file, *points.X.shape)
+    if args.truth is not None and points.labels is None:
+        raise ValueError(f"{args.file} has no labels; give --truth a file, a column or an array")
+    model, features = _estimator(args, points)
+    labels = np.asarray(model.fit_predict(FEATURES[features](points.X, None)))
+    sizes = ", ".join(map(str, np.unique(labels, return_counts=True)[1]))
+    rank = f", at rank {model.rank_}" if hasattr(model, "rank_") else ""
+    _log.info("%s found %d clusters of %s points%s.", args.method, len(set(labels)), sizes, rank)
+    if args.clusters == "auto":
+        scores = model.cluster_scores_.items()
+        _log.info("Evidence by count: %s", ", ".join(f"{k}: {v:.2f}" for k, v in scores))
+    _write(labels, points.names, args.out)
+    if args.truth is not None and points.labels is not None:
+        _log.info("Clustering error: %.2f%%", clustering_error(points.labels, labels))
+    if args.plot:
+        from rcur.experiments.output.fit_plot import plot_fit  # matplotlib is slow to import
+
+        plot_fit(model, Path(args.plot))
+        _log.info("Wrote %s", args.plot)
+    return 0
+
+
+def _check_outputs(args: Namespace) -> None:
+    """Fail before the fit, and never write over an input."""
+    inputs = {Path(name).resolve() for name in (args.file, args.truth) if name}
+    for flag, name in (("--out", args.out), ("--plot", args.plot)):
+        if name and Path(name).resolve() in inputs:
+            raise ValueError(f"{flag} {name} would overwrite the input")
+        if name and Path(name).is_dir():
+            raise ValueError(f"{flag} {name} is a folder; name a file")
+    if args.plot and Path(args.plot).suffix.lower() not in _PLOT_FORMATS:
+        raise ValueError(f"--plot {args.plot} must end in one of {', '.join(_PLOT_FORMATS)}")
+
+
+def _estimator(args: Namespace, points: Points) -> tuple[Any, str]:
+    allow_imports_from(args.config_dir)
+    settings = ["dataset=file", f"method={args.method}", f"dataset.kind={points.kind}"]
+    dim = _KNOWN_DIMENSIONS.get(points.kind) if args.subspace_dim is None else args.subspace_dim
+    if dim is not None:
+        check_integer("--subspace-dim", dim)
+        # This gives the paper's ranks for motions (1 to 4) and for faces (6 to 10).
+        ranks = [max(1, dim - 3), dim + (dim > 4)]
+        settings += [f"dataset.subspace_dim={dim}", f"dataset.ranks_per_cluster={ranks}"]
+    [cfg] = Composer(args.config_dir).sweep([*settings, *args.settings], multirun=False)
+    if args.rank_range:
+        if "rank_range" not in cfg["method"]:
+            raise ValueError(f"--method {args.method} has no rank range")
+        cfg["method"]["rank_range"] = args.rank_range
+    if args.clusters == "auto" and args.method != "rcur_plus":
+        raise ValueError("--clusters auto needs --method rcur_plus")
+    method = method_of(cfg)
+    model = method.build(args.clusters, check_integer("--seed", args.seed, minimum=0))
+    if hasattr(model, "n_jobs"):
+        model.n_jobs = args.n_jobs
+    return model, method.features
+
+
+def _write(labels: np.ndarray, names: list[str] | None, out: str | None) -> None:
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    if names is None:
+        writer.writerows([["label"], *zip(labels)])
+    else:
+        writer.writerows([["name", "label"], *zip(map(csv_text, names), labels, strict=True)])
+    if out is None or out == "-":
+        sys.stdout.buffer.write(text.getvalue().encode())
+        sys.stdout.flush()
+    elif Path(out).exists() and not Path(out).is_file():  # a pipe or a device cannot be replaced
+        Path(out).write_bytes(text.getvalue().encode())
+    else:
+        write_whole(Path(out).resolve(), text.getvalue())

@@ -1,0 +1,28 @@
+"""rcur describe"""
+
+from argparse import Namespace
+
+import pandas as pd
+from rcur.experiments.config import Composer
+from rcur.experiments.plan import Planner
+
+from rcur.dimension import default_ranks
+from rcur.metrics import incoherence
+
+
+def main(args: Namespace) -> int:
+    """Print each group's size and incoherence, at the rank subspace_dim × clusters."""
+    composer = Composer()
+    configs = composer.sweep(args.settings, multirun=True)
+    for cfg, job in zip(configs, Planner(composer).jobs(configs), strict=True):
+        rows = []
+        for problem in job.problems:
+            X, count, dim = problem.X, problem.n_clusters, cfg["dataset"].get("subspace_dim")
+            rank = dim * count if dim else default_ranks(X.T, count)[1]
+            rows.append((problem.group, *X.shape, rank, *incoherence(X, rank)))
+        table = pd.DataFrame(rows, columns=["group", "points", "features", "rank", "μ₁", "μ₂"])
+        groups = table.groupby("group", sort=False)
+        means = groups.mean().round(2)
+        means.insert(0, "problems", groups.size())
+        print(f"\n{job.about['title']}: means over each group's problems\n{means.to_string()}")
+    return 0

@@ -1,0 +1,15 @@
+"""rcur report"""
+
+from argparse import Namespace
+
+from rcur.experiments.commands import parse_settings
+from rcur.experiments.output.files import source_and_target
+from rcur.experiments.output.report import write_report
+
+
+def main(args: Namespace) -> int:
+    """Write the figures and the page from stored records."""
+    settings = parse_settings(args.settings, "results_dir", "data_dir")
+    store, folder = source_and_target(settings.get("results_dir"))
+    print(f"Wrote {write_report(store, folder, settings.get('data_dir'))} and {folder / 'figures'}")
+    return 0

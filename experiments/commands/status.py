@@ -1,0 +1,50 @@
+"""rcur status"""
+
+from argparse import Namespace
+from collections import defaultdict
+from typing import Any
+
+import pandas as pd
+from rcur.experiments.aggregate import data_of, latest_fingerprints
+from rcur.experiments.commands import parse_settings
+from rcur.experiments.names import config_label
+from rcur.experiments.store import Store, record_keys
+
+
+def main(args: Namespace) -> int:
+    """Count each configuration's fits, against all that runs in this folder set out to do."""
+    store = Store(parse_settings(args.settings, "results_dir").get("results_dir", "outputs"))
+    records, plans = store.read(), store.plans()
+    if not len(records) and not plans:
+        raise ValueError(f"{store.folder} holds no run; start one with `rcur run`")
+    done, failures = set(record_keys(records)), store.failures()
+    latest = latest_fingerprints(records, plans)
+    configs: dict[str, Any] = {
+        row["config_id"]: row
+        for row in [*records.drop_duplicates("config_id").to_dict("records"), *plans]
+    }
+    wanted = defaultdict(set)
+    planned = [
+        (plan["config_id"], problem, trial)
+        for plan in plans
+        for problem in plan["problems"]
+        for trial in range(plan["trials"])
+    ]
+    for config_id, problem, trial in [*planned, *((key[0], key[1], key[3]) for key in done)]:
+        fingerprint = latest[data_of(configs[config_id]["config"]), problem]
+        wanted[config_id].add((config_id, problem, fingerprint, trial))
+    rows, messages = [], []
+    for config_id, keys in wanted.items():
+        label = config_label(configs[config_id])
+        failed = sorted((keys - done) & failures.keys())
+        counts = len(keys & done), len(failed), len(keys - done) - len(failed)
+        rows.append((configs[config_id]["dataset"], label, *counts))
+        messages += [f"FAILED {key[1]}, {label}, trial {key[3]}: {failures[key]}" for key in failed]
+    table = pd.DataFrame(sorted(rows), columns=["dataset", "method", "done", "failed", "missing"])
+    print(table.to_string(index=False))
+    print("In all: " + ", ".join(f"{table[k].sum():,} {k}" for k in table.columns[2:]) + ".")
+    for message in messages[:20]:
+        print(message)
+    for path in sorted(store.folder.glob("damaged/*")):
+        print(f"Damaged, and set aside: {path}")
+    return 0

@@ -1,0 +1,92 @@
+"""Our means against the paper's, by one rule.
+
+A cell agrees if |ours − paper| ≤ t·√(se² + se_paper²) + 0.01, where t is the two-sided 95%
+point of Student's t and 0.01 covers the paper's rounding. Otherwise it is lower or higher.
+
+The paper's figure is itself one random outcome, and comes with no standard error. We give
+it our own, scaled to its number of fits. Ours comes from the trials where every problem has
+several, and otherwise from the spread over problems. A cell of one problem and one trial
+borrows the spread of the largest size with at least ten problems.
+"""
+
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from rcur.experiments.aggregate import ALL, select
+from scipy import stats
+
+CELL = ["dataset", "method", "sampler", "kappa", "group"]
+STATISTICS = ["mean", "median", "std", "seconds"]
+_PAPER_TRIALS = {"hopkins": 10, "yaleb": 1}
+_ROUNDING = 0.01
+
+
+@cache
+def published() -> pd.DataFrame:
+    """The paper's figures, with its swapped A and O rows corrected: a row for each mean."""
+    figures = pd.read_csv(Path(__file__).with_name("published.csv"), dtype={"group": str})
+    figures["sampler"] = figures["sampler"].fillna("")
+    keys = ["table", *CELL]
+    table = figures[figures["statistic"] == "mean"][keys]
+    for statistic in STATISTICS:
+        own = figures[figures["statistic"] == statistic][[*keys, "value"]]
+        table = table.merge(own.rename(columns={"value": f"paper_{statistic}"}), "left", on=keys)
+    return table
+
+
+def compare_with_paper(cells: pd.DataFrame) -> pd.DataFrame:
+    """Each published mean with ours, our 95% interval, the allowed margin and the verdict."""
+    ours = select(cells)
+    table = published().merge(ours, "left", on=CELL)
+    judged = [_judge(row, ours) for _, row in table.iterrows()]
+    return pd.concat([table, pd.DataFrame(judged, columns=_JUDGEMENT)], axis=1)
+
+
+_JUDGEMENT = ["difference", "interval", "margin", "verdict"]
+
+
+def _judge(row: Any, ours: pd.DataFrame) -> tuple[float, float, float, str]:
+    if pd.isna(row["mean"]):
+        return np.nan, np.nan, np.nan, "not run"
+    difference, count = row["mean"] - row["paper_mean"], row["problems"]
+    complete = count == row["total"]
+    if complete and row["fewest_trials"] > 1:
+        se, freedom = row["trial_se"], row["fewest_trials"] - 1
+        scale = row["fewest_trials"] / _PAPER_TRIALS[row["dataset"]]
+    elif complete and row["dataset"] == "hopkins" and row["method"] != "rcur":
+        se, freedom, scale = 0.0, 1, 1.0  # no draws, and the same sequences
+    else:
+        source = row
+        if count == 1:
+            same = ours[(ours["config_id"] == row["config_id"]) & (ours["group"] != ALL)]
+            if not (same["problems"] >= 10).any():
+                return difference, np.nan, np.nan, "too few runs"
+            source = same[same["problems"] >= 10].iloc[-1]
+        freedom = source["problems"] - 1
+        se = source["std"] * np.sqrt(source["problems"] / freedom / count)
+        scale = count / row["total"]
+    interval = stats.t.ppf(0.975, freedom) * se
+    margin = interval * np.sqrt(1 + scale) + _ROUNDING
+    verdict = "agrees" if abs(difference) <= margin else "lower" if difference < 0 else "higher"
+    return difference, interval, margin, verdict
+
+
+def verdict_counts(comparison: pd.DataFrame) -> str:
+    """The comparison in a sentence."""
+    counts = comparison["verdict"].value_counts()
+    sentence = (
+        f"of {len(comparison)} published means, {counts.get('agrees', 0)} agree, ours is lower in "
+        f"{counts.get('lower', 0)} and higher in {counts.get('higher', 0)}"
+    )
+    for verdict, words in (
+        ("too few runs", "have too few runs to judge"),
+        ("not run", "were not run"),
+    ):
+        if verdict in counts:
+            sentence += f"; {counts[verdict]} {words}"
+    if partial := int((comparison["problems"] < comparison["total"]).sum()):
+        sentence += f". {partial} of our cells cover only a sample of their problems"
+    return sentence + "."

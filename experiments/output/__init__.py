@@ -1,0 +1,1 @@
+"""What readers see: tables, figures and the report, all made from records."""

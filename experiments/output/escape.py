@@ -1,0 +1,45 @@
+"""Text that stays text in LaTeX, Markdown and CSV."""
+
+import re
+import unicodedata
+
+_LATEX = {
+    **{mark: f"\\{mark}" for mark in "&%$#_{}"},
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "[": "{[}",
+    "]": "{]}",
+    "*": "{*}",
+    "κ": r"$\kappa$",
+    "∞": r"$\infty$",
+    "×": r"$\times$",
+    "±": r"$\pm$",
+    "−": "$-$",
+    "–": "--",
+}
+
+
+def latex_text(text: str) -> str:
+    """Escaped for pdflatex. Letters that its default fonts lack become their code points."""
+
+    def escape(letter: str) -> str:
+        base, *accents = unicodedata.normalize("NFD", letter)
+        plain = " " <= base <= "~" and set(accents) <= set("\u0300\u0301\u0302\u0303\u0308\u0327")
+        return _LATEX.get(letter, letter if plain else f"(U+{ord(letter):04X})")
+
+    return "".join(map(escape, unicodedata.normalize("NFC", text)))
+
+
+def markdown_text(text: str) -> str:
+    """Escaped for a cell of a Markdown table."""
+    return re.sub(r"([\\`*_<>|\[\]&$])", r"\\\1", text).replace("\n", " ")
+
+
+def csv_text(text: str) -> str:
+    """With an apostrophe in front if a spreadsheet would run it as a formula."""
+    formula = text.startswith(("=", "+", "-", "@", "\t", "\r"))
+    return f"'{text}" if formula and not re.fullmatch(r"[+-][\d.]+", text) else text

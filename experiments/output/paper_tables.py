@@ -1,0 +1,189 @@
+"""Our results in the layouts of the paper's tables, and one table of all that ran."""
+
+import hashlib
+import math
+import re
+from collections.abc import Iterator
+from typing import Any
+
+import pandas as pd
+from rcur.experiments.aggregate import ALL, row_groups, select
+from rcur.experiments.names import METHODS, SAMPLERS, config_label, kappa_label
+from rcur.experiments.output.table import Cell, Panel, Table, best_in_bold, number
+
+_NUMBERS = {
+    **{("hopkins", kappa): n for kappa, n in ((math.inf, 1), (1, 4), (2, 5), (5, 6))},
+    **{("yaleb", kappa): n for kappa, n in ((math.inf, 2), (1, 7), (2, 8), (5, 9))},
+}
+_TITLES = {"mean": "Mean", "median": "Median", "std": "Standard deviation", "seconds": "Time (s)"}
+_ROW_TITLES = {"hopkins": "Category", "yaleb": "Subjects"}
+_ROWS_A_PAGE = 44
+
+Columns = dict[str, pd.DataFrame]  # a title, and that column's cells
+
+
+def result_tables(cells: pd.DataFrame) -> Iterator[Table]:
+    """Every table that the cells can fill, in part or in whole."""
+    for dataset, own in cells.groupby("dataset"):
+        rcur = own[(own["method"] == "rcur") & own["sampler"].isin(SAMPLERS)]
+        for (variant, kappa), part in rcur.groupby(["variant", "kappa"]):
+            # One changed setting beside the usual ones is a row of the last table.
+            if not variant or part["sampler"].nunique() > 2 or not len(select(rcur)):
+                yield _sampler_table(str(dataset), kappa, variant, own)
+        if dataset == "yaleb":
+            yield from _methods_table(own)
+        yield from _everything_tables(str(dataset), own)
+
+
+def slug(text: str) -> str:
+    """Text as part of a file name. A hash keeps different texts apart."""
+    plain = re.sub(r"[^a-z0-9]+", "_", text.lower()).strip("_")[:40]
+    return plain if plain == text else f"{plain}_{hashlib.sha256(text.encode()).hexdigest()[:4]}"
+
+
+def ordered_rows(cells: pd.DataFrame) -> list[str]:
+    """The table rows that have a cell, in the paper's order."""
+    present = set(cells["group"])
+    basic = present - {ALL} - ({"O2", "O3"} if set(cells["dataset"]) == {"hopkins"} else set())
+    return [
+        name for name in [*(row for row in row_groups(basic) if row != ALL), ALL] if name in present
+    ]
+
+
+def _sampler_table(dataset: str, kappa: Any, variant: Any, cells: pd.DataFrame) -> Table:
+    columns = {
+        title: select(cells, variant, method="rcur", sampler=sampler, kappa=kappa)
+        for sampler, title in SAMPLERS.items()
+    }
+    if math.isinf(kappa):
+        columns["RSIM"] = select(cells, variant, method="rsim")
+    used = pd.concat(columns.values())
+    groups = [group for group in ordered_rows(used) if group != ALL]
+    panels = []
+    for pair in (("mean", "median"), ("std", "seconds")):
+        rows = [
+            [Cell(group), *(cell for name in pair for cell in _figures(columns, group, name))]
+            for group in groups
+        ]
+        header = [_ROW_TITLES.get(dataset, "Group"), *columns, *columns]
+        panels.append(Panel(header, rows, [_TITLES[name] for name in pair]))
+    name = f"{slug(dataset)}_kappa_{kappa:g}" + (f"_{slug(variant)}" if variant else "")
+    paper = None if variant else _NUMBERS.get((dataset, kappa))
+    caption = (
+        f"Clustering error (%) on {used['title'].iloc[0]} for RCUR with κ = {kappa_label(kappa)}"
+        + (f" and {variant}" if variant else "")
+        + (f", measured, in the layout of the paper's Table {paper}" if paper else "")
+        + ". The best mean is in bold. Time is processor time for one fit. "
+        + _coverage(columns)
+    )
+    return Table(f"table{paper}_{name}" if paper else name, caption, panels)
+
+
+def _figures(columns: Columns, group: str, statistic: str, bold: str = "mean") -> list[Cell]:
+    values = [
+        float(next(iter(cells.loc[cells["group"] == group, statistic]), math.nan))
+        for cells in columns.values()
+    ]
+    if statistic == bold:
+        return best_in_bold(values)
+    return [number(value, 3 if statistic == "seconds" else 2) for value in values]
+
+
+def _coverage(columns: Columns) -> str:
+    """How many problems and trials stand behind the columns."""
+    titles: dict[str, list[str]] = {}
+    for title, cells in columns.items():
+        if len(cells):
+            first = cells.iloc[0]
+            done, total = first["dataset_problems"], first["dataset_total"]
+            low, high = cells["fewest_trials"].min(), cells["most_trials"].max()
+            text = (
+                f"all {done:,} problems"
+                if done >= total
+                else f"partial run, {done:,} of {total:,} problems"
+            )
+            short = cells[(cells["problems"] < cells["total"]) & cells["group"].str.isdecimal()]
+            if len(short):
+                sizes = (f"{c.problems} of {c.total} of size {c.group}" for c in short.itertuples())
+                text += f" ({', '.join(sizes)})"
+            text += (
+                f", {low} to {high} trials"
+                if low < high
+                else f", {low} trial{'s' if low > 1 else ''}"
+            )
+            titles.setdefault(text, []).append(title)
+    return " ".join(f"{', '.join(names)}: {text}." for text, names in titles.items())
+
+
+def _methods_table(cells: pd.DataFrame) -> Iterator[Table]:
+    columns = {
+        title: select(
+            cells,
+            method=method,
+            **({"sampler": "uniform", "kappa": math.inf} if method == "rcur" else {}),
+        )
+        for method, title in list(METHODS.items())[:8]
+    }
+    used = pd.concat(columns.values())
+    rows = []
+    for group in ordered_rows(used) if len(used) else []:
+        if group not in (ALL, "38"):
+            counts = [
+                Cell(c.text.removesuffix(".00")) for c in _figures(columns, group, "problems")
+            ]
+            rows += [
+                [Cell(group), Cell("Average"), *_figures(columns, group, "mean")],
+                [Cell(""), Cell("Median"), *_figures(columns, group, "median", bold="median")],
+                [Cell(""), Cell("Problems"), *counts],
+            ]
+    if rows:
+        caption = (
+            f"Clustering error (%) on {used['title'].iloc[0]}, measured, in the layout of the "
+            "paper's Table 3. RCUR has uniform sampling and κ = ∞. The best of each row is in bold. "
+            "The protocol has 163, 416, 500, 136 and 3 problems; a smaller count is a partial run."
+        )
+        yield Table("table3_yaleb_methods", caption, [Panel(["Subjects", "", *columns], rows)], 2)
+
+
+def _everything_tables(dataset: str, cells: pd.DataFrame) -> Iterator[Table]:
+    groups = ordered_rows(cells)
+    if dataset == "yaleb":  # sizes are sampled unevenly, so a mean over all would mislead
+        groups = [group for group in groups if group != ALL]
+    order = {name: k for k, name in enumerate([*METHODS, *SAMPLERS])}
+    configs = sorted(
+        cells.drop_duplicates("config_id").to_dict("records"),
+        key=lambda c: (
+            bool(c["variant"]),
+            order.get(c["method"], 99),
+            order.get(c["sampler"], 0),
+            config_label(c),
+        ),
+    )
+    ids = [config["config_id"] for config in configs]
+    means = cells.pivot(index="config_id", columns="group", values="mean").loc[ids]
+    figures = {group: best_in_bold(means[group].tolist()) for group in groups}
+    overall = cells.drop_duplicates("config_id", keep="last").set_index("config_id")
+    rows = [
+        [
+            Cell(config_label(config)),
+            *(figures[group][k] for group in groups),
+            number(overall.loc[ids[k], "seconds"], 3),
+            Cell(f"{config['dataset_problems']:,}"),
+            Cell(str(overall.loc[ids[k], "fewest_trials"])),
+        ]
+        for k, config in enumerate(configs)
+    ]
+    total = cells["dataset_total"].max()
+    caption = (
+        f"Mean clustering error (%) on {cells['title'].iloc[0]} of every method and setting that "
+        f"ran. The best of each column is in bold. The whole set has {total:,} problems"
+        + (
+            "; a smaller count is a partial run."
+            if cells["dataset_problems"].min() < total
+            else "."
+        )
+    )
+    header = ["Method", *groups, "Time (s)", "Problems", "Trials"]
+    for page, start in enumerate(range(0, len(rows), _ROWS_A_PAGE)):
+        name = f"{slug(dataset)}_all_methods" + (f"_{page + 1}" if page else "")
+        yield Table(name, caption, [Panel(header, rows[start : start + _ROWS_A_PAGE])])

@@ -1,0 +1,72 @@
+"""The comparison with the paper, and the tests of its claims, as tables."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+from rcur.experiments.claims import CLOSE
+from rcur.experiments.names import config_label
+from rcur.experiments.output.table import Cell, Panel, Table, number
+
+_DATASETS = {"hopkins": "Hopkins155", "yaleb": "Yale B"}
+_HEADER = [
+    *("Method", "Row", "Verdict", "Ours", "±95%", "Published", "Difference", "Margin"),
+    *("Median", "Publ.", "Std", "Publ.", "Problems"),
+]
+
+
+def comparison_tables(comparison: pd.DataFrame) -> Iterator[Table]:
+    """One for each of the paper's tables of which we ran something."""
+    for paper, cells in comparison[comparison["verdict"] != "not run"].groupby("table"):
+        rows = [
+            [
+                Cell(config_label(cell)),
+                Cell(cell["group"]),
+                Cell(cell["verdict"], cell["verdict"] in ("lower", "higher")),
+                *(number(cell[key]) for key in ("mean", "interval", "paper_mean")),
+                number(cell["difference"], sign="+"),
+                *(
+                    number(cell[k])
+                    for k in ("margin", "median", "paper_median", "std", "paper_std")
+                ),
+                Cell(f"{cell['problems']:.0f} of {cell['total']:.0f}"),
+            ]
+            for cell in cells.to_dict("records")
+        ]
+        caption = (
+            f"Our errors (%) on {_DATASETS[cells['dataset'].iloc[0]]} beside those published in "
+            f"the paper's Table {paper}. Means agree if they differ by no more than the margin."
+        )
+        yield Table(f"comparison_table{paper}", caption, [Panel(_HEADER, rows)], 3)
+
+
+def claims_table(claims: pd.DataFrame) -> Iterator[Table]:
+    """One table, with a panel for each claim that could be tested."""
+    if not len(claims):
+        return
+    panels = []
+    for claim, tests in claims.groupby("claim", sort=False):
+        rows = []
+        for test in tests.to_dict("records"):
+            digits, unit = (3, " s") if test["measure"] == "seconds" else (2, "")
+            low, high = (number(test[end], digits, "+").text for end in ("low", "high"))
+            relation = "close to" if test["close"] else "below"
+            rows.append(
+                [
+                    Cell(
+                        f"{test['a']} {relation} {test['b']}".replace("features=planar", "no ones")
+                    ),
+                    Cell(_DATASETS[test["dataset"]]),
+                    Cell(test["verdict"], test["verdict"] == "fails"),
+                    *(Cell(number(test[k], digits).text + unit) for k in ("mean_a", "mean_b")),
+                    Cell(f"{low} to {high}"),
+                    Cell(f"{test['problems']:,}"),
+                ]
+            )
+        header = [str(claim), "Data", "Verdict", "First", "Second", "Difference", "Problems"]
+        panels.append(Panel(header, rows))
+    caption = (
+        "The paper's claims, tested on our records: mean error (%) or time on the problems that "
+        f"both sides ran, and a 95% bootstrap interval of the difference. Close means within {CLOSE} "
+        "points. Yale B problems share subjects, so their intervals are too narrow."
+    )
+    yield Table("claims", caption, panels, 3)

@@ -1,0 +1,64 @@
+"""Gets finished records to the disk within a second, however long the next fit takes."""
+
+import threading
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, Self
+
+import pandas as pd
+from rcur.experiments.store import Store
+
+_INTERVAL = 1.0
+_MERGE_AT = 60  # files
+
+
+class Writer:
+    """Writes small files from a thread, and merges its own into larger ones."""
+
+    def __init__(self, store: Store) -> None:
+        self._store = store
+        self._records: list[dict[str, Any]] = []
+        self._written = 0
+        self._merged = 0
+        self._small_files: list[Path] = []
+        self._error: OSError | None = None
+        self._closing = threading.Event()
+        self._thread = threading.Thread(target=self._keep_writing)
+
+    def __enter__(self) -> Self:
+        self._thread.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._closing.set()
+        self._thread.join()
+        self._flush()  # after an error too: there may be room again
+        self._merge()
+
+    def add(self, record: dict[str, Any]) -> None:
+        """Queue a record. Raises if the disk has refused earlier ones."""
+        self._records.append(record)
+        if self._error is not None:
+            raise self._error
+
+    def _keep_writing(self) -> None:
+        try:
+            while not self._closing.wait(_INTERVAL):
+                self._flush()
+                if len(self._small_files) >= _MERGE_AT:
+                    self._merge()
+        except OSError as error:
+            self._error = error
+
+    def _flush(self) -> None:
+        if fresh := self._records[self._written :]:
+            self._small_files.append(self._store.add(pd.DataFrame(fresh)))
+            self._written += len(fresh)
+
+    def _merge(self) -> None:
+        if len(self._small_files) > 1:
+            with suppress(OSError):  # the small files hold the same records
+                self._store.add(pd.DataFrame(self._records[self._merged : self._written]))
+                for path in self._small_files:
+                    path.unlink()
+        self._small_files, self._merged = [], self._written

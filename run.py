@@ -1,0 +1,8 @@
+"""``python run.py sampler=lev kappa=5`` is ``rcur run sampler=lev kappa=5``."""
+
+import sys
+
+from rcur.experiments.cli import main
+
+if __name__ == "__main__":
+    sys.exit(main(["run", *sys.argv[1:]]))
