@@ -19,11 +19,13 @@ if TYPE_CHECKING:
     from rcur.cur import cur_decomposition
     from rcur.estimator import RCUR
     from rcur.metrics import clustering_error, incoherence
+    from rcur.plus.estimator import RCURPlus
     from rcur.sampling import deim, sampling_probabilities
     from rcur.spectral import spectral_clustering
 
 _HOMES = {
     "RCUR": "estimator",
+    "RCURPlus": "plus.estimator",
     "clustering_error": "metrics",
     "cur_decomposition": "cur",
     "deim": "sampling",
@@ -34,6 +36,7 @@ _HOMES = {
 
 __all__ = [
     "RCUR",
+    "RCURPlus",
     "clustering_error",
     "cur_decomposition",
     "deim",

@@ -45,6 +45,12 @@ def unit_rows(A: np.ndarray) -> np.ndarray:
     return A / np.where(norms > 0, norms, 1)
 
 
+def inverse_lengths(D: np.ndarray) -> np.ndarray:
+    """The factor that gives each column length 1. It is 0 for a zero column."""
+    squares = sum(np.einsum("ij,ij->j", block, block) for block in row_blocks(D))
+    return 1 / np.sqrt(np.where(squares, squares, np.inf))
+
+
 def gram(A: np.ndarray) -> np.ndarray:
     """AᵀA in float64."""
     G = np.zeros((A.shape[1],) * 2)

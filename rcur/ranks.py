@@ -29,6 +29,11 @@ def trial_ranks(D: np.ndarray, n_clusters: int, rank_range: Any, ranks_per_clust
         low, high = (n_clusters * r for r in check_range("ranks_per_cluster", ranks_per_cluster))
     else:
         low, high = default_ranks(D, n_clusters)
+    return clip_ranks(D, low, high)
+
+
+def clip_ranks(D: np.ndarray, low: int, high: int) -> range:
+    """The ranks from low to high that the matrix allows."""
     # At rank n every point is orthogonal to every other, and the graph has no edges.
     limit = max(1, min(D.shape[0], D.shape[1] - 1))
     return range(min(low, limit), min(high, limit) + 1)

@@ -12,19 +12,26 @@ from rcur.sampling import Draws
 _GATHER = 32_768
 
 
-def cur_factors(D: np.ndarray, draws: Draws) -> np.ndarray:
-    """Packed r×n factors Z of each draw, where ZᵀZ = YᵀY and Y is U⁺R with unit columns."""
+def cur_factors(D: np.ndarray, draws: Draws, scale: np.ndarray | None = None) -> np.ndarray:
+    """Packed r×n factors Z of each draw, where ZᵀZ = YᵀY and Y is U⁺R with unit columns.
+
+    ``scale`` multiplies D's columns as they are read, which spares a copy of D.
+    """
+
+    def gather(rows: np.ndarray) -> np.ndarray:
+        return np.ascontiguousarray(D[rows] if scale is None else D[rows] * scale, np.float64)
+
     n_draws, rank = draws.rows.shape
     n = D.shape[1]
     columns = np.empty((n_draws, 0), np.intp) if draws.columns is None else draws.columns
     panels = aligned_empty((-(-n // WIDTH), n_draws, rank, WIDTH))
     step = max(1, _GATHER // (rank * n))
     for first in range(0, n_draws, step):
-        stack = np.ascontiguousarray(D[draws.rows[first : first + step]], np.float64)
+        stack = gather(draws.rows[first : first + step])
         done = pack_factors(stack, columns[first : first + step], panels, first)
         if not done.all():
             for draw in first + np.flatnonzero(~done):
-                R = D[draws.rows[draw]].astype(np.float64)
+                R = gather(draws.rows[draw])
                 pack(_svd_factor(R, R[:, columns[draw]] if columns.size else R), panels, draw)
     return panels
 
@@ -36,6 +43,8 @@ def _svd_factor(R: np.ndarray, U: np.ndarray) -> np.ndarray:
     return np.ascontiguousarray((P[:, :rank] / sigma[:rank]).T @ R)
 
 
-def median_similarity(D: np.ndarray, draws: Draws, aggregate: str = "median_abs") -> np.ndarray:
+def median_similarity(
+    D: np.ndarray, draws: Draws, aggregate: str = "median_abs", scale: np.ndarray | None = None
+) -> np.ndarray:
     """The n×n median of the draws' YᵀY, in float32. Columns of ``D`` are points."""
-    return median_gram(cur_factors(D, draws), D.shape[1], signed=aggregate == "abs_median")
+    return median_gram(cur_factors(D, draws, scale), D.shape[1], signed=aggregate == "abs_median")

@@ -1,0 +1,1 @@
+"""RCURPlus: our own method on the parts of RCUR. It is not in the paper."""
