@@ -25,18 +25,19 @@ def solve_edsc_outliers(
 ) -> tuple[Solution, np.ndarray]:
     """Minimise ½‖C‖² + (λ₁/2)‖X − D − E‖² + λ₂‖E‖₁ with D = DC. Also returns the clean D.
 
-    The constraint is bilinear, so the augmented Lagrangian finds a local solution.
+    The constraint is bilinear, so the augmented Lagrangian finds a local solution, and which one
+    depends on the order of the updates. The authors' order, D then C then E, gives their figures.
     """
     identity = np.eye(X.shape[1])
-    D, E, dual = X, np.zeros_like(X), np.zeros_like(X)
+    E, dual, rest = np.zeros_like(X), np.zeros_like(X), identity
     penalty = 1e-6
     for iteration in range(1, max_iter + 1):
-        G = penalty * (D.T @ D)
-        C = np.linalg.solve(identity + G, G + D.T @ dual)
-        rest = identity - C
         D = np.linalg.solve(
             lam * identity + penalty * (rest @ rest.T), lam * (X - E).T - rest @ dual.T
         ).T
+        G = penalty * (D.T @ D)
+        C = np.linalg.solve(identity + G, G + D.T @ dual)
+        rest = identity - C
         E = shrink(X - D, lam_outliers / lam)
         misfit = D @ rest
         if np.abs(misfit).max() < tol:

@@ -54,13 +54,15 @@ def solve_ssc(
         previous, C = C, shrink(Z, 1 / alpha)
         np.fill_diagonal(C[:n], 0)
         Z -= C
-        residual = max(np.abs(Z - dual).max(), np.abs(C - previous).max())
+        if (  # the cheapest test first
+            np.abs(C[:n] - previous[:n]).max() < tol
+            and np.abs(Z - dual).max() < tol
+            and (not outliers or (np.linalg.norm(misfit - data_dual, axis=0) < tol * lengths).all())
+        ):
+            return Solution(C[:n], iteration, True)
         dual = Z
         if outliers:
-            residual = max(residual, (np.linalg.norm(misfit - data_dual, axis=0) / lengths).max())
             data_dual = misfit
-        if residual < tol:
-            return Solution(C[:n], iteration, True)
     return Solution(C[:n], max_iter, False)
 
 
@@ -70,7 +72,8 @@ Projector = Callable[[np.ndarray, np.ndarray], tuple[np.ndarray, np.ndarray]]
 def _projector(X: np.ndarray, ridge: float, g: float | None) -> tuple[Projector, np.ndarray]:
     """From one SVD: (M, T) → argmin ‖T − PZ‖² + ridge·‖Z − M‖², with its misfit T − PZ.
 
-    Also returns X in the coordinates that T uses: without outliers, those of X's column space.
+    M may be overwritten. Also returns X in the coordinates that T uses: without outliers,
+    those of X's column space.
     """
     U, s, V = truncated_svd(X, min(X.shape))
     B = s[:, None] * V.T
@@ -86,17 +89,20 @@ def _projector(X: np.ndarray, ridge: float, g: float | None) -> tuple[Projector,
     c = ridge + 1 / g**2
 
     def project_with_outliers(M: np.ndarray, T: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        F = T - M[n:] / g
-        inside = U.T @ F
+        K = T - M[n:] * (1 / g)
+        inside = U.T @ K
         K_inside = (inside - B @ M[:n]) / (s**2 + c)[:, None]
-        K = F / c + U @ (K_inside - inside / c)  # (PPᵀ + ridge·I)⁻¹(T − PM)
-        return M + np.vstack([B.T @ K_inside, K / g]), ridge * K
+        K += U @ (c * K_inside - inside)  # now c·(PPᵀ + ridge·I)⁻¹(T − PM)
+        M[:n] += B.T @ K_inside
+        M[n:] += K * (1 / (c * g))
+        K *= ridge / c
+        return M, K
 
     return project_with_outliers, X
 
 
 def _keep_largest(C: np.ndarray, share: float) -> np.ndarray:
-    """In each column keep the largest entries, up to a share of its mass; scale its maximum to 1."""
+    """In each column keep the largest entries, up to a share of its mass, with maximum 1."""
     C = np.abs(C)
     if share < 1:
         order = np.argsort(-C, axis=0, kind="stable")

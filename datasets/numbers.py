@@ -53,7 +53,7 @@ def decimal_mark(name: object, cells: Iterable[str], delimiter: str) -> str:
             if not _THOUSANDS[last].fullmatch(number):
                 return last
             if last == "," or delimiter == ";":
-                doubtful = number
+                doubtful = doubtful or number
     if doubtful:
         raise DataError(
             f"{name}: the mark in {doubtful} may be a decimal mark or a thousands separator; "

@@ -94,7 +94,7 @@ def _layout(name: object, rows: list[Row], header: bool | None) -> tuple[list[st
         if len(row.cells) != width:
             if len(row.cells) <= used[-1] or any(cell.strip() for cell in row.cells[width:]):
                 raise DataError(
-                    f"{name}, line {row.line}: {len(row.cells)} cells, where other rows have {width}"
+                    f"{name}, line {row.line}: {len(row.cells)} cells, where others have {width}"
                 )
             row.cells[:] = [*row.cells, *[""] * width][:width]
     return _titles(headers[-1].cells, width, used) if headers else [], body

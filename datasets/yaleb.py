@@ -1,4 +1,4 @@
-"""Cropped Extended Yale B (Georghiades et al., 2001; Lee et al., 2005), and the paper's protocol."""
+"""Cropped Extended Yale B (Georghiades et al., 2001; Lee et al., 2005), in the paper's protocol."""
 
 import logging
 import re

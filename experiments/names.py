@@ -15,6 +15,7 @@ METHODS = {
     "rsim": "RSIM",
     "rcur": "RCUR",
     "rcur_plus": "RCURPlus",
+    "rcur_plus_auto": "RCURPlus, count estimated",
     "kmeans": "k-means",
     "spectral": "k-NN spectral",
 }

@@ -49,7 +49,7 @@ def estimate_rank(D: np.ndarray, counts: Sequence[int]) -> tuple[int, int]:
         allowed = [
             count
             for count in counts
-            if MIN_DIMENSION * count <= rank or len(ladder) == 1 and count <= rank
+            if MIN_DIMENSION * count <= rank or (len(ladder) == 1 and count <= rank)
         ] or [min(counts)]
         laplacian = 1 - leading_eigenpairs(W, max(allowed) + 1, self_loops=False)[0] + _FLOOR
         scores.update(

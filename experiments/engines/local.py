@@ -27,7 +27,7 @@ class LocalEngine:
 
     def run(self, tasks: Sequence[Task]) -> Outcomes:
         """Yield every task once. A worker's death fails only a task that kills it again."""
-        if self.workers == 1 or len(tasks) == 1:
+        if self.workers == 1:
             for task in tasks:
                 yield task, run_work(task.work, task.problem.pool)
             return

@@ -76,7 +76,12 @@ def _sampler_table(dataset: str, kappa: Any, variant: Any, cells: pd.DataFrame) 
         + ". The best mean is in bold. Time is processor time for one fit. "
         + _coverage(columns)
     )
-    return Table(f"table{paper}_{name}" if paper else name, caption, panels)
+    title = f"{used['title'].iloc[0]}, κ = {kappa_label(kappa)}" + (
+        f", {variant}" if variant else ""
+    )
+    if paper:
+        name, title = f"table{paper}_{name}", f"Table {paper}: {title}"
+    return Table(name, title, caption, panels)
 
 
 def _figures(columns: Columns, group: str, statistic: str, bold: str = "mean") -> list[Cell]:
@@ -139,10 +144,16 @@ def _methods_table(cells: pd.DataFrame) -> Iterator[Table]:
     if rows:
         caption = (
             f"Clustering error (%) on {used['title'].iloc[0]}, measured, in the layout of the "
-            "paper's Table 3. RCUR has uniform sampling and κ = ∞. The best of each row is in bold. "
+            "paper's Table 3. RCUR has uniform sampling and κ = ∞. Each row's best is in bold. "
             "The protocol has 163, 416, 500, 136 and 3 problems; a smaller count is a partial run."
         )
-        yield Table("table3_yaleb_methods", caption, [Panel(["Subjects", "", *columns], rows)], 2)
+        yield Table(
+            "table3_yaleb_methods",
+            "Table 3: Yale B, by method",
+            caption,
+            [Panel(["Subjects", "", *columns], rows)],
+            2,
+        )
 
 
 def _everything_tables(dataset: str, cells: pd.DataFrame) -> Iterator[Table]:
@@ -186,4 +197,9 @@ def _everything_tables(dataset: str, cells: pd.DataFrame) -> Iterator[Table]:
     header = ["Method", *groups, "Time (s)", "Problems", "Trials"]
     for page, start in enumerate(range(0, len(rows), _ROWS_A_PAGE)):
         name = f"{slug(dataset)}_all_methods" + (f"_{page + 1}" if page else "")
-        yield Table(name, caption, [Panel(header, rows[start : start + _ROWS_A_PAGE])])
+        yield Table(
+            name,
+            f"{cells['title'].iloc[0]}, all that ran",
+            caption,
+            [Panel(header, rows[start : start + _ROWS_A_PAGE])],
+        )

@@ -34,6 +34,7 @@ class Table:
     """Panels of one width, stacked. The first ``text_columns`` are aligned left."""
 
     name: str
+    title: str
     caption: str
     panels: list[Panel]
     text_columns: int = 1

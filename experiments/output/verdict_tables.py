@@ -36,7 +36,13 @@ def comparison_tables(comparison: pd.DataFrame) -> Iterator[Table]:
             f"Our errors (%) on {_DATASETS[cells['dataset'].iloc[0]]} beside those published in "
             f"the paper's Table {paper}. Means agree if they differ by no more than the margin."
         )
-        yield Table(f"comparison_table{paper}", caption, [Panel(_HEADER, rows)], 3)
+        yield Table(
+            f"comparison_table{paper}",
+            f"Against the paper's Table {paper}",
+            caption,
+            [Panel(_HEADER, rows)],
+            3,
+        )
 
 
 def claims_table(claims: pd.DataFrame) -> Iterator[Table]:
@@ -66,7 +72,7 @@ def claims_table(claims: pd.DataFrame) -> Iterator[Table]:
         panels.append(Panel(header, rows))
     caption = (
         "The paper's claims, tested on our records: mean error (%) or time on the problems that "
-        f"both sides ran, and a 95% bootstrap interval of the difference. Close means within {CLOSE} "
-        "points. Yale B problems share subjects, so their intervals are too narrow."
+        f"both sides ran, and a 95% bootstrap interval of the difference. Close means within "
+        f"{CLOSE} points. Yale B problems share subjects, so their intervals are too narrow."
     )
-    yield Table("claims", caption, panels, 3)
+    yield Table("claims", "The paper's claims", caption, panels, 3)

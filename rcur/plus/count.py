@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from rcur.eigen import leading_eigenpairs
-from rcur.plus.subspaces import residual
 from rcur.plus.graphs import Graphs, consensus, rank_window
+from rcur.plus.subspaces import residual
 from rcur.spectral import discretize
 from rcur.threads import threaded_map
 

@@ -13,8 +13,8 @@ from rcur.linalg import points_as_columns
 from rcur.memory import require_memory
 from rcur.options import check_integer, check_positive, check_range
 from rcur.plus.count import cluster_scores
-from rcur.plus.subspaces import coordinates, fit_bases, mend, nearest_subspace
 from rcur.plus.graphs import Graphs, rank_window, spread
+from rcur.plus.subspaces import coordinates, fit_bases, mend, nearest_subspace
 from rcur.ranks import clip_ranks
 from rcur.threads import single_threaded_blas, thread_count
 from rcur.validation import Seed, check_n_clusters, check_points, entropy

@@ -14,6 +14,9 @@ _RIDGE = 0.003
 _ROUNDS = 10
 # Where subspaces miss more than this share of the data, the graph is the better judge.
 _LOOSEST_FIT = 0.01
+# Mending is for strays. If more than this share would move, a large cluster is probably
+# swallowing a small one that shares part of its subspace, as the parts of a joint do.
+_MOST_MOVED = 0.04
 _BLOCK_ENTRIES = 2**22
 
 
@@ -45,7 +48,7 @@ def mend(F: np.ndarray, labels: np.ndarray, dim: int) -> np.ndarray:
     if residual(F, labels, dim) > _LOOSEST_FIT * len(F):
         return labels
     squares = np.einsum("ij,ij->i", F, F)
-    everyone = np.arange(len(F))
+    everyone, original = np.arange(len(F)), labels
     for _ in range(_ROUNDS):
         svds = _cluster_svds(F, labels)
         noise = np.median([s[dim] if dim < len(s) else s[-1] for _, s, _ in svds]) ** 2
@@ -60,7 +63,7 @@ def mend(F: np.ndarray, labels: np.ndarray, dim: int) -> np.ndarray:
         if np.array_equal(moved, labels) or len(np.unique(moved)) < len(svds):
             break
         labels = moved
-    return labels
+    return labels if np.mean(labels != original) <= _MOST_MOVED else original
 
 
 def fit_bases(

@@ -1,0 +1,70 @@
+# Every target sets up its own virtual environment. Settings pass through ARGS:
+#   make run ARGS="sampler=lev kappa=5"
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+READY := $(VENV)/.installed
+READY_DEV := $(VENV)/.installed-dev
+
+.PHONY: run install data reproduce reproduce-hopkins reproduce-yale tables report verify \
+	reference bench ablation test lint check-wheel
+.NOTPARALLEL:
+
+run: $(READY)
+	@$(BIN)/rcur run $(ARGS)
+
+install: $(READY)
+
+data: $(READY)
+	@$(BIN)/rcur fetch $(filter data_dir=%,$(ARGS))
+
+reproduce-hopkins: $(READY)
+	@$(BIN)/rcur fetch hopkins $(filter data_dir=%,$(ARGS))
+	@$(BIN)/rcur run experiment=hopkins $(ARGS)
+
+reproduce-yale: $(READY)
+	@$(BIN)/rcur fetch yaleb $(filter data_dir=%,$(ARGS))
+	@$(BIN)/rcur run experiment=yale $(ARGS)
+
+reproduce: reproduce-hopkins reproduce-yale
+	@$(BIN)/rcur run -m experiment=baselines,plus,study $(ARGS)
+	@$(BIN)/rcur report $(filter results_dir=% data_dir=%,$(ARGS))
+
+tables report verify: $(READY)
+	@$(BIN)/rcur $@ $(ARGS)
+
+# For maintainers: replace results/ by the records in outputs/ (or in FROM=DIR).
+reference: $(READY)
+	$(BIN)/python -m rcur.experiments.reference $(or $(FROM),outputs) results
+
+bench: $(READY)
+	$(BIN)/python -m benchmarks.bench $(ARGS)
+
+ablation: $(READY)
+	$(BIN)/python -m benchmarks.ablation $(ARGS)
+
+test: $(READY_DEV)
+	$(BIN)/python -m pytest -n auto --maxprocesses 4 $(ARGS)
+
+# mypy cannot follow the mapped folders, so it reads a tree of links in the installed layout.
+lint: $(READY_DEV)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	rm -rf build/typed && mkdir -p build/typed/rcur
+	cd build/typed/rcur && ln -s ../../../rcur/* ../../../baselines ../../../conf ../../../datasets ../../../experiments .
+	cd build/typed && ln -s ../../benchmarks ../../run.py .
+	cd build/typed && "$(abspath $(BIN))/mypy" --config-file ../../pyproject.toml --cache-dir ../../.mypy_cache rcur benchmarks run.py
+
+check-wheel: $(READY_DEV)
+	.ci/check-wheel "$(abspath $(BIN))/python"
+
+$(READY): pyproject.toml constraints.txt
+	@echo "Setting up $(VENV); this happens once." >&2
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "RCUR needs Python 3.11 or later; set PYTHON=")'
+	@test -x $(BIN)/python || $(PYTHON) -m venv $(VENV)
+	@$(BIN)/python -m pip install -q -c constraints.txt -e .
+	@touch $@
+
+$(READY_DEV): $(READY)
+	@$(BIN)/python -m pip install -q -c constraints.txt -e ".[dev]"
+	@touch $@

@@ -1,0 +1,48 @@
+"""`make bench`. Run it on an idle machine; ARGS may name parts, and --full takes hours."""
+
+import argparse
+
+from rcur.datasets import DataNotFoundError, make_subspaces
+from rcur.experiments.environment import environment
+from threadpoolctl import threadpool_limits
+
+from benchmarks import scaling, speed, stages
+from rcur import RCUR, plain
+
+PARTS = {
+    part.__name__: part
+    for part in (
+        speed.hopkins,
+        speed.yale,
+        stages.stages,
+        scaling.cores,
+        scaling.memory,
+        scaling.growth,
+        scaling.landmarks,
+    )
+}
+
+
+def main() -> None:
+    """Print each part's figures as Markdown."""
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(PARTS))
+    parser.add_argument("--full", action="store_true", help="all sequences and all ranks")
+    args = parser.parse_args()
+    if unknown := set(args.parts) - PARTS.keys():
+        parser.error(f"unknown part {unknown.pop()}; choose from {', '.join(PARTS)}")
+    print(environment())
+    X = make_subspaces(noise=0.01, random_state=0)[0]
+    RCUR(3, rank_range=(11, 12)).fit(X)  # compile and import before any clock starts
+    plain.rcur(X.T, 3, [12], n_draws=2)
+    with threadpool_limits(1):
+        for name in args.parts or PARTS:
+            print(f"\n## {name}: {PARTS[name].__doc__}\n", flush=True)
+            try:
+                PARTS[name](args.full)
+            except DataNotFoundError as error:
+                print(f"Skipped: {error}")
+
+
+if __name__ == "__main__":
+    main()

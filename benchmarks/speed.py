@@ -1,0 +1,77 @@
+"""The tuned path beside the plain one, on real data and one thread each."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+from rcur.baselines import RSIM
+from rcur.datasets import Problem, load_hopkins155, load_yaleb
+from rcur.datasets.problem import seeded_order
+
+from benchmarks.measure import seconds
+from rcur import RCUR, plain
+
+
+def _row(work: str, slow: float, fast: float, target: int) -> None:
+    ratio = slow / fast
+    missed = "" if ratio >= target else ", missed"
+    print(f"| {work} | {slow:.2f} | {fast:.3f} | {ratio:.1f}× | {target}×{missed} |", flush=True)
+
+
+def _header() -> None:
+    print("| work | plain (s) | tuned (s) | ratio | target |\n| --- | ---: | ---: | ---: | ---: |")
+
+
+def hopkins(full: bool) -> None:
+    """Whole fits, in turns, on a fixed sample of the sequences (all of them with --full)."""
+    by_name = {problem.name: problem for problem in load_hopkins155()}
+    order = [by_name[name] for name in seeded_order(by_name)]
+    _header()
+    for sampler, kappa, count, target in (
+        ("uniform", np.inf, 10, 25),
+        ("lev", np.inf, 4, 15),
+        ("len", np.inf, 4, 15),
+        ("uniform", 5, 4, 15),
+        ("deim", np.inf, 30, 15),
+    ):
+        chosen, slow, fast = order if full else order[:count], 0.0, 0.0
+        for problem in chosen:
+            X, L = problem.X, problem.n_clusters
+            options: dict[str, Any] = {"sampler": sampler, "kappa": kappa}
+            slow += seconds(partial(plain.rcur, X.T, L, range(L, 4 * L + 1), **options))
+            fast += seconds(
+                partial(RCUR(L, rank_range=(L, 4 * L), random_state=0, **options).fit, X)
+            )
+        _row(f"Hopkins155, {sampler}, κ = {kappa:g}, {len(chosen)} sequences", slow, fast, target)
+
+
+def yale(full: bool) -> None:
+    """The plain version runs on evenly spaced ranks, and its time is scaled to all of them."""
+    ten, *_, everyone = load_yaleb(subjects=[10, 38])
+    _header()
+    ranks = range(60, 101, 1 if full else 20)
+    for name, slow, fast in (("RCUR", plain.rcur, RCUR), ("RSIM", plain.rsim, RSIM)):
+        times = _in_turns(ten, slow, ranks, fast(10, rank_range=(60, 100), random_state=0))
+        _row(
+            f"Yale B, 10 subjects, {name} (plain: {len(ranks)} of 41 ranks)",
+            times[0] * 41,
+            times[1],
+            15,
+        )
+    # The middle ranks stand for the 153 of a whole fit.
+    times = _in_turns(
+        everyone, plain.rcur, range(304, 305), RCUR(38, rank_range=(303, 305), random_state=0)
+    )
+    _row("Yale B, 38 subjects, RCUR, for one rank", times[0], times[1] / 3, 15)
+
+
+def _in_turns(
+    problem: Problem, slow: Callable[..., Any], ranks: range, model: Any
+) -> tuple[float, float]:
+    """The plain time for one rank, and the mean of a tuned fit before and one after."""
+    X = problem.X
+    D = np.ascontiguousarray(X.T)
+    before = seconds(partial(model.fit, X))
+    between = seconds(partial(slow, D, problem.n_clusters, ranks))
+    return between / len(ranks), (before + seconds(partial(model.fit, X))) / 2

@@ -1,0 +1,4 @@
+# The competitors on Hopkins155. On Yale B they are part of experiment=yale.
+runs:
+  - dataset=hopkins method=ssc,lrr,lrr_h,edsc,edsc_h,kmeans,spectral
+  - dataset=yaleb method=kmeans,spectral subjects=[2,3,5,8,10] limit=30

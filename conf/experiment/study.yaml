@@ -1,0 +1,11 @@
+# The settings that the paper leaves open, one at a time
+runs:
+  - dataset=hopkins trials=3 n_draws=10,25,100
+  - dataset=hopkins trials=3 power=2,3,6
+  - dataset=hopkins trials=3 replace=true
+  - dataset=hopkins trials=3 recipe=printed
+  - dataset=hopkins trials=3 sampler=uniform,len method.features=planar
+  - dataset=yaleb subjects=[2] n_draws=10,25,100
+  - dataset=yaleb subjects=[2] power=2,3,6
+  - dataset=yaleb subjects=[2] replace=true
+  - dataset=yaleb subjects=[2] recipe=printed

@@ -1,0 +1,2 @@
+_target_: angles.NearestAngles
+n_neighbors: 8

@@ -1,0 +1,107 @@
+"""One self-contained page of a results folder."""
+
+import base64
+import json
+import math
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from jinja2 import Environment, StrictUndefined
+from rcur.datasets.atomic import write_whole
+from rcur.datasets.locate import Location
+from rcur.experiments.aggregate import current_records
+from rcur.experiments.compare import verdict_counts
+from rcur.experiments.names import METHODS, config_label
+from rcur.experiments.output.example_figures import data_figures, simulated_figures
+from rcur.experiments.output.files import Analysis, analyse
+from rcur.experiments.output.plotting import save
+from rcur.experiments.output.result_figures import result_figures
+from rcur.experiments.store import Store
+
+_MOST_COLUMNS = 6
+
+
+def write_report(store: Store, folder: Path, data_dir: Location = None) -> Path:
+    """Write report.html, and each figure as PNG and PDF."""
+    records = current_records(store)
+    if not len(records):
+        raise ValueError(f"{store.folder} holds no usable records; start a run with `rcur run`")
+    analysis = analyse(records)
+    plots = [*result_figures(analysis.cells, analysis.problems), *simulated_figures()]
+    if not Store(folder).is_reference:  # they show third-party data, which is not committed
+        plots += data_figures(records, data_dir)
+    figures = []
+    for plot in plots:
+        save(plot.figure, folder / "figures" / f"{plot.name}.pdf")
+        image = save(plot.figure, folder / "figures" / f"{plot.name}.png")
+        figures.append((plot.caption, base64.b64encode(image).decode()))
+    compared = analysis.comparison["mean"].notna().any()
+    template = Environment(autoescape=True, undefined=StrictUndefined).from_string(
+        Path(__file__).with_name("report.html").read_text("utf-8")
+    )
+    page = template.render(
+        verdict=verdict_counts(analysis.comparison) if compared else None,
+        claims=list(_claim_lines(analysis.claims)),
+        coverage=list(_coverage_lines(analysis)),
+        tables=analysis.tables(),
+        figures=figures,
+        problem_lists=list(_problem_lists(analysis)),
+        environments=[json.loads(text) for text in sorted(set(records["environment"]))],
+    )
+    write_whole(folder / "report.html", page)
+    return folder / "report.html"
+
+
+def _claim_lines(claims: pd.DataFrame) -> Iterator[tuple[str, str]]:
+    for claim, tests in claims.groupby("claim", sort=False) if len(claims) else ():
+        counts = tests["verdict"].value_counts()
+        words = {"holds": "holds in", "fails": "fails in", "undecided": "is undecided in"}
+        parts = [f"{words[verdict]} {counts[verdict]}" for verdict in words if verdict in counts]
+        yield str(claim), f"{', '.join(parts)} of {len(tests)} paired comparisons"
+
+
+def _coverage_lines(analysis: Analysis) -> Iterator[str]:
+    for dataset, cells in analysis.cells.groupby("dataset"):
+        configs = cells.drop_duplicates("config_id")
+        partial = int((configs["dataset_problems"] < configs["dataset_total"]).sum())
+        fits = int((analysis.records["dataset"] == dataset).sum())
+        yield (
+            f"{cells['title'].iloc[0]}: {fits:,} fits of {len(configs)} configurations"
+            + (f", of which {partial} cover only part of the problems." if partial else ".")
+        )
+
+
+def _problem_lists(analysis: Analysis) -> Iterator[dict[str, Any]]:
+    """For each data set, the problems with the errors of its main configurations."""
+    for _, problems in analysis.problems.groupby("dataset"):
+        configs = sorted(problems.drop_duplicates("config_id").to_dict("records"), key=_prominence)
+        configs = configs[:_MOST_COLUMNS]
+        errors = problems.pivot(
+            index=["problem", "group", "n_points"], columns="config_id", values="error_pct"
+        )
+        errors = errors[[config["config_id"] for config in configs]].dropna(how="all")
+        errors = errors.sort_values(list(errors.columns), ascending=False)
+        yield {
+            "title": json.loads(problems["about"].iloc[0])["title"],
+            "columns": [config_label(config) for config in configs],
+            "rows": [
+                (*key, ["" if v != v else f"{v:.2f}" for v in row])
+                for key, row in errors.iterrows()
+            ],
+        }
+
+
+def _prominence(config: dict[str, Any]) -> tuple[Any, ...]:
+    """A user's own methods first, then the paper's best cell, RCURPlus and RSIM."""
+    main = config["sampler"] == "uniform" and math.isinf(config["kappa"])
+    ours = config["method"] in METHODS
+    place = 0 if main else {"rcur_plus": 1, "rsim": 2}.get(config["method"], 3)
+    return (
+        ours,
+        bool(config["variant"]),
+        place,
+        not math.isinf(config["kappa"]),
+        config_label(config),
+    )

@@ -1,0 +1,75 @@
+"""The figures that the project stands on. These skip without the data."""
+
+from collections import Counter
+
+import numpy as np
+import pandas as pd
+import pytest
+from rcur.baselines import EDSC, RSIM
+from rcur.datasets import load_mnist, load_yaleb
+from rcur.datasets.features import FEATURES
+
+from rcur import RCUR, RCURPlus, clustering_error
+
+
+def errors(problems, kind, features="raw", **options):
+    return [
+        clustering_error(
+            p.labels,
+            kind(p.n_clusters, random_state=0, **options).fit_predict(
+                FEATURES[features](p.X, p.image_shape)
+            ),
+        )
+        for p in problems
+    ]
+
+
+def test_hopkins_counts(hopkins):
+    counts = {"C2": 78, "T2": 31, "A2": 11, "C3": 26, "T3": 7, "A3": 2}
+    assert Counter(problem.group for problem in hopkins) == counts
+
+
+def test_rsim_gives_the_papers_column(hopkins):
+    means = (
+        pd.Series(errors(hopkins, RSIM, ranks_per_cluster=(1, 4)))
+        .groupby([p.group for p in hopkins])
+        .mean()
+    )
+    published = {"C2": 1.02, "T2": 1.23, "A2": 1.43, "C3": 0.62, "T3": 3.77, "A3": 18.95}
+    assert means.to_dict() == pytest.approx(published, abs=0.01)
+
+
+def test_one_trial_on_hopkins(hopkins):
+    assert np.mean(errors(hopkins, RCUR, ranks_per_cluster=(1, 4))) < 1.2
+
+
+def test_yale_protocol(yale):
+    counts = {"2": 163, "3": 416, "5": 500, "8": 136, "10": 3, "38": 1}
+    assert Counter(problem.group for problem in yale) == counts
+    everyone = yale[-1]
+    assert (everyone.X.shape, everyone.X.dtype, everyone.n_clusters) == (
+        (2414, 32256),
+        np.uint8,
+        38,
+    )
+    assert {problem.variant for problem in yale} == {""}
+
+
+def test_two_subjects(yale):
+    pairs = yale[:163:3]
+    rcur = np.mean(errors(pairs, RCUR, ranks_per_cluster=(6, 10)))
+    assert np.mean(errors(pairs, RCURPlus, subspace_dim=9)) < rcur < 2.5
+
+
+def test_edsc_keeps_the_authors_order_of_updates(yale):
+    options = {"lam": 0.06, "lam_outliers": 0.01, "heuristic": True, "subspace_dim": 10}
+    assert np.mean(errors(yale[:163:16], EDSC, "small_unit", **options)) < 4.5
+
+
+def test_mat_forms_hold_the_same_faces(yale, other_data):
+    [everyone] = load_yaleb(other_data / "ExtendedYaleB.mat", subjects=38)
+    assert np.array_equal(everyone.labels, yale[-1].labels)
+    ours = FEATURES["small"](yale[-1].X[:64], (192, 168))
+    assert np.abs(everyone.X[:64].mean(axis=0) - ours.mean(axis=0)).mean() < 1
+    assert len(load_yaleb(other_data / "yaleb10.mat", subjects=2)) == 45
+    assert len(load_mnist(other_data)) == 86

@@ -1,0 +1,55 @@
+import re
+import shutil
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import sync_playwright
+
+from helpers import write_hopkins, write_method, write_yale
+
+CHROMIUM = (
+    shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
+)
+
+
+def test_a_partial_run_with_the_data_at_hand(rcur):
+    write_hopkins("data")
+    write_yale("data", [1, 2], 8, (12, 10))
+    rcur("run", "-m", "dataset=hopkins,yaleb", "trials=1")
+    assert rcur("report")[0] == 0
+    page = Path("outputs/report.html").read_text()
+    assert page.index("of 277 published means") < page.index("<table")
+    assert "cover only part" in page and not re.search(r'(src|href)="(?!data:|#)', page)
+    for name in ("hopkins_by_sampler", "two_lines", "median_of_draws", "data_tracks", "data_faces"):
+        assert {path.suffix for path in Path("outputs/figures").glob(f"{name}.*")} == {
+            ".pdf",
+            ".png",
+        }
+
+
+@pytest.mark.skipif(CHROMIUM is None, reason="needs Chromium on the PATH")
+def test_problems_sort_in_a_browser(rcur, tmp_path):
+    own = write_method(
+        tmp_path / "own", "guessing", "if len(X) % 2: return np.arange(len(X)) // 99"
+    )
+    rcur("run", "dataset=simulated", "trials=1", *own)
+    rcur("run", "dataset=simulated", "trials=1", "limit=3")
+    rcur("report")
+    with sync_playwright() as driver:
+        offline = ["--disable-background-networking", "--host-resolver-rules=MAP * ~NOTFOUND"]
+        browser = driver.chromium.launch(executable_path=CHROMIUM, args=offline)
+        page = browser.new_page(viewport={"width": 375, "height": 700})
+        page.goto(Path("outputs/report.html").resolve().as_uri())
+
+        def column(number):
+            return page.locator(f".sortable tbody td:nth-child({number})").all_text_contents()
+
+        assert len(set(column(4))) > 9 and column(4) == sorted(column(4), key=float, reverse=True)
+        page.get_by_role("button", name="guessing").click()
+        assert column(4) == sorted(column(4), key=float)
+        page.get_by_role("button", name="Problem").click()
+        assert column(1) == sorted(column(1))
+        page.get_by_role("button", name="RCUR").click()
+        assert all(column(5)[:3]) and not any(column(5)[3:])
+        assert page.evaluate("document.documentElement.scrollWidth") <= 375
+        browser.close()

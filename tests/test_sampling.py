@@ -1,0 +1,54 @@
+import numpy as np
+import pytest
+
+from rcur import deim, plain, sampling_probabilities
+from rcur.sampling import Sampler, sample
+
+D = np.random.default_rng(0).standard_normal((12, 30))
+
+
+def test_distributions_follow_the_paper():
+    U, _, Vt = np.linalg.svd(D)
+    expected = {
+        "uniform": (np.full(12, 1 / 12), np.full(30, 1 / 30)),
+        "len": ((D**2).sum(1) / (D**2).sum(), (D**2).sum(0) / (D**2).sum()),
+        "lev": ((U[:, :4] ** 2).sum(1) / 4, (Vt[:4] ** 2).sum(0) / 4),
+    }
+    for name, pair in expected.items():
+        for found, wanted in zip(sampling_probabilities(D, name, 4), pair, strict=True):
+            np.testing.assert_allclose(found, wanted)
+
+
+@pytest.mark.parametrize("sampler, message", [("lev", "rank=None"), ("deim", "deterministic")])
+def test_distributions_that_do_not_exist(sampler, message):
+    with pytest.raises(ValueError, match=message):
+        sampling_probabilities(D, sampler)
+
+
+def test_deim_is_the_textbook_algorithm():
+    V = np.linalg.svd(D, full_matrices=False)[2].T
+    assert deim(V).tolist() == plain.deim(V).tolist()
+    with pytest.raises(ValueError, match="independent"):
+        deim(np.zeros((4, 2)))
+
+
+@pytest.mark.parametrize("size", [6, 200])  # by keys, and by redrawing
+def test_sampling_without_replacement_has_numpys_law(size):
+    p = np.r_[0.7, 0.15, 0.05, np.full(size - 3, 0.1 / (size - 3))]
+    rng = np.random.default_rng(0)
+    ours = sample(p, 3, 4000, False, rng)
+    theirs = np.array([rng.choice(size, 3, replace=False, p=p) for _ in range(4000)])
+    assert (np.diff(ours) > 0).all()
+    shares = [np.bincount(picks.ravel(), minlength=size) / 4000 for picks in (ours, theirs)]
+    np.testing.assert_allclose(*shares, atol=0.04)
+
+
+def test_draws_have_r_rows_and_kappa_r_columns():
+    rng, source = np.random.default_rng(0), Sampler(D, "uniform", 4)
+    assert [part.shape for part in source.draw(4, 2.5, 9, False, rng)] == [(9, 4), (9, 10)]
+    assert source.draw(4, 8, 9, False, rng).columns is None
+    assert (np.diff(source.draw(4, 8, 9, True, rng).columns) == 0).any()
+    assert [part.shape for part in Sampler(D, "deim", 4).draw(4, 2, 9, False, rng)] == [
+        (1, 4),
+        (1, 8),
+    ]

@@ -1,0 +1,62 @@
+import numpy as np
+import pytest
+import sklearn.cluster
+from scipy.linalg import block_diag
+
+from rcur import clustering_error, spectral_clustering
+from rcur.eigen import leading_eigenpairs
+from rcur.ranks import Candidate, best_rank
+from rcur.spectral import Partition
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+
+def blocks(count, size, leak):
+    A = np.random.default_rng(0).random((count * size,) * 2)
+    return (A + A.T) * (block_diag(*[np.ones((size, size))] * count) + leak)
+
+
+@pytest.mark.parametrize("size", [10, 80])  # the dense and the iterative solver
+@pytest.mark.parametrize("leak", [0, 1e-9, 0.3])
+def test_eigenpairs_include_every_repeated_one(size, leak):
+    W = blocks(4, size, leak)
+    values, vectors = leading_eigenpairs(W, 4, self_loops=True)
+    P = W / W.sum(axis=1, keepdims=True)
+    np.testing.assert_allclose(values, np.sort(np.linalg.eigvals(P).real)[::-1][:4], atol=1e-5)
+    np.testing.assert_allclose(P @ vectors, vectors * values, atol=1e-4)
+    assert np.linalg.matrix_rank(vectors, rtol=1e-2) == 4
+
+
+def test_agrees_with_scikit_learn():
+    W = blocks(3, 70, 2.0)
+    theirs = sklearn.cluster.spectral_clustering(
+        W, n_clusters=3, assign_labels="discretize", random_state=0
+    )
+    assert clustering_error(theirs, spectral_clustering(W, 3, random_state=0)) == 0
+
+
+@pytest.mark.parametrize("assign", ["discretize", "kmeans"])
+@pytest.mark.parametrize("size", [5, 40])
+def test_more_components_than_clusters_and_an_isolated_point(assign, size):
+    W = block_diag(blocks(6, size, 0), [[0]])
+    labels = spectral_clustering(W, 3, assign_labels=assign, random_state=0)
+    assert set(labels) == {0, 1, 2} and len(labels) == len(W)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_no_cluster_stays_empty(seed):
+    A = np.random.default_rng(6).random((12, 12))
+    assert len(set(spectral_clustering(A + A.T, 8, random_state=seed))) == 8
+
+
+def test_a_labeling_with_an_empty_cluster_never_wins_by_its_cut():
+    def try_rank(rank):
+        return Candidate(rank, None, Partition(None, forced=rank == 1), cost=rank)
+
+    best, costs = best_rank(try_rank, range(1, 4), 1)
+    assert (best.rank, costs) == (2, {1: 1, 2: 2, 3: 3})
+
+
+def test_refuses_what_is_no_affinity():
+    with pytest.raises(ValueError, match="symmetric"):
+        spectral_clustering(np.triu(np.ones((4, 4))), 2)

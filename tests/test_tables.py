@@ -1,0 +1,138 @@
+import json
+import shutil
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from rcur.experiments.aggregate import per_problem, summarise
+from rcur.experiments.claims import check_claims
+from rcur.experiments.commands.verify import departures
+from rcur.experiments.compare import compare_with_paper, published
+from rcur.experiments.output.paper_tables import result_tables
+from rcur.experiments.record_file import encode
+from rcur.experiments.store import Store
+
+from helpers import ROOT
+
+needs_latex = pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
+
+
+def made_up(errors, totals, dataset="hopkins", sampler="uniform"):
+    """Records from {(group, problem): [error of each trial]}."""
+    shared = {
+        "config_id": sampler,
+        "dataset": dataset,
+        "method": "rcur",
+        "sampler": sampler,
+        "kappa": np.inf,
+        "variant": "",
+        "seconds": 1.0,
+        "n_points": 9,
+        "converged": -1,
+        "about": json.dumps({"title": "made up", "totals": totals}),
+    }
+    return pd.DataFrame(
+        {**shared, "group": group, "problem": name, "trial": trial, "error_pct": error}
+        for (group, name), trials in errors.items()
+        for trial, error in enumerate(trials)
+    )
+
+
+def test_trials_are_averaged_first_and_o_is_overall():
+    errors = {("C2", "a"): [0, 2], ("C2", "b"): [3, 3], ("A2", "c"): [8]}
+    records = made_up(errors, {"C2": 2, "A2": 4})
+    cells = summarise(records).set_index("group")
+    assert cells.loc["C2", ["mean", "median", "std"]].tolist() == [2, 2, 1]
+    assert cells.loc["O2", ["mean", "median", "problems", "total"]].tolist() == [4, 3, 3, 6]
+    other = made_up({("C2", "a"): [1.5]}, {"C2": 2, "A2": 4}, sampler="lev")
+    latex = next(result_tables(summarise(pd.concat([records, other])))).latex()
+    assert r"C2 & 2.00 & \textbf{1.50} & -- & -- & -- & 2.00 & 1.50" in latex
+    assert "U: partial run, 3 of 6 problems, 1 to 2 trials" in latex
+
+
+def test_published_rows_are_corrected():
+    means = (
+        published().query("table == 1 and sampler == 'uniform'").set_index("group")["paper_mean"]
+    )
+    assert len(published()) == 277
+    assert means[["C2", "T2", "A2"]] @ [78, 31, 11] / 120 == pytest.approx(means["O2"], abs=0.01)
+
+
+@pytest.mark.parametrize("shift, verdict", [(0.1, "agrees"), (1, "higher"), (-1, "lower")])
+def test_verdicts(shift, verdict):
+    errors = {("2", f"p{k}"): [1.55 + shift + (-1) ** k / 2] for k in range(162)}
+    table = compare_with_paper(summarise(made_up(errors, {"2": 163}, "yaleb")))
+    assert table["verdict"].value_counts().to_dict() == {"not run": 275, verdict: 2}
+
+
+@pytest.mark.parametrize("shift, verdict", [(1, "holds"), (0, "undecided"), (-1, "fails")])
+def test_claims(shift, verdict):
+    sides = [
+        made_up({("C2", f"p{k}"): [2 + offset(k)] for k in range(20)}, {"C2": 20}, sampler=sampler)
+        for sampler, offset in (("uniform", lambda k: 0), ("lev", lambda k: shift + (-1) ** k))
+    ]
+    assert check_claims(per_problem(pd.concat(sides)))["verdict"][0] == verdict
+
+
+def test_departures_allow_noise_but_no_shift():
+    reference = made_up({("C2", f"p{k}"): [k % 3] for k in range(30)}, {"C2": 30})
+    flipped = reference.assign(variant="seed=1")
+    flipped.loc[0, "error_pct"] = 40
+    shifted = reference.assign(error_pct=reference["error_pct"] + 1)
+    assert [departures(fresh, reference)["verdict"][0] for fresh in (flipped, shifted)] == [
+        "ok",
+        "DEPARTS",
+    ]
+
+
+def test_verify_reruns_and_can_fail(rcur):
+    code, out, _ = rcur("verify", f"reference={ROOT / 'results'}")
+    assert code == 0 and "of 277 published means" in out and "3 within noise, 0 depart" in out
+    records = Store(ROOT / "results").read().query("dataset == 'digits'")
+    Path("worse/records").mkdir(parents=True)
+    Path("worse/records/a.h5").write_bytes(
+        encode(records.assign(error_pct=records["error_pct"] + 3))
+    )
+    assert rcur("verify", f"reference={ROOT / 'results'}", "results_dir=worse")[0] == 1
+
+
+def test_committed_tables_follow_from_committed_records(rcur):
+    Path("results").symlink_to(ROOT / "results")
+    assert "uses the reference" in rcur("tables")[1]
+    for pattern in ("tables/*", "tables.tex", "comparison.csv"):
+        ours, committed = (
+            {path.name: path.read_text() for path in Path(folder).glob(pattern)}
+            for folder in ("outputs", "results")
+        )
+        assert ours and ours == committed
+    assert len(list(Path("outputs/tables").glob("table?_*.tex"))) == 9
+    assert pd.read_csv("outputs/comparison.csv")["mean"].notna().sum() == 277
+
+
+def compile_latex(folder):
+    command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "tables.tex"]
+    done = subprocess.run(command, cwd=folder, capture_output=True, text=True, errors="replace")
+    assert done.returncode == 0, done.stdout[-2000:]
+    return done.stdout
+
+
+@needs_latex
+def test_committed_tables_compile_and_fit_the_page():
+    shutil.copytree(ROOT / "results", "copy")
+    log = compile_latex("copy")
+    assert "Overfull" not in log and "too large" not in log
+
+
+@needs_latex
+def test_odd_names_stay_text(rcur):
+    for name in ("a_b & 50%", "<b>", "=1+1", "[é] $ 点"):
+        Path(name).write_text("label,a,b\n0,1.5,0.1\n0,2.5,0.2\n1,0.1,1.5\n1,0.2,2.5\n")
+        assert rcur("run", "dataset=file", f"path={name}")[0] == 0
+    assert r"a\_b \& 50\%" in Path("outputs/tables/file_kappa_inf.tex").read_text()
+    assert "'=1+1" in set(pd.read_csv("outputs/records.csv")["problem"])
+    compile_latex("outputs")
+    assert rcur("report")[0] == 0
+    page = Path("outputs/report.html").read_text()
+    assert "&lt;b&gt;" in page and "<b>" not in page
