@@ -5,6 +5,8 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 READY := $(VENV)/.installed
 READY_DEV := $(VENV)/.installed-dev
+install = $(BIN)/python -m pip install -c constraints.txt -e $(1) >$(VENV)/pip.log 2>&1 \
+	|| { tail -n 30 $(VENV)/pip.log >&2; exit 1; }
 
 .PHONY: run install data reproduce reproduce-hopkins reproduce-yale tables report verify \
 	reference bench ablation test lint check-wheel
@@ -62,9 +64,9 @@ $(READY): pyproject.toml constraints.txt
 	@echo "Setting up $(VENV); this happens once." >&2
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "RCUR needs Python 3.11 or later; set PYTHON=")'
 	@test -x $(BIN)/python || $(PYTHON) -m venv $(VENV)
-	@$(BIN)/python -m pip install -q -c constraints.txt -e .
+	@$(call install,.)
 	@touch $@
 
 $(READY_DEV): $(READY)
-	@$(BIN)/python -m pip install -q -c constraints.txt -e ".[dev]"
+	@$(call install,".[dev]")
 	@touch $@

@@ -65,16 +65,19 @@ def assign_roles(
     numeric = [c for c in rest if c.values is not None]
     whole = [c for c in numeric if c.values is not None and (c.values == np.floor(c.values)).all()]
     labels = [given] if given else []
-    names = []
+    names: list[Column] = []
     for column in rest:
         if column.values is None:
             repeats = len(set(column.text)) <= len(column.text) / 2
             is_label = column.is_titled(LABEL_WORDS) or not column.is_titled(NAME_WORDS)
             (labels if is_label and repeats else names).append(column)
+    # Among measurements with decimals, a column of whole numbers is probably something else.
+    varying = sum(np.ptp(np.asarray(column.values)) > 0 for column in whole)
+    stands_out = bool(varying <= 3 and len(whole) < len(numeric))
     for column in whole if guess else []:
-        if _is_row_numbers(column, numeric, whole):
+        if _is_row_numbers(column, numeric, stands_out):
             names.append(column)
-        elif _is_labels(column, numeric, whole):
+        elif _is_labels(column, numeric, stands_out):
             labels.append(column)
     for role, found in (("names or row numbers", names), ("labels", labels)):
         for column in found:
@@ -87,25 +90,24 @@ def assign_roles(
     return features, next(iter(names), None), next(iter(labels), None)
 
 
-def _is_row_numbers(column: Column, numeric: list[Column], whole: list[Column]) -> bool:
+def _is_row_numbers(column: Column, numeric: list[Column], stands_out: bool) -> bool:
     values = np.asarray(column.values)
     if column.is_titled(NAME_WORDS):
         return not column.is_titled(LABEL_WORDS)
     if len(values) < 4 or len(np.unique(values)) < len(values):
         return False
     counts_up = bool(np.ptp(values) == len(values) - 1)
-    stands_out = column is numeric[0] and _few_are_whole(numeric, whole)
-    return counts_up or stands_out
+    return counts_up or (stands_out and column is numeric[0])
 
 
-def _is_labels(column: Column, numeric: list[Column], whole: list[Column]) -> bool:
+def _is_labels(column: Column, numeric: list[Column], stands_out: bool) -> bool:
     values = np.asarray(column.values)
     classes = np.unique(values)
     if column.is_titled(LABEL_WORDS) and len(column.title or "") > 1:  # y may be a coordinate
         return True
     if not 2 <= len(classes) <= len(values) / 2:
         return False
-    if _few_are_whole(numeric, whole):
+    if stands_out:
         return True
     if column is not numeric[0] and column is not numeric[-1]:
         return False
@@ -117,8 +119,3 @@ def _is_labels(column: Column, numeric: list[Column], whole: list[Column]) -> bo
         return True
     _log.warning("Using %s as a feature; if it holds labels, give --label-column.", column)
     return False
-
-
-def _few_are_whole(numeric: list[Column], whole: list[Column]) -> bool:
-    varying = sum(np.ptp(np.asarray(column.values)) > 0 for column in whole)
-    return bool(varying <= 3 and len(whole) < len(numeric))

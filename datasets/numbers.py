@@ -26,6 +26,8 @@ MISSING = frozenset(
 )
 _SPACED = re.compile(r"(?<=\d)[ \u00a0\u202f\u2009'’](?=\d{3}(?!\d))")
 _NUMBER = re.compile(r"[+-]?(\d[\d.,]*\d|\d|[.,]\d+|\d+\.)([eE][+-]?\d+)?")
+# The minus sign, and the full-width forms that East Asian keyboards type.
+_ASCII = {ord("−"): "-", **{code + 0xFEE0: chr(code) for code in range(0x21, 0x7F)}}
 _THOUSANDS = {
     ",": re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?"),
     ".": re.compile(r"[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?"),
@@ -33,7 +35,7 @@ _THOUSANDS = {
 
 
 def _tidy(cell: str) -> str:
-    return _SPACED.sub("", cell.strip().replace("−", "-"))
+    return _SPACED.sub("", cell.strip().translate(_ASCII))
 
 
 def looks_numeric(cell: str) -> bool:
@@ -64,7 +66,7 @@ def decimal_mark(name: object, cells: Iterable[str], delimiter: str) -> str:
 
 def to_numbers(cells: Sequence[str], decimal: str) -> np.ndarray:
     """The cells as floats, with NaN for any that is not a number."""
-    if decimal == "." and not any("_" in cell for cell in cells[:20]):  # Python reads 1_2 as 12
+    if decimal == "." and "_" not in "".join(cells):  # Python reads 1_2 as 12
         try:
             return np.array(cells, float)
         except ValueError:

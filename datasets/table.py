@@ -27,6 +27,8 @@ def read_columns(
         title = titles[position].strip() if titles else None
         filled = [cell for cell in cells[:200] if cell.strip().lower() not in MISSING]
         if not title and not any(cell.strip() for cell in cells):
+            if 0 < position < len(body[0].cells) - 1:
+                _log.warning("Skipping column %d, which is empty.", position + 1)
             continue  # a margin, or a delimiter at the end of each line
         # A measurement such as 5% or $3 is an error to fix, not a name.
         is_text = 2 * sum(looks_numeric(cell.strip(" %$€£()='\"")) for cell in filled) < len(filled)
@@ -46,7 +48,7 @@ def read_columns(
 def check_cells(name: object, columns: list[Column], lines: list[int]) -> None:
     """Refuse the first cell of these columns that is not a finite number."""
     for column in columns:
-        for row in np.flatnonzero(~np.isfinite(np.asarray(column.values))):
+        for row in np.flatnonzero(~np.isfinite(np.asarray(column.values))).tolist():
             cell = column.text[row].strip()
             what = f"{cell!r} is not a finite number" if cell else "the cell is empty"
             raise DataError(f"{name}, row {row + 1} (line {lines[row]}), {column}: {what}")

@@ -137,7 +137,8 @@ def _from_arrays(
         if not features:
             raise DataError(f"{file} has no column of numbers to cluster")
         if len(features) < len(columns):
-            X, labels = X[:, [column.position for column in features]], own and own.values
+            X = X[:, [column.position for column in features]]
+            labels = None if own is None else own.values
     return Points(X, names[0].tolist() if names else None, labels)
 
 

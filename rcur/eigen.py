@@ -64,7 +64,7 @@ def _filtered_iteration(
     if 4 * width > n:
         return None
     # A fixed start: the eigenvectors depend on the matrix alone.
-    V = np.random.default_rng(0).standard_normal((n, width), dtype=np.float32)
+    V: np.ndarray = np.random.default_rng(0).standard_normal((n, width), dtype=np.float32)
     V[:, 0] = root
     AV, edge, last, excess = A @ V, 0.5, 1.0, np.inf
     budget = max(60, n // 4)  # products; past this the dense solver is cheaper

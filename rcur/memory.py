@@ -35,7 +35,7 @@ def require_memory(method: str, n_points: int, needed: Callable[[int], float]) -
         return
     free = available_bytes()
     if needed(n_points) > free:
-        fits = max(0, bisect_right(range(n_points), free, key=needed) - 1)
+        fits = max(0, bisect_right(range(n_points), free, key=lambda n: int(needed(n))) - 1)
         raise NotEnoughMemoryError(
             f"{method} needs about {needed(n_points) / 1e9:.1f} GB for {n_points:,} points, and "
             f"{free / 1e9:.1f} GB are free. About {fits:,} points would fit; RCURPlus "

@@ -44,6 +44,7 @@ TABLES = {
     "old mac": CLEAN.replace("\n", "\r"),
     "trailing delimiter": CLEAN.replace("\n", ",\n"),
     "unicode minus": CLEAN.replace("-", "−"),
+    "full-width digits": CLEAN.replace("1", "１").replace(".", "．"),
     "pandas index": FRAME.to_csv(),
     "pandas defaults": pd.DataFrame(X).to_csv(),
     "numbered header": pd.DataFrame(X).to_csv(index=False),

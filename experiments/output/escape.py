@@ -27,7 +27,7 @@ def latex_text(text: str) -> str:
     """Escaped for pdflatex. Letters that its default fonts lack become their code points."""
 
     def escape(letter: str) -> str:
-        base, *accents = unicodedata.normalize("NFD", letter)
+        base, *accents = list(unicodedata.normalize("NFD", letter))
         plain = " " <= base <= "~" and set(accents) <= set("\u0300\u0301\u0302\u0303\u0308\u0327")
         return _LATEX.get(letter, letter if plain else f"(U+{ord(letter):04X})")
 

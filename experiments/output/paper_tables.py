@@ -121,14 +121,8 @@ def _coverage(columns: Columns) -> str:
 
 
 def _methods_table(cells: pd.DataFrame) -> Iterator[Table]:
-    columns = {
-        title: select(
-            cells,
-            method=method,
-            **({"sampler": "uniform", "kappa": math.inf} if method == "rcur" else {}),
-        )
-        for method, title in list(METHODS.items())[:8]
-    }
+    columns = {title: select(cells, method=method) for method, title in list(METHODS.items())[:8]}
+    columns["RCUR"] = select(columns["RCUR"], sampler="uniform", kappa=math.inf)
     used = pd.concat(columns.values())
     rows = []
     for group in ordered_rows(used) if len(used) else []:

@@ -165,15 +165,15 @@ def pack(Z: np.ndarray, panels: np.ndarray, draw: int) -> None:
         if start + WIDTH <= n:
             for k in range(rank):
                 for lane in range(WIDTH):
-                    j = start + np.uintp(lane)
-                    out[k, lane] = Z[k, j] * scale[j]
+                    at = start + np.uintp(lane)
+                    out[k, lane] = Z[k, at] * scale[at]
             out[rank:] = 0
         else:
             out[:] = 0
             for k in range(rank):
                 for lane in range(n - panel * WIDTH):
-                    j = start + np.uintp(lane)
-                    out[k, lane] = Z[k, j] * scale[j]
+                    at = start + np.uintp(lane)
+                    out[k, lane] = Z[k, at] * scale[at]
 
 
 @kernel

@@ -1,0 +1,29 @@
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from helpers import ROOT
+
+SCRIPT = """
+import numpy as np
+from rcur.kernels import power
+assert power.soft_threshold(np.full((1, 1), 2, np.float32), 3) == 8
+print(power.__file__, sum(power._half_integer_power.stats.cache_hits.values()))
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="moves the user's cache by XDG_CACHE_HOME")
+@pytest.mark.parametrize("home_is_writable, hits", [(True, ["0", "1"]), (False, ["0"])])
+def test_an_install_that_cannot_be_written(tmp_path, home_is_writable, hits):
+    shutil.copytree(ROOT / "rcur", "rcur", ignore=shutil.ignore_patterns("__pycache__"))
+    # A file in the folder's place stops even root from writing there.
+    Path("rcur/kernels/__pycache__").touch()
+    Path("home").mkdir() if home_is_writable else Path("home").touch()
+    env = {**os.environ, "XDG_CACHE_HOME": str(tmp_path / "home"), "NUMBA_CACHE_DIR": ""}
+    for expected in hits:
+        out = subprocess.check_output([sys.executable, "-c", SCRIPT], env=env, text=True)
+        assert out.split() == [str(tmp_path / "rcur/kernels/power.py"), expected]
