@@ -2,12 +2,14 @@
 
 import shlex
 from collections.abc import Sequence
+from contextlib import AbstractContextManager, nullcontext
 from itertools import product
 from pathlib import Path
 from typing import Any
 
 import yaml
 from hydra import compose, initialize_config_module
+from hydra.core.global_hydra import GlobalHydra
 from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.errors import HydraException, MissingConfigException
 from omegaconf import DictConfig, OmegaConf
@@ -25,6 +27,12 @@ OmegaConf.register_new_resolver("per_kind", _per_kind, replace=True)
 OmegaConf.register_new_resolver("either", lambda a, b: b if a is None else a, replace=True)
 
 _PATH_KEYS = ("path", "data_dir", "results_dir", "reference")
+
+
+def _hydra() -> AbstractContextManager[Any]:
+    if GlobalHydra.instance().is_initialized():  # within a job of one of Hydra's launchers
+        return nullcontext()
+    return initialize_config_module("rcur.conf", version_base="1.3")
 
 
 def key_of(override: str) -> str:
@@ -58,7 +66,7 @@ class Composer:
     def one(self, overrides: Sequence[str]) -> Config:
         """A resolved config, with the names of the chosen data set and method."""
         try:
-            with initialize_config_module("rcur.conf", version_base="1.3"):
+            with _hydra():
                 cfg = compose("config", [*self._search, *overrides], return_hydra_config=True)
             return resolved(cfg, cfg.hydra.runtime.choices)
         except MissingConfigException as error:

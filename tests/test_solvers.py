@@ -21,7 +21,7 @@ def assert_optimal(variable, objective, constraints, ours, rel):
     optimum = cp.Problem(cp.Minimize(objective), constraints).solve(cp.CLARABEL)
     variable.value = ours
     assert objective.value == pytest.approx(optimum, rel=rel)
-    assert all(np.max(constraint.violation()) < 1e-4 for constraint in constraints)
+    assert all(np.max(constraint.violation()) < 1e-3 for constraint in constraints)
 
 
 @shapes

@@ -86,8 +86,6 @@ def _launch(args: Namespace, composer: Composer, configs: list[Config], words: l
 
 
 def _launched_job(cfg: DictConfig) -> None:
-    runtime = HydraConfig.get().runtime
-    own = [source.path for source in runtime.config_sources if source.provider == "command-line"]
-    config = resolved(cfg, runtime.choices)
-    if failures := _run(Composer(own[0] if own else None), [config], Store(config["results_dir"])):
+    config = resolved(cfg, HydraConfig.get().runtime.choices)
+    if failures := _run(Composer(), [config], Store(config["results_dir"])):
         raise RuntimeError(f"{failures} fits failed; see `rcur status`")
