@@ -52,8 +52,9 @@ class RSIM(ClusterMixin, BaseEstimator):
         D = check_points(self, X).T
         n_clusters = check_n_clusters(self.n_clusters, D.shape[1])
         power, seed = check_positive("power", self.power), entropy(self.random_state)
-        threads = thread_count(self.n_jobs)
-        require_memory("RSIM", D.shape[1], lambda n: threads * 28 * n * n)
+        threads = require_memory(
+            "RSIM", D.shape[1], lambda n: 28 * n * n, thread_count(self.n_jobs)
+        )
 
         def try_rank(r: int) -> Candidate:
             rows = unit_rows(V[:, :r]).astype(np.float32)

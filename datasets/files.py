@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
 from rcur.datasets.problem import DataError
+from rcur.memory import available_bytes
 
 MAX_BYTES = 2 * 2**30  # of a file, or of all that an archive unpacks to
 MAX_MEMBERS = 200_000
@@ -57,11 +58,12 @@ def _gunzip(file: File, content: bytes) -> bytes:
 
 
 def check_size(name: object, size: int) -> None:
-    """Refuse content past the limit."""
-    if size > MAX_BYTES:
+    """Refuse content past the limit, or past what the free memory can hold and decode."""
+    limit = MAX_BYTES if size < 2**26 else min(MAX_BYTES, available_bytes() // 3)
+    if size > limit:
         raise DataError(
-            f"{name} holds at least {size / 2**30:.1f} GiB; the limit is {MAX_BYTES / 2**30:g} "
-            "GiB. Use a part of it, or pass the array to the Python API."
+            f"{name} holds at least {size / 2**30:.1f} GiB; the limit is {limit / 2**30:.1f} GiB "
+            f"({MAX_BYTES / 2**30:g} GiB, or a third of the free memory). Use a part of it."
         )
 
 

@@ -137,9 +137,11 @@ class RCUR(ClusterMixin, BaseEstimator):
         n_draws = options.check_integer("n_draws", self.n_draws)
         with single_threaded_blas():
             ranks = trial_ranks(D, n_clusters, self.rank_range, self.ranks_per_cluster)
-            threads = min(thread_count(self.n_jobs), len(ranks))
-            require_memory(
-                "RCUR", D.shape[1], lambda n: threads * (28 * n * n + 4 * n_draws * ranks[-1] * n)
+            threads = require_memory(
+                "RCUR",
+                D.shape[1],
+                lambda n: 28 * n * n + 4 * n_draws * ranks[-1] * n,
+                thread_count(self.n_jobs),
             )
             best, self.rank_costs_ = algorithm_1(
                 D,

@@ -29,15 +29,22 @@ def available_bytes() -> int:
     return max(0, min(limits))
 
 
-def require_memory(method: str, n_points: int, needed: Callable[[int], float]) -> None:
-    """Raise unless ``needed(n_points)`` bytes are free, and say how many points would fit."""
-    if needed(n_points) < _ALWAYS_FITS:
-        return
+def require_memory(
+    method: str, n_points: int, needed: Callable[[int], float], threads: int = 1
+) -> int:
+    """How many of ``threads`` have room, if each takes ``needed(n_points)`` bytes.
+
+    If none has, the error says how many points would fit.
+    """
+    each = needed(n_points)
+    if each * threads < _ALWAYS_FITS:
+        return threads
     free = available_bytes()
-    if needed(n_points) > free:
+    if each > free:
         fits = max(0, bisect_right(range(n_points), free, key=lambda n: int(needed(n))) - 1)
         raise NotEnoughMemoryError(
-            f"{method} needs about {needed(n_points) / 1e9:.1f} GB for {n_points:,} points, and "
+            f"{method} needs about {each / 1e9:.1f} GB for {n_points:,} points, and "
             f"{free / 1e9:.1f} GB are free. About {fits:,} points would fit; RCURPlus "
-            "(method rcur_plus) fits on landmarks and takes far more."
+            "(method rcur_plus) can fit on that many landmarks, and label the rest."
         )
+    return min(threads, int(free // each))

@@ -79,7 +79,7 @@ def _tracks(problems: list[Problem], records: pd.DataFrame) -> Plot:
         own = tracks[labels == k]
         axes.plot(own[:, :, 0].T, own[:, :, 1].T, color=f"C{k}", linewidth=0.5, alpha=0.5)
         axes.plot(own[:, 0, 0], own[:, 0, 1], ".", color=f"C{k}", label=f"cluster {k}")
-    axes.plot(tracks[wrong, 0, 0], tracks[wrong, 0, 1], "kx", label=f"{wrong.sum()} mistakes")
+    axes.plot(tracks[wrong, 0, 0], tracks[wrong, 0, 1], "kx", label=f"mistakes: {wrong.sum()}")
     axes.set(
         title=f"{problem.name}: {wrong.mean():.1%} error", aspect="equal", xticks=[], yticks=[]
     )

@@ -1,6 +1,7 @@
 """Writes records.csv and the tables of a results folder."""
 
 import json
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
@@ -62,6 +63,15 @@ def source_and_target(results_dir: str | None) -> tuple[Store, Path]:
 def write_tables(store: Store, folder: Path | None = None) -> None:
     """Write records.csv, comparison.csv, tables/ and tables.tex, a document that holds them."""
     folder = folder or store.folder
+    for _ in range(3):  # a run that ends meanwhile must not find its tables replaced by older ones
+        seen = store.files()
+        _write_once(store, folder)
+        if store.files() == seen:
+            break
+    print(f"\nWrote {folder / 'records.csv'} and the tables in {folder / 'tables'}")
+
+
+def _write_once(store: Store, folder: Path) -> None:
     records = store.read()
     write_whole(folder / "records.csv", records_csv(records))
     current = current_records(store, records)
@@ -82,9 +92,9 @@ def write_tables(store: Store, folder: Path | None = None) -> None:
     for path, content in files.items():
         write_whole(path, content)
     for path in [*folder.glob("tables/*.tex"), *folder.glob("tables/*.md")]:
-        if path not in files and MARK.encode() in path.read_bytes()[:80]:
-            path.unlink(missing_ok=True)  # ours, and no longer backed by the records
-    print(f"\nWrote {folder / 'records.csv'} and the tables in {folder / 'tables'}")
+        with suppress(FileNotFoundError):
+            if path not in files and MARK.encode() in path.read_bytes()[:80]:
+                path.unlink()  # ours, and no longer backed by the records
 
 
 def records_csv(records: pd.DataFrame) -> str:

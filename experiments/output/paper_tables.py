@@ -31,7 +31,9 @@ def result_tables(cells: pd.DataFrame) -> Iterator[Table]:
             if not variant or part["sampler"].nunique() > 2 or not len(select(rcur)):
                 yield _sampler_table(str(dataset), kappa, variant, own)
         if dataset == "yaleb":
-            yield from _methods_table(own)
+            for variant, part in own.groupby("variant"):
+                if not variant or part["method"].nunique() > 2:
+                    yield from _methods_table(str(variant), part)
         yield from _everything_tables(str(dataset), own)
 
 
@@ -120,9 +122,11 @@ def _coverage(columns: Columns) -> str:
     return " ".join(f"{', '.join(names)}: {text}." for text, names in titles.items())
 
 
-def _methods_table(cells: pd.DataFrame) -> Iterator[Table]:
-    columns = {title: select(cells, method=method) for method, title in list(METHODS.items())[:8]}
-    columns["RCUR"] = select(columns["RCUR"], sampler="uniform", kappa=math.inf)
+def _methods_table(variant: str, cells: pd.DataFrame) -> Iterator[Table]:
+    columns = {
+        title: select(cells, variant, method=method) for method, title in list(METHODS.items())[:8]
+    }
+    columns["RCUR"] = select(columns["RCUR"], variant, sampler="uniform", kappa=math.inf)
     used = pd.concat(columns.values())
     rows = []
     for group in ordered_rows(used) if len(used) else []:
@@ -136,14 +140,16 @@ def _methods_table(cells: pd.DataFrame) -> Iterator[Table]:
                 [Cell(""), Cell("Problems"), *counts],
             ]
     if rows:
+        name = f"yaleb_methods_{slug(variant)}" if variant else "table3_yaleb_methods"
+        title = used["title"].iloc[0] + (f" ({variant})" if variant else "")
         caption = (
-            f"Clustering error (%) on {used['title'].iloc[0]}, measured, in the layout of the "
+            f"Clustering error (%) on {title}, measured, in the layout of the "
             "paper's Table 3. RCUR has uniform sampling and κ = ∞. Each row's best is in bold. "
             "The protocol has 163, 416, 500, 136 and 3 problems; a smaller count is a partial run."
         )
         yield Table(
-            "table3_yaleb_methods",
-            "Table 3: Yale B, by method",
+            name,
+            f"{'' if variant else 'Table 3: '}{title}, by method",
             caption,
             [Panel(["Subjects", "", *columns], rows)],
             2,
@@ -181,7 +187,8 @@ def _everything_tables(dataset: str, cells: pd.DataFrame) -> Iterator[Table]:
     total = cells["dataset_total"].max()
     caption = (
         f"Mean clustering error (%) on {cells['title'].iloc[0]} of every method and setting that "
-        f"ran. The best of each column is in bold. The whole set has {total:,} problems"
+        "ran. The best of each column is in bold. Time is the mean over a row's own problems. "
+        f"The whole set has {total:,} problems"
         + (
             "; a smaller count is a partial run."
             if cells["dataset_problems"].min() < total

@@ -40,8 +40,9 @@ def result_figures(cells: pd.DataFrame, problems: pd.DataFrame) -> Iterator[Plot
                 for s in samplers
             }
             for key, word, layout in (("sampler", "sampler", by_sampler), ("kappa", "κ", by_kappa)):
-                caption = f"Mean error on {title} for each {word}.{partial}"
-                yield Plot(f"{name}_by_{key}", caption, _error_panels(layout, own))
+                if key == "sampler" or len(kappas) > 1:
+                    caption = f"Mean error on {title} for each {word}.{partial}"
+                    yield Plot(f"{name}_by_{key}", caption, _error_panels(layout, own))
         yield from _error_against_time(name, title, problems[problems["dataset"] == dataset])
 
 

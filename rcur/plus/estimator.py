@@ -97,8 +97,9 @@ class RCURPlus(ClusterMixin, BaseEstimator):
         self.landmarks_ = self._landmarks(len(points), counts[-1] * (dim or 1), seed)
         whole = len(self.landmarks_) == len(points)
         D = points_as_columns(points if whole else points[self.landmarks_])
-        threads = thread_count(self.n_jobs)
-        require_memory("RCURPlus", D.shape[1], lambda n: min(threads, 9) * 28 * n * n)
+        threads = require_memory(
+            "RCURPlus", D.shape[1], lambda n: 40 * n * n, thread_count(self.n_jobs)
+        )
         graphs = Graphs(D, n_draws, check_positive("power", self.power), seed, threads)
         with single_threaded_blas():
             size = dim or _estimate_dimension(D, counts)
