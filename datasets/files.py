@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
 from rcur.datasets.problem import DataError
+
 from rcur.memory import available_bytes
 
 MAX_BYTES = 2 * 2**30  # of a file, or of all that an archive unpacks to

@@ -18,13 +18,7 @@ def leading_eigenpairs(
 
     An isolated point gets eigenvalue 0, and zeros in the other eigenvectors.
     """
-    A = W.astype(np.float32)
-    if not self_loops:
-        np.fill_diagonal(A, 0)
-    root = np.sqrt(A.sum(axis=1))
-    scale = 1 / np.where(root > 0, root, 1)
-    A *= scale
-    A *= scale[:, None]
+    A, root, scale = _normalised(W, np.float32, self_loops)
     found = _filtered_iteration(A, count, root) if len(A) >= _DENSE_BELOW else None
     if found is None:
         del A
@@ -32,14 +26,20 @@ def leading_eigenpairs(
     return found[0], found[1] * scale[:, None]
 
 
-def _dense(W: np.ndarray, count: int, self_loops: bool) -> tuple[np.ndarray, np.ndarray]:
-    A = W.astype(np.float64)
+def _normalised(W: np.ndarray, dtype: type, self_loops: bool) -> tuple[np.ndarray, ...]:
+    """D^-½ W D^-½, with the diagonals of D^½ and D^-½."""
+    A: np.ndarray = W.astype(dtype)
     if not self_loops:
         np.fill_diagonal(A, 0)
     root = np.sqrt(A.sum(axis=1))
     scale = 1 / np.where(root > 0, root, 1)
     A *= scale
     A *= scale[:, None]
+    return A, root, scale
+
+
+def _dense(W: np.ndarray, count: int, self_loops: bool) -> tuple[np.ndarray, np.ndarray]:
+    A, _, scale = _normalised(W, np.float64, self_loops)
     n = len(A)
     try:
         values, vectors = scipy.linalg.eigh(
