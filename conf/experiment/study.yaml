@@ -9,3 +9,6 @@ runs:
   - dataset=yaleb subjects=[2] power=2,3,6
   - dataset=yaleb subjects=[2] replace=true
   - dataset=yaleb subjects=[2] recipe=printed
+  # Would fewer draws explain why our errors are below the paper's at small kappa?
+  - dataset=hopkins trials=1 n_draws=25 sampler=lev,len kappa=1,2
+  - dataset=yaleb subjects=[2] n_draws=25 sampler=uniform,lev kappa=1,2
