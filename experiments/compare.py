@@ -88,5 +88,5 @@ def verdict_counts(comparison: pd.DataFrame) -> str:
         if verdict in counts:
             sentence += f"; {counts[verdict]} {words}"
     if partial := int((comparison["problems"] < comparison["total"]).sum()):
-        sentence += f". {partial} of our cells cover only a sample of their problems"
+        sentence += f". Of our cells, {partial} cover only a sample of their problems"
     return sentence + "."

@@ -31,7 +31,7 @@ def config_label(row: Any) -> str:
     details = [
         SAMPLERS.get(row["sampler"], row["sampler"]),
         "" if math.isnan(row["kappa"]) else f"κ = {kappa_label(row['kappa'])}",
-        row["variant"],
+        row["variant"].replace("aggregate=abs_median, cost=cut_over_gap", "recipe=printed"),
     ]
     name = METHODS.get(row["method"], row["method"])
     return f"{name} ({', '.join(filter(None, details))})" if any(details) else name

@@ -6,8 +6,9 @@ import signal
 import threading
 import time
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import BrokenExecutor
+from contextlib import contextmanager
 
 import numpy as np
 import psutil
@@ -50,9 +51,8 @@ class LocalEngine:
             parallel_config(
                 "loky", inner_max_num_threads=1, initializer=_serve, initargs=(os.getpid(),)
             ),
-            warnings.catch_warnings(),
+            _quiet_abort(),
         ):
-            warnings.filterwarnings("ignore", module="joblib")  # about tasks that Ctrl-C cancels
             parallel = Parallel(
                 self.workers, return_as="generator_unordered", batch_size=1, pre_dispatch="4*n_jobs"
             )
@@ -63,6 +63,31 @@ class LocalEngine:
                     yield pending.pop(index), outcome
             finally:
                 results.close()
+
+
+@contextmanager
+def _quiet_abort() -> Iterator[None]:
+    """Hide what joblib says about tasks that Ctrl-C cancels.
+
+    Besides a warning, loky's manager thread may end with a KeyError for a task that it has
+    just dropped itself. Its workers are gone by then.
+    """
+    report = threading.excepthook
+
+    def report_others(event: threading.ExceptHookArgs) -> None:
+        if (event.exc_type, getattr(event.thread, "name", "")) != (
+            KeyError,
+            "ExecutorManagerThread",
+        ):
+            report(event)
+
+    threading.excepthook = report_others
+    try:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", module="joblib")
+            yield
+    finally:
+        threading.excepthook = report
 
 
 def _run(index: int, work: Work, pool: np.ndarray) -> tuple[int, Fit | str]:

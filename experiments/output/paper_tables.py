@@ -87,10 +87,11 @@ def _sampler_table(dataset: str, kappa: Any, variant: Any, cells: pd.DataFrame) 
 
 
 def _figures(columns: Columns, group: str, statistic: str, bold: str = "mean") -> list[Cell]:
-    values = [
-        float(next(iter(cells.loc[cells["group"] == group, statistic]), math.nan))
-        for cells in columns.values()
-    ]
+    least = 2 if statistic in ("median", "std") else 1  # a group of one problem has neither
+    found = (
+        c.loc[(c["group"] == group) & (c["total"] >= least), statistic] for c in columns.values()
+    )
+    values = [float(next(iter(own), math.nan)) for own in found]
     if statistic == bold:
         return best_in_bold(values)
     return [number(value, 3 if statistic == "seconds" else 2) for value in values]

@@ -68,7 +68,8 @@ def _coverage_lines(analysis: Analysis) -> Iterator[str]:
         partial = int((configs["dataset_problems"] < configs["dataset_total"]).sum())
         fits = int((analysis.records["dataset"] == dataset).sum())
         yield (
-            f"{cells['title'].iloc[0]}: {fits:,} fits of {len(configs)} configurations"
+            f"{cells['title'].iloc[0]}: {fits:,} fits of {len(configs)} configuration"
+            + "s" * (len(configs) > 1)
             + (f", of which {partial} cover only part of the problems." if partial else ".")
         )
 
