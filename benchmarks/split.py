@@ -1,13 +1,12 @@
 """The split on which RCURPlus was developed. The other half serves only the final figures."""
 
-import re
-
+from rcur.datasets.hopkins import scene_of
 from rcur.datasets.problem import seeded_order
 
 
 def hopkins_development(names: list[str]) -> set[str]:
     """Every second scene of a fixed shuffle. A scene goes with its ``_g`` subsets."""
-    scenes = {name: re.sub(r"_g\d\d$", "", name) for name in names}
+    scenes = {name: scene_of(name) for name in names}
     chosen = set(seeded_order(set(scenes.values()))[::2])
     return {name for name, scene in scenes.items() if scene in chosen}
 

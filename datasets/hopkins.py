@@ -1,6 +1,7 @@
 """The Hopkins155 motion benchmark (Tron and Vidal, 2007)."""
 
 import logging
+import re
 
 import numpy as np
 from rcur.datasets.arrays import read_arrays
@@ -61,6 +62,11 @@ def is_truth_file(arrays: dict[str, np.ndarray]) -> bool:
 def trajectories(x: np.ndarray) -> np.ndarray:
     """From 3 × points × frames to a row for each point."""
     return np.ascontiguousarray(x.transpose(1, 2, 0).reshape(x.shape[1], -1), np.float64)
+
+
+def scene_of(name: str) -> str:
+    """The recording that a sequence comes from: ``cars3_g12`` is a subset of ``cars3``."""
+    return re.sub(r"_g\d\d$", "", name)
 
 
 def category(name: str) -> str:

@@ -121,7 +121,7 @@ def _from_arrays(
                 _checked(file, faces[0]), None, faces[1], "other" if "fea" in found else "faces"
             )
     X = _the_matrix(file, found, how.array)
-    vectors = {k: v.ravel() for k, v in found.items() if v.ndim and v.size == max(v.shape) > 1}
+    vectors = _vectors(found)
     if labels is None:
         labels = _label_vector(file, vectors, X.shape, how.label_column)
     by_labels = labels is not None and len(X) != len(labels) == X.shape[-1]
@@ -140,6 +140,10 @@ def _from_arrays(
             X = X[:, [column.position for column in features]]
             labels = None if own is None else own.values
     return Points(X, names[0].tolist() if names else None, labels)
+
+
+def _vectors(found: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
+    return {k: v.ravel() for k, v in found.items() if v.ndim and v.size == max(v.shape) > 1}
 
 
 def _the_matrix(file: File, found: dict[str, np.ndarray], wanted: str | None) -> np.ndarray:
@@ -210,11 +214,11 @@ def _read_labels(file: File) -> np.ndarray:
     content = file.read()
     if file.path.suffix.lower() in arrays.SUFFIXES or arrays.is_array_file(content):
         found = arrays.read_arrays(file, content)
-        vectors = {k: v for k, v in found.items() if v.ndim and v.size == max(v.shape) > 1}
+        vectors = _vectors(found)
         named = [v for k, v in vectors.items() if len(vectors) == 1 or LABEL_WORDS.fullmatch(k)]
         if len(named) != 1:
             raise DataError(f"{file} must hold one vector of labels; it holds: {', '.join(found)}")
-        return named[0].ravel()
+        return named[0]
     columns, _ = read_columns(file, content, None, ".", None)
     titled = [column for column in columns if column.is_titled(LABEL_WORDS)]
     if len(columns) > 2 and len(columns[0].text) == 1:  # all on one line

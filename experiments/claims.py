@@ -1,10 +1,10 @@
 """The paper's claims, each as paired comparisons on the problems that both sides ran."""
 
-import re
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from rcur.datasets.hopkins import scene_of
 from rcur.experiments.aggregate import select
 from rcur.experiments.names import config_label
 
@@ -54,7 +54,7 @@ TESTS = [
 
 def paired_interval(differences: pd.Series) -> tuple[float, float]:
     """A 95% bootstrap interval of the mean. A scene and its ``_g`` subsets are drawn together."""
-    scenes = differences.groupby(lambda name: re.sub(r"_g\d\d$", "", name)).agg(["sum", "size"])
+    scenes = differences.groupby(scene_of).agg(["sum", "size"])
     picks = np.random.default_rng(0).integers(len(scenes), size=(2000, len(scenes)))
     means = scenes["sum"].to_numpy()[picks].sum(axis=1) / scenes["size"].to_numpy()[picks].sum(
         axis=1

@@ -7,7 +7,7 @@ from argparse import Namespace
 import numpy as np
 import pandas as pd
 from rcur.datasets.problem import DataNotFoundError
-from rcur.experiments.aggregate import current_records, summarise
+from rcur.experiments.aggregate import SETTING, current_records, summarise
 from rcur.experiments.commands import parse_settings
 from rcur.experiments.compare import compare_with_paper, verdict_counts
 from rcur.experiments.config import Composer
@@ -20,7 +20,6 @@ from rcur.experiments.sweep import run_jobs
 # A fresh mean may differ from the reference by this many standard errors of the paired
 # difference, plus this many points for single labels that rounding flips.
 _ERRORS, _SLACK = 4.0, 0.25
-_SETTING = ["dataset", "method", "sampler", "kappa", "variant"]
 
 
 def main(args: Namespace) -> int:
@@ -66,12 +65,12 @@ def departures(fresh: pd.DataFrame, reference: pd.DataFrame) -> pd.DataFrame:
 
     def errors(records: pd.DataFrame) -> pd.DataFrame:
         any_seed = records["variant"].map(lambda text: re.sub(r"(, )?\bseed=\d+", "", text))
-        groups = records.assign(variant=any_seed).groupby([*_SETTING, "problem"], dropna=False)
+        groups = records.assign(variant=any_seed).groupby([*SETTING, "problem"], dropna=False)
         return groups["error_pct"].mean().reset_index()
 
-    pairs = errors(fresh).merge(errors(reference), on=[*_SETTING, "problem"], suffixes=("", "_ref"))
+    pairs = errors(fresh).merge(errors(reference), on=[*SETTING, "problem"], suffixes=("", "_ref"))
     rows = []
-    for _, own in pairs.groupby(_SETTING, dropna=False):
+    for _, own in pairs.groupby(SETTING, dropna=False):
         difference = own["error_pct"] - own["error_pct_ref"]
         # A handful of pairs says little about the noise; the reference's own spread stands in.
         spread = difference.std() if len(own) >= 5 else max(1.0, own["error_pct_ref"].std(ddof=0))
