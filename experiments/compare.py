@@ -45,6 +45,12 @@ def compare_with_paper(cells: pd.DataFrame) -> pd.DataFrame:
     return pd.concat([table, pd.DataFrame(judged, columns=_JUDGEMENT)], axis=1)
 
 
+def compare_replica(cells: pd.DataFrame) -> pd.DataFrame:
+    """The same for the replica in RCUR's place, on the cells that it ran."""
+    table = compare_with_paper(cells[cells["method"] == "replica"].assign(method="rcur"))
+    return table[table["verdict"] != "not run"]
+
+
 _JUDGEMENT = ["difference", "interval", "margin", "verdict"]
 
 

@@ -18,6 +18,7 @@ METHODS = {
     "rcur_plus_auto": "RCURPlus, count estimated",
     "kmeans": "k-means",
     "spectral": "k-NN spectral",
+    "replica": "Replica",
 }
 
 

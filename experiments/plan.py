@@ -199,7 +199,7 @@ def method_of(cfg: Config) -> Method:
     """The configured method, with one spelling for each setting."""
     node = cfg["method"]
     params = _arguments(node, _METHOD_KEYS)
-    if node["_target_"] == "rcur.RCUR":
+    if node["_target_"] in ("rcur.RCUR", "rcur.baselines.replica.Replica"):
         for key, parse in (("sampler", parse_sampler), ("kappa", parse_kappa)):
             if key in params:
                 params[key] = _plain(parse(params[key]))

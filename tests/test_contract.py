@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import array_shapes, arrays
 from rcur.baselines import EDSC, LRR, RSIM, SIM, SSC
+from rcur.baselines.replica import Replica
 from rcur.datasets import make_subspaces, make_two_lines
 from rcur.experiments.config import Composer
 from rcur.experiments.plan import method_of
@@ -18,6 +19,8 @@ from rcur import RCUR, RCURPlus, clustering_error
 SCALE_FREE = [
     *(RCUR(sampler=sampler) for sampler in ("uniform", "lev", "len", "deim")),
     RCUR(kappa=5, replace=True, aggregate="abs_median", cost="cut_over_gap"),
+    Replica(),
+    Replica(sampler="deim"),
     RCURPlus(),
     RSIM(),
     SIM(),

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from rcur.baselines import EDSC, RSIM
+from rcur.baselines.replica import Replica
 from rcur.datasets import load_mnist, load_yaleb
 from rcur.datasets.features import FEATURES
 
@@ -37,6 +38,14 @@ def test_rsim_gives_the_papers_column(hopkins):
     )
     published = {"C2": 1.02, "T2": 1.23, "A2": 1.43, "C3": 0.62, "T3": 3.77, "A3": 18.95}
     assert means.to_dict() == pytest.approx(published, abs=0.01)
+
+
+def test_the_replica_gives_the_papers_deim_column(hopkins):
+    found = pd.Series(errors(hopkins, Replica, sampler="deim", ranks_per_cluster=(1, 4)))
+    means = found.groupby([p.group for p in hopkins]).mean()
+    published = {"C2": 1.60, "T2": 1.36, "A2": 3.16, "C3": 0.92, "T3": 4.08, "A3": 21.08}
+    # One trial, whose discretisation starts at random; the paper averages ten.
+    assert means.to_dict() == pytest.approx(published, abs=0.25)
 
 
 def test_one_trial_on_hopkins(hopkins):

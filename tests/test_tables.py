@@ -9,8 +9,9 @@ import pytest
 from rcur.experiments.aggregate import per_problem, summarise
 from rcur.experiments.claims import check_claims
 from rcur.experiments.commands.verify import departures
-from rcur.experiments.compare import compare_with_paper, published
+from rcur.experiments.compare import compare_replica, compare_with_paper, published
 from rcur.experiments.output.paper_tables import result_tables
+from rcur.experiments.output.verdict_tables import replica_tables
 from rcur.experiments.record_file import encode
 from rcur.experiments.store import Store
 
@@ -65,6 +66,16 @@ def test_verdicts(shift, verdict):
     errors = {("2", f"p{k}"): [1.55 + shift + (-1) ** k / 2] for k in range(162)}
     table = compare_with_paper(summarise(made_up(errors, {"2": 163}, "yaleb")))
     assert table["verdict"].value_counts().to_dict() == {"not run": 275, verdict: 2}
+
+
+def test_the_replica_is_judged_apart_from_rcur():
+    errors = {("2", f"p{k}"): [3 + (-1) ** k / 2] for k in range(162)}
+    cells = summarise(made_up(errors, {"2": 163}, "yaleb").assign(method="replica"))
+    assert set(compare_with_paper(cells)["verdict"]) == {"not run"}
+    [table] = replica_tables(compare_replica(cells))
+    assert "| U, κ = ∞ | replica | **3.00** |\n|  | published | 1.55 |" in table.markdown()
+    assert "higher in 2" in table.caption
+    assert not list(replica_tables(compare_replica(cells.assign(method="rcur"))))
 
 
 @pytest.mark.parametrize("shift, verdict", [(1, "holds"), (0, "undecided"), (-1, "fails")])

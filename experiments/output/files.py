@@ -10,11 +10,11 @@ import pandas as pd
 from rcur.datasets.atomic import write_whole
 from rcur.experiments.aggregate import current_records, per_problem, summarise
 from rcur.experiments.claims import check_claims
-from rcur.experiments.compare import CELL, STATISTICS, compare_with_paper
+from rcur.experiments.compare import CELL, STATISTICS, compare_replica, compare_with_paper
 from rcur.experiments.output.escape import csv_text
 from rcur.experiments.output.paper_tables import result_tables
 from rcur.experiments.output.table import MARK, Table
-from rcur.experiments.output.verdict_tables import claims_table, comparison_tables
+from rcur.experiments.output.verdict_tables import claims_table, comparison_tables, replica_tables
 from rcur.experiments.store import Store
 
 _DOCUMENT = r"""\documentclass{article}
@@ -39,7 +39,12 @@ class Analysis(NamedTuple):
     def tables(self) -> list[Table]:
         """The paper's tables in its order, then the others."""
         results = sorted(result_tables(self.cells), key=lambda t: (t.name[:5] != "table", t.name))
-        return [*results, *claims_table(self.claims), *comparison_tables(self.comparison)]
+        return [
+            *results,
+            *claims_table(self.claims),
+            *comparison_tables(self.comparison),
+            *replica_tables(compare_replica(self.cells)),
+        ]
 
 
 def analyse(records: pd.DataFrame) -> Analysis:

@@ -96,7 +96,7 @@ def _problem_lists(analysis: Analysis) -> Iterator[dict[str, Any]]:
 
 def _prominence(config: dict[str, Any]) -> tuple[Any, ...]:
     """A user's own methods first, then the paper's best cell, RCURPlus and RSIM."""
-    main = config["sampler"] == "uniform" and math.isinf(config["kappa"])
+    main = (config["method"], config["sampler"], config["kappa"]) == ("rcur", "uniform", math.inf)
     ours = config["method"] in METHODS
     place = 0 if main else {"rcur_plus": 1, "rsim": 2}.get(config["method"], 3)
     return (

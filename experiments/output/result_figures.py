@@ -81,6 +81,7 @@ def _error_panels(layout: dict[str, dict[str, pd.DataFrame]], cells: pd.DataFram
 def _error_against_time(name: str, title: str, problems: pd.DataFrame) -> Iterator[Plot]:
     """Each method at its usual settings, on the problems that all of them ran."""
     usual = (problems["variant"] == "") & ~problems["kappa"].isin([1, 2, 5])
+    usual &= problems["method"] != "replica"
     shown = problems[usual] if problems.loc[usual, "config_id"].nunique() > 1 else problems
     count = shown["config_id"].nunique()
     shown = shown[shown.groupby("problem")["config_id"].transform("size") == count]

@@ -4,7 +4,9 @@ from collections.abc import Iterator
 
 import pandas as pd
 from rcur.experiments.claims import CLOSE
-from rcur.experiments.names import config_label
+from rcur.experiments.compare import CELL, verdict_counts
+from rcur.experiments.names import SAMPLERS, config_label, kappa_label
+from rcur.experiments.output.paper_tables import ordered_rows
 from rcur.experiments.output.table import Cell, Panel, Table, number
 
 _DATASETS = {"hopkins": "Hopkins155", "yaleb": "Yale B"}
@@ -43,6 +45,32 @@ def comparison_tables(comparison: pd.DataFrame) -> Iterator[Table]:
             [Panel(_HEADER, rows)],
             3,
         )
+
+
+def replica_tables(comparison: pd.DataFrame) -> Iterator[Table]:
+    """For each benchmark, the replica's means above the published ones."""
+    for dataset, judged in comparison.groupby("dataset"):
+        cells, groups = judged.drop_duplicates(CELL), ordered_rows(judged)
+        rows = []
+        for kappa in sorted(set(cells["kappa"]), reverse=True):
+            for sampler, title in SAMPLERS.items():
+                own = cells[(cells["kappa"] == kappa) & (cells["sampler"] == sampler)]
+                if len(own):
+                    own = own.set_index("group").reindex(groups)
+                    differs = own["verdict"].isin(["lower", "higher"])
+                    means = map(Cell, (number(mean).text for mean in own["mean"]), differs)
+                    rows += [
+                        [Cell(f"{title}, κ = {kappa_label(kappa)}"), Cell("replica"), *means],
+                        [Cell(""), Cell("published"), *map(number, own["paper_mean"])],
+                    ]
+        name = _DATASETS[str(dataset)]
+        caption = (
+            f"Mean error (%) on {name} of the replica, a guess at the paper's program that was "
+            "made after seeing its tables. Means that disagree are in bold. Counted over the "
+            f"paper's tables, {verdict_counts(judged)}"
+        )
+        panel = Panel(["Sampling", "Source", *groups], rows)
+        yield Table(f"replica_{dataset}", f"The replica on {name}", caption, [panel], 2)
 
 
 def claims_table(claims: pd.DataFrame) -> Iterator[Table]:
