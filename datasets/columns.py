@@ -52,11 +52,15 @@ def find_column(columns: list[Column], wanted: str | int) -> Column:
 
 
 def assign_roles(
-    columns: list[Column], label_column: str | int | None, ignore: Sequence[str | int]
+    columns: list[Column],
+    label_column: str | int | None,
+    ignore: Sequence[str | int],
+    known: np.ndarray | None = None,
 ) -> tuple[list[Column], Column | None, Column | None]:
     """Features, names and labels. Every column that is left out is reported.
 
-    ``label_column="none"`` keeps all the numeric columns as features.
+    ``label_column="none"`` keeps all the numeric columns as features. Where the file holds its
+    labels apart, as ``known``, only a copy of them is taken for labels.
     """
     guess = label_column != "none"
     given = find_column(columns, label_column) if guess and label_column is not None else None
@@ -72,12 +76,12 @@ def assign_roles(
             is_label = column.is_titled(LABEL_WORDS) or not column.is_titled(NAME_WORDS)
             (labels if is_label and repeats else names).append(column)
     # Among measurements with decimals, a column of whole numbers is probably something else.
-    varying = sum(np.ptp(np.asarray(column.values)) > 0 for column in whole)
+    varying = sum(_span(column.values) > 0 for column in whole)
     stands_out = bool(varying <= 3 and len(whole) < len(numeric))
     for column in whole if guess else []:
         if _is_row_numbers(column, numeric, stands_out):
             names.append(column)
-        elif _is_labels(column, numeric, stands_out):
+        elif _is_labels(column, numeric, stands_out) if known is None else _is_copy(column, known):
             labels.append(column)
     for role, found in (("names or row numbers", names), ("labels", labels)):
         for column in found:
@@ -90,14 +94,28 @@ def assign_roles(
     return features, next(iter(names), None), next(iter(labels), None)
 
 
+def _span(values: np.ndarray | None) -> float:
+    """np.ptp would overflow on small integers, and refuses booleans."""
+    array = np.asarray(values)
+    return float(array.max()) - float(array.min())
+
+
 def _is_row_numbers(column: Column, numeric: list[Column], stands_out: bool) -> bool:
     values = np.asarray(column.values)
     if column.is_titled(NAME_WORDS):
         return not column.is_titled(LABEL_WORDS)
     if len(values) < 4 or len(np.unique(values)) < len(values):
         return False
-    counts_up = bool(np.ptp(values) == len(values) - 1)
+    counts_up = _span(values) == len(values) - 1
     return counts_up or (stands_out and column is numeric[0])
+
+
+def _is_copy(column: Column, labels: np.ndarray) -> bool:
+    values = np.asarray(column.values)
+    count = len(np.unique(values))
+    if not 2 <= count <= len(values) / 2 or count != len(np.unique(labels)):
+        return False
+    return count == len(set(zip(values.tolist(), labels.tolist(), strict=True)))
 
 
 def _is_labels(column: Column, numeric: list[Column], stands_out: bool) -> bool:
@@ -112,10 +130,10 @@ def _is_labels(column: Column, numeric: list[Column], stands_out: bool) -> bool:
     if column is not numeric[0] and column is not numeric[-1]:
         return False
     # Among whole numbers, such as pixels: at an edge, counted from 0 or 1, and of narrow range.
-    if classes[0] not in (0, 1) or np.ptp(classes) != len(classes) - 1:
+    if classes[0] not in (0, 1) or _span(classes) != len(classes) - 1:
         return False
-    ranges = [np.ptp(np.asarray(other.values)) for other in numeric if other is not column]
-    if ranges and np.median(ranges) > 3 * np.ptp(classes):
+    ranges = [_span(other.values) for other in numeric if other is not column]
+    if ranges and np.median(ranges) > 3 * _span(classes):
         return True
     _log.warning("Using %s as a feature; if it holds labels, give --label-column.", column)
     return False

@@ -109,8 +109,9 @@ def _texts(column: Column | None) -> list[str] | None:
 
 
 def _from_arrays(
-    file: File, found: dict[str, np.ndarray], how: ReadOptions, labels: np.ndarray | None
+    file: File, found: dict[str, np.ndarray], how: ReadOptions, truth: np.ndarray | None
 ) -> Points:
+    """``truth`` may settle which way round the matrix lies, but not which columns it keeps."""
     if how.array is None and how.transpose is None:
         if is_truth_file(found):
             X = _checked(file, trajectories(found["x"]))
@@ -122,24 +123,27 @@ def _from_arrays(
             )
     X = _the_matrix(file, found, how.array)
     vectors = _vectors(found)
-    if labels is None:
-        labels = _label_vector(file, vectors, X.shape, how.label_column)
+    own = _label_vector(file, vectors, X.shape, how.label_column)
+    labels = own if truth is None else truth
     by_labels = labels is not None and len(X) != len(labels) == X.shape[-1]
     if how.transpose or (how.transpose is None and by_labels):
         X = np.moveaxis(X, -1, 0)
+    is_table = X.ndim == 2
     X = _checked(file, X.reshape(len(X), -1))
     names = [v for v in vectors.values() if v.dtype.kind == "U" and len(set(v)) == len(v) == len(X)]
-    if labels is not None and len(labels) != len(X):
-        labels = None
-    if labels is None and (X.dtype.kind == "f" or how.label_column is not None or how.ignore):
+    if own is not None and len(own) != len(X):
+        own = None
+    label_column = None if how.label_column in vectors else how.label_column
+    if is_table or label_column is not None or how.ignore:
         columns = [Column(j, None, X[:, j], ()) for j in range(X.shape[1])]
-        features, _, own = assign_roles(columns, how.label_column, how.ignore)
+        features, _, column = assign_roles(columns, label_column, how.ignore, own)
         if not features:
             raise DataError(f"{file} has no column of numbers to cluster")
+        if own is None and column is not None:
+            own = column.values
         if len(features) < len(columns):
-            X = X[:, [column.position for column in features]]
-            labels = None if own is None else own.values
-    return Points(X, names[0].tolist() if names else None, labels)
+            X = X[:, [feature.position for feature in features]]
+    return Points(X, names[0].tolist() if names else None, own)
 
 
 def _vectors(found: dict[str, np.ndarray]) -> dict[str, np.ndarray]:

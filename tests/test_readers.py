@@ -131,6 +131,42 @@ def test_array_files_and_their_orientation():
     assert np.array_equal(load_file("a.npy", transpose=True).X, X.T)
 
 
+PIXELS = np.random.default_rng(0).integers(0, 256, (8, 9), np.uint8)
+
+
+@pytest.mark.parametrize("points", [X, PIXELS], ids=["decimals", "bytes"])
+@pytest.mark.parametrize("truth", [None, "truth.npy"])
+def test_an_array_loses_its_row_numbers_and_labels(points, truth, caplog):
+    table = np.column_stack([np.arange(8), points, LABELS]).astype(points.dtype)
+    np.save("truth.npy", LABELS)
+    np.save("a.npy", table)
+    np.savez("a.npz", data=table, labels=np.repeat(["p", "q"], 4))
+    for name in ("a.npy", "a.npz"):
+        caplog.clear()
+        found = load_file(name, truth)
+        assert np.array_equal(found.X, points) and len(set(found.labels[:4])) == 1
+        assert "column 1 as names" in caplog.text and "as labels" in caplog.text
+        assert np.array_equal(load_file(name, truth, ignore=[2]).X, points[:, 1:])
+        assert np.array_equal(load_file(name, truth, label_column="none").X, table)
+
+
+@pytest.mark.parametrize("points", [PIXELS > 99, PIXELS.astype(np.int8)], ids=["bool", "int8"])
+@pytest.mark.filterwarnings("error")
+def test_narrow_types_are_read_whole(points):
+    np.save("a.npy", points)
+    assert np.array_equal(load_file("a.npy").X, points)
+
+
+def test_an_array_with_labels_apart_keeps_its_whole_numbers():
+    table = np.column_stack([X, np.arange(8) % 2])
+    np.savez("a.npz", data=table, labels=LABELS, other=LABELS[::-1])
+    np.save("images.npy", np.column_stack([np.arange(8), PIXELS]).reshape(8, 2, 5))
+    assert np.array_equal(load_file("a.npz").X, table)
+    named = load_file("a.npz", "other", ignore=[1])
+    assert np.array_equal(named.X, table[:, 1:]) and np.array_equal(named.labels, LABELS[::-1])
+    assert load_file("images.npy").X.shape == (8, 10)
+
+
 def test_several_arrays_are_listed():
     np.savez("two.npz", first=X, second=X[:5])
     with pytest.raises(DataError, match=r"--array: first \(8×4\), second \(5×4\)"):
