@@ -12,3 +12,5 @@ runs:
   # Would fewer draws explain why our errors are below the paper's at small kappa?
   - dataset=hopkins trials=1 n_draws=25 sampler=lev,len kappa=1,2
   - dataset=yaleb subjects=[2] n_draws=25 sampler=uniform,lev kappa=1,2
+  # Would smaller images explain why our SIM is far below Table 3?
+  - dataset=yaleb method=sim method.features=small subjects=[2,3,5,8,10]
