@@ -40,7 +40,7 @@ def simulated_figures() -> Iterator[Plot]:
         one = Draws(draws.rows[k : k + 1], draws.columns[k : k + 1])
         show_matrix(mosaic[key], median_similarity(D, one), f"Draw {k + 1}")
     median = soft_threshold(median_similarity(D, draws), 4.5)
-    show_matrix(mosaic["M"], median, "The median of 50 draws, thresholded")
+    show_matrix(mosaic["M"], median, "The median of 50 draws, thresholded (simulated)")
     caption = (
         "Simulated: CUR similarity matrices of the two lines (rank 2, κ = 1), and their median."
     )

@@ -197,11 +197,13 @@ def _everything_tables(dataset: str, cells: pd.DataFrame) -> Iterator[Table]:
         )
     )
     header = ["Method", *groups, "Time (s)", "Problems", "Trials"]
-    for page, start in enumerate(range(0, len(rows), _ROWS_A_PAGE)):
+    starts = range(0, len(rows), _ROWS_A_PAGE)
+    for page, start in enumerate(starts):
+        part = f"{page + 1} of {len(starts)}" if len(starts) > 1 else ""
         name = f"{slug(dataset)}_all_methods" + (f"_{page + 1}" if page else "")
         yield Table(
             name,
-            f"{cells['title'].iloc[0]}, all that ran",
-            caption,
+            f"{cells['title'].iloc[0]}, all that ran" + (part and f", part {part}"),
+            caption + (part and f" This is part {part}."),
             [Panel(header, rows[start : start + _ROWS_A_PAGE])],
         )

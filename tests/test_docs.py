@@ -1,0 +1,93 @@
+"""The figures and lists in the docs follow from the committed records."""
+
+import re
+
+import numpy as np
+import pytest
+from rcur.experiments.aggregate import current_records, select, summarise
+from rcur.experiments.compare import CELL, compare_replica, compare_with_paper
+from rcur.experiments.names import config_label
+from rcur.experiments.store import Store
+
+from helpers import ROOT
+
+README = (ROOT / "README.md").read_text("utf-8")
+REPRODUCTION = (ROOT / "docs/reproduction.md").read_text("utf-8")
+
+
+@pytest.fixture(scope="module")
+def cells():
+    return summarise(current_records(Store(ROOT / "results")))
+
+
+def table_rows(text, heading):
+    """The body of the first table under a heading."""
+    lines = re.search(rf"# {heading}\n.*?\n(\|.*?)\n\n", text, re.S)[1].splitlines()
+    return [[cell.strip() for cell in line.split("|")[1:-1]] for line in lines[2:]]
+
+
+def test_rcur_covers_every_problem_of_the_paper(cells):
+    ours = compare_with_paper(cells).query("method in ('rcur', 'rsim', 'sim')")
+    assert len(ours) == 252 and (ours["problems"] == ours["total"]).all()
+    assert set(ours.query("dataset == 'hopkins' and method == 'rcur'")["fewest_trials"]) == {10}
+
+
+@pytest.mark.parametrize("text", [README, REPRODUCTION], ids=["README", "reproduction"])
+def test_verdict_counts(cells, text):
+    ours, replica = compare_with_paper(cells), compare_replica(cells)
+    counts = ours["verdict"].value_counts()
+    both = replica.merge(ours, on=["table", *CELL], suffixes=("_replica", ""))
+    agreeing = (both[["verdict_replica", "verdict"]] == "agrees").sum()
+    words = " ".join(text.split())
+    assert (
+        f"{counts['agrees']} agree, ours is lower in {counts['lower']} and higher in "
+        f"{counts['higher']}" in words
+    )
+    assert (
+        f"agrees with {agreeing['verdict_replica']} of {len(both)} published means, where RCUR "
+        f"agrees with {agreeing['verdict']}" in words
+    )
+
+
+def test_headline_table(cells):
+    rows = table_rows(README, "Results")
+    assert len(rows) == 7
+    for name, _, rcur, plus, _ in rows:
+        own = select(cells, dataset="hopkins", group="All")
+        if subjects := re.search(r"(\d+) subjects", name):
+            own = select(cells, dataset="yaleb", group=subjects[1])
+        chosen = (
+            select(own, method="rcur", sampler="uniform", kappa=np.inf),
+            select(own, method="rcur_plus"),
+        )
+        assert [f"{cell['mean'].item():.2f}" for cell in chosen] == [rcur, plus]
+
+
+def test_every_cell_that_disagrees_is_listed_with_its_cause(cells):
+    replica = compare_replica(cells)[["table", *CELL, "verdict"]]
+    both = compare_with_paper(cells).merge(replica, "left", ["table", *CELL], suffixes=("", "_2"))
+    differing = both[both["verdict"] != "agrees"].to_dict("records")
+    listed = [
+        (int(table), method, group, verdict, cause == "replica")
+        for table, method, lower, higher, cause in table_rows(
+            REPRODUCTION, "The cells that disagree"
+        )
+        for verdict, groups in (("lower", lower), ("higher", higher))
+        for group in re.findall(r"\w+", groups)
+    ]
+    assert sorted(listed) == sorted(
+        (c["table"], config_label(c), c["group"], c["verdict"], c["verdict_2"] == "agrees")
+        for c in differing
+    )
+
+
+@pytest.mark.parametrize(
+    "page", [ROOT / "README.md", *ROOT.glob("docs/*.md")], ids=lambda p: p.name
+)
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        path = page.parent / target if target else page
+        assert path.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", path.read_text("utf-8"), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
