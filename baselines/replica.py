@@ -6,6 +6,7 @@ of the median is zero, and DEIM's second step subtracts a constant.
 """
 
 import math
+from functools import partial
 from typing import Any, Self
 
 import numpy as np
@@ -13,6 +14,7 @@ from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, ClusterMixin
 
 from rcur import options
+from rcur.estimator import peak_bytes
 from rcur.kernels.median import median_gram
 from rcur.kernels.power import soft_threshold
 from rcur.linalg import points_as_columns, truncated_svd
@@ -86,9 +88,7 @@ class Replica(ClusterMixin, BaseEstimator):
 
         with single_threaded_blas():
             ranks = trial_ranks(D, n_clusters, None, self.ranks_per_cluster)
-            require_memory(
-                "Replica", D.shape[1], lambda n: 28 * n * n + 4 * n_draws * ranks[-1] * n
-            )
+            require_memory("Replica", D.shape[1], partial(peak_bytes, n_draws, ranks[-1]))
             source = Sampler(D, "uniform" if sampler == "deim" else sampler, ranks[-1])
             if sampler == "deim":
                 rows = slipped_deim(truncated_svd(D, ranks[-1]).left)

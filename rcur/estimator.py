@@ -52,6 +52,11 @@ def algorithm_1(
     return best_rank(try_rank, ranks, threads)  # 13: r_best = argmin C(r)
 
 
+def peak_bytes(n_draws: int, rank: int, n: int) -> int:
+    """The memory of one trial rank on n points: its n×n matrices, and the draws' factors."""
+    return 28 * n * n + 4 * n_draws * rank * n
+
+
 class RCUR(ClusterMixin, BaseEstimator):
     """Subspace clustering by the median of many CUR similarity matrices.
 
@@ -140,7 +145,7 @@ class RCUR(ClusterMixin, BaseEstimator):
             threads = require_memory(
                 "RCUR",
                 D.shape[1],
-                lambda n: 28 * n * n + 4 * n_draws * ranks[-1] * n,
+                partial(peak_bytes, n_draws, ranks[-1]),
                 thread_count(self.n_jobs),
             )
             best, self.rank_costs_ = algorithm_1(
