@@ -6,10 +6,10 @@ import numba
 import numpy as np
 
 from rcur.kernels.network import run_network
-from rcur.kernels.simd import LANES, ROWS, WIDTH, pair_block
+from rcur.kernels.simd import ROWS, WIDTH, pair_block
 
 # Packed integer products, minima and maxima, on x86 and on ARM.
-_VECTOR = re.compile(r"\b(v?pmaddwd|vpdpwssd|v?pm(?:ul\w+|insd|axsd)|pcmpgtd|smlal2?|smin|smax)\b")
+_VECTOR = re.compile(r"\b(v?pmaddwd|vpdpwssd|v?pm(?:ul\w+|insw|axsw)|smlal2?|smin|smax)\b")
 
 
 def vector_instructions() -> set[str]:
@@ -17,8 +17,8 @@ def vector_instructions() -> set[str]:
 
     @numba.njit
     def sample(block: np.ndarray) -> None:
-        pair_block(block, 0, block, 0, block, 0, len(block), False)
-        run_network(block, 0, LANES, 2)
+        pair_block(block, 0, block, 0, block, 0, len(block))
+        run_network(block.view(np.int16), 0, 2)
 
     sample(np.zeros((ROWS, WIDTH), np.int32))
     return set(_VECTOR.findall(sample.inspect_asm(sample.signatures[0])))

@@ -20,7 +20,7 @@ def add_lower_gram(pairs: np.ndarray, count: int, G: np.ndarray) -> None:
     for right in range(0, count, WIDTH):
         for top in range(right, count, ROWS):
             left = top // WIDTH * length * WIDTH + top % WIDTH
-            pair_block(pairs, left, pairs, right * length, block, 0, length, True)
+            pair_block(pairs, left, pairs, right * length, block, 0, length)
             for row in range(min(ROWS, count - top)):
                 for lane in range(np.uintp(min(WIDTH, count - right))):
                     G[top + row, np.uintp(right) + lane] += block[row, lane]

@@ -22,8 +22,9 @@ UNIT = 2**15 - 1  # the length 1 in 16-bit fixed point
 
 _I16, _I32 = ir.IntType(16), ir.IntType(32)
 INTEGERS, _FLOATS = ir.VectorType(_I32, LANES), ir.VectorType(ir.FloatType(), LANES)
-_HALVES = ir.VectorType(_I16, 2 * LANES)
+HALVES = ir.VectorType(_I16, WIDTH)
 _PAIR_PRODUCT = {16: "x86.avx512.pmaddw.d.512", 8: "x86.avx2.pmadd.wd"}.get(LANES)
+_PACK = {16: "x86.avx512.packssdw.512", 8: "x86.avx2.packssdw"}.get(LANES)
 
 
 def start_of(context: Any, builder: Any, array_type: Any, array: Any, at: Any) -> Any:
@@ -66,7 +67,7 @@ def _block(
 
 def _pair_sums(builder: Any, left: Any, right: Any, count: Any) -> list[Any]:
     def add(a: Any, b: Any, total: Any) -> Any:
-        halves = [builder.bitcast(vector, _HALVES) for vector in (a, b)]
+        halves = [builder.bitcast(vector, HALVES) for vector in (a, b)]
         if _PAIR_PRODUCT:
             return builder.add(total, _call(builder, _PAIR_PRODUCT, INTEGERS, *halves))
         return builder.add(total, builder.mul(*(builder.sext(h, total.type) for h in halves)))
@@ -79,38 +80,75 @@ def _pair_sums(builder: Any, left: Any, right: Any, count: Any) -> list[Any]:
     return [builder.add(*(_shuffle(builder, total, side) for side in sides)) for total in sums]
 
 
+def _rounded(builder: Any, sums: list[Any]) -> Any:
+    """Emit two vectors over 2¹⁵ as one of int16. A sum past its range gets the limit."""
+    half, shift = INTEGERS([2**14] * LANES), INTEGERS([15] * LANES)
+    low, high = (builder.ashr(builder.add(total, half), shift) for total in sums)
+    if _PACK:  # it takes four lanes of each vector in turn
+        order = [j // 4 * 8 + 4 * side + j % 4 for side in (0, 1) for j in range(LANES)]
+        return _shuffle(builder, _call(builder, _PACK, HALVES, low, high), order)
+    wide = ir.VectorType(_I32, WIDTH)
+    x = builder.shuffle_vector(low, high, wide(list(range(WIDTH))))
+    for name, limit in (("smin", 2**15 - 1), ("smax", -(2**15))):
+        x = _call(builder, f"{name}.v{WIDTH}i32", wide, x, wide([limit] * WIDTH))
+    return builder.trunc(x, HALVES)
+
+
 def _starts(context: Any, builder: Any, signature: Any, args: Any) -> list[Any]:
     return [start_of(context, builder, signature.args[k], args[k], args[k + 1]) for k in (0, 2, 4)]
 
 
 @intrinsic
 def pair_block(
-    typing: Any, left: Any, i: Any, right: Any, j: Any, out: Any, at: Any, count: Any, signed: Any
+    typing: Any, left: Any, i: Any, right: Any, j: Any, out: Any, at: Any, count: Any
 ) -> Any:
     """A block of inner products of 16-bit integers, two to an int32, exactly.
 
     ``out[at + row, lane]`` becomes the sum over k < count of ``left[i + k, row] · right[j + k,
-    lane]``, or its absolute value unless ``signed``.
+    lane]``.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        a, b, target = _starts(context, builder, signature, args)
+        for k, total in enumerate(_pair_sums(builder, a, b, args[6])):
+            builder.store(total, vector_at(builder, target, k * LANES, INTEGERS), align=4)
+        return context.get_dummy_value()
+
+    size = types.intp
+    return types.none(left, size, right, size, out, size, size), generate
+
+
+@intrinsic
+def rounded_block(
+    typing: Any,
+    left: Any,
+    i: Any,
+    right: Any,
+    j: Any,
+    out: Any,
+    at: Any,
+    count: Any,
+    stride: Any,
+    signed: Any,
+) -> Any:
+    """``pair_block`` over 2¹⁵, rounded to int16, in rows ``stride`` apart.
+
+    The values are absolute unless ``signed``.
     """
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         a, b, target = _starts(context, builder, signature, args)
         sums = _pair_sums(builder, a, b, args[6])
-        with builder.if_else(args[7]) as (as_they_are, absolute):
-            for branch in (as_they_are, absolute):
-                with branch:
-                    for k, total in enumerate(sums):
-                        if branch is absolute:
-                            total = _call(
-                                builder, f"abs.v{LANES}i32", INTEGERS, total, ir.IntType(1)(0)
-                            )
-                        builder.store(
-                            total, vector_at(builder, target, k * LANES, INTEGERS), align=4
-                        )
+        for row in range(ROWS):
+            x = _rounded(builder, sums[2 * row : 2 * row + 2])
+            negated = _call(builder, f"ssub.sat.v{WIDTH}i16", HALVES, HALVES(None), x)
+            other = builder.select(args[8], x, negated)
+            start = builder.gep(target, [builder.mul(args[7], args[7].type(row))])
+            builder.store(ordered(builder, x, other)[1], vector_at(builder, start, 0, HALVES), 2)
         return context.get_dummy_value()
 
     size = types.intp
-    return types.none(left, size, right, size, out, size, size, types.boolean), generate
+    return types.none(left, size, right, size, out, size, size, size, types.boolean), generate
 
 
 @intrinsic
@@ -205,6 +243,6 @@ def store_unit_pairs(typing: Any, Z: Any, out: Any, at: Any, count: Any) -> Any:
 
 
 def ordered(builder: Any, a: Any, b: Any) -> tuple[Any, Any]:
-    """Emit the lane-by-lane minimum and maximum of two vectors of integers."""
-    low, high = (_call(builder, f"{name}.v{LANES}i32", INTEGERS, a, b) for name in ("smin", "smax"))
+    """Emit the lane-by-lane minimum and maximum of two vectors of int16."""
+    low, high = (_call(builder, f"{name}.v{WIDTH}i16", HALVES, a, b) for name in ("smin", "smax"))
     return low, high
