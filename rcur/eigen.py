@@ -9,7 +9,16 @@ import numpy as np
 import scipy.linalg
 from scipy.linalg import lapack
 
-from rcur.kernels.graph import BLOCK, chebyshev, orthonormalise, shifted_laplacian, sum_of_squares
+from rcur.kernels.graph import (
+    BLOCK,
+    chebyshev,
+    largest_residual,
+    orthonormalise,
+    root_degrees,
+    shifted_laplacian,
+    solve,
+    sum_of_squares,
+)
 
 # The bound on an eigenvector's error: its residual over the gap to the later eigenvalues.
 _TOLERANCE = 3e-3
@@ -29,7 +38,7 @@ def leading_eigenpairs(
     """
     found = None
     if len(W) >= _DENSE_BELOW:
-        A = np.require(W, np.float32, "CW")  # type: ignore[arg-type]
+        A = np.require(W, np.float32, ("C", "W"))
         loops = A.diagonal().copy()
         np.fill_diagonal(A, loops * self_loops)  # and put back below: a copy would cost more
         try:
@@ -90,7 +99,7 @@ def _stretches(W: np.ndarray, scale: np.ndarray, count: int) -> Iterator[_Stretc
         factor, failed = lapack.spotrf(L.T, clean=False, overwrite_a=True)
         if not failed:
             yield _Stretch(
-                lambda X: lapack.spotrs(factor, X.T)[0].T,
+                partial(solve, factor.T),
                 1 / _SHIFT,
                 lambda v: 1 + _SHIFT - 1 / v,
                 0,
@@ -111,8 +120,7 @@ def _before_chebyshev(degree: int, edge: float, values: np.ndarray) -> np.ndarra
 
 def _iterated(W: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray] | None:
     """In single precision, or None where the dense solver should decide."""
-    root = np.sqrt(W @ np.ones(len(W), np.float32))
-    scale = 1 / np.where(root > 0, root, 1)
+    root, scale = root_degrees(W)
     for stretch in _stretches(W, scale, count) if root.any() else ():
         if found := _lanczos(stretch, root, count):
             values, V = stretch.inverse(found[0][: count + 1]), found[1]
@@ -147,8 +155,7 @@ def _lanczos(
         values, rotation, _ = lapack.dsyevd(Q[:size] @ images[:size].T)
         values, rotation = values[::-1], rotation[:, : -count - 1 : -1].T.astype(np.float32)
         V = rotation @ Q[:size]
-        misfit = rotation @ images[:size] - V * values[:count, None].astype(np.float32)
-        residual = math.sqrt(np.einsum("ij,ij->i", misfit, misfit).max())
+        residual = largest_residual(V, rotation @ images[:size], values[:count].copy())
         allowed = max(_TOLERANCE * (values[count - 1] - values[later]), 2e-6 * top)
         if values[count] < stretch.floor:
             return None

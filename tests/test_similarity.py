@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 
+import numba
 import numpy as np
 import pytest
 
@@ -12,9 +13,11 @@ from benchmarks.assembly import vector_instructions
 from rcur import RCUR, clustering_error, plain
 from rcur.baselines import RSIM
 from rcur.datasets import make_motion_scene, make_subspaces
+from rcur.kernels.bisection import bisect
+from rcur.kernels.graph import solve
 from rcur.kernels.network import median_network
 from rcur.kernels.power import soft_threshold
-from rcur.kernels.simd import LANES
+from rcur.kernels.simd import LANES, WIDTH
 from rcur.linalg import gram, points_as_columns, truncated_svd
 from rcur.ranks import clustering_cost
 from rcur.sampling import Draws, Sampler
@@ -83,6 +86,31 @@ def test_network_selects_the_middle_of_every_binary_input(count):
     assert np.array_equal(values[middle], expected[middle])
 
 
+@pytest.mark.parametrize("count", [129, 200, 70_000])
+@pytest.mark.parametrize("spread", [3, 2**15])
+def test_bisection_selects_the_middle(count, spread):
+    values = np.random.default_rng(0).integers(-spread, spread, (count, WIDTH), np.int16)
+    values[:, 0], values[:, 1] = -(2**15), 2**15 - 1
+    middle = [(count - 1) // 2, count // 2]
+    expected = np.sort(values, axis=0)[middle]
+    run_bisection(values)
+    assert np.array_equal(values[middle], expected)
+
+
+@numba.njit
+def run_bisection(values):
+    bisect(values, 0, len(values))
+
+
+@pytest.mark.parametrize("n", [3, 8, 41])
+def test_triangular_solves_invert_the_matrix(n):
+    rng = np.random.default_rng(0)
+    B, X = rng.random((n, n), np.float32), rng.random((8, n), np.float32)
+    A = B @ B.T + n * np.eye(n, dtype=np.float32)
+    L = np.linalg.cholesky(A) + np.triu(B, 1)  # the upper triangle is never read
+    np.testing.assert_allclose(solve(L, X) @ A, X, atol=1e-5)
+
+
 @pytest.mark.parametrize("power", [0.5, 1, 2, 3.3, 4.5, 20])
 def test_soft_threshold_is_a_power(power):
     W = np.random.default_rng(0).random((9, 9), np.float32)
@@ -117,7 +145,7 @@ def test_whole_fits_agree_with_the_plain_versions():
 
 WIDTH_SCRIPT = """
 import sys, numpy as np
-from rcur.kernels.simd import LANES
+from rcur.kernels.simd import WIDTH, LANES
 from rcur.sampling import Sampler
 from rcur.similarity import median_similarity
 D = np.random.default_rng(0).integers(0, 256, (300, 75), np.uint8)

@@ -23,6 +23,31 @@ def cuts_and_degrees(W: np.ndarray, labels: np.ndarray) -> tuple[np.ndarray, np.
 
 
 @summing_kernel
+def root_degrees(W: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The square root of each point's weight, and its inverse, which is 1 for an isolated point."""
+    root, scale = np.empty(len(W), np.float32), np.empty(len(W), np.float32)
+    for i in range(len(W)):
+        degree = np.float32(0)
+        for j in range(len(W)):
+            degree += W[i, j]
+        root[i] = np.sqrt(degree)
+        scale[i] = 1 / root[i] if degree > 0 else 1
+    return root, scale
+
+
+@summing_kernel
+def largest_residual(V: np.ndarray, images: np.ndarray, values: np.ndarray) -> float:
+    """The largest distance of a row of ``images`` from that of V times its value."""
+    squares = np.empty(len(V), np.float32)
+    for i in range(len(V)):
+        total, value = np.float32(0), np.float32(values[i])
+        for j in range(V.shape[1]):
+            total += (images[i, j] - value * V[i, j]) ** 2
+        squares[i] = total
+    return float(np.sqrt(squares.max()))
+
+
+@summing_kernel
 def sum_of_squares(W: np.ndarray, scale: np.ndarray) -> float:
     """The squared Frobenius norm of scale·W·scale, whose tiny entries count as 1e-9."""
     total = np.float32(0)
@@ -52,22 +77,61 @@ def _plus(sums: Any, weight: np.float32, x: Any) -> Any:
 
 
 @summing_kernel
+def _inner_products(rows: np.ndarray, block: np.ndarray, start: int, stop: int) -> Any:
+    """Of 4 rows with 4 others, over these columns."""
+    zero = np.float32(0)
+    a = b = c = d = (zero, zero, zero, zero)
+    for j in range(np.uintp(start), np.uintp(stop)):
+        x = (block[0, j], block[1, j], block[2, j], block[3, j])
+        a, b = _plus(a, rows[0, j], x), _plus(b, rows[1, j], x)
+        c, d = _plus(c, rows[2, j], x), _plus(d, rows[3, j], x)
+    return a, b, c, d
+
+
+@summing_kernel
 def _products(W: np.ndarray, X: np.ndarray, out: np.ndarray) -> None:
     """XW for a symmetric W, in blocks of 4 × 4. BLAS would spend longer on copying W."""
-    n, zero = len(W), np.float32(0)
+    n = len(W)
     for start in range(0, n, BLOCK):
-        i = np.uintp(min(start, n - BLOCK))
-        rows = W[i : i + BLOCK]
+        i = min(start, n - BLOCK)
         for k in range(0, len(X), BLOCK):
-            block = X[k : k + BLOCK]
-            a = b = c = d = (zero, zero, zero, zero)
-            for j in range(n):
-                x = (block[0, j], block[1, j], block[2, j], block[3, j])
-                a, b = _plus(a, rows[0, j], x), _plus(b, rows[1, j], x)
-                c, d = _plus(c, rows[2, j], x), _plus(d, rows[3, j], x)
-            for row, sums in enumerate((a, b, c, d)):
+            for row, sums in enumerate(_inner_products(W[i : i + BLOCK], X[k : k + BLOCK], 0, n)):
                 for step in range(BLOCK):
-                    out[k + step, np.intp(i) + row] = sums[step]
+                    out[k + step, i + row] = sums[step]
+
+
+@summing_kernel
+def solve(L: np.ndarray, X: np.ndarray) -> np.ndarray:
+    """X(LLᵀ)⁻¹ for the lower triangle of L, which LAPACK would copy at every call.
+
+    X has a multiple of BLOCK rows.
+    """
+    n, Y = len(L), X.copy()
+    whole = n // BLOCK * BLOCK
+    for i in range(0, n, BLOCK):
+        for k in range(0, len(Y), BLOCK):
+            y = Y[k : k + BLOCK]
+            if i < whole:
+                for row, sums in enumerate(_inner_products(L[i : i + BLOCK], y, 0, i)):
+                    for step in range(BLOCK):
+                        y[step, i + row] -= sums[step]
+            for row in range(i, min(i + BLOCK, n)):
+                for step in range(BLOCK):
+                    for j in range(i if i < whole else 0, row):
+                        y[step, row] -= L[row, j] * y[step, j]
+                    y[step, row] /= L[row, row]
+    for i in range(whole, -1, -BLOCK):
+        for y in Y:
+            for row in range(min(i + BLOCK, n) - 1, i - 1, -1):
+                y[row] /= L[row, row]
+                for j in range(i if i < whole else 0, row):
+                    y[j] -= L[row, j] * y[row]
+            if i < whole:
+                a, b, c, d = L[i], L[i + 1], L[i + 2], L[i + 3]
+                u, v, w, x = y[i], y[i + 1], y[i + 2], y[i + 3]
+                for j in range(np.uintp(i)):
+                    y[j] -= u * a[j] + v * b[j] + w * c[j] + x * d[j]
+    return Y
 
 
 @summing_kernel
