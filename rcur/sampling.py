@@ -176,5 +176,6 @@ def _race(p: np.ndarray, chosen: np.ndarray, count: int, rng: np.random.Generato
     """Complete each row of ``chosen`` with the first arrivals of exponential clocks of rate p."""
     with np.errstate(divide="ignore", over="ignore"):
         arrival = rng.standard_exponential((len(chosen), len(p))) / p
-    np.put_along_axis(arrival, chosen, -1, axis=1)
+    if chosen.size:
+        np.put_along_axis(arrival, chosen, -1, axis=1)
     return np.sort(np.argpartition(arrival, count - 1, axis=1)[:, :count], axis=1)

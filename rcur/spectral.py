@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from sklearn.cluster import KMeans
 
 from rcur.eigen import leading_eigenpairs
+from rcur.kernels.rotation import on_sphere, relabel
 from rcur.linalg import unit_rows
 from rcur.options import check_choice
 from rcur.sparse_eigen import sparse_eigenpairs
@@ -74,23 +75,25 @@ def partition(W: np.ndarray, n_clusters: int, rng: np.random.Generator) -> Parti
 
 def discretize(vectors: np.ndarray, rng: np.random.Generator) -> Partition:
     """Rotate the eigenvectors as close as they go to cluster indicators (Yu and Shi, 2003)."""
-    points = unit_rows(unit_rows(vectors.T).T)
-    n, k = points.shape
+    points = on_sphere(np.array(vectors.T, np.float64, order="C"))  # a column for each
+    k, n = points.shape
     # Start from one random point and the points most orthogonal to those chosen so far.
-    overlap = np.where(points.any(axis=1), 0, np.inf)
-    rotation = np.empty((k, k))
-    rotation[:, 0] = points[rng.choice(np.flatnonzero(overlap == 0))]
+    placed = points.any(axis=0)
+    overlap, starts = np.where(placed, 0, np.inf), placed.nonzero()[0]
+    rotation, sums = np.empty((2, k, k))
+    rotation[:, 0] = points[:, starts[rng.integers(len(starts))]]
     for j in range(1, k):
-        overlap += np.abs(points @ rotation[:, j - 1])
-        rotation[:, j] = points[overlap.argmin()]
-    labels, indicators = np.full(n, -1), np.eye(k)
+        overlap += np.abs(rotation[:, j - 1] @ points)
+        rotation[:, j] = points[:, overlap.argmin()]
+    labels = np.full(n, -1)
     for _ in range(30):
-        scores = points @ rotation
-        previous, labels = labels, scores.argmax(axis=1)
-        if np.array_equal(previous, labels):
+        scores = rotation.T @ points
+        if not relabel(points, scores, labels, sums):
             break
-        rotation = _nearest_rotation(points.T @ indicators[labels], rotation)
-    return _fill_empty_clusters(scores)
+        rotation = _nearest_rotation(sums, rotation)
+    if np.bincount(labels, minlength=k).all():
+        return Partition(labels, forced=False)
+    return _fill_empty_clusters(scores.T)
 
 
 def _nearest_rotation(A: np.ndarray, previous: np.ndarray) -> np.ndarray:
