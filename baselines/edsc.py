@@ -40,7 +40,7 @@ def solve_edsc_outliers(
         np.matmul(kept, lam * inverse, out=D)
         D -= np.matmul(dual, rest.T @ inverse, out=misfit)
         G = penalty * (D.T @ D)
-        rest = np.linalg.solve(identity + G, identity - D.T @ dual)
+        rest = _solve(identity + G, identity - D.T @ dual)
         np.clip(np.subtract(X, D, out=kept), -amount, amount, out=kept)
         kept += D
         np.matmul(D, rest, out=misfit)
@@ -50,6 +50,11 @@ def solve_edsc_outliers(
         dual += misfit
         penalty = min(1e10, penalty * growth)
     return Solution(identity - rest, max_iter, False), D
+
+
+def _solve(A: np.ndarray, B: np.ndarray) -> np.ndarray:
+    _, solution, failed = lapack.dposv(A, B)
+    return np.linalg.solve(A, B) if failed else solution
 
 
 def _inverse(A: np.ndarray) -> np.ndarray:
