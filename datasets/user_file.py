@@ -20,7 +20,6 @@ from .own.folders import from_images
 from .own.gaps import checked
 from .own.labels import read_labels, with_scored
 from .own.points import Points
-from .own.tracks import with_ones
 from .problem import DataError, Problem
 
 
@@ -103,5 +102,5 @@ def load_file_problem(path: str | None, truth: str | None = None, **options: Any
 def problem_of(name: str, group: str, points: Points, **more: Any) -> Problem:
     """Labelled points as a problem. Tracks take the form of Hopkins155."""
     assert points.labels is not None
-    X = with_ones(points.X) if points.kind == "motion" else points.X
+    X = points.for_methods()
     return Problem(name, group, X, points.labels, scored=points.scored, **more)

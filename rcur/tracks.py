@@ -24,3 +24,8 @@ def as_tracks(X: np.ndarray) -> np.ndarray:
             "with a 1 after each x and y, or points × F × 2, for F frames"
         )
     return X.reshape(len(X), -1, 2)
+
+
+def with_ones(tracks: np.ndarray) -> np.ndarray:
+    """Points × frames × 2 in Hopkins155's form: rows (x₁, y₁, 1, x₂, …)."""
+    return np.dstack([tracks, np.ones(tracks.shape[:2])]).reshape(len(tracks), -1)

@@ -5,6 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from rcur.tracks import as_tracks, with_ones
+
 
 @dataclass
 class Points:
@@ -24,6 +26,10 @@ class Points:
     kept: np.ndarray | None = None
     zero_is_unlabelled: bool = False
     file_names: list[str] | None = None  # of all the file's points, where some were dropped
+
+    def for_methods(self) -> Any:
+        """``X``, with tracks in Hopkins155's form, which the paper's methods expect."""
+        return with_ones(as_tracks(self.X)) if self.kind == "motion" else self.X
 
     def for_all(self, labels: np.ndarray) -> np.ndarray:
         """Labels of these points as labels of the file's points, with -1 for the dropped ones."""

@@ -4,8 +4,6 @@ from typing import Any
 
 import numpy as np
 
-from rcur.tracks import as_tracks
-
 from ..problem import DataError
 from .points import Points
 
@@ -50,9 +48,3 @@ def from_struct(name: object, arrays: dict[str, Any], key: str) -> Points:
     return Points(
         X, None, None if labels is None else labels.ravel(), "motion", zero_is_unlabelled=True
     )
-
-
-def with_ones(X: np.ndarray) -> np.ndarray:
-    """Tracks in Hopkins155's form (x₁, y₁, 1, x₂, …), which the paper's methods expect."""
-    tracks = as_tracks(X)
-    return np.dstack([tracks, np.ones(tracks.shape[:2])]).reshape(len(X), -1)

@@ -25,7 +25,6 @@ from ...datasets.atomic import write_whole
 from ...datasets.formats.base import ReadOptions
 from ...datasets.own.gaps import missing_error
 from ...datasets.own.points import Points
-from ...datasets.own.tracks import with_ones
 from ...datasets.user_file import load_file
 from ..config import Composer, refuse_launcher
 from ..identity import method_of
@@ -84,7 +83,7 @@ def _describe(name: str, points: Points) -> None:
 
 
 def _fit(model: Any, method: Method, points: Points, args: Namespace) -> np.ndarray:
-    X = with_ones(points.X) if points.kind == "motion" else points.X
+    X = points.for_methods()
     with shown(args.method, delay=_PATIENCE), warnings.catch_warnings():
         warnings.simplefilter("ignore", NearEmptyClusterWarning)  # it is said of any method
         if method.imputes:

@@ -15,6 +15,7 @@ from rcur.plus.graphs import Graphs
 from rcur.plus.subspaces import mend
 from rcur.ranks import clip_ranks
 from rcur.spectral import discretize
+from rcur.tracks import with_ones
 
 # The weight of the cut in the evidence for a count, and the evidence that a count needs.
 # Both were fitted on Hopkins155.
@@ -22,7 +23,7 @@ _CUT_WEIGHT, _ENOUGH = 0.6, 4.4
 
 
 def _completed(tracks: np.ndarray, rank: int) -> np.ndarray:
-    X = np.dstack([tracks, np.ones(tracks.shape[:2])]).reshape(len(tracks), -1)
+    X = with_ones(tracks)
     return LowRankImputer(rank).fit_transform(X) if np.isnan(X).any() else X
 
 
