@@ -109,7 +109,7 @@ class _Outliers:
 
     def is_settled(self) -> bool:
         """Whether each point is its combination of the others plus its outliers."""
-        misfit = np.linalg.norm(self._X - self._Z @ self._X - self._F, axis=1)  # type: ignore[operator]
+        misfit = np.linalg.norm(self._X - np.matmul(self._Z, self._X) - self._F, axis=1)
         return bool((misfit <= self._tol * np.linalg.norm(self._X, axis=1)).all())
 
 

@@ -73,7 +73,7 @@ def gram(A: np.ndarray) -> np.ndarray:
             G += block.T @ block
         return G
     for start in range(0, len(A), 2 * _BLOCK):
-        block = np.require(A[start : start + 2 * _BLOCK], requirements="CW")  # type: ignore[arg-type]
+        block = np.require(A[start : start + 2 * _BLOCK], requirements=("C", "W"))
         pairs = aligned_empty((-(-len(G) // WIDTH), -(-len(block) // 2), WIDTH), np.int32)
         pair_columns(block, pairs)
         add_lower_gram(pairs, len(G), G)

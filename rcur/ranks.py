@@ -43,7 +43,7 @@ def clip_ranks(D: np.ndarray, low: int, high: int) -> range:
 def clustering_cost(W: np.ndarray, labels: np.ndarray, kind: str) -> float:
     """The cost C(r) of a labeling: its cut, cut over eigengap, or normalised cut."""
     k = int(labels.max()) + 1
-    cuts, degrees = cuts_and_degrees(np.require(W, np.float32, "CW"), labels.astype(np.int32))  # type: ignore[arg-type]
+    cuts, degrees = cuts_and_degrees(np.require(W, np.float32, ("C", "W")), labels.astype(np.int32))
     if kind == "ncut":
         volumes = np.bincount(labels, degrees)
         return float(np.sum(np.bincount(labels, cuts) / np.where(volumes > 0, volumes, 1)))

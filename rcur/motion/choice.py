@@ -10,7 +10,7 @@ from rcur.eigen import leading_eigenpairs
 from rcur.spectral import discretize, partition
 
 SPARE = 2
-COMPACTNESS = 3.0
+_COMPACTNESS = 3.0
 _PIECES = 4  # for each motion
 
 
@@ -61,11 +61,8 @@ def linked(W: np.ndarray, known: np.ndarray, count: int, rng: np.random.Generato
 class Judge:
     """The cost of a labeling: the logarithm of its normalised cut, plus its scatter."""
 
-    def __init__(
-        self, tracks: np.ndarray, W: np.ndarray, known: np.ndarray, compactness: float = COMPACTNESS
-    ) -> None:
-        self._known = known
-        self._W, self._compactness = W, compactness
+    def __init__(self, tracks: np.ndarray, W: np.ndarray, known: np.ndarray) -> None:
+        self._W, self._known = W, known
         seen = ~np.isnan(tracks[:, :, 0])
         x, y = np.moveaxis(np.nan_to_num(tracks), 2, 0)
         weights = seen / np.maximum(seen.sum(axis=1, keepdims=True), 1)  # each track counts once
@@ -77,7 +74,7 @@ class Judge:
         leaving, by_chance = (_leaving(A, members) for A in (self._W, self._known))
         # A cut between tracks that were seldom seen together is small for no good reason.
         cut = np.sum(leaving / (by_chance + 1e-9) * (1 - members.mean(axis=0)))
-        return math.log(cut + 1e-6) + self._compactness * self._scatter(members)
+        return math.log(cut + 1e-6) + _COMPACTNESS * self._scatter(members)
 
     def _scatter(self, members: np.ndarray) -> float:
         """The mean length of a code for a track's motion and, given that, its place in a frame.

@@ -3,7 +3,7 @@
 import numpy as np
 
 from rcur.eigen import leading_eigenpairs
-from rcur.motion.choice import COMPACTNESS, SPARE, Judge, labelings, linked
+from rcur.motion.choice import SPARE, Judge, labelings, linked
 from rcur.motion.kernels import FramePairs
 from rcur.motion.models import epipolar_misfits, homography_misfits
 
@@ -32,9 +32,9 @@ class PerspectiveRoute:
             found += labelings(kernel**power, count, spare, self._rng)
         return found
 
-    def labels(self, candidates: list[np.ndarray], compactness: float = COMPACTNESS) -> np.ndarray:
+    def labels(self, candidates: list[np.ndarray]) -> np.ndarray:
         """The candidate of least cost."""
-        return min(candidates, key=Judge(self._tracks, self.graph, self.known, compactness).cost)
+        return min(candidates, key=Judge(self._tracks, self.graph, self.known).cost)
 
     def evidence(self, counts: range) -> dict[int, float]:
         """The gap after each count of the Laplacian's eigenvalues, less the widest but one."""
