@@ -48,6 +48,11 @@ def _parsed(about: str) -> dict[str, Any]:
     return dict(json.loads(about))
 
 
+def counted(count: int, noun: str) -> str:
+    """``1 problem`` or ``1,219 problems``."""
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
 def kappa_label(kappa: float) -> str:
     """``5`` or ``∞``."""
     return "∞" if math.isinf(kappa) else f"{kappa:g}"

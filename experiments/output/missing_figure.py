@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from ..names import IMPUTED, config_label
+from ..names import IMPUTED, config_label, counted
 from .plotting import Plot, literal, panels
 
 _SHARE = r"dataset\.missing=([\d.e-]+)"
@@ -39,7 +39,7 @@ def missing_figure(name: str, title: str, problems: pd.DataFrame) -> Iterator[Pl
         means = own.groupby("share")["error_pct"].mean()
         label = f"{line}, {IMPUTED}" if own["imputed"].any() else str(line)
         axes.plot(100 * means.index, means, "o-", label=literal(label))
-    covered = f"{table['problem'].nunique():,} problems"
+    covered = counted(table["problem"].nunique(), "problem")
     axes.set(xlabel="observations removed at random (%)", ylabel="mean error (%)", ylim=0)
     axes.set_title(literal(f"{title}, {covered}"))
     axes.grid(alpha=0.3)

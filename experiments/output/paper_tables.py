@@ -11,7 +11,7 @@ import pandas as pd
 from ...conf.catalog import catalog
 from ..analysis.aggregate import ALL, row_groups, select
 from ..analysis.compare import METHODS_TABLE, published, table_number
-from ..names import SAMPLERS, config_label, dataset_fact, kappa_label, method_order
+from ..names import SAMPLERS, config_label, counted, dataset_fact, kappa_label, method_order
 from .table import Cell, Panel, Table, best_in_bold, number
 
 _TITLES = {"mean": "Mean", "median": "Median", "std": "Standard deviation", "seconds": "Time (s)"}
@@ -116,11 +116,7 @@ def _coverage(columns: Columns) -> str:
             if len(short):
                 sizes = (f"{c.problems} of {c.total} of size {c.group}" for c in short.itertuples())
                 text += f" ({', '.join(sizes)})"
-            text += (
-                f", {low} to {high} trials"
-                if low < high
-                else f", {low} trial{'s' if low > 1 else ''}"
-            )
+            text += f", {low} to {high} trials" if low < high else f", {counted(low, 'trial')}"
             titles.setdefault(text, []).append(title)
     return " ".join(f"{', '.join(names)}: {text}." for text, names in titles.items())
 

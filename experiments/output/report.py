@@ -15,7 +15,7 @@ from ...datasets.atomic import write_whole
 from ...datasets.locate import Location
 from ..analysis.compare import verdict_counts
 from ..analysis.current import current_records
-from ..names import config_label
+from ..names import config_label, counted
 from ..store import Store
 from .example_figures import data_figures, simulated_figures
 from .files import Analysis, analyse
@@ -73,8 +73,8 @@ def _coverage_lines(analysis: Analysis) -> Iterator[str]:
         partial = int((configs["dataset_problems"] < configs["dataset_total"]).sum())
         fits = int((analysis.records["dataset"] == dataset).sum())
         yield (
-            f"{cells['title'].iloc[0]}: {fits:,} fits of {len(configs)} configuration"
-            + "s" * (len(configs) > 1)
+            f"{cells['title'].iloc[0]}: {counted(fits, 'fit')} of "
+            + counted(len(configs), "configuration")
             + (f", of which {partial} cover only part of the problems." if partial else ".")
         )
 

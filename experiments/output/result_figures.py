@@ -8,7 +8,15 @@ import pandas as pd
 
 from ..analysis.aggregate import ALL, select
 from ..analysis.compare import CELL, published
-from ..names import SAMPLERS, config_label, dataset_fact, kappa_label, method_facts
+from ..names import (
+    IMPUTED,
+    SAMPLERS,
+    config_label,
+    counted,
+    dataset_fact,
+    kappa_label,
+    method_facts,
+)
 from .leaderboard_figure import leaderboard_figure
 from .missing_figure import missing_figure
 from .paper_tables import ordered_rows, slug
@@ -42,7 +50,7 @@ def result_figures(cells: pd.DataFrame, problems: pd.DataFrame) -> Iterator[Plot
                 for s in samplers
             }
             for key, word, layout in (("sampler", "sampler", by_sampler), ("kappa", "κ", by_kappa)):
-                if key == "sampler" or len(kappas) > 1:
+                if len(kappas if key == "kappa" else samplers) > 1:
                     caption = f"Mean error on {title} for each {word}.{partial}"
                     yield Plot(f"{name}_by_{key}", caption, _error_panels(layout, own))
         yield from _error_against_time(name, title, problems[problems["dataset"] == dataset])
@@ -87,7 +95,7 @@ def _error_panels(layout: dict[str, dict[str, pd.DataFrame]], cells: pd.DataFram
 
 def _error_against_time(name: str, title: str, problems: pd.DataFrame) -> Iterator[Plot]:
     """Each method at its usual settings, on the problems that all of them ran."""
-    usual = (problems["variant"] == "") & ~problems["kappa"].isin([1, 2, 5])
+    usual = problems["variant"].isin(["", IMPUTED]) & ~problems["kappa"].isin([1, 2, 5])
     each = problems.drop_duplicates("config_id").to_dict("records")
     usual &= problems["config_id"].isin(
         [c["config_id"] for c in each if not method_facts(c).get("diagnostic")]
@@ -103,7 +111,7 @@ def _error_against_time(name: str, title: str, problems: pd.DataFrame) -> Iterat
         for _, own in shown.groupby("config_id")
     }
     axes.plot(*zip(*points.values(), strict=True), "o")
-    covered = f"{shown['problem'].nunique():,} problems"
+    covered = counted(shown["problem"].nunique(), "problem")
     axes.set_yscale("symlog", linthresh=0.5, linscale=0.3)
     axes.set_yticks([0, 0.5, 1, 2, 5, 10, 20, 50], ["0", "0.5", "1", "2", "5", "10", "20", "50"])
     axes.set(
