@@ -2,12 +2,12 @@
 
 import logging
 import re
-from collections.abc import Iterable
-from itertools import combinations
+from collections.abc import Iterable, Sequence
+from itertools import accumulate, combinations, pairwise
 
 import numpy as np
 
-from rcur.options import check_choice
+from rcur.options import check_choice, check_integer
 
 from .cache import cached_images
 from .digests import built_in
@@ -20,7 +20,6 @@ from .yale_mat import face_images
 
 SIZES = (2, 3, 5, 8, 10, 38)
 FULL, SMALL = (192, 168), (48, 42)
-_GROUPS = (range(1, 11), range(11, 21), range(21, 31), range(31, 39))
 _SAMPLED_FIVES = 500
 # Good images of the subjects that have fewer than 64.
 _IMAGES = {11: 60, 12: 59, 13: 60, 14: 63, 15: 62, 16: 63, 17: 63}
@@ -57,6 +56,7 @@ def load_yaleb(
     *,
     subjects: int | Iterable[int] | None = None,
     size: str | None = None,
+    groups: Sequence[int] = (10, 10, 10, 8),
 ) -> list[Problem]:
     """The paper's 1,219 problems, smallest first. They share one array of pixels.
 
@@ -71,7 +71,11 @@ def load_yaleb(
         Which of the sizes 2, 3, 5, 8, 10 and 38 to keep.
     size : {"192x168", "48x42"}, optional
         By default, the size of the files.
+    groups : sequence of int
+        How many subjects each group has, in order, in place of the paper's groups.
     """
+    if sum(check_integer("groups", count) for count in groups) != 38:
+        raise ValueError(f"groups={list(groups)} is not valid; the sizes must add up to 38")
     wanted = SIZES if subjects is None else np.ravel(subjects).tolist()  # type: ignore[arg-type]
     sizes = sorted({check_choice("subjects", count, SIZES) for count in wanted})
     images, owners, variant = _read(data_dir)
@@ -93,7 +97,7 @@ def load_yaleb(
     pool, shape = images.reshape(len(images), -1), (images.shape[1], images.shape[2])
     problems = []
     for count in sizes:
-        for name, chosen in _combinations(count).items():
+        for name, chosen in _combinations(count, groups).items():
             if counts[list(chosen)].all():
                 rows = np.flatnonzero(np.isin(owners, chosen))
                 labels = np.searchsorted(chosen, owners[rows])
@@ -114,13 +118,13 @@ def load_yaleb(
 _NAMES = ("192x168", "48x42")
 
 
-def _combinations(count: int) -> dict[str, tuple[int, ...]]:
+def _combinations(count: int, groups: Sequence[int]) -> dict[str, tuple[int, ...]]:
     if count == 38:
         return {"all38": tuple(range(1, 39))}
     named = {
         "s" + "-".join(f"{subject:02d}" for subject in chosen): chosen
-        for group in _GROUPS
-        for chosen in combinations(group, count)
+        for first, end in pairwise(accumulate(groups, initial=1))
+        for chosen in combinations(range(first, end), count)
     }
     kept = sorted(seeded_order(named)[:_SAMPLED_FIVES]) if count == 5 else named
     return {name: named[name] for name in kept}
