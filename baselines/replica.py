@@ -27,9 +27,9 @@ from rcur.options import (
     parse_sampler,
 )
 from rcur.ranks import Candidate, best_rank, clustering_cost, trial_ranks
-from rcur.sampling import Sampler, deim
+from rcur.sampling import Draws, Sampler, deim
 from rcur.similarity import cur_factors
-from rcur.spectral import partition
+from rcur.spectral import Partition, partition
 from rcur.threads import single_threaded_blas
 from rcur.validation import Seed, check_n_clusters, check_points, entropy
 
@@ -81,20 +81,20 @@ class Replica(Clusterer):
         sampler, kappa = parse_sampler(self.sampler), parse_kappa(self.kappa)
         n_draws = check_integer("n_draws", self.n_draws, minimum=2)
         power = check_positive("power", self.power)
-        cost = check_choice("cost", self.cost, COSTS)
+        check_choice("cost", self.cost, COSTS)
         seed = entropy(self.random_state)
 
         def try_rank(r: int) -> Candidate:
             rng = np.random.default_rng([seed, r])
             if sampler == "deim":
-                draw = source.draw(r, kappa, 1, False, rng)._replace(rows=rows[None, :r])
-                factors = cur_factors(D, draw)
+                draws = source.draw(r, kappa, 1, False, rng)._replace(rows=rows[None, :r])
+                factors = cur_factors(D, draws)
             else:
-                factors = cur_factors(D, source.draw(r, kappa, n_draws, False, rng))
+                draws = source.draw(r, kappa, n_draws, False, rng)
+                factors = cur_factors(D, draws)
                 factors[:, 0] = 0
             W = soft_threshold(median_gram(factors, D.shape[1], signed=False), power)
-            clusters = partition(W, n_clusters, rng)
-            return Candidate(r, W, clusters, clustering_cost(W, clusters.labels, cost))
+            return Candidate(r, W, *self._judged(D, draws, W, rng))
 
         with single_threaded_blas():
             ranks = trial_ranks(D, n_clusters, None, self.ranks_per_cluster)
@@ -106,3 +106,9 @@ class Replica(Clusterer):
         self.labels_ = best.partition.labels
         self.affinity_matrix_ = best.affinity
         self.rank_ = best.rank
+
+    def _judged(
+        self, D: np.ndarray, draws: Draws, W: np.ndarray, rng: np.random.Generator
+    ) -> tuple[Partition, float]:
+        clusters = partition(W, self.n_clusters, rng)
+        return clusters, clustering_cost(W, clusters.labels, self.cost)

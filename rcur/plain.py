@@ -61,7 +61,7 @@ def rcur(
         rows = deim(left[:, :r])[None] if sampler == "deim" else _choose(p, r, n_draws, rng)
         columns = _choose(q, int(kappa * r), len(rows), rng) if kappa * r < n else None
         W = similarity(D, rows, columns) ** power
-        labels = _spectral(W, n_clusters, seed)
+        labels = spectral(W, n_clusters, seed)
         results.append((cut(W, labels), labels))
     return min(results, key=lambda result: result[0])[1]
 
@@ -74,7 +74,7 @@ def rsim(
     for r in ranks:
         V = _unit_columns(np.linalg.svd(D, full_matrices=False)[2][:r])
         W = np.abs(V.T @ V) ** power
-        labels = _spectral(W, n_clusters, seed)
+        labels = spectral(W, n_clusters, seed)
         results.append((cut(W, labels) / eigengap(W, n_clusters), labels))
     return min(results, key=lambda result: result[0])[1]
 
@@ -101,7 +101,8 @@ def _unit_columns(Y: np.ndarray) -> np.ndarray:
     return Y / np.where(norms > 0, norms, 1)
 
 
-def _spectral(W: np.ndarray, n_clusters: int, seed: int) -> np.ndarray:
+def spectral(W: np.ndarray, n_clusters: int, seed: int) -> np.ndarray:
+    """scikit-learn's labels, which may leave a cluster empty."""
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Graph is not fully connected")
         return spectral_clustering(

@@ -1,14 +1,18 @@
 """The figures that the project stands on. These skip without the data."""
 
 from collections import Counter
+from functools import partial
 
 import numpy as np
 import pandas as pd
 import pytest
 
+from conftest import real
 from rcur import RCUR, RCURPlus, clustering_error
 from rcur.baselines import EDSC, RSIM
 from rcur.baselines.replica import Replica
+from rcur.baselines.unguarded import UnguardedReplica
+from rcur.conf.catalog import catalog
 from rcur.datasets import load_mnist, load_yaleb
 from rcur.datasets.features import FEATURES
 
@@ -46,6 +50,35 @@ def test_the_replica_gives_the_papers_deim_column(hopkins):
     published = {"C2": 1.60, "T2": 1.36, "A2": 3.16, "C3": 0.92, "T3": 4.08, "A3": 21.08}
     # One trial, whose discretisation starts at random; the paper averages ten.
     assert means.to_dict() == pytest.approx(published, abs=0.25)
+
+
+def test_a_flat_graph_can_win_only_without_the_guards(hopkins):
+    def flat_wins(kind):
+        model = kind(2, sampler="len", ranks_per_cluster=(1, 2), random_state=0)
+        pairs = (p for p in hopkins if p.n_clusters == 2)
+        return sum(model.fit(p.X).affinity_matrix_.min() > 0.999 for p in pairs)
+
+    assert flat_wins(Replica) == 0 < flat_wins(UnguardedReplica)
+
+
+@pytest.mark.filterwarnings("ignore:.*nearly empty")
+def test_clusters_stay_empty_only_without_the_guards(yale):
+    X = next(p for p in yale if p.group == "8").X[:, ::16]
+    settings = {"sampler": "deim", "kappa": 1, "ranks_per_cluster": (9, 10), "random_state": 0}
+    used = [len(set(kind(8, **settings).fit_predict(X))) for kind in (UnguardedReplica, Replica)]
+    assert used[0] < used[1] == 8
+
+
+def test_other_groups_of_subjects():
+    problems = real(partial(load_yaleb, groups=(11, 9, 10, 8)))
+    totals = catalog("dataset")["yaleb_regrouped"]["totals"]
+    assert Counter(problem.group for problem in problems) == totals
+    assert Counter(len(p.labels) for p in problems if p.group == "10") == {636: 10, 640: 2}
+
+
+def test_groups_must_hold_every_subject():
+    with pytest.raises(ValueError, match="add up to 38"):
+        load_yaleb(groups=(10, 10))
 
 
 def test_one_trial_on_hopkins(hopkins):
