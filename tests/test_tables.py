@@ -11,6 +11,7 @@ from helpers import ROOT
 from rcur.experiments.analysis.aggregate import per_problem, summarise
 from rcur.experiments.analysis.claims import check_claims
 from rcur.experiments.analysis.compare import (
+    compare_causes,
     compare_replica,
     compare_with_paper,
     published,
@@ -20,7 +21,7 @@ from rcur.experiments.commands.verify import departures
 from rcur.experiments.output.escape import latex_text
 from rcur.experiments.output.paper_figure import paper_figure
 from rcur.experiments.output.paper_tables import result_tables
-from rcur.experiments.output.verdict_tables import comparison_tables, replica_tables
+from rcur.experiments.output.verdict_tables import cause_tables, comparison_tables, replica_tables
 from rcur.experiments.record_file import encode
 from rcur.experiments.store import Store
 
@@ -94,6 +95,18 @@ def test_the_replica_is_judged_apart_from_rcur():
     assert "| U, κ = ∞ | replica | **3.00** |\n|  | published | 1.55 |" in table.markdown()
     assert "higher in 2" in table.caption
     assert not list(replica_tables(compare_replica(cells.assign(method="rcur"))))
+
+
+def test_regrouped_problems_count_only_as_a_test_of_causes():
+    errors = {("2", f"p{k}"): [1.5 + (-1) ** k / 2] for k in range(164)}
+    regrouped = made_up(errors, {"2": 164}, "yaleb_regrouped")
+    assert set(compare_with_paper(summarise(regrouped))["verdict"]) == {"not run"}
+    assert compare_causes(summarise(regrouped)).empty  # RCUR itself is no such test
+    cells = summarise(regrouped.assign(method="unguarded"))
+    [table] = cause_tables(compare_causes(cells))
+    assert "| Unguarded replica (U, κ = ∞) | 2 | agrees | 1.50 |" in table.markdown()
+    assert "164 of 164" in table.markdown()
+    assert compare_causes(cells.assign(dataset="yaleb")).empty
 
 
 @pytest.mark.parametrize("shift, verdict", [(1, "holds"), (0, "undecided"), (-1, "fails")])

@@ -64,6 +64,16 @@ def compare_replica(cells: pd.DataFrame) -> pd.DataFrame:
     return table[table["verdict"] != "not run"]
 
 
+def compare_causes(cells: pd.DataFrame) -> pd.DataFrame:
+    """The same for the unguarded replica and RSIM, with Yale B in the paper's likely groups."""
+    regrouped = cells["dataset"] == "yaleb_regrouped"
+    unguarded = (cells["method"] == "unguarded") & (regrouped | (cells["dataset"] == "hopkins"))
+    own = cells[unguarded | (regrouped & (cells["method"] == "rsim"))]
+    names = {"dataset": {"yaleb_regrouped": "yaleb"}, "method": {"unguarded": "rcur"}}
+    table = compare_with_paper(own.replace(names))
+    return table[table["verdict"] != "not run"]
+
+
 _JUDGEMENT = ["difference", "interval", "margin", "verdict"]
 
 

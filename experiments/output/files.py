@@ -13,14 +13,14 @@ from ...datasets.atomic import write_whole
 from ..analysis.aggregate import per_problem, summarise
 from ..analysis.caveats import caveats
 from ..analysis.claims import check_claims
-from ..analysis.compare import CELL, STATISTICS, compare_replica, compare_with_paper
+from ..analysis.compare import CELL, STATISTICS, compare_causes, compare_replica, compare_with_paper
 from ..analysis.current import current_records
 from ..code.versions import label
 from ..store import Store
 from .escape import csv_text
 from .paper_tables import result_tables
 from .table import MARK, Table
-from .verdict_tables import claims_table, comparison_tables, replica_tables
+from .verdict_tables import cause_tables, claims_table, comparison_tables, replica_tables
 
 _DOCUMENT = r"""\documentclass{article}
 \usepackage[margin=15mm]{geometry}
@@ -50,6 +50,7 @@ class Analysis(NamedTuple):
             *claims_table(self.claims),
             *comparison_tables(self.comparison),
             *replica_tables(compare_replica(self.cells)),
+            *cause_tables(compare_causes(self.cells)),
         ]
         return [replace(t, caption=" ".join([t.caption, *self.caveats])) for t in tables]
 

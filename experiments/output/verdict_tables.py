@@ -19,21 +19,6 @@ _HEADER = [
 def comparison_tables(comparison: pd.DataFrame) -> Iterator[Table]:
     """One for each of the paper's tables of which we ran something."""
     for paper, cells in comparison[comparison["verdict"] != "not run"].groupby("table"):
-        rows = [
-            [
-                Cell(config_label(cell)),
-                Cell(cell["group"]),
-                Cell(cell["verdict"] + "*" * cell["weak"], cell["verdict"] in ("lower", "higher")),
-                *(number(cell[key]) for key in ("mean", "interval", "paper_mean")),
-                number(cell["difference"], sign="+"),
-                *(
-                    number(cell[k])
-                    for k in ("margin", "median", "paper_median", "std", "paper_std")
-                ),
-                Cell(f"{cell['problems']:.0f} of {cell['total']:.0f}"),
-            ]
-            for cell in cells.to_dict("records")
-        ]
         caption = (
             f"Our errors (%) on {short_title(cells['dataset'].iloc[0])} beside those published in "
             f"the paper's Table {paper}. Means agree if they differ by no more than the margin."
@@ -45,9 +30,38 @@ def comparison_tables(comparison: pd.DataFrame) -> Iterator[Table]:
             f"comparison_table{paper}",
             f"Against the paper's Table {paper}",
             caption,
-            [Panel(_HEADER, rows)],
+            [_verdicts(cells)],
             3,
         )
+
+
+def cause_tables(comparison: pd.DataFrame) -> Iterator[Table]:
+    """The tests of why cells differ: one table for each benchmark."""
+    for dataset, cells in comparison.groupby("dataset"):
+        name = short_title(str(dataset)) + ", regrouped" * (dataset == "yaleb")
+        shown = cells.drop_duplicates(CELL).replace({"method": {"rcur": "unguarded"}})
+        caption = (
+            f"Errors (%) on {name}, beside the published ones. The unguarded replica stands in "
+            "RCUR's place; it is a guess at the paper's program that was made after seeing its "
+            f"tables. A star marks a wide margin. Counted over them, {verdict_counts(cells)}"
+        )
+        yield Table(f"causes_{dataset}", f"Causes on {name}", caption, [_verdicts(shown)], 3)
+
+
+def _verdicts(cells: pd.DataFrame) -> Panel:
+    rows = [
+        [
+            Cell(config_label(cell)),
+            Cell(cell["group"]),
+            Cell(cell["verdict"] + "*" * cell["weak"], cell["verdict"] in ("lower", "higher")),
+            *(number(cell[key]) for key in ("mean", "interval", "paper_mean")),
+            number(cell["difference"], sign="+"),
+            *(number(cell[k]) for k in ("margin", "median", "paper_median", "std", "paper_std")),
+            Cell(f"{cell['problems']:.0f} of {cell['total']:.0f}"),
+        ]
+        for cell in cells.to_dict("records")
+    ]
+    return Panel(_HEADER, rows)
 
 
 def replica_tables(comparison: pd.DataFrame) -> Iterator[Table]:
