@@ -9,7 +9,7 @@ install = $(BIN)/python -m pip install -c constraints.txt -e $(1) >$(VENV)/pip.l
 	|| { tail -n 30 $(VENV)/pip.log >&2; exit 1; }
 
 .PHONY: run install data reproduce reproduce-hopkins reproduce-yale tables report verify \
-	leaderboard reference bench ablation ablation-motion ablation-auto test lint check-wheel
+	leaderboard reference bench ranks ablation ablation-motion ablation-auto test lint check-wheel
 .NOTPARALLEL:
 
 run: $(READY)
@@ -46,8 +46,8 @@ reference: $(READY)
 bench: $(READY)
 	$(BIN)/python -m benchmarks.bench $(ARGS)
 
-ablation: $(READY)
-	$(BIN)/python -m benchmarks.ablation $(ARGS)
+ablation ranks: $(READY)
+	$(BIN)/python -m benchmarks.$@ $(ARGS)
 
 ablation-motion ablation-auto: $(READY)
 	$(BIN)/python -m benchmarks.$(subst -,_,$@)
