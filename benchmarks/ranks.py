@@ -63,7 +63,9 @@ def draw(table: pd.DataFrame, path: Path) -> None:
                 panel.grid(alpha=0.3)
         cost = "cut" if "RCUR" in str(title) else "cut over eigengap"
         errors.set(title=title, ylabel="error (%)", ylim=0)
-        costs.set(xlabel="rank", ylabel=f"cost: {cost}", yscale="log")
+        costs.set(
+            xlabel="rank", ylabel=f"cost: {cost}", yscale="linear" if cost == "cut" else "log"
+        )
         errors.legend()
     save(figure, path)
 

@@ -70,8 +70,12 @@ def compare_causes(cells: pd.DataFrame) -> pd.DataFrame:
     unguarded = (cells["method"] == "unguarded") & (regrouped | (cells["dataset"] == "hopkins"))
     own = cells[unguarded | (regrouped & (cells["method"] == "rsim"))]
     names = {"dataset": {"yaleb_regrouped": "yaleb"}, "method": {"unguarded": "rcur"}}
-    table = compare_with_paper(own.replace(names))
-    return table[table["verdict"] != "not run"]
+    own = own.replace(names)
+    table = pd.concat(
+        compare_with_paper(select(own, variant).assign(variant="")).assign(variant=variant)
+        for variant in sorted({"", *own["variant"]})
+    )
+    return table[table["verdict"] != "not run"].sort_index(kind="stable")
 
 
 _JUDGEMENT = ["difference", "interval", "margin", "verdict"]

@@ -39,11 +39,11 @@ def cause_tables(comparison: pd.DataFrame) -> Iterator[Table]:
     """The tests of why cells differ: one table for each benchmark."""
     for dataset, cells in comparison.groupby("dataset"):
         name = short_title(str(dataset)) + ", regrouped" * (dataset == "yaleb")
-        shown = cells.drop_duplicates(CELL).replace({"method": {"rcur": "unguarded"}})
+        shown = cells.drop_duplicates([*CELL, "variant"]).replace({"method": {"rcur": "unguarded"}})
         caption = (
             f"Errors (%) on {name}, beside the published ones. The unguarded replica stands in "
             "RCUR's place; it is a guess at the paper's program that was made after seeing its "
-            f"tables. A star marks a wide margin. Counted over them, {verdict_counts(cells)}"
+            "tables. A star marks a margin so wide that agreement says little."
         )
         yield Table(f"causes_{dataset}", f"Causes on {name}", caption, [_verdicts(shown)], 3)
 
