@@ -27,7 +27,7 @@ Fit = tuple[str, dict[str, Any], Any]  # the estimator's class, its settings, an
 
 def release(full: bool) -> None:
     """Whole fits on one thread, with this machine's vectors."""
-    _compare({}, _rcur_work(full), _other_work())
+    _compare({}, _rcur_work(full), _other_work(full))
 
 
 def release_avx2(full: bool) -> None:
@@ -51,12 +51,13 @@ def _rcur_work(full: bool) -> Iterator[tuple[str, list[Fit]]]:
     yield f"RCUR, 38 subjects, {share} ranks", _fits("rcur.RCUR", load_yaleb(subjects=38), ranks)
 
 
-def _other_work() -> Iterator[tuple[str, list[Fit]]]:
+def _other_work(full: bool) -> Iterator[tuple[str, list[Fit]]]:
     motions, five = load_hopkins155()[::4], load_yaleb(subjects=5)[:5]
     yield "DEIM, Hopkins155", _fits("rcur.RCUR", motions, (1, 4), sampler="deim")
     yield "DEIM, 5 subjects", _fits("rcur.RCUR", five, (6, 10), sampler="deim")
     everyone = load_yaleb(subjects=38)
-    yield "RSIM, 38 subjects, 13 ranks", _fits("rcur.baselines.RSIM", everyone, (7.84, 8.16))
+    ranks, share = ((6, 10), "all") if full else ((7.84, 8.16), "13")
+    yield f"RSIM, 38 subjects, {share} ranks", _fits("rcur.baselines.RSIM", everyone, ranks)
     eight = load_yaleb(subjects=8)[0]
     for name, features, settings in (
         ("SSC", "small", {"alpha": 20, "outliers": True, "max_iter": 150}),

@@ -65,7 +65,7 @@ def _profile(problem: Problem, rank: int, repeats: int) -> tuple[dict[str, float
 def draws(full: bool) -> None:
     """The Gram and median stage on 10 subjects at rank 80: milliseconds for each draw."""
     D, rng = points_as_columns(load_yaleb(subjects=10)[0].X), np.random.default_rng(0)
-    for count in (10, 25, 50, 100, 200):
+    for count in (10, 25, 50, 100, 200, 500):
         panels = cur_factors(D, Sampler(D, "uniform", 80).draw(80, np.inf, count, False, rng))
         work = partial(median.median_gram, panels, D.shape[1], False)
         print(f"N = {count}: {1e3 * min(seconds(work) for _ in range(4)) / count:.2f}", flush=True)
