@@ -50,7 +50,7 @@ def _parsed(about: str) -> dict[str, Any]:
 
 def counted(count: int, noun: str) -> str:
     """``1 problem`` or ``1,219 problems``."""
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def kappa_label(kappa: float) -> str:
