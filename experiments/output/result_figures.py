@@ -50,7 +50,7 @@ def result_figures(cells: pd.DataFrame, problems: pd.DataFrame) -> Iterator[Plot
                 for s in samplers
             }
             for key, word, layout in (("sampler", "sampler", by_sampler), ("kappa", "κ", by_kappa)):
-                if len(kappas if key == "kappa" else samplers) > 1:
+                if key == "sampler" or len(kappas) > 1:
                     caption = f"Mean error on {title} for each {word}.{partial}"
                     yield Plot(f"{name}_by_{key}", caption, _error_panels(layout, own))
         yield from _error_against_time(name, title, problems[problems["dataset"] == dataset])
