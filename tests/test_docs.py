@@ -7,7 +7,12 @@ import pytest
 
 from helpers import ROOT
 from rcur.experiments.analysis.aggregate import select, summarise
-from rcur.experiments.analysis.compare import CELL, compare_replica, compare_with_paper
+from rcur.experiments.analysis.compare import (
+    CELL,
+    compare_causes,
+    compare_replica,
+    compare_with_paper,
+)
 from rcur.experiments.analysis.current import current_records
 from rcur.experiments.names import IMPUTED, config_label
 from rcur.experiments.store import Store
@@ -27,9 +32,9 @@ def table_rows(text, heading):
     return [[cell.strip() for cell in line.split("|")[1:-1]] for line in lines[2:]]
 
 
-def test_rcur_covers_every_problem_of_the_paper(cells):
-    ours = compare_with_paper(cells).query("method in ('rcur', 'rsim', 'sim')")
-    assert len(ours) == 252 and (ours["problems"] == ours["total"]).all()
+def test_every_mean_covers_every_problem_of_the_paper(cells):
+    ours = compare_with_paper(cells)
+    assert len(ours) == 277 and (ours["problems"] == ours["total"]).all()
     assert set(ours.query("dataset == 'hopkins' and method == 'rcur'")["fewest_trials"]) == {10}
 
 
@@ -65,11 +70,24 @@ def test_headline_table(cells):
 
 
 def test_every_cell_that_disagrees_is_listed_with_its_cause(cells):
-    replica = compare_replica(cells)[["table", *CELL, "verdict"]]
-    both = compare_with_paper(cells).merge(replica, "left", ["table", *CELL], suffixes=("", "_2"))
-    differing = both[both["verdict"] != "agrees"].to_dict("records")
+    keys = ["table", *CELL]
+    replica, tests = compare_replica(cells), compare_causes(cells)
+    tests = tests.groupby(keys, dropna=False).agg(tested=("verdict", set), highest=("mean", "max"))
+    both = compare_with_paper(cells).merge(replica, "left", keys, suffixes=("", "_2"))
+    both = both[both["verdict"] != "agrees"].merge(tests.reset_index(), "left", keys)
+
+    def evidence(cell):
+        if cell["verdict_2"] == "agrees":
+            return "replica"
+        if cell["method"] not in ("rcur", "rsim"):
+            return "quoted"
+        between = cell["mean_2"] < cell["paper_mean"] < cell["highest"]
+        agrees = isinstance(cell["tested"], set) and "agrees" in cell["tested"]
+        return "test" if agrees or (between and cell["dataset"] == "hopkins") else "guess"
+
+    tested = dict.fromkeys(["groups", "guards", "draws", "chance"], "test")
     listed = [
-        (int(table), method, group, verdict, cause == "replica")
+        (int(table), method, group, verdict, tested.get(cause, cause))
         for table, method, lower, higher, cause in table_rows(
             REPRODUCTION, "The cells that disagree"
         )
@@ -77,8 +95,8 @@ def test_every_cell_that_disagrees_is_listed_with_its_cause(cells):
         for group in re.findall(r"\w+", groups)
     ]
     assert sorted(listed) == sorted(
-        (c["table"], config_label(c), c["group"], c["verdict"], c["verdict_2"] == "agrees")
-        for c in differing
+        (c["table"], config_label(c), c["group"], c["verdict"], evidence(c))
+        for c in both.to_dict("records")
     )
 
 
@@ -99,7 +117,9 @@ def test_our_methods_against_their_peers(cells):
     places = [("hopkins", "All"), ("kt3dmoseg", "All"), ("yaleb", "2"), ("suite", "All")]
     for (_, ours, error, peer, rival), (dataset, group) in zip(rows, places, strict=True):
         own = cells[(cells["dataset"] == dataset) & (cells["group"] == group)]
-        own = own[own["variant"].isin(["", IMPUTED]) & (own["method"] != "replica")]
+        own = own[
+            own["variant"].isin(["", IMPUTED]) & ~own["method"].isin(["replica", "unguarded"])
+        ]
         means = {config_label(cell): cell["mean"] for cell in own.to_dict("records")}
         best = min((name for name in means if not name.startswith("RCUR")), key=means.get)
         assert best.startswith(peer.split(",")[0])
