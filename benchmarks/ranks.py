@@ -17,7 +17,7 @@ from rcur.linalg import truncated_svd
 
 # From 6 to 10 ranks for each subject, closer near the top, where the cut chooses.
 _RANKS_OF_38 = (*range(228, 356, 16), *range(356, 381, 4))
-_SETTINGS = {
+_SETTINGS: dict[str, dict[str, Any]] = {
     "U, κ = ∞": {},
     "Len, κ = ∞": {"sampler": "len"},
     "U, κ = 5": {"kappa": 5},
