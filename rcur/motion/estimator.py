@@ -109,9 +109,8 @@ class RCURMotion(Clusterer):
                 range(2, max(most, 2) + 1) if estimates else range(count, count + 1),
                 seed,
             )
-        linked = (
-            np.count_nonzero(self.affinity_matrix_, axis=1) > 0
-        )  # others were in no pair of frames
+        # The others were in no pair of frames.
+        linked = np.count_nonzero(self.affinity_matrix_, axis=1) > 0
         if len(np.unique(labels[linked])) < self.n_clusters_:
             linked[:] = True
         self.landmarks_, self.labels_ = rows[linked], extended(tracks, rows[linked], labels[linked])
