@@ -1,6 +1,8 @@
 """The methods that the paper compares with, and later peers, as scikit-learn estimators."""
 
+from .bdr import BDR
 from .edsc import EDSC
+from .ekss import EKSS
 from .ensc import EnSC
 from .lrr import LRR
 from .lsr import LSR
@@ -10,4 +12,4 @@ from .ssc import SSC
 from .ssc_omp import SSCOMP
 from .tsc import TSC
 
-__all__ = ["EDSC", "LRR", "LSR", "RSIM", "SIM", "SSC", "SSCOMP", "TSC", "EnSC"]
+__all__ = ["BDR", "EDSC", "EKSS", "LRR", "LSR", "RSIM", "SIM", "SSC", "SSCOMP", "TSC", "EnSC"]

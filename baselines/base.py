@@ -50,6 +50,18 @@ def shrink(A: np.ndarray, amount: float) -> np.ndarray:
     return A - np.clip(A, -amount, amount)
 
 
+def keep_largest(C: np.ndarray, share: float) -> np.ndarray:
+    """In each column keep the largest entries, up to a share of its mass, with maximum 1."""
+    C = np.abs(C)
+    if share < 1:
+        order = np.argsort(-C, axis=0, kind="stable")
+        ordered = np.take_along_axis(C, order, axis=0)
+        ordered[np.cumsum(ordered, axis=0) - ordered > share * C.sum(axis=0)] = 0
+        np.put_along_axis(C, order, ordered, axis=0)
+    peaks = C.max(axis=0)
+    return C / np.where(peaks > 0, peaks, 1)
+
+
 def symmetrised(C: np.ndarray) -> np.ndarray:
     """The plain affinity |C| + |C|ᵀ."""
     return np.abs(C) + np.abs(C).T

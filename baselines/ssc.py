@@ -10,7 +10,7 @@ from rcur.options import check_choice, check_integer, check_positive
 from rcur.progress import steps
 from rcur.validation import Seed
 
-from .base import GraphClusterer, Solution, shrink, symmetrised
+from .base import GraphClusterer, Solution, keep_largest, shrink, symmetrised
 
 _SINGLE_FROM = 1000  # points; single precision then saves minutes, and rounds far below 1e-4
 
@@ -123,18 +123,6 @@ class _Outliers:
         return bool((misfit <= self._tol * np.linalg.norm(self._X, axis=1)).all())
 
 
-def _keep_largest(C: np.ndarray, share: float) -> np.ndarray:
-    """In each column keep the largest entries, up to a share of its mass, with maximum 1."""
-    C = np.abs(C)
-    if share < 1:
-        order = np.argsort(-C, axis=0, kind="stable")
-        ordered = np.take_along_axis(C, order, axis=0)
-        ordered[np.cumsum(ordered, axis=0) - ordered > share * C.sum(axis=0)] = 0
-        np.put_along_axis(C, order, ordered, axis=0)
-    peaks = C.max(axis=0)
-    return C / np.where(peaks > 0, peaks, 1)
-
-
 class SSC(GraphClusterer):
     """Each point as a sparse combination of the others.
 
@@ -201,4 +189,4 @@ class SSC(GraphClusterer):
             max_iter=check_integer("max_iter", self.max_iter),
             tol=check_positive("tol", self.tol),
         )
-        return symmetrised(_keep_largest(self.coef_, rho))
+        return symmetrised(keep_largest(self.coef_, rho))
