@@ -7,10 +7,10 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .program import run
+    from .commands.run_from_python import run
     from .results import Results, load_results
 
-_HOMES = {"run": ".program", "Results": ".results", "load_results": ".results"}
+_HOMES = {"run": ".commands.run_from_python", "Results": ".results", "load_results": ".results"}
 __all__ = ["Results", "load_results", "run"]
 
 

@@ -8,7 +8,7 @@ import pytest
 from helpers import ROOT
 from rcur.experiments import load_results
 from rcur.experiments.analysis.aggregate import select, summarise
-from rcur.experiments.manual import comparisons
+from rcur.experiments.commands.reference_files import comparisons
 from rcur.experiments.paper.verdicts import (
     compare_causes,
     compare_replica,

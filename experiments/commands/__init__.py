@@ -1,4 +1,7 @@
-"""One module for each subcommand, with a ``main(args)`` that returns the exit code."""
+"""One module for each subcommand, with a ``main(args)`` that returns the exit code.
+
+The sweep that several of them share, and ``run`` for programs, stand here too.
+"""
 
 from collections.abc import Sequence
 

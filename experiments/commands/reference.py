@@ -4,13 +4,13 @@ import argparse
 
 import pandas as pd
 
-from ..manual import write_manual_files
 from ..output.escape import slug
 from ..records.atomic import write_whole
 from ..records.current import current_records
 from ..records.file_format import encode
 from ..records.store import Store
 from ..results import not_replaced
+from .reference_files import write_manual_files
 
 
 def publish(source: Store, reference: Store, keeps_others: bool = False) -> None:

@@ -1,10 +1,27 @@
-"""rcur report"""
+"""rcur report: one page with the general figures, and the paper's."""
 
 from argparse import Namespace
+from pathlib import Path
 
-from ..publishing import source_and_target
-from ..reporting import write_report
+from ...datasets.download.locate import Location
+from ..analysis.aggregate import per_problem, summarise
+from ..analysis.caveats import caveats
+from ..analysis.runs import Runs
+from ..output.mistakes_figure import mistakes_plot
+from ..output.plotting import Plot
+from ..output.report import Verdict, prominence, write_page
+from ..output.result_figures import result_figures
+from ..paper.findings import SOURCE, Findings
+from ..paper.illustrations import face_figures, simulated_figures
+from ..paper.sampler_figures import sampler_figures
+from ..paper.verdict_figure import paper_figure
+from ..paper.verdicts import verdict_counts
+from ..planning.config import Composer, quoted
+from ..planning.planner import Planner
+from ..records.current import current_records
+from ..records.store import Store
 from . import parse_settings
+from .tables import all_tables, source_and_target
 
 
 def main(args: Namespace) -> int:
@@ -13,3 +30,46 @@ def main(args: Namespace) -> int:
     store, folder = source_and_target(settings.get("results_dir"))
     print(f"Wrote {write_report(store, folder, settings.get('data_dir'))} and {folder / 'figures'}")
     return 0
+
+
+def write_report(store: Store, folder: Path, data_dir: Location = None) -> Path:
+    """Write report.html, and each figure as PNG and PDF."""
+    records = current_records(store)
+    if not len(records):
+        raise ValueError(f"{store.folder} holds no usable records; start a run with `rcur run`")
+    problems, cells, notes = per_problem(records), summarise(records), caveats(records)
+    runs, findings = Runs(records), Findings(problems, cells)
+    plots, verdict = list(result_figures(runs)), None
+    if findings.has_comparison:
+        [plot] = paper_figure(findings.comparison)
+        verdict = Verdict(
+            SOURCE, verdict_counts(findings.comparison), list(findings.claim_lines()), plot
+        )
+        plots += [*sampler_figures(cells), *simulated_figures()]
+    if not Store(folder).is_reference:  # they show third-party data, which is not committed
+        plots += _worst_fit(runs, data_dir)
+        plots += face_figures(cells, data_dir)
+    tables = all_tables(runs, cells, findings, notes)
+    return write_page(folder, runs, problems, tables, plots, notes, verdict)
+
+
+def _worst_fit(runs: Runs, data_dir: Location) -> list[Plot]:
+    """The mistakes of the foremost method that ran on tracks, if its data is at hand."""
+    composer = Composer()
+    for config in sorted(runs.configs, key=prominence):
+        fits = runs.fits([config])
+        worst = fits.iloc[fits["error_pct"].argmax()]
+        if config.fact("kind") != "motion" or not len(worst["labels"]):
+            continue
+        words = [f"dataset={config.dataset}"]
+        words += [f"++dataset.{pair}" for pair in config.pairs(config.data_changes)]
+        if data_dir is not None:
+            words.append(f"data_dir={quoted(data_dir)}")
+        try:
+            problems, prints = Planner(composer).problems(composer.one(words)["dataset"])
+        except ValueError:  # the data is absent, or is a user's own, whose path is not kept
+            continue
+        for problem in problems:
+            if prints[problem.name] == worst["fingerprint"]:
+                return [mistakes_plot(problem, worst, config.title, config.data_title)]
+    return []

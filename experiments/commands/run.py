@@ -9,7 +9,7 @@ from ...datasets.benchmarks.hopkins import hopkins_files
 from ...datasets.download.locate import describe_roots
 from ..planning.config import Composer, allow_imports_from, key_of
 from ..planning.ignored import check_effects
-from ..sweeping import run_configs
+from .sweep import run_configs
 
 
 def main(args: Namespace) -> int:

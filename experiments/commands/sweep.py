@@ -6,15 +6,15 @@ from hydra._internal.hydra import Hydra
 from hydra.utils import get_object
 from omegaconf import DictConfig
 
-from .analysis.aggregate import summarise
-from .analysis.caveats import caveats
-from .paper.console import job_summary
-from .planning.config import PRIMARY, Composer, Config, allow_imports_from, wants_launcher
-from .planning.planner import Planner
-from .publishing import write_tables
-from .records.current import counting_records
-from .records.store import Store, record_keys
-from .running.sweep import run_jobs
+from ..analysis.aggregate import summarise
+from ..analysis.caveats import caveats
+from ..paper.console import job_summary
+from ..planning.config import PRIMARY, Composer, Config, allow_imports_from, wants_launcher
+from ..planning.planner import Planner
+from ..records.current import counting_records
+from ..records.store import Store, record_keys
+from ..running.sweep import run_jobs
+from .tables import write_tables
 
 
 def run_configs(composer: Composer, configs: list[Config], summaries: bool = True) -> int:

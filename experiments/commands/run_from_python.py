@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from .planning.config import Composer, Config, allow_imports_from, quoted, refuse_launcher
-from .planning.given import Given
-from .planning.ignored import check_effects
-from .results import Results, load_results
-from .sweeping import run_configs
+from ..planning.config import Composer, Config, allow_imports_from, quoted, refuse_launcher
+from ..planning.given import Given
+from ..planning.ignored import check_effects
+from ..results import Results, load_results
+from .sweep import run_configs
 
 _LIST_SETTINGS = ("subjects", "dataset.subjects", "dataset.groups", "dataset.ignore")
 _log = logging.getLogger(__name__)
