@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from rcur.base import NearEmptyClusterWarning
     from rcur.cur import cur_decomposition
     from rcur.estimator import RCUR
+    from rcur.graph_measures import connectivity, subspace_preserving_error
     from rcur.impute import LowRankImputer
     from rcur.metrics import clustering_error, clustering_scores, incoherence
     from rcur.motion.estimator import RCURMotion
@@ -36,6 +37,8 @@ _HOMES = {
     "RCURPlus": "plus.estimator",
     "clustering_error": "metrics",
     "clustering_scores": "metrics",
+    "connectivity": "graph_measures",
+    "subspace_preserving_error": "graph_measures",
     "cur_decomposition": "cur",
     "deim": "sampling",
     "incoherence": "metrics",
@@ -52,11 +55,13 @@ __all__ = [
     "RCURPlus",
     "clustering_error",
     "clustering_scores",
+    "connectivity",
     "cur_decomposition",
     "deim",
     "incoherence",
     "sampling_probabilities",
     "spectral_clustering",
+    "subspace_preserving_error",
 ]
 
 
