@@ -1,7 +1,10 @@
 """A clustering problem, and the errors of loading one."""
 
+import copy
 import hashlib
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
@@ -28,6 +31,7 @@ class Problem:
         Rows are points, and NaN is a missing entry. With ``rows``, it is a pool that many
         problems share.
     labels : ndarray of shape (n_points,)
+        The true class of each point. One with NaN, None or a masked label is not scored.
     rows : ndarray of int, optional
         This problem's rows of the pool. They are copied only when ``X`` is read.
     image_shape : (int, int), optional
@@ -65,23 +69,35 @@ class Problem:
         decimals: int | None = None,
     ) -> None:
         self.name, self.group = str(name), str(group)
-        self.pool: Any = X if scipy.sparse.issparse(X) else np.asarray(X)
-        self.rows, self.scored = rows, slice(None) if scored is None else scored
-        self.labels = np.asarray(labels)
+        self.pool: Any = _points(X)
+        self.rows = rows
+        self.labels, unlabelled = _labels(labels)
+        self.scored: Any = slice(None) if scored is None else np.asarray(scored)
         self.image_shape, self.variant = image_shape, variant
         self.altered, self.origin, self.decimals = altered, origin, decimals
         self.outlier_label = outlier_label
         self.seed_name = self.name  # seeds stay when a results folder gives it another name
-        count = self.pool.shape[0] if rows is None else len(rows)
+        count = len(rows) if rows is not None else (*self.pool.shape, 0)[0]
         if self.labels.shape != (count,):
             raise DataError(f"{name}: {count} points, but labels of shape {self.labels.shape}")
+        if unlabelled.any():
+            chosen = np.zeros(count, bool)
+            chosen[self.scored] = True
+            self.scored = chosen & ~unlabelled
+
+    def renamed(self, name: str) -> "Problem":
+        """A copy under another name. A group that was named after it follows."""
+        duplicate = copy.copy(self)
+        duplicate.name = name
+        duplicate.group = name if self.group == self.name else self.group
+        return duplicate
 
     @property
     def X(self) -> np.ndarray:
         """The points, one in each row."""
         return self.pool if self.rows is None else self.pool[self.rows]
 
-    @property
+    @cached_property
     def n_clusters(self) -> int:
         """The true number of clusters."""
         return sum(
@@ -91,6 +107,38 @@ class Problem:
     def __repr__(self) -> str:
         shape = (len(self.labels), *self.pool.shape[1:])
         return f"Problem({self.name!r}, group={self.group!r}, shape={shape})"
+
+
+def _points(X: Any) -> Any:
+    if scipy.sparse.issparse(X):
+        return X if X.format == "csr" else scipy.sparse.csr_array(X)
+    if np.ma.is_masked(X):
+        return X.astype(np.float64).filled(np.nan)
+    points = np.asarray(X)
+    if points.dtype.kind == "O":  # a data frame with columns of several types
+        with suppress(TypeError, ValueError):
+            points = points.astype(np.float64)
+    return points
+
+
+def _labels(given: Any) -> tuple[np.ndarray, np.ndarray]:
+    """A vector of labels that can be sorted, and a mask of those that stand for no label."""
+    labels, unlabelled = np.asarray(given), np.ma.getmask(given)
+    if labels.dtype.kind == "U" and isinstance(given, list):  # NumPy writes a NaN among them "nan"
+        labels = np.array(given, object)
+    unlabelled = np.broadcast_to(unlabelled, labels.shape)
+    if labels.ndim == 2 and 1 in labels.shape:
+        labels, unlabelled = labels.ravel(), unlabelled.ravel()
+    if labels.dtype.kind == "f":
+        unlabelled = unlabelled | np.isnan(labels)
+    elif labels.dtype.kind == "O" and labels.ndim == 1:
+        is_blank = [type(x) is not str and str(x) in ("None", "nan", "<NA>") for x in labels]
+        unlabelled = unlabelled | np.array(is_blank, bool)
+        stand_in = labels[~unlabelled][:1].tolist() or [0]
+        labels = np.array(
+            [stand_in[0] if no else x for x, no in zip(labels, unlabelled, strict=True)]
+        )
+    return labels, unlabelled
 
 
 def seeded_order(names: Iterable[Any], seed: int = 0) -> list[Any]:

@@ -1,5 +1,5 @@
 _target_: rcur.datasets.load_file_problem
-path: ${path}
+path: ${path}  # a file, or a folder or a pattern of files
 truth: null  # a file, column or array of labels; by default the file's own
 array: null
 transpose: null
@@ -14,7 +14,9 @@ occluded: null
 unseen: null
 track_column: null
 
-title: your file
+title: your data
+group_title: Set
+separate_sets: true  # each file is a data set of its own
 kind: other  # or motion, or faces: this picks the baselines' settings
 subspace_dim: null
 ranks_per_cluster: null

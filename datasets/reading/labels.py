@@ -9,10 +9,12 @@ import numpy as np
 from ..problem import DataError
 from .files import File
 from .formats import read_contents
-from .formats.base import ReadOptions, Table
+from .formats.base import Column, ReadOptions, Table
 from .formats.delimited.numbers import MISSING
 from .formats.delimited.titles import LABEL_WORDS, is_titled
 from .points import Points
+
+_NO_LABEL = MISSING - {"none", "-", "missing", "null"}  # these may well name a class
 
 
 def vectors_of(items: dict[str, Any]) -> dict[str, np.ndarray]:
@@ -83,3 +85,38 @@ def with_scored(points: Points) -> Points:
     if blank.all():
         return replace(points, labels=None)
     return replace(points, scored=~blank if blank.any() else None)
+
+
+def read_label_columns(file: File) -> np.ndarray:
+    """The labels that a method found, as a matrix. Its rows or its columns may be trials."""
+    items = read_contents(file, ReadOptions(decimal=".")).items
+    if len(items) == 1 and isinstance(table := next(iter(items.values())), Table):
+        columns = [column for column in table.columns if not _counts_up(column, table)]
+        texts = np.array([column.text for column in columns or table.columns]).T
+        blank = np.isin(np.char.lower(texts), list(_NO_LABEL))
+        try:
+            return np.where(blank, "nan", texts).astype(np.float64)
+        except ValueError:
+            return np.where(blank, None, texts)  # type: ignore[call-overload]
+    array = items[_label_array(file, {k: v for k, v in items.items() if k != "X"})]
+    return array.reshape(-1, 1) if array.ndim == 1 else array
+
+
+def _counts_up(column: Column, table: Table) -> bool:
+    """Whether it numbers or names the rows, as pandas' index does."""
+    return (
+        len(table.columns) > 1 and len(set(column.text)) == table.shape[0] > 2 and _is_plain(column)
+    )
+
+
+def _is_plain(column: Column) -> bool:
+    return column.values is None or bool((np.diff(column.values) == 1).all())
+
+
+def _label_array(file: File, items: dict[str, Any]) -> str:
+    arrays = {k: v for k, v in items.items() if not isinstance(v, Table) and np.prod(v.shape) > 1}
+    arrays = {k: v for k, v in arrays.items() if sum(side > 1 for side in v.shape) <= 2}
+    name = next(iter(arrays)) if len(arrays) == 1 else named_labels(arrays)
+    if name is None:
+        raise DataError(f"{file} must hold one vector of labels; it holds: {', '.join(items)}")
+    return name

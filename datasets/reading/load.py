@@ -24,6 +24,8 @@ from .gaps import checked
 from .labels import read_labels, with_scored
 from .points import Points
 
+TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".tab", ".dat", ".data", ".json", ".jsonl")
+
 
 def load_file(
     path: str | os.PathLike[str],
@@ -44,7 +46,7 @@ def load_file(
     if truth is not None and Path(truth).is_file():
         labels = read_labels(on_disk(Path(truth)))
     elif truth is not None:
-        if Path(truth).suffix.lower() in (".csv", ".txt", ".tsv", *SUFFIXES):
+        if Path(truth).suffix.lower() in (*TEXT_SUFFIXES, *SUFFIXES):
             raise DataError(f"{truth} cannot be read: no such file")
         options["label_column"] = str(truth)
     known = [field.name for field in dataclasses.fields(ReadOptions)]
