@@ -1,6 +1,7 @@
 """What a source file computes and imports, without running it."""
 
 import ast
+import glob
 import hashlib
 from collections.abc import Iterator
 from contextlib import suppress
@@ -17,6 +18,18 @@ def file_digest(path: Path) -> str:
     except OSError:
         return "absent"
     return source_digest(content) if path.suffix == ".py" else short_hash(content)
+
+
+def files_digest(pattern: str, home: Path) -> str:
+    """A hash of the files that a pattern matches from ``home``, and of those in such folders."""
+    matches = [home / name for name in sorted(glob.glob(pattern, root_dir=home, recursive=True))]
+    paths = [
+        p for match in matches for p in (sorted(match.rglob("*")) if match.is_dir() else [match])
+    ]
+    paths = [path for path in paths if path.is_file() and "__pycache__" not in path.parts]
+    if not paths:
+        raise ValueError(f"depends_on: {pattern} matches no file in {home.resolve()}")
+    return short_hash(" ".join(map(file_digest, paths)).encode())
 
 
 def short_hash(content: bytes) -> str:

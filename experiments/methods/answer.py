@@ -1,0 +1,86 @@
+"""What a method returns, checked: a label for each point, or a matrix of the points."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import scipy.sparse
+
+from rcur.validation import Matrix
+
+UNASSIGNED = -1
+
+
+class Answer(NamedTuple):
+    """The labels, and where the method has them, its n × n coefficients and its affinities."""
+
+    labels: np.ndarray
+    coefficients: Matrix | None = None
+    affinity: Matrix | None = None
+
+
+def answer_of(returned: Any, n_points: int, n_clusters: Any, seed: int) -> Answer:
+    """A matrix C gets the affinity |C| + |C|ᵀ, and the spectral step that all methods share."""
+    array = _as_array(returned)
+    if array.shape == (n_points, n_points) and n_points > 1:
+        from rcur.spectral import spectral_clustering
+
+        affinity = _affinity(array)
+        labels = spectral_clustering(affinity, n_clusters, random_state=seed)
+        return Answer(labels, array, affinity)
+    if array.shape not in ((n_points,), (n_points, 1), (1, n_points)):
+        raise ValueError(
+            f"the method returned shape {array.shape} for {n_points} points; it must return a "
+            f"label for each point, or a {n_points} × {n_points} matrix"
+        )
+    dense = array.toarray() if scipy.sparse.issparse(array) else array
+    return Answer(checked_labels(dense.ravel()))
+
+
+def checked_labels(labels: np.ndarray) -> np.ndarray:
+    """Labels as integers. −1, the mark of a point in no cluster, stays as it is."""
+    if labels.dtype.kind == "O":
+        missing = sum(label is None or label != label for label in labels)
+    else:
+        missing = np.count_nonzero(~np.isfinite(labels)) if labels.dtype.kind in "fc" else 0
+    if missing:
+        raise ValueError(
+            f"{missing} of the {len(labels)} labels are NaN, infinite or None; give -1 to a "
+            "point that belongs to no cluster"
+        )
+    is_number = labels.dtype.kind in "iuf"
+    if is_number and np.abs(labels).max() < 2**31 and not (labels % 1).any():
+        return labels.astype(np.int32)
+    names, codes = np.unique(labels, return_inverse=True)
+    if labels.dtype.kind in "fc" and 2 * len(names) > len(labels):
+        raise ValueError(f"the method returned {len(names)} different fractions, and no labels")
+    if labels.dtype.kind in "iufO":
+        codes[labels == UNASSIGNED] = UNASSIGNED
+    return codes.astype(np.int32)
+
+
+def _as_array(returned: Any) -> Matrix:
+    if returned is None:
+        raise ValueError("the method returned None; it must return labels or a matrix")
+    if isinstance(returned, tuple) and any(np.ndim(part) for part in returned):
+        raise ValueError(
+            f"the method returned {len(returned)} things; it must return labels or a matrix alone"
+        )
+    if hasattr(returned, "detach"):  # a tensor of PyTorch
+        returned = returned.detach().cpu().to_dense().numpy()
+    if np.ma.is_masked(returned):
+        raise ValueError("the method returned masked entries")
+    return (
+        scipy.sparse.csr_array(returned)
+        if scipy.sparse.issparse(returned)
+        else np.asarray(returned)
+    )
+
+
+def _affinity(C: Matrix) -> Matrix:
+    values = C.data if scipy.sparse.issparse(C) else C
+    if values.dtype.kind not in "biufc" or not np.isfinite(values).all():
+        raise ValueError("the method returned a matrix with entries that are no finite numbers")
+    if np.count_nonzero(values) == np.count_nonzero(C.diagonal()):
+        raise ValueError("the method returned a matrix that links no two points")
+    size = abs(C if values.dtype.kind in "fc" else C.astype(np.float64))
+    return size + size.T
