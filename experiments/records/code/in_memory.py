@@ -27,8 +27,16 @@ def version_in_memory(root: Any) -> tuple[str, tuple[str, ...]]:
     return short_hash(ascii(essence).encode()), tuple(sorted(walk.targets))
 
 
+def reached(root: Any) -> list[Any]:
+    """The modules, and the user's functions, that an object reaches."""
+    walk = _Walk()
+    walk.essence(root)
+    return walk.reached
+
+
 class _Walk:
     def __init__(self) -> None:
+        self.reached: list[Any] = []
         self.targets: set[str] = set()
         self._seen: dict[int, Any] = {}  # it holds the objects, so that no id is used again
 
@@ -37,6 +45,7 @@ class _Walk:
             return value
         if isinstance(value, ModuleType):
             self.targets.add(f"{value.__name__}.*")
+            self.reached.append(value)
             return value.__name__
         if isinstance(value, tuple):
             return [self.essence(item) for item in value]
@@ -62,6 +71,7 @@ class _Walk:
         if isinstance(value, type):
             entries = {k: v for k, v in sorted(vars(value).items()) if k not in _NOT_CODE}
             return self.essence((value.__bases__, entries))
+        self.reached.append(value)
         known = value.__globals__
         used = {name: known[name] for name in sorted(_names(value.__code__)) if name in known}
         cells = inspect.getclosurevars(value).nonlocals
@@ -77,10 +87,10 @@ class _Walk:
         if hasattr(value, "__wrapped__"):  # a static, cached or compiled function
             return self.essence(value.__wrapped__)
         kind = type(value)
-        if hasattr(value, "get_params"):
-            return self.essence((kind, value.get_params(deep=False)))
         if _is_users(kind.__module__) and hasattr(value, "__dict__"):
             return self.essence((kind, vars(value)))
+        if hasattr(value, "get_params") and not _keeps_its_fit(value):
+            return self.essence((kind, value.get_params(deep=False)))
         try:
             return self.essence(kind), joblib.hash(value)
         except Exception:  # what cannot be pickled, such as a lock, holds no setting
@@ -93,6 +103,13 @@ class _Walk:
                 self.targets.add(f"{module}.*")
             elif instruction.opname == "IMPORT_FROM" and module:
                 self.targets.add(f"{module}.{instruction.argval}")
+
+
+def _keeps_its_fit(estimator: Any) -> bool:
+    """Whether what an estimator learned earlier decides its next result."""
+    return (
+        type(estimator).__name__ == "FrozenEstimator" or vars(estimator).get("warm_start") is True
+    )
 
 
 def _names(code: CodeType) -> set[str]:
