@@ -1,16 +1,20 @@
-"""How methods and settings are written for readers."""
+"""How methods and settings are named: by a hash in records, and in words for readers."""
 
+import hashlib
 import json
 import math
 from functools import cache
 from typing import Any
 
-import pandas as pd
-
 from ...conf.catalog import catalog
 
 IMPUTED = "after the imputer"  # in the variant of a method that cannot take missing entries
 SAMPLERS = {"uniform": "U", "lev": "Lev", "len": "Len", "deim": "DEIM"}
+
+
+def digest(*parts: Any) -> str:
+    """A hash of JSON values."""
+    return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:16]
 
 
 def method_facts(row: Any) -> dict[str, Any]:
@@ -28,13 +32,6 @@ def method_title(row: Any) -> str:
 def method_order(row: Any) -> float:
     """Its place in tables. One that names none comes last."""
     return float(method_facts(row).get("order", math.inf))
-
-
-def dataset_fact(rows: Any, key: str, default: Any = None) -> Any:
-    """A descriptive key of the data set of a record, or of a frame of its records or cells."""
-    first = rows.iloc[0] if isinstance(rows, pd.DataFrame) else rows
-    built_in = catalog("dataset").get(first["dataset"], {})
-    return _parsed(first["about"]).get(key, built_in.get(key, default))
 
 
 @cache

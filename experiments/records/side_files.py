@@ -1,0 +1,70 @@
+"""What a results folder keeps beside its records: true labels, and pictures of affinities.
+
+With the true labels, any measure can be computed later from the stored labels.
+"""
+
+import io
+import json
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .atomic import write_whole
+from .names import digest
+
+Truth = tuple[np.ndarray, Any]  # the labels, and a mask or a slice of those that are scored
+
+
+def add_truths(folder: Path, truths: dict[str, Truth]) -> None:
+    """Keep these problems' labels under their fingerprints, unless they are there already."""
+    names, codes = [], []
+    for labels, scored in truths.values():
+        classes, of_scored = np.unique(labels[scored], return_inverse=True)
+        codes.append(np.full(len(labels), -1, np.int32))
+        codes[-1][scored] = of_scored
+        names.append(classes.tolist())
+    classes_text = json.dumps(names, default=str)
+    path = folder / "truths" / f"{digest(list(truths), classes_text)}.npz"
+    if path.exists():
+        path.touch()  # a class may be renamed, and the latest name counts
+        return
+    ends = np.cumsum([len(of_problem) for of_problem in codes])
+    arrays = {"fingerprints": list(truths), "classes": classes_text, "ends": ends}
+    _save(path, codes=np.concatenate(codes), **arrays)
+
+
+def read_truths(folder: Path) -> dict[str, Truth]:
+    """By fingerprint: the true labels of the scored points, and the mask of those points."""
+    found = {}
+    for path in sorted(folder.glob("truths/[!.]*.npz"), key=lambda path: path.stat().st_mtime_ns):
+        with np.load(path) as file:
+            codes = np.split(file["codes"], file["ends"][:-1])
+            names = json.loads(str(file["classes"]))
+            for key, classes, own in zip(file["fingerprints"], names, codes, strict=True):
+                found[str(key)] = np.array(classes)[own[own >= 0]], own >= 0
+    return found
+
+
+def add_picture(folder: Path, config_id: str, fingerprint: str, code: str, W: np.ndarray) -> None:
+    """Keep the picture of one fit's affinities."""
+    _save(_picture_path(folder, config_id, fingerprint, code), affinity=W)
+
+
+def read_picture(folder: Path, config_id: str, fingerprint: str, code: str) -> np.ndarray | None:
+    """That picture, if there is one."""
+    path = _picture_path(folder, config_id, fingerprint, code)
+    if not path.is_file():
+        return None
+    with np.load(path) as file:
+        return np.asarray(file["affinity"], np.float64)
+
+
+def _picture_path(folder: Path, *parts: str) -> Path:
+    return folder / "graphs" / f"{digest(parts)}.npz"
+
+
+def _save(path: Path, **arrays: Any) -> None:
+    buffer = io.BytesIO()
+    np.savez_compressed(buffer, **arrays)
+    write_whole(path, buffer.getvalue())
