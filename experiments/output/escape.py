@@ -3,8 +3,22 @@
 import hashlib
 import re
 import unicodedata
+from functools import cache
 
-_GREEK = "alpha beta gamma delta epsilon eta theta kappa lambda mu nu pi rho sigma tau omega"
+_GREEK = (
+    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau "
+    "upsilon phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"
+)
+_LIKE_LATIN = dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧο", "ABEZHIKMNOPTXo", strict=True))  # LaTeX has no others
+_SYMBOLS = {"∞": "infty", "×": "times", "±": "pm", "≤": "leq", "≥": "geq", "≈": "approx"}
+_SYMBOLS |= {"·": "cdot", "→": "to", "ℓ": "ell", "ς": "varsigma", "∗": "ast", "√": "surd"}
+
+
+def _greek_letter(name: str) -> str:
+    case = "capital" if name[0].isupper() else "small"
+    return unicodedata.lookup(f"greek {case} letter {name.lower().replace('lambda', 'lamda')}")
+
+
 _LATEX = {
     **{mark: f"\\{mark}" for mark in "&%$#_{}"},
     "\\": r"\textbackslash{}",
@@ -16,29 +30,45 @@ _LATEX = {
     "[": "{[}",
     "]": "{]}",
     "*": "{*}",
-    **{
-        unicodedata.lookup(f"greek small letter {name.replace('lambda', 'lamda')}"): rf"$\{name}$"
-        for name in _GREEK.split()
-    },
-    "†": r"\dag{}",
-    "∞": r"$\infty$",
-    "×": r"$\times$",
-    "±": r"$\pm$",
+    **{_greek_letter(name): rf"$\{name}$" for name in _GREEK.split()},
+    **_LIKE_LATIN,
+    **{symbol: rf"$\{name}$" for symbol, name in _SYMBOLS.items()},
+    **{letter: letter for letter in "ßøØæÆœŒłŁåÅ"},
+    # The text forms of these marks come from a font that many installations have as bitmaps.
+    "†": r"$^\dagger$",
+    "‡": r"$^\ddagger$",
+    "§": r"$^\mathsection$",
+    "°": r"$^\circ$",
     "−": "$-$",
     "–": "--",
+    "—": "---",
+    "“": "``",
+    "”": "''",
+    "‘": "`",
+    "’": "'",
 }
+_ACCENTS = set("\u0300\u0301\u0302\u0303\u0308\u030c\u0327")
 
 
 def latex_text(text: str) -> str:
     """Escaped for pdflatex. Letters that its default fonts lack become their code points."""
+    return "".join(map(_latex_letter, unicodedata.normalize("NFC", text)))
 
-    def escape(letter: str) -> str:
-        base, *accents = list(unicodedata.normalize("NFD", letter))
-        plain = " " <= base <= "~" and set(accents) <= set("\u0300\u0301\u0302\u0303\u0308\u0327")
-        plain &= letter <= "ž"  # LaTeX defines these, but only some of the later ones
-        return _LATEX.get(letter, letter if plain else f"(U+{ord(letter):04X})")
 
-    return "".join(map(escape, unicodedata.normalize("NFC", text)))
+@cache
+def _latex_letter(letter: str) -> str:
+    if letter in _LATEX:
+        return _LATEX[letter]
+    form = unicodedata.decomposition(letter).partition(" ")[0]
+    if form.startswith("<"):  # a superscript, a subscript, or another shape of plain letters
+        text = latex_text(unicodedata.normalize("NFKC", letter))
+        command = {"<super>": r"\textsuperscript", "<sub>": r"\textsubscript"}.get(form)
+        return f"{command}{{{text}}}" if command else text
+    base, *accents = unicodedata.normalize("NFD", letter)
+    # LaTeX defines the accented letters up to ž, but only some of the later ones.
+    if " " <= base <= "~" and set(accents) <= _ACCENTS and letter <= "ž":
+        return letter
+    return " " if letter.isspace() else f"(U+{ord(letter):04X})"
 
 
 def markdown_text(text: str) -> str:
@@ -52,7 +82,13 @@ def csv_text(text: str) -> str:
     return f"'{text}" if formula and not re.fullmatch(r"[+-][\d.]+", text) else text
 
 
+def plain_name(text: str) -> str:
+    """Text as part of a file name or a label. Different texts may get the same."""
+    letters = unicodedata.normalize("NFKD", text).lower()
+    return re.sub(r"[^a-z0-9]+", "_", letters).strip("_")[:60]
+
+
 def slug(text: str) -> str:
-    """Text as part of a file name. A hash keeps different texts apart."""
+    """The same, with a hash that keeps different texts apart."""
     plain = re.sub(r"[^a-z0-9]+", "_", text.lower()).strip("_")[:40]
     return plain if plain == text else f"{plain}_{hashlib.sha256(text.encode()).hexdigest()[:4]}"
