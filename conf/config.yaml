@@ -25,6 +25,7 @@ trials: null  # by default the method's count, else the data set's
 limit: null  # a fixed sample of this many problems (of each size, for faces and digits)
 subjects: null  # Yale B's problem sizes, as in [2,3]
 grid: false  # also run each method with every setting of its file's grid
+graphs: false  # also record two measures of each graph, and keep a picture of it
 seed: 0
 stale: redo  # fits that other code made: redo, or keep
 

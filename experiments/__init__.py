@@ -8,13 +8,23 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .commands.run_from_python import run
+    from .methods.octave import Octave
     from .results import Results, load_results
 
-_HOMES = {"run": ".commands.run_from_python", "Results": ".results", "load_results": ".results"}
-__all__ = ["Results", "load_results", "run"]
+_HOMES = {
+    "Octave": ".methods.octave",
+    "Results": ".results",
+    "load_results": ".results",
+    "run": ".commands.run_from_python",
+}
+__all__ = ["Octave", "Results", "load_results", "run"]
 
 
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(import_module(_HOMES[name], __name__), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

@@ -100,12 +100,16 @@ class Composer:
     def defaults(self, cfg: Config) -> Config:
         """A config as it is with no setting changed: from the built-in files, if it has them."""
         dataset, method = cfg["choices"]["dataset"], cfg["choices"]["method"]
-        if "estimator" in cfg:
-            usual = self.one([f"dataset={dataset}"])
-            return usual | {"method": cfg["method"], "estimator": cfg["default_estimator"]}
-        built_in = dataset in catalog("dataset") and method in catalog("method")
-        composer = Composer() if built_in and self.config_dir else self
-        return composer.one([f"dataset={dataset}", f"method={method}"])
+        own = {"depends_on": cfg.get("depends_on", [])}
+        if not cfg["as_written"]:  # the method has no file
+            own |= {key: cfg.get(key) for key in ("method", "given", "choices")}
+            return self.one([f"dataset={dataset}", "~method"]) | own
+        words = [f"dataset={dataset}", f"method={method}"]
+        if self.config_dir and dataset in catalog("dataset") and method in catalog("method"):
+            built_in = Composer().one(words)
+            if built_in["method"]["_target_"] == self.one(words)["method"]["_target_"]:
+                return built_in | own
+        return self.one(words) | own
 
     def one(self, overrides: Sequence[str]) -> Config:
         """A resolved config, with its overrides and the file chosen of each group."""
@@ -114,7 +118,10 @@ class Composer:
             choices = dict(cfg.hydra.runtime.choices)
             self._tell_replacements(choices)
             more = {"choices": choices, "overrides": list(overrides), "used": _used_keys(cfg)}
-            return _resolved(cfg) | more
+            self._check_targets(cfg, choices)
+            return _resolved(cfg) | more | {"as_written": _as_written(cfg)}
+        except (UnicodeError, OSError) as error:
+            raise ValueError(self._unreadable_file(overrides) or str(error)) from error
         except RecursionError as error:
             raise ValueError(
                 f"a file in {self.config_dir} extends itself; to extend a built-in file, "
@@ -125,11 +132,36 @@ class Composer:
             listed = ", ".join(error.options or [])
             raise ValueError(f"{group}={name} is not valid; choose from {listed}") from error
         except (HydraException, OmegaConfBaseException, yaml.YAMLError) as error:
+            if message := self._unreadable_file(overrides):
+                raise ValueError(message) from error
             if unknown := re.match(r"Could not override '([\w.]+)'", str(error)):
                 if unknown[1].startswith("hydra."):
                     raise ValueError(str(error)) from error
                 raise ValueError(self._no_such_key(unknown[1], overrides)) from error
             raise ValueError(" ".join(str(error).split("\n")[:2])) from error
+
+    def _check_targets(self, cfg: DictConfig, choices: dict[str, Any]) -> None:
+        for group in ("dataset", "method"):
+            node = cfg.get(group)
+            if choices.get(group) and not (OmegaConf.is_dict(node) and "_target_" in node):
+                name = f"{group}/{choices[group]}.yaml"
+                raise ValueError(f"{name} has no _target_, which names the code that it is for")
+
+    def _unreadable_file(self, overrides: Sequence[str]) -> str | None:
+        """A message that names the user's file which Hydra could not read, as Hydra's does not."""
+        chosen = (word.partition("=") for word in overrides if self.config_dir)
+        for group, _, name in chosen:
+            path = Path(self.config_dir or "", group, name.strip("'") + ".yaml")
+            try:
+                if path.is_file() and not isinstance(yaml.safe_load(path.read_text("utf-8")), dict):
+                    return f"{path} has no lines of key: value, such as _target_: mine.Mine"
+            except (UnicodeError, yaml.reader.ReaderError):
+                return f"{path} is not in UTF-8; save it in that encoding"
+            except yaml.YAMLError as error:
+                return f"{path} is no valid YAML: {error}"
+            except OSError:
+                continue
+        return None
 
     def _no_such_key(self, key: str, overrides: Sequence[str]) -> str:
         usual = self.one([word for word in overrides if key_of(word) in ("method", "dataset")])
@@ -170,14 +202,18 @@ class Composer:
             for job in self.sweep([*kept, *given], multirun=True):
                 if "subjects" in keys and any(key_of(o) == "subjects" for o in listed):
                     # subjects= narrows a run that names its sizes; it never widens it.
-                    sizes = next(yaml.safe_load(o[9:]) for o in listed if key_of(o) == "subjects")
+                    sizes = next(
+                        yaml.safe_load(o.partition("=")[2])
+                        for o in listed
+                        if key_of(o) == "subjects"
+                    )
                     asked = (
                         job["subjects"] if isinstance(job["subjects"], list) else [job["subjects"]]
                     )
                     job["dataset"]["subjects"] = [size for size in sizes if size in asked]
                     if not job["dataset"]["subjects"]:
                         continue
-                configs.append(job)
+                configs.append(job | {"paper_table": cfg["experiment"].get("paper_table")})
         return configs
 
     def _expand(self, overrides: Sequence[str], multirun: bool) -> list[list[str]]:
@@ -205,7 +241,7 @@ def no_such_key(key: str, cfg: Config) -> str:
     """The message for a key that a config lacks, with the one that was probably meant."""
     group, _, last = key.rpartition(".")
     for other in ("method", "dataset") if not group else ():
-        if last in cfg[other]:
+        if last in cfg.get(other, {}):
             return f"there is no setting {key}; write {other}.{key}="
     if group in ("method", "dataset"):
         keys = [name for name in cfg[group] if not name.startswith("_")]
@@ -221,7 +257,7 @@ def grid_configs(cfg: Config) -> list[Config]:
 
     A key that the command line sets keeps that value.
     """
-    grid = cfg["method"].get("grid") if cfg["grid"] else None
+    grid = cfg.get("method", {}).get("grid") if cfg["grid"] else None
     if not grid:
         return []
     if not isinstance(grid, dict) or not all(isinstance(v, list) and v for v in grid.values()):
@@ -231,6 +267,11 @@ def grid_configs(cfg: Config) -> list[Config]:
     changes = (dict(zip(grid, values, strict=True)) for values in product(*grid.values()))
     methods = (cfg["method"] | change for change in changes)
     return [cfg | {"method": method} for method in methods if method != cfg["method"]]
+
+
+def _as_written(cfg: DictConfig) -> Any:
+    """The method's settings before they are resolved for a data set."""
+    return OmegaConf.to_container(cfg.method) if "method" in cfg else {}
 
 
 def _used_keys(cfg: DictConfig) -> list[str]:
@@ -267,5 +308,7 @@ def allow_imports_from(config_dir: str | None) -> None:
     if config_dir is not None:
         folders = [os.path.abspath(config_dir), os.getcwd()]
         sys.path += [folder for folder in folders if folder not in sys.path]
-        inherited = filter(None, [os.environ.get("PYTHONPATH"), *folders])
-        os.environ["PYTHONPATH"] = os.pathsep.join(inherited)  # for workers on this machine
+        inherited = filter(None, [*os.environ.get("PYTHONPATH", "").split(os.pathsep), *folders])
+        os.environ["PYTHONPATH"] = os.pathsep.join(
+            dict.fromkeys(inherited)
+        )  # for workers on this machine

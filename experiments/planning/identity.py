@@ -2,15 +2,18 @@
 
 import inspect
 import math
+from pathlib import Path
 from typing import Any
 
 from rcur.options import check_choice
 
 from ...datasets.corruption import CORRUPTIONS
 from ...datasets.features import FEATURES
+from ..methods.imported import Imported
+from ..methods.method import Method, is_ours
 from ..records.code.loading import factory_of
+from ..records.configuration import IMPORTED, all_settings
 from .config import Config
-from .method import Method
 
 # Keys of a YAML file that are for the harness. The others are arguments of its _target_.
 _METHOD_KEYS = ("_target_", "name", "features", "trials")
@@ -20,32 +23,37 @@ _DATASET_KEYS = (
 )
 # These are for the harness too, unless the _target_ has a parameter of that name.
 _METHOD_FACTS = (
-    "title",
-    "order",
-    "prominence",
-    "estimates_clusters",
-    "diagnostic",
-    "depends_on",
-    "takes_missing",
-    "leaderboard",
-    "grid",
+    *("title", "order", "prominence", "estimates_clusters", "diagnostic", "leaderboard"),
+    *("depends_on", "takes_missing", "grid"),
 )
 _SHOWN_FACTS = (
     *("short_title", "group_title", "mean_over_groups", "subtotals", "leaderboard"),
-    *("subset_suffix", "shared_points"),
+    *("subset_suffix", "shared_points", "separate_sets"),
 )
-_DATASET_FACTS = (*_SHOWN_FACTS, "dims_by_kind", "method_by_kind", "download")
+_DATASET_FACTS = (*_SHOWN_FACTS, "dims_by_kind", "method_by_kind", "download", "listed")
 # Loader arguments that say where the data is or which part to take, but not what it is.
-_SELECTORS = ("data_dir", "path", "truth", "subjects")
+SELECTORS = ("data_dir", "path", "truth", "subjects")
 # Keys that came after the first release count only when set, so that ids and seeds stay.
-_LATER_KEYS = ("layout", "n_per_subspace", "visible", "occluded", "unseen", "track_column")
+_LATER_KEYS = (
+    "layout",
+    "n_per_subspace",
+    "visible",
+    "occluded",
+    "unseen",
+    "track_column",
+    "truth_column",
+)
 
 
-def configuration(cfg: Config, data_variant: str) -> dict[str, Any]:
+def dataset_name(cfg: Config) -> str:
+    """The data set's name in records."""
+    return str(cfg["dataset"].get("name", cfg["choices"]["dataset"]))
+
+
+def configuration(cfg: Config, method: Method, data_variant: str) -> dict[str, Any]:
     """All that decides a result, but the code, the problem and the trial. Its digest is its id."""
-    method = method_of(cfg)
     return {
-        "dataset": cfg["dataset"].get("name", cfg["choices"]["dataset"]),
+        "dataset": dataset_name(cfg),
         "data": _data_settings(cfg),
         "data_variant": data_variant,
         "method": cfg["method"].get("name", cfg["choices"]["method"]),
@@ -62,18 +70,27 @@ def method_of(cfg: Config) -> Method:
     node = cfg["method"]
     features = cfg["features"] or node.get("features", "raw")
     check_choice("method.features", features, FEATURES)
-    if given := cfg.get("estimator"):
-        return Method(given.target, given.settings(), features, given=given)
+    # A results folder holds no path of the machine, so a program's files go by their last part.
+    depends_on = {
+        Path(pattern).name + (f" ({number})" if number else ""): pattern
+        for number, pattern in enumerate(cfg.get("depends_on", []))
+    }
+    if node["_target_"] == IMPORTED:
+        return Imported(IMPORTED, {}, features)
+    if given := cfg.get("given"):
+        changes = cfg.get("changes", {})
+        settings = given.settings(changes)
+        return Method(given.target, settings, features, depends_on, given=given, changes=changes)
     params = _arguments(node, _METHOD_KEYS, _METHOD_FACTS)
     for key, parse in getattr(factory_of(node["_target_"])[0], "spellings", {}).items():
         if key in params:
             params[key] = plain(parse(params[key]))
-    if node["_target_"].startswith("rcur.") and params.get("reject_outliers", False) is None:
+    if is_ours(node["_target_"]) and params.get("reject_outliers", False) is None:
         del params["reject_outliers"]  # a later key, which counts only when it is set
     files = [] if "depends_on" in params else node.get("depends_on") or []
-    files = [files] if isinstance(files, str) else files
+    depends_on |= {pattern: pattern for pattern in ([files] if isinstance(files, str) else files)}
     takes_missing = "takes_missing" not in params and bool(node.get("takes_missing"))
-    return Method(node["_target_"], params, features, tuple(files), takes_missing)
+    return Method(node["_target_"], params, features, depends_on, takes_missing)
 
 
 def loader_arguments(dataset: Config) -> dict[str, Any]:
@@ -110,34 +127,27 @@ def dataset_facts(dataset: Config) -> dict[str, Any]:
     return {key: dataset[key] for key in _SHOWN_FACTS if key in facts}
 
 
-def settings(cfg: Config) -> dict[str, Any]:
-    """The settings that a table names where they differ from the YAML files."""
-    method = method_of(cfg)
-    return {
-        **{f"dataset.{key}": value for key, value in _data_settings(cfg).items()},
-        **method.params,
-        "target": method.target,
-        "features": method.features,
-        "seed": cfg["seed"],
-    }
+def settings(cfg: Config, method: Method) -> dict[str, Any]:
+    """The settings that a table names where they differ from the defaults."""
+    return all_settings(configuration(cfg, method, ""))
 
 
 def _data_settings(cfg: Config) -> dict[str, Any]:
     data = loader_arguments(cfg["dataset"])
-    if cfg["dataset"]["_target_"].startswith("rcur."):
+    if is_ours(cfg["dataset"]["_target_"]):
         data.pop("sets", None)  # so that adding a set leaves the others' seeds as they are
     data |= corruptions(cfg["dataset"])
     return {
         key: value
         for key, value in data.items()
-        if key not in _SELECTORS and not (value is None and key in _LATER_KEYS)
+        if key not in SELECTORS and not (value is None and key in _LATER_KEYS)
     }
 
 
 def _arguments(node: Config, reserved: tuple[str, ...], facts: tuple[str, ...]) -> dict[str, Any]:
-    is_ours = node["_target_"].startswith("rcur.")  # others may tell 5 from 5.0
+    is_plain = is_ours(node["_target_"])  # others may tell 5 from 5.0
     left_out = {*reserved, *(set(facts) - factory_of(node["_target_"])[1])}
-    return {k: plain(v) if is_ours else v for k, v in node.items() if k not in left_out}
+    return {k: plain(v) if is_plain else v for k, v in node.items() if k not in left_out}
 
 
 def plain(value: Any) -> Any:

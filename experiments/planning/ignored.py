@@ -10,7 +10,7 @@ _PASSED_ON = ("sampler", "kappa", "n_draws", "power", "replace", "recipe", "subj
 _PASSED_ON_BY_DATA = ("dataset.subspace_dim", "dataset.ranks_per_cluster")
 _HARNESS_KEYS = (
     *("dataset", "method", "engine", "experiment", "features", "trials", "limit", "grid"),
-    *("seed", "stale", "data_dir", "results_dir", "n_jobs"),
+    *("graphs", "seed", "stale", "data_dir", "results_dir", "n_jobs"),
 )
 _log = logging.getLogger(__name__)
 
@@ -19,7 +19,7 @@ def check_effects(words: Collection[str], configs: list[Config]) -> None:
     """Refuse an added key that nothing reads, and warn of a setting that no config uses."""
     used = {word for cfg in configs for word in cfg["used"]}
     used |= {word.partition(".")[0] for word in used}
-    has_grid = any(cfg["method"].get("grid") for cfg in configs)
+    has_grid = any(cfg.get("method", {}).get("grid") for cfg in configs)
     for word in words:
         key = key_of(word)
         top = key.partition(".")[0].partition("/")[0]

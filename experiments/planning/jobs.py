@@ -10,9 +10,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...datasets.problem import Problem, fingerprints
+from ..methods.method import Method
 from ..records.code.versions import Code
-from ..records.current import digest
-from .method import Method
+from ..records.names import digest
+from ..records.plans import Contents
 from .problem_names import origin_key
 
 
@@ -26,7 +27,9 @@ class Work(NamedTuple):
     seed: int
     code: Code  # what the run expects the worker to have
     run: str  # changes when the worker should look at its disk again
+    config_id: str = ""
     has_outliers: bool = False  # whether some points belong to no cluster
+    wants_graphs: bool = False  # whether to send back the method's matrices
 
 
 @dataclass
@@ -41,8 +44,11 @@ class Job:
     variant: str  # how the config differs from the YAML files
     about: dict[str, Any]  # the data set's title and group sizes, and the estimator's parameters
     code: Code
+    definitions: dict[str, str]  # what the names of its method and its data set stand for
+    contents: Contents
     run: str
-    keeps_stale: bool  # whether records of other code stand for its fits
+    keeps_stale: bool = False  # whether records of other code stand for its fits
+    wants_graphs: bool = False
 
     @cached_property
     def id(self) -> str:
@@ -77,6 +83,9 @@ class Job:
                 for name, exact in fingerprints(inexact, exact=True).items()
             },
             "code": self.code,
+            "own_parts": list(self.method.parts),
+            "definitions": self.definitions,
+            "contents": self.contents,
             "keeps_stale": self.keeps_stale,
         }
 
@@ -109,14 +118,16 @@ class Task(NamedTuple):
         """The part that a worker may see."""
         job, problem = self.job, self.problem
         return Work(
-            job.method,
-            problem.rows,
-            problem.image_shape,
-            problem.n_clusters,
-            self.seed,
-            job.code,
-            job.run,
-            problem.outlier_label is not None,
+            method=job.method,
+            rows=problem.rows,
+            image_shape=problem.image_shape,
+            n_clusters=problem.n_clusters,
+            seed=self.seed,
+            code=job.code,
+            run=job.run,
+            config_id=job.id,
+            has_outliers=problem.outlier_label is not None,
+            wants_graphs=job.wants_graphs,
         )
 
 

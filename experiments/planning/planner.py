@@ -6,159 +6,153 @@ from typing import Any
 
 from rcur.options import check_choice, check_integer, parse_kappa, parse_sampler
 
-from ...datasets.corruption import CORRUPTIONS
-from ...datasets.problem import DataError, Problem, fingerprints, seeded_order
-from ..records.code.loading import factory_of, refresh
-from ..records.current import digest
+from ...datasets.problem import Problem
+from ..methods.method import Method, has_gaps, is_ours
+from ..records.code.loading import refresh
+from ..records.code.versions import is_unforeseen
+from ..records.configuration import DATA, variant_of
 from ..records.file_format import OWN_COLUMNS
-from ..records.names import IMPUTED
-from ..records.store import Store
+from ..records.names import digest
 from .config import Composer, Config
-from .identity import (
-    configuration,
-    corruptions,
-    dataset_facts,
-    loader_arguments,
-    method_of,
-    plain,
-    settings,
-)
+from .data import Loader, sample
+from .identity import configuration, dataset_facts, loader_arguments, method_of, plain, settings
 from .jobs import Job
-from .method import has_gaps
-from .problem_names import ProblemNames
+
+_SHOWN_FACTS = ("title", "order", "diagnostic")  # of a method's file
+_DATA_FACTS = ("_target_", "kind", "subspace_dim", "ranks_per_cluster")  # that methods depend on
 
 
 class Planner:
-    """Checks configs and turns them into jobs. Each data set is loaded once."""
+    """Checks configs and turns them into jobs."""
 
     def __init__(self, composer: Composer) -> None:
         refresh()
-        self._composer, self._run = composer, uuid.uuid4().hex
-        self._names: dict[str, ProblemNames] = {}
-        self._clean: dict[str, list[Problem]] = {}
-        self._loaded: dict[str, tuple[list[Problem], dict[str, str]]] = {}
-        self._defaults: dict[tuple[str, str], dict[str, Any]] = {}
+        self._composer = composer
+        self._loader = Loader()
+        self._run = uuid.uuid4().hex
+        self._defaults: dict[tuple[str, str], tuple[dict[str, Any], Any]] = {}
 
     def jobs(self, configs: list[Config]) -> list[Job]:
         """A job for each config. Nothing is loaded until all the configs have passed."""
-        for cfg in configs:
-            _check(cfg)
-        return [self._job(cfg) for cfg in configs]
+        methods = [_checked_method(cfg) for cfg in configs]
+        jobs = [self._job(cfg, method) for cfg, method in zip(configs, methods, strict=True)]
+        meanings: dict[str, str] = {}
+        for name, meaning in (item for job in jobs for item in job.definitions.items()):
+            if meanings.setdefault(name, meaning) != meaning:
+                raise ValueError(f"two files define the {name}; give each a name of its own")
+        return jobs
 
-    def _job(self, cfg: Config) -> Job:
-        dataset, method = cfg["dataset"], method_of(cfg)
-        problems, prints = self.problems(dataset)
-        if any(map(has_gaps, {id(p.pool): p.pool for p in problems}.values())):
+    def _job(self, cfg: Config, method: Method) -> Job:
+        dataset, data = cfg["dataset"], self._loader.load(cfg)
+        if any(map(has_gaps, {id(p.pool): p.pool for p in data.problems}.values())):
             method = method.for_gaps()
-        config = configuration(cfg, problems[0].variant)
-        if any(problem.origin for problem in problems):
-            folder = str(cfg["results_dir"])
-            if folder not in self._names:
-                self._names[folder] = ProblemNames(Store(folder).plans())
-            problems, prints = self._names[folder].told_apart(problems, prints)
-        file_keys = self._composer.catalog("method").get(cfg["choices"]["method"], {})
-        if method.given:
-            file_keys = {}
-        usual = self._default_settings(cfg)
-        estimator = method.build(2, 0)
-        parameters = estimator.get_params(deep=False) if hasattr(estimator, "get_params") else {}
+        config = configuration(cfg, method, data.problems[0].variant)
+        usual, (of_method, of_data) = self._usual(cfg)
+        own = settings(cfg, method)
+        changed = {key: own[key] for key in own if key not in usual or own[key] != usual[key]}
         about = {
-            "title": dataset.get("title", config["dataset"]),
-            "kind": dataset.get("kind", "other"),
-            "totals": _totals(dataset, problems),
-            **dataset_facts(dataset),
-            # A method under another name is not the one that its file describes.
-            "method": {
-                key: file_keys[key]
-                for key in ("title", "order", "diagnostic")
-                if key in file_keys.keys() - method.params.keys()
-                and config["method"] == file_keys.get("name", cfg["choices"]["method"])
-            },
+            **_about_data(dataset, config["dataset"], data.problems),
+            "method": self._method_facts(cfg, method, config["method"]),
             "usual": {key: usual[key] for key in OWN_COLUMNS if key in usual},
-            "parameters": {
-                key: plain(value)
-                for key, value in parameters.items()
-                if key not in ("n_clusters", "random_state")
-            },
+            "changed": list(changed),
+            "is_told": method.is_told,
+            "imputed": method.imputes,
+            "parameters": _parameters(method),
         }
-        if altered := [problem.name for problem in problems if problem.altered]:
-            about["altered"] = altered
         trials = cfg["trials"] or cfg["method"].get("trials") or dataset.get("trials", 1)
-        chosen = _sample(problems, cfg["limit"], dataset.get("limit_each_group", False))
-        notes = [problems[0].variant, *self._changes(cfg), IMPUTED * method.imputes]
-        variant = ", ".join(filter(None, notes))
-        trials, keep = check_integer("trials", trials), cfg["stale"] == "keep"
         return Job(
-            config, method, chosen, prints, trials, variant, about, method.code(), self._run, keep
+            config=config,
+            method=method,
+            problems=sample(data.problems, cfg),
+            fingerprints=data.fingerprints,
+            trials=check_integer("trials", trials),
+            variant=variant_of(config["data_variant"], changed, method.imputes),
+            about=about,
+            code=method.code(),
+            definitions={
+                f"method {config['method']}": of_method,
+                f"data set {config['dataset']}": of_data,
+            },
+            contents=data.contents,
+            run=self._run,
+            keeps_stale=cfg["stale"] == "keep",
+            wants_graphs=cfg["graphs"],
         )
 
-    def problems(self, dataset: Config) -> tuple[list[Problem], dict[str, str]]:
-        """A data set's problems, corrupted as its settings ask, and their fingerprints."""
-        arguments, amounts = loader_arguments(dataset), corruptions(dataset)
-        source = digest(dataset["_target_"], arguments)
-        if source not in self._clean:
-            self._clean[source] = list(factory_of(dataset["_target_"])[0](**arguments))
-        key = digest(source, amounts)
-        if key not in self._loaded:
-            problems = self._clean[source]
-            if not problems:
-                raise DataError(f"{dataset.get('title', 'the data')} has no problem to run")
-            for name, amount in amounts.items():
-                problems = CORRUPTIONS[name](problems, amount, dataset.get("kind") == "motion")
-            prints = fingerprints(problems)
-            if len(prints) < len(problems):
-                raise DataError(f"{dataset['_target_']} gave two problems the same name")
-            self._loaded[key] = problems, prints
-        return self._loaded[key]
+    def _method_facts(self, cfg: Config, method: Method, name: str) -> dict[str, Any]:
+        choice = cfg["choices"]["method"]
+        keys = self._composer.catalog("method").get(choice, {})
+        if not cfg["as_written"] or name != keys.get("name", choice):  # no file describes it
+            return {}
+        return {key: keys[key] for key in _SHOWN_FACTS if key in keys.keys() - method.params.keys()}
 
-    def _default_settings(self, cfg: Config) -> dict[str, Any]:
+    def _usual(self, cfg: Config) -> tuple[dict[str, Any], Any]:
+        """The default settings, and hashes of the method's and the data set's definitions."""
         choice = cfg["choices"]["dataset"], cfg["choices"]["method"]
         if choice not in self._defaults:
-            self._defaults[choice] = settings(self._composer.defaults(cfg))
+            defaults = self._composer.defaults(cfg)
+            method = method_of(defaults)
+            usual = settings(defaults, method)
+            # Unresolved, a file's settings are the same for every data set.
+            written = {
+                key: defaults["as_written"].get(key, value) for key, value in method.params.items()
+            }
+            written["features"] = defaults["as_written"].get("features")
+            of_data = {key: value for key, value in usual.items() if key.startswith(DATA)}
+            of_data |= {key: defaults["dataset"].get(key) for key in _DATA_FACTS}
+            meanings = digest(method.target, written, _foreseen_code(method)), digest(of_data)
+            self._defaults[choice] = usual, meanings
         return self._defaults[choice]
 
-    def _changes(self, cfg: Config) -> list[str]:
-        """Settings that differ from the YAML files, as ``key=value``, but those with a column."""
-        usual = self._default_settings(cfg)
-        changed = {k: v for k, v in settings(cfg).items() if v != usual.get(k)}
-        return [f"{key}={value}" for key, value in changed.items() if key not in OWN_COLUMNS]
+
+def _foreseen_code(method: Method) -> dict[str, str]:
+    return {part: version for part, version in method.own_code().items() if not is_unforeseen(part)}
 
 
-def _totals(dataset: Config, problems: list[Problem]) -> dict[str, int]:
-    """How many problems each group has if all the data is there."""
-    if dataset["_target_"].startswith("rcur.") and "sets" in dataset:
-        return dict.fromkeys(dataset["sets"], 1)
-    return dataset.get("totals") or Counter(problem.group for problem in problems)
+def _about_data(dataset: Config, name: str, problems: list[Problem]) -> dict[str, Any]:
+    if is_ours(dataset["_target_"]) and "sets" in dataset:
+        totals = dict.fromkeys(dataset["sets"], 1)
+    else:
+        totals = dataset.get("totals") or Counter(problem.group for problem in problems)
+    about = {
+        "title": dataset.get("title", name),
+        "kind": dataset.get("kind", "other"),
+        "totals": totals,  # how many problems each group has if all the data is there
+        **dataset_facts(dataset),
+    }
+    if altered := [problem.name for problem in problems if problem.altered]:
+        about["altered"] = altered
+    return about
 
 
-def _check(cfg: Config) -> None:
+def _parameters(method: Method) -> dict[str, Any]:
+    """All of them, with those that a YAML file leaves at their defaults."""
+    if method.given:
+        return method.params
+    try:
+        parameters = method.example().get_params(deep=False)
+    except AttributeError:
+        return {}
+    return {k: plain(v) for k, v in parameters.items() if k not in ("n_clusters", "random_state")}
+
+
+def check_settings(cfg: Config) -> None:
+    """Refuse the settings of the harness and of the data that are not valid."""
     parse_sampler(cfg["sampler"])
     parse_kappa(cfg["kappa"])
     check_choice("stale", cfg["stale"], ("redo", "keep"))
     check_choice("grid", cfg["grid"], (False, True))
+    check_choice("graphs", cfg["graphs"], (False, True))
     check_integer("seed", cfg["seed"], minimum=0)
     for key in ("trials", "limit"):
         if cfg[key] is not None:
             check_integer(key, cfg[key])
-    for group in ("dataset", "method"):
-        if "_target_" not in cfg[group]:
-            raise ValueError(f"{group}={cfg['choices'][group]} has no _target_ in its YAML file")
     loader_arguments(cfg["dataset"])
-    method = method_of(cfg)
-    try:
-        estimator = method.build(2, 0)
-    except TypeError as error:
-        raise ValueError(f"method={cfg['choices']['method']}: {error}") from error
-    if not hasattr(estimator, "fit_predict"):
-        raise ValueError(f"{method.target} has no fit_predict method")
-    if method.target.startswith("rcur."):
+
+
+def _checked_method(cfg: Config) -> Method:
+    check_settings(cfg)
+    method = method_of(cfg).checked()
+    if is_ours(method.target):
         method.warm_up()  # ours check their parameters in fit, and take any small problem
-
-
-def _sample(problems: list[Problem], limit: int | None, each_group: bool) -> list[Problem]:
-    """A fixed sample, the same for every method. A larger limit includes a smaller one."""
-    pools: dict[str, list[str]] = {}
-    for problem in problems:
-        pools.setdefault(problem.group if each_group else "", []).append(problem.name)
-    kept = {name for names in pools.values() for name in seeded_order(names)[:limit]}
-    return [problem for problem in problems if problem.name in kept]
+    return method

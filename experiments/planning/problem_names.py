@@ -1,12 +1,11 @@
 """Keeps files of one name, such as a/data.csv and b/data.csv, apart in a results folder."""
 
-import copy
 from itertools import chain, count
 from pathlib import Path
 from typing import Any
 
 from ...datasets.problem import Problem
-from ..records.current import digest
+from ..records.names import digest
 
 
 def origin_key(problem: Problem) -> str:
@@ -30,10 +29,8 @@ class ProblemNames:
         """The problems, and their fingerprints, under names that no other file has."""
         renamed, found = [], {}
         for problem in problems:
-            duplicate = copy.copy(problem)
-            if problem.origin:
-                duplicate.name = self._name(problem, prints[problem.name])
-                duplicate.group = duplicate.name if problem.group == problem.name else problem.group
+            name = self._name(problem, prints[problem.name]) if problem.origin else problem.name
+            duplicate = problem.renamed(name)
             renamed.append(duplicate)
             found[duplicate.name] = prints[problem.name]
         return renamed, found

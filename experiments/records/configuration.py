@@ -2,19 +2,21 @@
 
 import json
 import math
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import dataclass, replace
 from typing import Any
 
 import pandas as pd
 
 from ...conf.catalog import catalog
-from .current import EARLIER
+from .earlier_formats import upgraded_about
 from .file_format import OWN_COLUMNS, SETTING
-from .names import IMPUTED, config_label, config_order, dataset_fact, method_facts, method_title
+from .names import IMPUTED, config_label, config_order, digest, method_facts, method_title
 
 DATA = "dataset."  # starts the name of a setting of the data
+IMPORTED = "imported"  # the target of labels that were made elsewhere
+_HARNESS_KEYS = ("target", "features", "seed")
 _OFF_UNLESS_SET = ("dataset.missing", "dataset.added_noise", "dataset.outliers")
-_USUAL = {"sampler": "uniform", "kappa": "inf"}  # for records that do not say
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,12 +24,19 @@ class Configuration:
     """A method with its settings, on a data set with its settings."""
 
     id: str
+    stored_ids: tuple[str, ...]  # several if runs with other seeds count as more trials
     method: str
     dataset: str
     settings: dict[str, Any]
     changed: tuple[str, ...]  # the keys of the settings that are not the defaults
     data_variant: str  # how the data's files differ from the usual ones
+    about: dict[str, Any]
     row: dict[str, Any]  # the columns that its records share
+
+    @property
+    def definition(self) -> str:
+        """Empty, or else a name for the older definition that it is of."""
+        return str(self.row["definition"])
 
     @property
     def method_changes(self) -> list[str]:
@@ -65,16 +74,18 @@ class Configuration:
         """The method with its changed settings, for readers."""
         return self.title_without(())
 
-    def title_without(self, keys: Any) -> str:
+    def title_without(self, keys: Collection[str]) -> str:
         """The same, less the settings that a figure shows on its axes."""
         details = self.pairs([key for key in self.method_changes if key not in keys])
+        if self.is_imported:
+            details.append(IMPORTED)
         title = method_title(self.row)
         return f"{title} ({', '.join(details)})" if details else title
 
     @property
     def label(self) -> str:
         """The method with all that describes this configuration."""
-        return config_label(self.row)
+        return config_label(self.row) + (f", {IMPORTED}" if self.is_imported else "")
 
     @property
     def order(self) -> tuple[Any, ...]:
@@ -82,22 +93,54 @@ class Configuration:
         return config_order(self.row)
 
     @property
-    def is_imputed(self) -> bool:
-        """Whether the data's gaps were filled for the method."""
-        return IMPUTED in self.row["variant"]
+    def is_imported(self) -> bool:
+        """Whether its labels were made elsewhere."""
+        return bool(self.settings["target"] == IMPORTED)
 
     @property
     def is_contender(self) -> bool:
         """Whether the method is meant to be ranked, and not only to explain something."""
         return not method_facts(self.row).get("diagnostic")
 
+    @property
+    def is_of_sets(self) -> bool:
+        """Whether each problem is a data set of its own."""
+        return bool(self.fact("leaderboard") or self.fact("separate_sets"))
+
     def fact(self, key: str, default: Any = None) -> Any:
         """A descriptive key of its data set."""
-        return dataset_fact(self.row, key, default)
+        return self.about.get(key, catalog("dataset").get(self.dataset, {}).get(key, default))
 
-    def pairs(self, keys: list[str]) -> list[str]:
+    def pairs(self, keys: Collection[str]) -> list[str]:
         """These settings as ``key=value``."""
         return [f"{key.removeprefix(DATA)}={value_text(self.settings[key])}" for key in keys]
+
+    def for_any_seed(self) -> "Configuration":
+        """The same, under the id that it has with the default seed."""
+        config = json.loads(self.row["config"])
+        if "seed" not in self.changed:
+            return self
+        parts = [p for p in self.row["variant"].split(", ") if p != f"seed={config['seed']}"]
+        changed = tuple(key for key in self.changed if key != "seed")
+        row = self.row | {"variant": ", ".join(parts)}
+        return replace(self, id=digest(config | {"seed": 0}), changed=changed, row=row)
+
+
+def all_settings(config: dict[str, Any]) -> dict[str, Any]:
+    """Those of a stored configuration under one set of names: the data's, then the method's."""
+    return {
+        **{DATA + key: value for key, value in config["data"].items()},
+        **{f"method.{k}" if k in _HARNESS_KEYS else k: v for k, v in config["params"].items()},
+        **{key: config[key] for key in _HARNESS_KEYS},
+    }
+
+
+def variant_of(data_variant: str, changed: dict[str, Any], is_imputed: bool) -> str:
+    """A label for what sets a configuration apart. Settings that have a column are left out."""
+    parts = [data_variant, *(f"{k}={v}" for k, v in changed.items() if k not in OWN_COLUMNS)]
+    if is_imputed:
+        parts.append(IMPUTED)
+    return ", ".join(filter(None, parts))
 
 
 def value_text(value: Any) -> str:
@@ -115,32 +158,31 @@ def recipe_settings(name: str) -> dict[str, Any]:
 
 
 def configurations(records: pd.DataFrame) -> dict[str, Configuration]:
-    """Those of some records, by id."""
-    rows = records.drop_duplicates("config_id")[["config_id", "config", "about", *SETTING]]
+    """Those of some records, by id. Of a configuration's records, the last describes it."""
+    rows = records[~records["config_id"].duplicated(keep="last")]
+    rows = rows[["config_id", "config", "about", "definition", "ran_at", *SETTING]]
     return {row["config_id"]: _configuration(row) for row in rows.to_dict("records")}
 
 
 def _configuration(row: dict[str, Any]) -> Configuration:
-    config, variant = json.loads(row["config"]), f", {row['variant']}"
-    stored = dict(config["params"])
-    stored |= {key: config[key] for key in ("target", "features", "seed")}
-    stored |= dict.fromkeys(_OFF_UNLESS_SET, 0)
-    stored |= {DATA + key: value for key, value in config["data"].items()}
-    changed = [key for key in stored if f", {key}=" in variant]
-    usual = json.loads(row["about"]).get("usual", _USUAL)
-    changed = [
-        key for key in OWN_COLUMNS if stored.get(key, usual.get(key)) != usual.get(key)
-    ] + changed
-    if f", {EARLIER} " in variant:
-        stored["earlier"] = row["config_id"][:6]
+    config = json.loads(row["config"])
+    stored = all_settings(config)
+    about = upgraded_about(json.loads(row["about"]), stored, row["variant"])
+    changed = [key for key in OWN_COLUMNS if key in about["changed"]]
+    changed += [key for key in _OFF_UNLESS_SET if key in about["changed"]]
+    changed += [key for key in stored if key in about["changed"] and key not in changed]
+    if "earlier" in about:
+        stored["earlier"] = about["earlier"]
         changed.append("earlier")
-    settings = {key: math.inf if value == "inf" else value for key, value in stored.items()}
+    stored = dict.fromkeys(_OFF_UNLESS_SET, 0) | stored
     return Configuration(
-        row["config_id"],
-        row["method"],
-        row["dataset"],
-        settings,
-        tuple(changed),
-        config["data_variant"],
-        row,
+        id=row["config_id"],
+        stored_ids=(row["config_id"],),
+        method=row["method"],
+        dataset=row["dataset"],
+        settings={key: math.inf if value == "inf" else value for key, value in stored.items()},
+        changed=tuple(changed),
+        data_variant=config["data_variant"],
+        about=about,
+        row=row,
     )

@@ -2,6 +2,7 @@
 
 import hashlib
 import io
+from pathlib import Path
 
 import h5py
 import numpy as np
@@ -9,7 +10,7 @@ import pandas as pd
 
 from .code.versions import FIRST_RELEASE
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 KEY = ["config_id", "problem", "fingerprint", "trial"]
 # A method's settings that have a column, and that its variant therefore does not name.
@@ -44,11 +45,24 @@ COLUMNS: dict[str, type] = {
     "code": str,
     "nmi": float,
     "ari": float,
+    "unassigned": float,  # the share of the points that got the label -1
+    "graphs": bool,  # whether the next two were asked for
+    "preserving_error_pct": float,
+    "connectivity": float,
 }
 # Their records share one Python string, where a column of text would copy it for each.
 _LONG_TEXTS = ("config", "about", "environment", "code")
-# What the records of version 1 have in the columns that it lacks.
-_ADDED_IN_2 = {"code": FIRST_RELEASE, "nmi": np.nan, "ari": np.nan}
+# The version that added a column, and what the records of earlier versions have there.
+_ADDED = {
+    "code": (2, FIRST_RELEASE),
+    "nmi": (2, np.nan),
+    "ari": (2, np.nan),
+    "unassigned": (3, np.nan),
+    "graphs": (3, False),
+    "preserving_error_pct": (3, np.nan),
+    "connectivity": (3, np.nan),
+}
+_STORED_AS = {int: "<i8", float: "<f8", bool: "u1"}
 
 
 class DamagedFileError(Exception):
@@ -68,7 +82,7 @@ def encode(records: pd.DataFrame) -> bytes:
             arrays[f"texts/{name}"] = np.array([text.encode() for text in texts], "S")
             arrays[f"columns/{name}"] = codes.astype("<i4")
         else:
-            arrays[f"columns/{name}"] = records[name].to_numpy("<i8" if kind is int else "<f8")
+            arrays[f"columns/{name}"] = records[name].to_numpy(_STORED_AS[kind])
     labels = list(records["labels"]) if "labels" in records else [np.empty(0)] * len(records)
     arrays["labels/counts"] = np.array([len(of_record) for of_record in labels], "<i8")
     arrays["labels/values"] = np.concatenate(labels).astype("<i4")
@@ -105,17 +119,36 @@ def decode(content: bytes, name: object) -> pd.DataFrame:
         raise DamagedFileError("its checksum does not match")
     columns: dict[str, object] = {}
     for column, kind in COLUMNS.items():
-        if version == 1 and column in _ADDED_IN_2:
-            columns[column] = _ADDED_IN_2[column]
+        if column in _ADDED and version < _ADDED[column][0]:
+            columns[column] = _ADDED[column][1]
             continue
         values = arrays[f"columns/{column}"]
         if kind is str:
             texts = [text.decode() for text in arrays[f"texts/{column}"]]
             distinct = pd.Series(texts, dtype=object if column in _LONG_TEXTS else str)
             values = distinct.take(values).reset_index(drop=True)
-        columns[column] = values
+        columns[column] = values.astype(bool) if kind is bool else values
     columns["labels"] = _labels(arrays["labels/values"], arrays["labels/counts"])
     return pd.DataFrame(columns)
+
+
+def stored_times(path: Path) -> dict[tuple[str, str], float]:
+    """The mean seconds of a fit in each group, for each configuration's id and for each method.
+
+    Only these columns are read, and nothing is checked, so it is quick and serves for estimates.
+    """
+    times = {}
+    with h5py.File(path, "r") as file:
+        seconds, groups = file["columns/seconds"][()], file["columns/group"][()]
+        group_names = [text.decode() for text in file["texts/group"]]
+        for column in ("config_id", "method"):
+            names = [text.decode() for text in file[f"texts/{column}"][()]]
+            cells = file[f"columns/{column}"][()] * len(group_names) + groups
+            sums, counts = np.bincount(cells, seconds), np.bincount(cells)
+            for cell in np.flatnonzero(counts):
+                name, group = divmod(cell, len(group_names))
+                times[names[name], group_names[group]] = sums[cell] / counts[cell]
+    return times
 
 
 def _labels(values: np.ndarray, counts: np.ndarray) -> pd.Series:

@@ -2,7 +2,9 @@
 
 records/    files of records
 plans/      what each run set out to do, and on which data
-failures/   the last error of each task that has no record
+failures/   the last error of each task that failed, with its traceback
+truths/     the true labels of the problems
+graphs/     pictures of affinities, from runs with graphs=true
 damaged/    files that could not be read
 """
 
@@ -21,6 +23,7 @@ import pandas as pd
 import rcur
 
 from .atomic import write_whole
+from .earlier_formats import upgraded_plan
 from .file_format import COLUMNS, KEY, DamagedFileError, decode, encode
 
 _log = logging.getLogger(__name__)
@@ -56,7 +59,7 @@ class Store:
         if self.is_reference:  # each record is there once, and in order
             return pd.concat(found, ignore_index=True)
         records = pd.concat(found).sort_values("finished", kind="stable")
-        records = records.drop_duplicates([*KEY, "code"])
+        records = records.drop_duplicates([*KEY, "code", "graphs"])
         order = ["dataset", "method", "sampler", "kappa", "variant", *KEY, "finished"]
         return records.sort_values(order, ignore_index=True)
 
@@ -81,26 +84,39 @@ class Store:
         write_whole(path, encode(records))
         return path
 
+    def add_plans(self, plans: list[dict[str, Any]]) -> None:
+        """Note what the jobs of one run set out to do, with the time."""
+        now = time.time()
+        for plan in plans:
+            text = json.dumps(plan)
+            name = uuid.uuid5(uuid.NAMESPACE_OID, text).hex
+            write_whole(self.folder / "plans" / f"{name}.json", json.dumps({**plan, "time": now}))
+
     def add_plan(self, plan: dict[str, Any]) -> None:
-        """Note a job's configuration, trials and problems, with the time."""
-        name = uuid.uuid5(uuid.NAMESPACE_OID, json.dumps(plan)).hex
-        content = json.dumps({**plan, "time": time.time()})
-        write_whole(self.folder / "plans" / f"{name}.json", content)
+        """The same for one job."""
+        self.add_plans([plan])
 
     def plans(self) -> list[dict[str, Any]]:
         """The plans, oldest first."""
-        return sorted(self._notes("plans"), key=lambda plan: plan["time"])
+        return sorted(map(upgraded_plan, self._notes("plans")), key=lambda plan: plan["time"])
 
-    def add_failure(self, key: Iterable[Any], message: str) -> None:
+    def add_failure(
+        self, key: Iterable[Any], message: str, details: dict[str, Any] | None = None
+    ) -> None:
         """Note why a task failed. It stays missing, so the next run tries it again."""
-        note = dict(zip(KEY, key, strict=True))
-        name = uuid.uuid5(uuid.NAMESPACE_OID, json.dumps(note)).hex
-        content = json.dumps({**note, "message": message})
-        write_whole(self.folder / "failures" / f"{name}.json", content)
+        note, details = dict(zip(KEY, key, strict=True)), dict(details or {})
+        name = uuid.uuid5(uuid.NAMESPACE_OID, json.dumps([note, details.get("code")])).hex
+        lines = details.pop("traceback", "").splitlines()
+        content = {**note, "message": message, "traceback": lines, **details}
+        write_whole(self.folder / "failures" / f"{name}.json", json.dumps(content, indent=1))
+
+    def failure_notes(self) -> list[dict[str, Any]]:
+        """The last failure of each task, with each version of its code."""
+        return self._notes("failures")
 
     def failures(self) -> dict[tuple[Any, ...], str]:
-        """The last error of each task that has ever failed."""
-        return {tuple(note[k] for k in KEY): note["message"] for note in self._notes("failures")}
+        """An error of each task that has ever failed."""
+        return {tuple(note[k] for k in KEY): note["message"] for note in self.failure_notes()}
 
     def _notes(self, kind: str) -> list[dict[str, Any]]:
         notes = []

@@ -1,10 +1,12 @@
 """One timed fit. This is all that a worker runs."""
 
 import json
+import sys
 import threading
 import time
 import warnings
 from contextlib import suppress
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,9 +15,15 @@ from threadpoolctl import ThreadpoolController
 from rcur.base import NearEmptyClusterWarning
 from rcur.memory import shared_among
 
+from ..methods.answer import Answer
+from ..methods.estimator import last_step
+from ..methods.failure import Failure
+from ..methods.method import fit_model, with_matrices
+from ..methods.octave import Octave
+from ..methods.seeds import seeded
 from ..planning.jobs import Work
-from ..records.code.loading import refresh, watching
-from ..records.code.versions import Code, differences, named
+from ..records.code.loading import loaded_modules, refresh, watching
+from ..records.code.versions import differences, named
 from .clock import processor_seconds
 from .environment import environment
 
@@ -23,7 +31,7 @@ from .environment import environment
 class Fit(NamedTuple):
     """What a fit gave. -1 stands for what the method does not report."""
 
-    labels: np.ndarray
+    answer: Answer
     seconds: float
     wall_seconds: float
     rank: int
@@ -33,86 +41,115 @@ class Fit(NamedTuple):
     code: str
 
 
-class NoRoom(str):
-    """The message of a fit that had too little memory, and might have enough if it ran alone."""
+@dataclass
+class _Warm:
+    """A method that this process has loaded and tried, and its code when these were loaded."""
+
+    threads: ThreadpoolController
+    modules: object = None
+    code: str = ""
 
 
-# Thread limits and processor time belong to the process, so its fits take turns.
+# Thread limits, seeds and processor time belong to the process, so its fits take turns.
 _turn = threading.Lock()
-_warmed: dict[tuple[str, str], ThreadpoolController] = {}  # by run and method
+_warmed: dict[tuple[str, str, bool], _Warm] = {}  # by run, configuration and type of data
 
 
-def _checked_code(work: Work) -> Code:
+def run_work(work: Work, pool: np.ndarray, neighbours: int = 1) -> Fit | Failure:
+    """Fit on one thread, with a ``neighbours``-th of the memory."""
+    try:
+        with _turn, shared_among(neighbours):
+            had_torch = "torch" in sys.modules
+            fit = _fit(work, pool)
+            if not had_torch and "torch" in sys.modules:  # its generator could not be seeded yet
+                fit = _fit(work, pool)
+            return fit
+    except (Exception, SystemExit) as error:
+        return Failure.of(error)
+
+
+def _fit(work: Work, pool: np.ndarray) -> Fit:
+    method = work.method
+    X = _own_copy(work, pool)
+    with watching(method.target):
+        warm = _warm(work, X.dtype == np.uint8)
+        with seeded(work.seed), warm.threads.limit(limits=1), warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Graph is not fully connected")
+            warnings.simplefilter("ignore", NearEmptyClusterWarning)
+            model, count = _built(work)
+            start = _now()
+            if method.imputes:  # filling in is part of the method's work
+                X = method.prepared(X, work.image_shape, work.seed)
+            filled = _now() if method.imputes else start
+            answer = fit_model(model, X, count, work.seed)
+            end = _now()
+    step = last_step(model)
+    if isinstance(step, Octave):
+        end = filled + np.array([step.seconds_, step.wall_seconds_])
+    seconds, wall_seconds = (end - start).tolist()
+    if warm.modules != loaded_modules() or method.depends_on:
+        warm.code, warm.modules = _checked_code(work), loaded_modules()
+    return Fit(
+        answer=with_matrices(answer, model) if work.wants_graphs else Answer(answer.labels),
+        seconds=seconds,
+        wall_seconds=wall_seconds,
+        rank=_reported(model, "rank_"),
+        n_iter=_reported(model, "n_iter_"),
+        converged=_reported(model, "converged_"),
+        environment=environment(),
+        code=warm.code,
+    )
+
+
+def _now() -> np.ndarray:
+    return np.array([processor_seconds(), time.perf_counter()])
+
+
+def _own_copy(work: Work, pool: np.ndarray) -> Any:
+    """The method's input. One that writes to it must not harm the next."""
+    X = pool if work.rows is None else pool[work.rows]
+    if not work.method.imputes:
+        X = work.method.prepared(X, work.image_shape, work.seed)
+    if not isinstance(X, np.ndarray):
+        return X.copy()
+    return np.array(X, order="C") if np.may_share_memory(X, pool) else X
+
+
+def _checked_code(work: Work) -> str:
     code = work.method.code()
     if changed := differences(code, work.code):
         raise RuntimeError(
             f"the worker has other code than the run ({named(changed)}); give both the same, "
             "restart the workers, and run again"
         )
-    return code
+    return json.dumps(code, sort_keys=True)
 
 
-def _threads_of_warm(work: Work, on_bytes: bool) -> ThreadpoolController:
-    """The thread pools, once the method has been loaded and tried."""
-    key = work.run, repr((work.method.target, work.method.params, work.method.features, on_bytes))
+def _warm(work: Work, on_bytes: bool) -> _Warm:
+    key = work.run, work.config_id, on_bytes
     if key not in _warmed:
-        if all(run != work.run for run, _ in _warmed):
+        if all(run != work.run for run, _, _ in _warmed):
             _warmed.clear()
             refresh()
         _checked_code(work)
-        with suppress(Exception), ThreadpoolController().limit(limits=1):
+        with suppress(Exception, SystemExit), ThreadpoolController().limit(limits=1):
             work.method.warm_up(on_bytes)
-        _warmed[key] = ThreadpoolController()
+        _warmed[key] = _Warm(ThreadpoolController())
     return _warmed[key]
 
 
-def _built(work: Work) -> Any:
+def _built(work: Work) -> tuple[Any, int]:
     """Where outliers are a class, a method either rejects them or gets a cluster for them."""
     model = work.method.build(work.n_clusters, work.seed)
     if not work.has_outliers:
-        return model
+        return model, work.n_clusters
     if not hasattr(model, "reject_outliers"):
-        return work.method.build(work.n_clusters + 1, work.seed)
+        return work.method.build(work.n_clusters + 1, work.seed), work.n_clusters + 1
     if work.method.given or "reject_outliers" not in work.method.params:
         model.reject_outliers = True
-    return model
+    return model, work.n_clusters
 
 
-def run_work(work: Work, pool: np.ndarray, neighbours: int = 1) -> Fit | str:
-    """Fit on one thread, with a ``neighbours``-th of the memory. A failure gives its message."""
-    try:
-        points = pool if work.rows is None else pool[work.rows]
-        count, imputes = points.shape[0], work.method.imputes
-        X = points if imputes else work.method.prepared(points, work.image_shape, work.seed)
-        # A method that writes to X must not harm the next.
-        if not isinstance(X, np.ndarray):
-            X = X.copy()
-        elif np.may_share_memory(X, pool):
-            X = np.array(X, order="C")
-        with _turn, shared_among(neighbours):
-            with watching(work.method.target):
-                threads = _threads_of_warm(work, X.dtype == np.uint8)
-                model = _built(work)
-                with threads.limit(limits=1), warnings.catch_warnings():
-                    warnings.filterwarnings("ignore", "Graph is not fully connected")
-                    warnings.simplefilter("ignore", NearEmptyClusterWarning)
-                    cpu, wall = processor_seconds(), time.perf_counter()
-                    if imputes:  # filling in is part of the method's work
-                        X = work.method.prepared(X, work.image_shape, work.seed)
-                    labels = np.asarray(model.fit_predict(X))
-                    wall, cpu = time.perf_counter() - wall, processor_seconds() - cpu
-            code = json.dumps(_checked_code(work), sort_keys=True)
-        if labels.shape != (count,):
-            raise ValueError(f"fit_predict returned shape {labels.shape} for {count} points")
-        if labels.dtype.kind not in "iu":
-            labels = np.unique(labels, return_inverse=True)[1]
-        reported = (getattr(model, name, None) for name in ("rank_", "n_iter_", "converged_"))
-        rank, n_iter, converged = (
-            int(value) if isinstance(value, int | np.integer | np.bool_) else -1
-            for value in reported
-        )
-        return Fit(labels.astype(np.int32), cpu, wall, rank, n_iter, converged, environment(), code)
-    except MemoryError as error:
-        return NoRoom(f"{type(error).__name__}: {error}")
-    except (Exception, SystemExit) as error:
-        return f"{type(error).__name__}: {error}"
+def _reported(model: Any, name: str) -> int:
+    value = getattr(last_step(model), name, None)
+    return int(value) if isinstance(value, int | np.integer | np.bool_) else -1

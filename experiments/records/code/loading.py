@@ -3,13 +3,14 @@
 A user's modules are hashed before they are imported, and imported again after an edit.
 """
 
+import argparse
 import inspect
 import json
 import os
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
-from functools import cache
+from functools import cache, lru_cache
 from importlib import invalidate_caches
 from importlib.util import cache_from_source
 from pathlib import Path
@@ -28,12 +29,13 @@ from .scan import (
     scan,
     scan_file,
 )
-from .source import file_digest, short_hash
+from .source import file_digest, files_digest, short_hash
 from .versions import FILE, PACKAGE, Code
 
 _digests: dict[Path, str] = {}  # of users' files, as this process loaded them or will
 _unforeseen: dict[Path, set[str]] = {}  # files that no import statement names, with their targets
 _unforeseen_packages: dict[str, set[str]] = {}  # for each target
+_kept: set[Path] = set()  # files whose loaded modules are known to be as on the disk
 
 
 def refresh() -> None:
@@ -49,8 +51,18 @@ def refresh() -> None:
     factory_of.cache_clear()
 
 
+@contextmanager
+def keeping(paths: Iterable[Path]) -> Iterator[None]:
+    """Leave these modules loaded, so that the program that imported them can still reload them."""
+    _kept.update(paths)
+    try:
+        yield
+    finally:
+        _kept.clear()
+
+
 def _unload(paths: Iterable[Path]) -> None:
-    sources = {str(path) for path in paths if path.suffix == ".py"}
+    sources = {str(path) for path in paths if path.suffix == ".py" and path not in _kept}
     for name, module in list(sys.modules.items()):
         if name != "__main__" and getattr(module, "__dict__", {}).get("__file__") in sources:
             del sys.modules[name]
@@ -78,23 +90,51 @@ def factory_of(target: str) -> tuple[Any, set[str]]:
     """What a ``_target_`` names, and its parameters."""
     _needs(target)
     try:
-        with watching(target):
+        with watching(target), _quiet_parsers():
             factory = get_object(target)
+    except SystemExit as stop:
+        raise ValueError(
+            f"importing {target.rpartition('.')[0]} stopped the program, as parse_args() or exit() "
+            'would; move such code under `if __name__ == "__main__":`'
+        ) from stop
     except ImportError as error:
         cause = error.__cause__ or error
         raise ValueError(f"_target_ {target} cannot be imported: {cause}") from error
-    return factory, set(inspect.signature(factory).parameters)
+    return factory, set(inspect.signature(factory).parameters) if callable(factory) else set()
+
+
+@contextmanager
+def _quiet_parsers() -> Iterator[None]:
+    """A module that parses our command line would print its usage under our name."""
+    parser: Any = argparse.ArgumentParser
+    before, parser.error = parser.error, lambda *_: sys.exit(2)
+    try:
+        yield
+    finally:
+        parser.error = before
+
+
+def loaded_modules() -> tuple[int, str, int]:
+    """A value that changes with every import, since that puts a new module last."""
+    name = next(reversed(sys.modules))
+    return len(sys.modules), name, id(sys.modules[name])
+
+
+@lru_cache(maxsize=1)
+def _module_names(mark: object) -> frozenset[str]:
+    return frozenset(sys.modules)
 
 
 @contextmanager
 def watching(target: str) -> Iterator[None]:
     """Note the files that are loaded meanwhile, which an edit may have reached since the scan."""
-    before = set(sys.modules)
+    mark = loaded_modules()
+    before = _module_names(mark)
     is_users_method = not target.startswith(("rcur.", "sklearn."))
     try:
         yield
     finally:
-        for name in sys.modules.keys() - before:
+        for name in sys.modules.keys() - before if loaded_modules() != mark else ():
             file = getattr(sys.modules.get(name), "__dict__", {}).get("__file__")
             if name in OURS:
                 OURS[name] = OURS[name][0], OURS[name][0].read_bytes()
@@ -115,8 +155,11 @@ def home_of(target: str) -> Path:
     return files[max(modules, key=len)].parent if modules else Path()
 
 
-def code_of(targets: list[str], depends_on: Iterable[str] = ()) -> Code:
-    """The code that runs for these targets in this process. The first is the method."""
+def code_of(targets: list[str], depends_on: Mapping[str, str] | None = None) -> Code:
+    """The code that runs for these targets in this process. The first is the method.
+
+    ``depends_on`` has patterns of more files, each under the name of its part.
+    """
     code: Code = {}
     for needs in map(_needs, targets):
         code |= needs.fixed_parts() | {name: _digests[path] for name, path in needs.files.items()}
@@ -128,11 +171,8 @@ def code_of(targets: list[str], depends_on: Iterable[str] = ()) -> Code:
             code[part] = f"{_digests[path]} {_imported_by(path.resolve())}"
     for name in _unforeseen_packages.get(targets[0], set()) - code.keys():
         code[PACKAGE + name] = package_version(name)
-    for pattern in depends_on:
-        paths = sorted(home.glob(pattern))
-        if not paths:
-            raise ValueError(f"depends_on: {pattern} matches no file in {home.resolve()}")
-        code[pattern] = short_hash(" ".join(map(file_digest, paths)).encode())
+    for name, pattern in (depends_on or {}).items():
+        code[name] = files_digest(pattern, home)
     return code
 
 

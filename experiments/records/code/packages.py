@@ -2,7 +2,7 @@
 
 import sys
 import time
-from functools import cache
+from functools import cache, lru_cache
 from importlib import metadata
 from pathlib import Path
 
@@ -28,6 +28,13 @@ def forget_packages() -> None:
 @cache
 def distributions() -> dict[str, list[str]]:
     """For each top-level module, the installed packages that provide it."""
+    # The search takes half a second, and installing a package changes the time of its folder.
+    folders = (Path(entry) for entry in sys.path if "-packages" in entry)
+    return _distributions(tuple((f, f.stat().st_mtime_ns) for f in folders if f.is_dir()))
+
+
+@lru_cache(maxsize=1)
+def _distributions(stamps: object) -> dict[str, list[str]]:
     return dict(metadata.packages_distributions())
 
 

@@ -3,10 +3,11 @@
 from collections.abc import Generator, Sequence
 from typing import Protocol
 
+from ...methods.failure import Failure
 from ...planning.jobs import Task
 from ..fit import Fit
 
-Outcomes = Generator[tuple[Task, Fit | str], None, None]
+Outcomes = Generator[tuple[Task, Fit | Failure], None, None]
 
 
 class Engine(Protocol):

@@ -12,12 +12,13 @@ from joblib import cpu_count
 
 from rcur.threads import thread_count
 
+from ...methods.failure import Failure
 from ...planning.jobs import Task
 from ..fit import run_work
 from . import Outcomes
 
 _IN_FLIGHT = 1000
-_ATTEMPTS = 3
+_ATTEMPTS = 2
 
 
 class DaskEngine:
@@ -35,18 +36,35 @@ class DaskEngine:
         self.workers = min(thread_count(n_jobs), cpu_count())
 
     def run(self, tasks: Sequence[Task]) -> Outcomes:
-        """Yield every task once. Dask itself reruns the tasks of a worker that dies."""
+        """Yield every task once. A worker's death fails only a task that kills it again."""
         pending = dict(enumerate(tasks))
         with self._client() as client:
-            for _ in range(_ATTEMPTS):  # again only if the data was lost with its last worker
-                if pending:
-                    yield from self._drain(client, pending)
-        for task in pending.values():
-            yield task, "the cluster kept losing its workers"
+            while pending:
+                yield from self._drain(client, pending)
+                # A worker that dies takes its data along, and with it the fits that wait for
+                # that. Tasks start in order, so the cause is among the first that are unfinished.
+                for index in list(pending)[: len(client.nthreads()) + 1]:
+                    yield from self._alone(client, index, pending.pop(index))
+
+    def _alone(self, client: Any, index: int, task: Task) -> Outcomes:
+        pending = {index: task}
+        for _ in range(_ATTEMPTS):  # the first may still meet the worker that has just died
+            if pending:
+                yield from self._drain(client, pending)
+        if pending:
+            yield task, Failure("its worker died (out of memory, or a crash)")
 
     @contextmanager
     def _client(self) -> Iterator[Any]:
+        import dask
+
         with ExitStack() as stack:
+            # A daemon could start no process of its own, and we retry lost fits ourselves.
+            local = {
+                "distributed.worker.daemon": False,
+                "distributed.scheduler.allowed-failures": 0,
+            }
+            stack.enter_context(dask.config.set(local))
             cluster = self.address or stack.enter_context(
                 self._dask.LocalCluster(
                     n_workers=self.workers,
@@ -55,7 +73,7 @@ class DaskEngine:
                     dashboard_address=None,
                     worker_dashboard_address="127.0.0.1:0",
                     scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
-                    silence_logs=logging.ERROR,
+                    silence_logs=logging.CRITICAL,
                 )
             )
             try:
@@ -70,7 +88,10 @@ class DaskEngine:
         except TimeoutError as error:
             raise OSError(f"the Dask scheduler had no worker for {self.timeout} s") from error
         pools = {id(task.problem.pool): task.problem.pool for task in pending.values()}
-        placed = client.scatter(list(pools.values()), broadcast=True, hash=False)
+        try:
+            placed = client.scatter(list(pools.values()), broadcast=True, hash=False)
+        except (OSError, KeyError):  # a worker has just died
+            return
         remote = dict(zip(pools, placed, strict=True))
         hosts = Counter(address.rpartition(":")[0] for address in client.nthreads())
         neighbours = max(hosts.values(), default=1)
@@ -92,9 +113,9 @@ class DaskEngine:
             index = indices.pop(future)
             try:
                 outcome = future.result()
-            except CancelledError:
+            except (CancelledError, self._dask.KilledWorker):  # it stays pending
                 continue
             except Exception as error:
-                outcome = f"{type(error).__name__}: {error}"
+                outcome = Failure.of(error)
             yield pending.pop(index), outcome
             submit(1)

@@ -17,8 +17,9 @@ from joblib import Parallel, cpu_count, delayed, parallel_config
 
 from rcur.threads import thread_count
 
+from ...methods.failure import Failure
 from ...planning.jobs import Task, Work
-from ..fit import Fit, NoRoom, run_work
+from ..fit import Fit, run_work
 from . import Outcomes
 
 _log = logging.getLogger(__name__)
@@ -39,7 +40,7 @@ class LocalEngine:
         alone = []
         with closing(self._side_by_side(tasks)) as outcomes:
             for task, outcome in outcomes:
-                if isinstance(outcome, NoRoom):
+                if isinstance(outcome, Failure) and outcome.lacks_memory:
                     alone.append(task)
                 else:
                     yield task, outcome
@@ -54,7 +55,7 @@ class LocalEngine:
         try:
             yield from self._drain({0: task}, 1)
         except BrokenExecutor:
-            yield task, "its worker died (out of memory, or a crash)"
+            yield task, Failure("its worker died (out of memory, or a crash)")
 
     def _side_by_side(self, tasks: Sequence[Task]) -> Outcomes:
         pending = dict(enumerate(tasks))
@@ -74,7 +75,7 @@ class LocalEngine:
                 "loky",
                 inner_max_num_threads=1,
                 initializer=_serve,
-                initargs=(os.getpid(), [*sys.path]),
+                initargs=(os.getpid(), [*sys.path], os.getcwd()),
             ),
             _quiet_abort(),
         ):
@@ -118,13 +119,14 @@ def _quiet_abort() -> Iterator[None]:
         threading.excepthook = report
 
 
-def _run(index: int, work: Work, pool: np.ndarray, neighbours: int) -> tuple[int, Fit | str]:
+def _run(index: int, work: Work, pool: np.ndarray, neighbours: int) -> tuple[int, Fit | Failure]:
     return index, run_work(work, pool, neighbours)
 
 
-def _serve(parent: int, import_path: list[str]) -> None:
+def _serve(parent: int, import_path: list[str], folder: str) -> None:
     """Import from where the parent does, leave Ctrl-C to it, and end if it is killed."""
     sys.path[:] = import_path
+    os.chdir(folder)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
 
     def watch() -> None:

@@ -1,0 +1,212 @@
+"""A configured method, from a YAML file or from Python: how to build it, run it and version it."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+from hydra.errors import InstantiationException
+from hydra.utils import instantiate
+
+from rcur.impute import LowRankImputer
+from rcur.validation import dense
+
+from ...datasets.benchmarks.simulated import make_subspaces
+from ...datasets.features import FEATURES
+from ..records.code.loading import code_of, factory_of
+from ..records.code.versions import Code
+from .answer import Answer, answer_of
+from .building import build
+from .estimator import Built, Count, ForFit, fitted_labels, gives_labels, last_step
+from .function import Function
+from .given import Given
+from .octave import Octave
+from .seeds import seeded
+
+_HYDRAS_KEYS = ("_args_", "_convert_", "_partial_", "_recursive_")
+_SPECTRAL_STEP = "rcur.spectral.spectral_clustering"
+_PROBE_COUNT = 3  # of a trial fit; 2 and 8 are too often a default
+
+
+def is_ours(target: str) -> bool:
+    """Whether a dotted name is that of one of the project's own estimators or loaders."""
+    return target.startswith("rcur.") and not target.startswith("rcur.experiments.")
+
+
+@dataclass(frozen=True)
+class Method:
+    """What is run, with its parameters, and the form of the data that it gets.
+
+    ``target`` is a dotted name. A YAML file's is imported, and called with ``params``. A program's
+    object is ``given``; there ``params`` only describe it, and ``changes`` are the swept values.
+    """
+
+    target: str
+    params: dict[str, Any]
+    features: str = "raw"
+    depends_on: dict[str, str] = field(default_factory=dict)  # patterns of files, by name
+    takes_missing: bool = False
+    given: Given | None = None
+    changes: dict[str, Any] = field(default_factory=dict)
+    # These are found when a run is planned.
+    imputes: bool = False  # whether the data has gaps that are filled before it gets it
+    is_told: bool = True  # whether the number of clusters reaches it
+    may_offer: bool = True  # whether its ** keywords bear the number of clusters
+    also_runs: tuple[str, ...] = ()  # dotted names of the project's code that its form needs
+    parts: Code = field(default_factory=dict)  # whatever else decides its results
+
+    def own_code(self) -> Code:
+        """The version of the method itself, as this process has it."""
+        if self.given:
+            digest, imported = self.given.version
+            targets, own = [self.target, *imported], {self.target: digest}
+        else:
+            targets, own = [self.target, *(node["_target_"] for node in _nodes(self.params))], {}
+        return code_of([*targets, *self.also_runs], self.depends_on) | own | self.parts
+
+    def code(self) -> Code:
+        """That, with the version of whatever prepares its data and scores its labels."""
+        shared = ["rcur.metrics.clustering_error"]
+        if self.features != "raw":
+            shared.append("rcur.datasets.features.FEATURES")
+        if self.features == "scattering":
+            shared.append("kymatio.Scattering2D")
+        if self.imputes:
+            shared.append("rcur.LowRankImputer")
+        return code_of(shared) | self.own_code()
+
+    def build(self, n_clusters: int | str, seed: int) -> Any:
+        """The model of one fit."""
+        return self._built(n_clusters, seed).model
+
+    def example(self) -> Any:
+        """A model that is only to be looked at."""
+        with seeded(0):
+            return self.build(_PROBE_COUNT, 0)
+
+    def _built(self, n_clusters: int | str, seed: int) -> Built:
+        if self.given:
+            source, arguments = self.given.unpacked()
+            fit = ForFit(n_clusters, seed, may_offer=self.may_offer)
+            return build(source, arguments | self.changes, fit)
+        written = tuple(
+            (node["_target_"].rpartition(".")[2], key, value)
+            for node in _nodes(self.params)
+            for key, value in node.items()
+            if isinstance(value, int)
+        )
+        source, arguments = _instantiated(factory_of(self.target)[0], self.params)
+        return build(source, arguments, ForFit(n_clusters, seed, written, self.may_offer))
+
+    def checked(self) -> "Method":
+        """The method, with all that a look at its model shows. Raises if it cannot be built."""
+        try:
+            with seeded(0):
+                model, count = self._built(_PROBE_COUNT, 0)
+            is_told = count is Count.TOLD or (count is Count.OFFERED and _heeds_count(model))
+        except (TypeError, ValueError) as error:
+            if self.may_offer and "n_clusters" in str(error):
+                with suppress(TypeError, ValueError):
+                    return replace(self, may_offer=False).checked()
+            raise ValueError(f"{self.target}: {error}") from error
+        if not gives_labels(model):
+            raise ValueError(f"{self.target} has no fit_predict method")
+        method = replace(self, is_told=is_told)
+        step = last_step(model)
+        if isinstance(step, Function | Octave):
+            method = replace(method, also_runs=(_SPECTRAL_STEP,))
+        if isinstance(step, Octave):
+            files, parts = step.version()
+            method = replace(method, depends_on=self.depends_on | files, parts=parts)
+        return method
+
+    def for_gaps(self) -> "Method":
+        """The method as it runs on data with missing entries: after the imputer, if need be."""
+        takes = self.takes_missing
+        with suppress(AttributeError):  # it has no scikit-learn tags
+            takes = takes or self.example().__sklearn_tags__().input_tags.allow_nan
+        return replace(self, imputes=not takes)
+
+    def prepared(self, points: Any, image_shape: tuple[int, int] | None, seed: int) -> Any:
+        """The points in the form that the model gets."""
+        if self.imputes and has_gaps(points):
+            points = LowRankImputer(random_state=seed).fit_transform(points)
+        if self.features == "raw":
+            return points
+        return FEATURES[self.features](dense(points), image_shape)
+
+    def warm_up(self, on_bytes: bool = False) -> None:
+        """Fit a small simulated problem, so that imports and compilation are behind us."""
+        problems = [_small_problem(2, 12)]
+        if on_bytes:  # images have kernels of their own
+            problems.append((128 + 500 * _small_problem(2, 1008)).clip(0, 255).astype(np.uint8))
+        with warnings.catch_warnings(), seeded(0):
+            warnings.simplefilter("ignore")
+            for X in problems:
+                fit_model(self.build(2, 0), X, 2, 0)
+
+
+def fit_model(model: Any, X: Any, n_clusters: int | str, seed: int) -> Answer:
+    """Fit a method's model, and check what it returns."""
+    n_points = X.shape[0]
+    return answer_of(fitted_labels(model, X), n_points, n_clusters, seed)
+
+
+def with_matrices(answer: Answer, model: Any) -> Answer:
+    """With the ``coef_`` and the ``affinity_matrix_`` of a fitted model, if they are n × n."""
+    if answer.affinity is not None:
+        return answer
+    shape = len(answer.labels), len(answer.labels)
+    held = (getattr(last_step(model), name, None) for name in ("coef_", "affinity_matrix_"))
+    coefficients, affinity = (A if getattr(A, "shape", None) == shape else None for A in held)
+    if affinity is None and coefficients is not None:
+        affinity = abs(coefficients) + abs(coefficients).T
+    return Answer(answer.labels, coefficients, affinity)
+
+
+def has_gaps(X: Any) -> bool:
+    """Whether an entry is missing."""
+    return isinstance(X, np.ndarray) and X.dtype.kind == "f" and bool(np.isnan(X).any())
+
+
+def _small_problem(n_clusters: int, n_features: int) -> np.ndarray:
+    return make_subspaces(n_clusters, 2, n_features, 52, noise=0.01, random_state=0)[0]
+
+
+def _heeds_count(model: Any) -> bool:
+    """Whether a model that got the count among its ** keywords finds that many clusters."""
+    try:
+        with warnings.catch_warnings(), seeded(0):
+            warnings.simplefilter("ignore")
+            labels = fit_model(model, _small_problem(_PROBE_COUNT, 12), _PROBE_COUNT, 0).labels
+    except Exception as error:
+        if isinstance(error, TypeError) and "n_clusters" in str(error):
+            raise
+        return True  # it may need a larger problem, and then its fits will show what it does
+    return len(np.unique(labels)) == _PROBE_COUNT
+
+
+def _instantiated(factory: Any, params: dict[str, Any]) -> tuple[Any, dict[str, Any]]:
+    """A YAML file's callable and its keywords, with the inner objects as Hydra builds them."""
+    if not any(_nodes(params)) and not params.keys() & set(_HYDRAS_KEYS):
+        return factory, params
+    node = {"_convert_": "all", **params, "_target_": factory, "_partial_": True}
+    try:
+        call = instantiate(node)
+    except InstantiationException as error:
+        raise ValueError(str(error)) from error
+    return (partial(factory, *call.args) if call.args else factory), call.keywords
+
+
+def _nodes(value: Any) -> Iterator[dict[str, Any]]:
+    """The mappings with a ``_target_``, at any depth."""
+    if isinstance(value, dict):
+        if "_target_" in value:
+            yield value
+        value = list(value.values())
+    if isinstance(value, list):
+        for item in value:
+            yield from _nodes(item)

@@ -1,0 +1,36 @@
+"""Sends configs to one of Hydra's launchers, such as submitit's for Slurm."""
+
+from collections.abc import Callable
+from functools import partial
+
+from omegaconf import DictConfig
+
+from ..methods.failure import Failure
+from ..planning.config import PRIMARY, Composer, Config, allow_imports_from
+from ..planning.planner import Planner
+
+RunHere = Callable[[Composer, Config], list[Failure]]
+
+
+def launch(composer: Composer, configs: list[Config], run_here: RunHere) -> list[Failure]:
+    """Make each config a job, which calls ``run_here``. Returns the failures."""
+    from hydra._internal.hydra import Hydra
+
+    Planner(composer).jobs(configs)  # bad settings should fail here, and not in the queue
+    numbers = ",".join(map(str, range(len(configs))))
+    job = partial(_launched_job, run_here, composer.config_dir, configs)
+    # hydra.main would parse the command line again, which fails on Python 3.14.
+    hydra = Hydra("rcur", composer.loader)
+    try:
+        batches = hydra.multirun(PRIMARY, job, [*configs[0]["overrides"], f"+job={numbers}"])
+    except Exception as error:  # launchers fail in their own ways
+        cause = str(error).strip().rpartition("\n")[2]
+        raise OSError(f"the launcher failed: {cause}") from error
+    return [failure for batch in batches for done in batch for failure in done.return_value]
+
+
+def _launched_job(
+    run_here: RunHere, config_dir: str | None, configs: list[Config], cfg: DictConfig
+) -> list[Failure]:
+    allow_imports_from(config_dir)
+    return run_here(Composer(config_dir), configs[cfg["job"]])

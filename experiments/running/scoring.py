@@ -1,0 +1,82 @@
+"""From a fit to its record. Only here do a method's labels meet the true ones."""
+
+import math
+import time
+from typing import Any
+
+import numpy as np
+import scipy.sparse
+
+from rcur.graph_measures import connectivity, subspace_preserving_error
+from rcur.metrics import clustering_scores
+
+from ...datasets.problem import Problem
+from ..methods.answer import UNASSIGNED, Answer
+from ..planning.jobs import Task
+from .fit import Fit
+
+_PICTURE_SIDE = 300  # points
+
+
+def record_of(task: Task, fit: Fit) -> dict[str, Any]:
+    """A value for each column of the file format, and the labels."""
+    problem, labels = task.problem, fit.answer.labels
+    truth, scored = problem.labels[problem.scored], labels[problem.scored]
+    of_clusters = (
+        scored if problem.outlier_label is None else scored[truth != problem.outlier_label]
+    )
+    columns = fit._asdict()
+    del columns["answer"]
+    return {
+        **task.job.columns,
+        **columns,
+        "labels": labels,
+        "problem": problem.name,
+        "group": problem.group,
+        "fingerprint": task.job.fingerprints[problem.name],
+        "trial": task.trial,
+        "seed": task.seed,
+        **clustering_scores(truth, scored),
+        "n_points": len(labels),
+        "n_clusters": problem.n_clusters,
+        "clusters_found": len(np.unique(labels)),
+        "unassigned": np.count_nonzero(of_clusters == UNASSIGNED) / max(1, len(of_clusters)),
+        "graphs": task.job.wants_graphs,
+        **_graph_measures(problem, fit.answer),
+        "finished": time.time(),
+    }
+
+
+def _graph_measures(problem: Problem, answer: Answer) -> dict[str, float]:
+    if answer.affinity is None:
+        return {"preserving_error_pct": math.nan, "connectivity": math.nan}
+    rows = _points_of_clusters(problem)
+    truth = problem.labels[rows]
+    coefficients = answer.affinity if answer.coefficients is None else answer.coefficients
+    return {
+        "preserving_error_pct": subspace_preserving_error(truth, _among(coefficients, rows)),
+        "connectivity": connectivity(truth, _among(answer.affinity, rows)),
+    }
+
+
+def affinity_picture(problem: Problem, answer: Answer) -> np.ndarray:
+    """The affinities of evenly spaced points, sorted by their true class, in half precision."""
+    rows = _points_of_clusters(problem)
+    rows = rows[np.argsort(problem.labels[rows], kind="stable")]
+    W = abs(_among(answer.affinity, rows[:: math.ceil(len(rows) / _PICTURE_SIDE)]))
+    W = np.array(W.toarray() if scipy.sparse.issparse(W) else W, np.float64)
+    np.fill_diagonal(W, 0)
+    return (W / (W.max() or 1)).astype(np.float16)
+
+
+def _points_of_clusters(problem: Problem) -> np.ndarray:
+    rows = np.arange(len(problem.labels))[problem.scored]
+    if problem.outlier_label is None:
+        return rows
+    return rows[problem.labels[rows] != problem.outlier_label]
+
+
+def _among(matrix: Any, rows: np.ndarray) -> Any:
+    if scipy.sparse.issparse(matrix):
+        matrix = scipy.sparse.csr_array(matrix)
+    return matrix[rows][:, rows]
