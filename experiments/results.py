@@ -1,5 +1,6 @@
 """``load_results``: the stored fits of a folder, and their tables, tests and figures."""
 
+import logging
 import os
 from collections.abc import Iterable
 from functools import cached_property
@@ -8,153 +9,197 @@ from typing import Any
 
 import pandas as pd
 
-from .analysis.comparison import Contest, contests, mean_ranks
-from .analysis.curves import Curves, curves
-from .analysis.requests import setting_key, split_names
+from .analysis.caveats import caveats
+from .analysis.comparison import Contest, contests
+from .analysis.curves import SIZES, Curves, curves, size_curves
+from .analysis.frames import mean_ranks, pair_test
+from .analysis.measures import TIME, Measure, measures_of
+from .analysis.reference import with_reference
+from .analysis.requests import split_names
 from .analysis.runs import Runs
-from .analysis.significance import Paired, paired
-from .output.comparison_files import write_comparison
-from .output.comparison_tables import (
-    ResultTable,
-    means_table,
-    ranks_table,
-    tests_table,
-    tuned_table,
-)
-from .records.configuration import DATA, Configuration, configurations
-from .records.current import current_records
+from .analysis.selection import GRID, has_run, measured, method_names, swept_keys
+from .analysis.significance import Paired
+from .output.comparison_files import Comparison, write_comparison
+from .output.comparison_tables import ranks_table, tests_table, tuned_table
+from .output.means_table import means_table
+from .output.result_table import ResultTable
+from .records.configuration import DATA
+from .records.current import current_failures, current_records
 from .records.file_format import OWN_COLUMNS
+from .records.names import counted
+from .records.side_files import Truth, read_truths
 from .records.store import Store, reference_store
 
-Names = str | Iterable[str] | None
-GRID = "grid"  # in place of the names of the swept settings: whichever each method swept
-_MEASURES = {"error": "error_pct", "time": "seconds", "nmi": "nmi", "ari": "ari"}
-_NOT_IN_FRAME = ["about", "labels"]
+Names = Any  # a list of names, one name, or several with commas between them
+_NOT_IN_FRAME = ["about", "labels", "definition", "ran_at"]
+_log = logging.getLogger(__name__)
 
 
 def load_results(
     results_dir: str | os.PathLike[str] | None = "outputs", reference: bool = False
 ) -> "Results":
-    """The fits of a folder that count: none of data or code that has since changed.
+    """The stored fits of a folder, as its latest definitions of methods and data have them.
 
     Parameters
     ----------
-    results_dir : path or None
+    results_dir : path or None, default="outputs"
         Where runs stored their fits. None takes the reference alone.
-    reference : bool
-        Whether to add the project's own results, so that the baselines need not be run.
-        Where both have a method's fits of a problem, yours are taken.
+    reference : bool, default=False
+        Whether to add the reference, which is the project's own results, so that the baselines
+        need not be run. Where both have the same fit, yours is taken.
+
+    Returns
+    -------
+    Results
+        The fits, from which tables, tests and figures are made.
+
+    Examples
+    --------
+    >>> from rcur.experiments import load_results
+    >>> means = load_results(None).table(["rcur", "ssc"], "hopkins").frame
+    >>> means[["method", "problems", "trials"]].values.tolist()
+    [['rcur', 155, 10], ['ssc', 155, 1]]
     """
-    parts = []
-    if results_dir is not None:
-        store = Store(results_dir)
-        if not store.files():
-            raise ValueError(f"{store.folder} holds no records; start a run with `rcur run`")
-        parts.append(current_records(store).assign(reference=store.is_reference))
-    if reference or results_dir is None:
-        ours = reference_store().read().assign(reference=True)
-        parts.append(not_replaced(ours, parts[0]) if parts else ours)
-    return Results(pd.concat(parts, ignore_index=True))
-
-
-def not_replaced(reference: pd.DataFrame, users: pd.DataFrame) -> pd.DataFrame:
-    """The reference, less the problems that the user ran again and the names that they took."""
-
-    def names(config: Configuration) -> tuple[str, ...]:
-        return config.name, config.dataset, config.condition
-
-    taken = {names(config): config.id for config in configurations(users).values()}
-    ours = configurations(reference).values()
-    dropped = reference["config_id"].isin([c.id for c in ours if taken.get(names(c), c.id) != c.id])
-    for config_id in set(taken.values()) & {config.id for config in ours}:
-        problems = users.loc[users["config_id"] == config_id, "problem"]
-        dropped |= (reference["config_id"] == config_id) & reference["problem"].isin(problems)
-    return reference[~dropped]
+    if results_dir is None:
+        return Results(current_records(reference_store()).assign(reference=True))
+    store = Store(results_dir)
+    if not store.files():
+        raise ValueError(f"{store.folder} holds no records; start a run with `rcur run`")
+    records = current_records(store).assign(reference=store.is_reference)
+    failures = current_failures(store, records)
+    absent = set(failures["method"]) - set(records["method"].unique())
+    for name in sorted(absent):
+        _log.warning("%s failed in all its fits, so no table has it; see `rcur status`.", name)
+    if reference and not store.is_reference:
+        ours = current_records(reference_store())
+        records = with_reference(records, ours[~ours["method"].isin(absent)] if absent else ours)
+    return Results(records, failures, store.folder)
 
 
 class Results:
-    """Stored fits, with their tables, tests and figures.
+    """Stored fits, with their tables, tests and figures. ``run`` and ``load_results`` make one.
 
     A method's name alone means its default settings; ``"lsr:lam=1"`` names another setting,
     and ``"lsr:tuned"`` the one that was best on the other problems. Likewise, there are
     ``"hopkins:added_noise=1"`` and ``"yaleb:group=2"``. Methods are compared only on the
     problems that all of them ran, with the same data.
 
-    Without ``methods``, the folder's own are taken. Without ``datasets``, every form of
-    every data set on which they all ran is. A measure is "error", "nmi", "ari" or "time".
+    Without ``methods``, the folder's own are taken, and without ``datasets``, the folder's own
+    on which they all ran. A measure is "error", "acc", "nmi", "ari", "time", "preserving_error"
+    or "connectivity", or your own function of the true and the found labels.
+
+    Parameters
+    ----------
+    records : pandas.DataFrame
+        A row for each fit.
+    failures : pandas.DataFrame, optional
+        A row for each fit that failed.
+    folder : path, optional
+        The results folder, which holds the true labels and the pictures of graphs.
+
+    Examples
+    --------
+    >>> from rcur.experiments import load_results
+    >>> test = load_results(None).paired("rcur", "sim", "hopkins")
+    >>> test.problems, test.difference < 0, test.p_value < 0.05
+    (155, True, True)
     """
 
-    def __init__(self, records: pd.DataFrame) -> None:
-        self._runs = Runs(records)
+    def __init__(
+        self,
+        records: pd.DataFrame,
+        failures: pd.DataFrame | None = None,
+        folder: Path | None = None,
+    ) -> None:
+        self._runs = Runs(records, failures)
+        self._folder = folder
 
     def __repr__(self) -> str:
-        return (
-            f"Results({len(self._runs.records):,} fits of {len(self._runs.configs)} configurations)"
+        runs = self._runs
+        is_users = ~runs.records["reference"]
+        fits = counted(int(is_users.sum()) or len(is_users), "fit")
+        if not is_users.any():
+            return f"Results({fits} of the reference)"
+        methods, datasets = (
+            {getattr(c, key): 0 for c in runs.own} for key in ("method", "dataset")
         )
+        failed = f"; {len(runs.failures):,} failed" if len(runs.failures) else ""
+        beside = "" if is_users.all() else ", beside the reference"
+        return f"Results({fits} of {', '.join(methods)} on {', '.join(datasets)}{failed}{beside})"
 
     @cached_property
     def frame(self) -> pd.DataFrame:
         """A row for each fit, and a column for each setting.
 
         ``name`` is how to ask for the row's method and settings, and ``default`` says that
-        neither these nor the data's were changed. A setting whose name a fit's own column has,
-        as ``seed`` does, is called ``method.seed``.
+        neither these nor the data's were changed. ``outdated`` marks the fits of an older
+        definition, and ``reference`` those that are not yours. A setting whose name a fit's own
+        column has, as ``seed`` does, is called ``method.seed``.
         """
         records = self._runs.records.drop(columns=_NOT_IN_FRAME)
         rows = {}
-        for config in self._runs.configs:
-            row = {"name": config.name, "default": not (config.changed or config.data_variant)}
+        for config_id, stored in self._runs.stored.items():
+            config = stored.for_any_seed()
+            is_default = not (config.changed or config.data_variant or config.definition)
+            row = {"name": config.name, "default": is_default}
             for key, value in config.settings.items():
                 if key not in OWN_COLUMNS:
                     clashes = key in records or key in ("name", "default")
-                    row[f"method.{key}" if clashes else key] = _hashable(value)
-            rows[config.id] = row
+                    row.setdefault(f"method.{key}" if clashes else key, _hashable(value))
+            rows[config_id] = row
         return records.join(pd.DataFrame.from_dict(rows, orient="index"), on="config_id")
 
     def table(
         self,
         methods: Names = None,
         datasets: Names = None,
-        measures: Names = "error",
+        measures: Any = "error",
         *,
         by_group: bool = False,
+        spread: bool | str = False,
     ) -> ResultTable:
-        """Each method's means. ``by_group`` adds a column for each group of problems."""
-        return means_table(self._contests(methods, datasets), measure_columns(measures), by_group)
+        """A row for each method, and each data set's measures side by side.
+
+        ``by_group`` adds columns for each group of problems. With ``spread``, each mean gets ± its
+        standard deviation over the trials, or with ``spread="problems"``, over the problems.
+        """
+        runs, names, chosen = self._measured(methods, measures)
+        return means_table(_contests(runs, names, datasets), chosen, by_group, spread)
 
     def paired(
-        self, first: str, second: str, dataset: str | None = None, measure: str = "error"
+        self, first: str, second: str, dataset: str | None = None, measure: Any = "error"
     ) -> Paired:
         """The first method's mean less the second's, with its 95% interval and p-value."""
-        [column] = measure_columns([measure])
-        contest, *others = self._contests([first, second], None if dataset is None else [dataset])
-        if others:
-            names = ", ".join(other.name for other in [contest, *others])
-            raise ValueError(f"both ran on several data sets; choose dataset= from {names}")
-        a, b = contest.scores(first), contest.scores(second)
-        return paired(a[column] - b[column], a["scene"])
+        runs, names, [chosen] = self._measured([first, second], [measure])
+        contest = _only(_contests(runs, names, dataset and [dataset]), "both ran")
+        for note in caveats(contest.basis(name) for name in names if contest.basis(name).marks):
+            _log.warning("%s", note)
+        return pair_test(contest, first, second, chosen)
 
     def tests(
-        self, methods: Names = None, datasets: Names = None, measure: str = "error"
+        self, methods: Names = None, datasets: Names = None, measure: Any = "error"
     ) -> ResultTable:
         """The paired test of each two methods, with Holm's correction."""
-        return tests_table(self._contests(methods, datasets), *measure_columns([measure]))
+        runs, names, [chosen] = self._measured(methods, [measure])
+        return tests_table(_contests(runs, names, datasets), chosen)
 
     def ranks(
-        self, methods: Names = None, datasets: Names = None, measure: str = "error"
+        self, methods: Names = None, datasets: Names = None, measure: Any = "error"
     ) -> ResultTable:
-        """Mean ranks over three data sets or more. Each set of a suite counts as one."""
-        found, [column] = self._contests(methods, datasets), measure_columns([measure])
-        if (ranking := mean_ranks(found, column)) is None:
-            raise ValueError("mean ranks need at least two methods on three data sets")
-        return ranks_table(found, ranking, column)
+        """Mean ranks over three data sets or more. Each set of a suite or of your own is one."""
+        runs, names, [chosen] = self._measured(methods, [measure])
+        found = _contests(runs, names, datasets)
+        if (ranking := mean_ranks(found, chosen)) is None:
+            raise ValueError("mean ranks need at least two methods, up to date, on three data sets")
+        return ranks_table(found, ranking, chosen)
 
     def tuned(
         self, methods: Names = None, datasets: Names = None, over: Names = GRID
     ) -> ResultTable:
         """The error by default, tuned, and in hindsight, over the swept settings ``over``."""
-        chosen = self._method_names(methods, swept=True)
-        return tuned_table(self._contests(chosen, datasets, self._swept_keys(over, chosen)))
+        runs = self._runs
+        names = method_names(runs, methods, swept=True)
+        return tuned_table(_contests(runs, names, datasets, swept_keys(runs, over, names)))
 
     def plot(
         self,
@@ -163,135 +208,136 @@ class Results:
         *,
         methods: Names = None,
         dataset: str | None = None,
-        measure: str = "error",
+        measure: Any = "error",
         ax: Any = None,
     ) -> Any:
         """A curve for each method against the setting ``x``, or with ``y``, a heat map of one.
 
-        Returns the matplotlib axes: ``ax``, or those of a new pyplot figure.
+        ``x`` may also be "n_clusters" or "n_points". Returns the matplotlib axes: ``ax``, or
+        those of a new pyplot figure of a column's width.
         """
-        from .output.curve_figures import draw_curves, draw_heat_map, heat_map_labels
+        from .output.curve_figures import draw_on
 
-        chosen = self._method_names(methods, swept=True)
-        keys = self._swept_keys([x] if y is None else [x, y], chosen) or []
-        if methods is None:  # those that swept it
-            swept = {c.method for c in self._own() if set(keys) & set(c.changed)}
-            chosen = [name for name in chosen if name in swept]
-        found = self._curves(chosen, None if dataset is None else [dataset], keys, measure)
+        over = [x] if y is None else [x, y]
+        if methods is None and x not in SIZES:  # those that swept it
+            names = method_names(self._runs, None, swept=True)
+            keys = set(swept_keys(self._runs, over, names) or ())
+            stored = (self._runs.stored[i] for c in self._runs.own for i in c.stored_ids)
+            swept = {config.method for config in stored if keys & set(config.changed)}
+            methods = [name for name in names if name in swept]
+        runs, names, [chosen] = self._measured(methods, [measure])
+        found = _curves(runs, names, dataset and [dataset], over, chosen)
         if len(found) > 1:
-            names = ", ".join(curve.dataset for curve in found)
-            raise ValueError(f"{x} was swept on several data sets; choose dataset= from {names}")
-        labels = heat_map_labels(found[0]) if y else []
-        if y and len(labels) != 1:
-            raise ValueError(f"a heat map is of one method that has {x} and {y}; give methods=")
-        if ax is None:
-            import matplotlib.pyplot as plt
+            listed = ", ".join(curve.dataset for curve in found)
+            raise ValueError(f"{x} varies on several data sets; choose dataset= from {listed}")
+        return draw_on(ax, found[0])
 
-            ax = plt.subplots(layout="constrained")[1]
-        if y:
-            draw_heat_map(ax, found[0], labels[0])
-        else:
-            draw_curves(ax, found[0])
-        return ax
+    def plot_affinities(
+        self, problem: str, methods: Names = None, dataset: str | None = None
+    ) -> Any:
+        """One problem's affinities for each method, side by side. Returns the pyplot figure.
+
+        The methods must have run with ``graphs=True``. The points are sorted by their true class.
+        """
+        from .output.affinity_figure import affinity_plot
+
+        found = _contests(self._runs, method_names(self._runs, methods), dataset and [dataset])
+        return affinity_plot(found, problem, self._folder, in_pyplot=True).figure
 
     def write(
         self,
         folder: str | os.PathLike[str],
         methods: Names = None,
         datasets: Names = None,
-        measures: Names = "error",
+        measures: Any = "error",
         *,
         over: Names = None,
         by_group: bool = False,
+        spread: bool | str = False,
+        label: str | None = None,
+        caption: str | None = None,
+        affinities: str | None = None,
     ) -> list[ResultTable]:
         """Write all that `rcur compare` does, in place of an earlier comparison there.
 
-        The tests, ranks and curves are of the first measure. Returns the tables.
+        The tests, ranks and curves are of the first measure. ``label`` and ``caption`` are those
+        of the table of means, and ``affinities`` names a problem to draw. Returns the tables.
         """
-        columns = measure_columns(measures)
-        chosen = self._method_names(methods, swept=over is not None)
-        keys = () if over is None else self._swept_keys(over, chosen)
+        words = [] if over is None else split_names(over)
+        is_swept = bool(words) and words[0] not in SIZES
+        runs, names, chosen = self._measured(methods, measures, is_swept)
+        keys = swept_keys(runs, words, names) if is_swept else []
         data_keys = [key for key in keys or () if key.startswith(DATA)]
         # A method that was only swept has a place in the table of tuning, and no default.
-        plain = chosen if over is None else [m for m in chosen if self._has_run(m)]
-        found = self._contests(plain, datasets, data_keys) if plain else []
+        plain = [name for name in names if not is_swept or has_run(runs, name)]
+        found = _contests(runs, plain, datasets, data_keys) if plain else []
         tables, ranking = [], None
         if found:
-            tables = [means_table(found, columns, by_group), tests_table(found, columns[0])]
-            if ranking := mean_ranks(found, columns[0]):
-                tables.append(ranks_table(found, ranking, columns[0]))
+            means = means_table(found, chosen, by_group, spread).titled(label, caption)
+            tables = [means, tests_table(found, chosen[0])]
+            if ranking := mean_ranks(found, chosen[0]):
+                tables.append(ranks_table(found, ranking, chosen[0]))
         if keys is None or len(keys) > len(data_keys):
-            tables.append(tuned_table(self._contests(chosen, datasets, keys)))
-        swept = (
-            self._curves(chosen, datasets, list(keys), columns[0]) if keys and len(keys) < 3 else []
+            tables.append(tuned_table(_contests(runs, names, datasets, keys)))
+        has_axes = keys is not None and len(words) in (1, 2)
+        comparison = Comparison(
+            tables=tables,
+            contests=found,
+            ranking=ranking,
+            curves=_curves(runs, names, datasets, words, chosen[0]) if has_axes else [],
+            with_time=TIME in chosen,
+            affinities=affinities,
+            results_folder=self._folder,
         )
-        write_comparison(Path(folder), tables, found, ranking, swept, "seconds" in columns)
+        write_comparison(Path(folder), comparison)
         return tables
 
-    def _contests(
-        self, methods: Names, datasets: Names, free: Iterable[str] | None = ()
-    ) -> list[Contest]:
-        names = None if datasets is None else split_names(datasets)
-        free = None if free is None else list(free)
-        return contests(self._runs, self._method_names(methods), names, free)
+    def _measured(
+        self, methods: Names, measures: Any, swept: bool = False
+    ) -> tuple[Runs, list[str], list[Measure]]:
+        """The fits that have these measures, and the methods' names."""
+        chosen = measures_of(measures, [*self._runs.records, "scene", "trials", "variance"])
+        names = method_names(self._runs, methods, swept)
+        truths = self._truths if any(measure.function for measure in chosen) else {}
+        return measured(self._runs, names, chosen, truths), names, chosen
 
-    def _curves(
-        self, methods: list[str], datasets: Names, keys: list[str], measure: str
-    ) -> list[Curves]:
-        if datasets is None:
-            found = self._contests(methods, None, keys)
-            configs = [c for contest in found for of in contest.configs.values() for c in of]
-            forms = (
-                ":".join([c.dataset, *c.pairs([k for k in c.data_changes if k not in keys])])
-                for c in configs
-                if set(keys) & set(c.changed)
-            )
-            datasets = list(dict.fromkeys(forms)) or [found[0].example.dataset]
-        [column] = measure_columns([measure])
-        return [curves(self._runs, methods, name, keys, column) for name in split_names(datasets)]
-
-    def _method_names(self, methods: Names, swept: bool = False) -> list[str]:
-        """Those given, or else the folder's own: each by default, or as it ran."""
-        if methods is not None:
-            if not (names := split_names(methods)):
-                raise ValueError("name at least one method")
-            return names
-        configs = [config for config in self._own() if config.is_contender] or self._own()
-        usual = {config.method for config in configs if swept or not config.method_changes}
-        return list(dict.fromkeys(c.method if c.method in usual else c.name for c in configs))
-
-    def _swept_keys(self, over: Names, methods: list[str]) -> list[str] | None:
-        """The settings that ``over`` names, or None for all that each method swept."""
-        words = split_names(GRID if over is None else over)
-        if words == [GRID]:
-            return None
-        names = {self._runs.method(text).name for text in methods}
-        configs = [config for config in self._runs.configs if config.method in names]
-        keys = [setting_key(word, configs) for word in words]
-        for word, key in zip(words, keys, strict=True):
-            if not any(key in config.changed for config in configs):
-                raise ValueError(f"{word} was not swept: these methods ran with one value of it")
-        return keys
-
-    def _has_run(self, method: str) -> bool:
-        request = self._runs.method(method)
-        return bool(self._runs.matching(request, None if request.tuned else ()))
-
-    def _own(self) -> list[Configuration]:
-        """The configurations of the user's folder, or with no such folder, all of them."""
-        records = self._runs.records
-        ids = set(records.loc[~records["reference"], "config_id"])
-        return [config for config in self._runs.configs if not ids or config.id in ids]
+    @cached_property
+    def _truths(self) -> dict[str, Truth]:
+        return {} if self._folder is None else read_truths(self._folder)
 
 
-def measure_columns(measures: Names) -> list[str]:
-    """The records' columns for these measures."""
-    known = _MEASURES | {column: column for column in _MEASURES.values()}
-    names = split_names(measures or "error")
-    for name in names:
-        if name.lower() not in known:
-            raise ValueError(f"{name!r} is no measure; choose from {', '.join(_MEASURES)}")
-    return [known[name.lower()] for name in names]
+def _contests(
+    runs: Runs, names: list[str], datasets: Names, free: Iterable[str] | None = ()
+) -> list[Contest]:
+    listed = None if datasets is None else split_names(datasets)
+    return contests(runs, names, listed, None if free is None else list(free))
+
+
+def _only(found: list[Contest], who: str) -> Contest:
+    if len(found) > 1:
+        names = ", ".join(contest.name for contest in found)
+        raise ValueError(f"{who} on several data sets; choose dataset= from {names}")
+    return found[0]
+
+
+def _curves(
+    runs: Runs, names: list[str], datasets: Names, over: list[str], measure: Measure
+) -> list[Curves]:
+    if set(over) & set(SIZES):
+        if len(over) > 1:
+            raise ValueError(f"{' and '.join(SIZES)} are axes of curves, and of no heat map")
+        return [size_curves(c, over[0], measure) for c in _contests(runs, names, datasets)]
+    keys = swept_keys(runs, over, names) or []
+    if datasets is None:
+        found = _contests(runs, names, None, keys)
+        configs = [c for contest in found for of in contest.configs.values() for c in of]
+        forms = (
+            ":".join([c.dataset, *c.pairs([k for k in c.data_changes if k not in keys])])
+            for c in configs
+            if set(keys) & set(c.changed)
+        )
+        datasets = list(dict.fromkeys(forms)) or [found[0].example.dataset]
+    return [curves(runs, names, name, keys, measure) for name in split_names(datasets)]
 
 
 def _hashable(value: Any) -> Any:

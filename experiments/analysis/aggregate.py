@@ -1,39 +1,17 @@
 """From records to the statistics of table cells."""
 
-import json
 from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from ..records.configuration import Configuration
 from ..records.file_format import SETTING
-from ..records.names import dataset_fact
+from ..records.names import method_title
+from .runs import Runs
 
 ALL = "All"
-
-
-def per_problem(records: pd.DataFrame) -> pd.DataFrame:
-    """A row for each configuration and problem: means over the trials."""
-    kept = {
-        name: (name, "first") for name in [*SETTING, "group", "n_points", "about", "fingerprint"]
-    }
-    table = (
-        records.reindex(columns=records.columns.union(["nmi", "ari"]))
-        .assign(stopped=records["converged"] == 0)
-        .groupby(["config_id", "problem"])
-        .agg(
-            **kept,
-            error_pct=("error_pct", "mean"),
-            variance=("error_pct", "var"),
-            seconds=("seconds", "mean"),
-            nmi=("nmi", "mean"),
-            ari=("ari", "mean"),
-            trials=("trial", "size"),
-            stopped=("stopped", "mean"),
-        )
-    )
-    return table.reset_index()
 
 
 def row_groups(groups: Iterable[str], subtotals: dict[str, list[str]]) -> dict[str, list[str]]:
@@ -58,50 +36,54 @@ def ordered_rows(cells: pd.DataFrame) -> list[str]:
     """The table rows that these cells of one data set have, in order."""
     if not len(cells):
         return []
-    present, subtotals = set(cells["group"]), dataset_fact(cells, "subtotals", {})
+    present, subtotals = set(cells["group"]), cells["config"].iloc[0].fact("subtotals", {})
     rows = row_groups(present - {ALL, *subtotals}, subtotals)
     return [name for name in dict.fromkeys([*rows, ALL]) if name in present]
 
 
-def summarise(records: pd.DataFrame) -> pd.DataFrame:
-    """A row for each configuration and table row, with its statistics.
+def summarise(runs: Runs, problems: dict[str, pd.Index] | None = None) -> pd.DataFrame:
+    """A row for each configuration and table row, with its statistics, ``config`` and ``basis``.
 
-    Trials are averaged first. Then come the mean, median and population standard deviation
-    over problems. ``trial_se`` is the standard error of the mean from the trials alone.
+    They are the mean, the median and the population standard deviation over problems.
+    ``trial_se`` is the standard error of the mean from the trials alone. With ``problems``, only
+    those configurations are taken, each on the problems that stand under its id.
     """
-    problems = per_problem(records)
     totals: dict[str, dict[str, int]] = {}
-    for dataset, about in problems[["dataset", "about"]].drop_duplicates().itertuples(index=False):
-        for group, total in json.loads(about)["totals"].items():
-            sizes = totals.setdefault(dataset, {})
+    for config in runs.configs:
+        sizes = totals.setdefault(config.dataset, {})
+        for group, total in config.fact("totals").items():
             sizes[group] = max(total, sizes.get(group, 0))
     cells = []
-    for config_id, table in problems.groupby("config_id"):
-        first = table.iloc[0]
-        sizes = totals[first["dataset"]]
-        subtotals = dataset_fact(table, "subtotals", {})
-        shared = {"config_id": config_id, **first[[*SETTING, "about"]]}
-        shared["title"] = json.loads(first["about"])["title"]
-        # There may be thousands of cells, and NumPy picks their rows far faster than pandas.
-        columns = {name: table[name].to_numpy() for name in table}
-        for name, groups in row_groups({*sizes, *table["group"]}, subtotals).items():
-            if (chosen := np.isin(columns["group"], groups)).any():
-                part = {key: values[chosen] for key, values in columns.items()}
-                cells.append(
-                    {
-                        **shared,
-                        "group": name,
-                        **_statistics(part),
-                        "total": max(
-                            int(chosen.sum()), sum(sizes.get(group, 0) for group in groups)
-                        ),
-                        "dataset_total": sum(sizes.values()),
-                        "dataset_problems": len(table),
-                        "fewest_trials": part["trials"].min(),
-                        "most_trials": part["trials"].max(),
-                    }
-                )
+    for config in sorted(runs.configs, key=lambda config: config.id):
+        if problems is None or config.id in problems:
+            chosen = None if problems is None else problems[config.id]
+            cells += _cells(runs, config, chosen, totals[config.dataset])
     return pd.DataFrame(cells)
+
+
+def _cells(
+    runs: Runs, config: Configuration, problems: pd.Index | None, sizes: dict[str, int]
+) -> Iterable[dict[str, Any]]:
+    table = runs.scores(config) if problems is None else runs.scores(config).loc[problems]
+    fits = runs.fits(config, problems)
+    shared = {
+        "config_id": config.id,
+        "config": config,
+        "basis": runs.basis([config], fits, method_title(config.row), config.data_title),
+        **{column: config.row[column] for column in [*SETTING, "about"]},
+        "title": config.fact("title"),
+        "dataset_total": sum(sizes.values()),
+        "dataset_problems": len(table),
+    }
+    # There may be thousands of cells, and NumPy picks their rows far faster than pandas.
+    columns = {name: values.to_numpy() for name, values in table.reset_index().items()}
+    for name, groups in row_groups(
+        {*sizes, *columns["group"]}, config.fact("subtotals", {})
+    ).items():
+        if (chosen := np.isin(columns["group"], groups)).any():
+            part = {key: values[chosen] for key, values in columns.items()}
+            total = max(int(chosen.sum()), sum(sizes.get(group, 0) for group in groups))
+            yield {**shared, "group": name, "total": total, **_statistics(part)}
 
 
 def _statistics(part: dict[str, np.ndarray]) -> dict[str, Any]:
@@ -114,6 +96,8 @@ def _statistics(part: dict[str, np.ndarray]) -> dict[str, Any]:
         "trial_se": np.sqrt((part["variance"] / part["trials"]).sum()) / len(errors),
         "stopped": part["stopped"].mean(),
         "problems": len(errors),
+        "fewest_trials": part["trials"].min(),
+        "most_trials": part["trials"].max(),
         "covered": frozenset(zip(part["problem"], part["fingerprint"], strict=True)),
     }
 

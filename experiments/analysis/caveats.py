@@ -1,34 +1,166 @@
-"""What a reader must be told about the records behind a table."""
+"""What stands behind each cell, and what a reader must be told of it. All captions use this."""
 
 import json
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import dataclass
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ..records.code.versions import version_labels
-from ..records.names import config_label
+from ..records.configuration import Configuration
+from ..records.names import counted
+
+OUTDATED, FAILED = "‡", "§"
+_MOST_NAMED = 4
 
 
-def caveats(records: pd.DataFrame) -> list[str]:
-    """A sentence for each configuration that mixes versions, and each data set that is altered."""
-    sentences = []
-    for _, fits in records.drop_duplicates(["config_id", "code"]).groupby("config_id"):
-        if len(versions := set(version_labels(fits["code"]).values())) > 1:
-            first = fits.iloc[0]
-            sentences.append(
-                f"{config_label(first)} on {json.loads(first['about'])['title']} mixes "
-                f"{len(versions)} versions of its code."
-            )
-    altered: dict[str, set[str]] = {}
-    for text, fits in records.groupby("about"):
-        about = json.loads(str(text))
-        if names := set(fits["problem"]).intersection(about.get("altered", ())):
-            altered.setdefault(about["title"], set()).update(names)
-    for title, names in altered.items():
-        listed = ", ".join(sorted(names)[:3])
-        if len(names) > 3:
-            listed += " and others"
-        sentences.append(
-            f"This copy of {title} differs from the benchmark in {len(names)} of its problems "
-            f"({listed})."
+@dataclass(frozen=True)
+class Basis:
+    """The fits behind one method's figures on one form of the data."""
+
+    label: str
+    data: str
+    features: str  # its input
+    trials: tuple[int, int]  # the fewest and the most of a problem
+    fits: int
+    failed: int
+    unassigned: float  # the mean share of the points with the label -1
+    versions: int  # of its code, among the user's own fits
+    is_outdated: bool
+    is_imputed: bool
+    is_told: bool
+    is_imported: bool
+    is_mixed: bool  # whether some fits are the user's, and others the reference's
+    is_tuned_on_itself: bool  # whether its setting was chosen on problems that share its points
+    altered: frozenset[str]  # the problems whose files are not the benchmark's
+    processors: frozenset[str]
+
+    @property
+    def marks(self) -> str:
+        """What stands beside its figures. A marked figure is never the best."""
+        marks = ""
+        if self.is_outdated:
+            marks += OUTDATED
+        if self.failed:
+            marks += FAILED
+        return marks
+
+    @classmethod
+    def of(
+        cls, configs: list[Configuration], fits: pd.DataFrame, failed: int, label: str, data: str
+    ) -> "Basis":
+        """From the fits of one configuration, or those that tuning chose among several."""
+        first = configs[0]
+        trials = np.unique(pd.factorize(fits["problem"])[0], return_counts=True)[1]
+        is_ours = fits["reference"].to_numpy()
+        own_codes = fits["code"][~is_ours].unique() if len(configs) == 1 else []
+        inputs = dict.fromkeys(config.settings["features"] for config in configs)
+        return cls(
+            label=label,
+            data=data,
+            features=" or ".join(inputs),
+            trials=(int(trials.min()), int(trials.max())),
+            fits=len(fits),
+            failed=failed,
+            unassigned=float(np.nan_to_num(fits["unassigned"].to_numpy(float)).mean()),
+            versions=len(set(version_labels(own_codes).values())),
+            is_outdated=bool(fits["outdated"].any()),
+            is_imputed=first.about["imputed"],
+            is_told=first.about.get("is_told", True),
+            is_imported=first.is_imported,
+            is_mixed=bool(is_ours.any() and not is_ours.all()),
+            is_tuned_on_itself=len(configs) > 1 and bool(first.fact("shared_points")),
+            altered=frozenset(first.about.get("altered", ())) & frozenset(fits["problem"].unique()),
+            processors=frozenset(
+                str(json.loads(e).get("cpu")) for e in fits["environment"].unique()
+            ),
         )
-    return sentences
+
+
+def caveats(bases: Iterable[Basis], shown: Collection[str] = ()) -> list[str]:
+    """Sentences on cells that stand side by side. One that holds for all data is said once.
+
+    ``shown`` has "trials" if the table has a column of them, and "time" if it has times.
+    """
+    by_data: dict[str, list[Basis]] = {}
+    for basis in bases:
+        by_data.setdefault(basis.data, []).append(basis)
+    places: dict[str, list[str]] = {}
+    for data, cells in by_data.items():
+        for sentence in dict.fromkeys(_sentences(cells, shown)):
+            places.setdefault(sentence, []).append(data)
+    # The sentences that hold for the same data follow one another, and name that data once.
+    grouped: dict[tuple[str, ...], list[str]] = {tuple(by_data): []}
+    for sentence, where in places.items():
+        grouped.setdefault(tuple(where), []).append(sentence)
+    notes = [_upper_first(sentence) + "." for sentence in grouped.pop(tuple(by_data))]
+    notes += [f"On {_listed(where)}: {'; '.join(said)}." for where, said in grouped.items()]
+    return notes
+
+
+def _sentences(cells: list[Basis], shown: Collection[str]) -> Iterable[str]:
+    def having(test: Callable[[Basis], Any]) -> str:
+        return _listed(cell.label for cell in cells if test(cell))
+
+    if names := having(lambda cell: cell.is_outdated):
+        yield f"{OUTDATED} marks an older definition of the method or the data ({names})"
+    for cell in cells:
+        if cell.failed:
+            total = counted(cell.fits + cell.failed, "fit")
+            yield f"{FAILED} {cell.label} failed in {cell.failed:,} of {total}, which are left out"
+        if cell.unassigned:
+            share = f"{100 * cell.unassigned:.3g}% of the points"
+            yield f"{share} are unassigned (label −1) by {cell.label}, and count as one cluster"
+        if cell.versions > 1:
+            yield f"the row of {cell.label} mixes {cell.versions} versions of its code"
+    if inputs := _differing(cells, lambda cell: f"features={cell.features}"):
+        yield f"the input differs ({inputs})"
+    if "trials" not in shown and (trials := _differing(cells, _trials)):
+        yield f"the trials differ ({trials})"
+    if names := having(lambda cell: not cell.is_told):
+        yield f"the number of clusters is not told to {names}"
+    if names := having(lambda cell: cell.is_imputed):
+        yield f"the imputer ran before {names}"
+    if names := having(lambda cell: cell.is_imported):
+        yield f"the labels of {names} were imported, and have no time"
+    if names := having(lambda cell: cell.is_mixed):
+        yield f"your fits of {names} are filled up with the reference's"
+    if having(lambda cell: cell.is_tuned_on_itself):
+        yield "the problems share their points, so tuning has seen their labels, and is too kind"
+    if altered := sorted(frozenset().union(*(cell.altered for cell in cells))):
+        count = f"{len(altered)} of its problems ({_listed(altered)})"
+        yield f"this copy of the data differs from the benchmark in {count}"
+    timed = (cell.processors for cell in cells if not cell.is_imported)
+    if "time" in shown and len(frozenset().union(*timed)) > 1:
+        yield "the times are from different kinds of processor"
+
+
+def _trials(cell: Basis) -> str:
+    fewest, most = cell.trials
+    return str(fewest) if fewest == most else f"{fewest} to {most}"
+
+
+def _differing(cells: list[Basis], value_of: Callable[[Basis], str]) -> str:
+    """Each value with the methods that have it, if there are several. The commonest comes last."""
+    labels: dict[str, dict[str, None]] = {}
+    for cell in cells:
+        labels.setdefault(value_of(cell), {})[cell.label] = None
+    if len(labels) < 2:
+        return ""
+    *rare, commonest = sorted(labels, key=lambda value: len(labels[value]))
+    parts = [f"{value} for {_listed(labels[value], most=None)}" for value in rare]
+    names = _listed(labels[commonest]) if len(labels[commonest]) < 3 else "the others"
+    return "; ".join([*parts, f"{commonest} for {names}"])
+
+
+def _listed(names: Iterable[str], most: int | None = _MOST_NAMED) -> str:
+    listed = list(dict.fromkeys(names))
+    if most and len(listed) > most + 1:
+        listed = [*listed[:most], f"{len(listed) - most} more"]
+    return " and ".join(filter(None, [", ".join(listed[:-1]), *listed[-1:]]))
+
+
+def _upper_first(sentence: str) -> str:
+    return sentence[:1].upper() + sentence[1:]

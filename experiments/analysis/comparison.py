@@ -1,26 +1,19 @@
 """Methods side by side, on the problems that all of them ran with the same data."""
 
-import json
 from collections.abc import Collection
-from dataclasses import dataclass
-from itertools import combinations
+from dataclasses import dataclass, field
 
-import numpy as np
 import pandas as pd
 
 from ..records.configuration import Configuration
 from ..records.names import counted
-from .caveats import caveats
+from .caveats import Basis
 from .requests import Request
-from .runs import MEASURES, Condition, NothingSharedError, Runs, condition_of, not_run
-from .significance import Paired, Ranking, holm, paired, ranking
+from .runs import Condition, NothingSharedError, Runs, condition_of, members_of, not_run
 from .tuning import chosen_scores, hindsight_choices, tuned_choices
 
-HIGHER_IS_BETTER = ("nmi", "ari")
-_FEWEST_SETS = 3  # for mean ranks
 
-
-@dataclass
+@dataclass(eq=False)
 class Contest:
     """The configurations of each method on one form of one data set, and the shared problems.
 
@@ -34,6 +27,9 @@ class Contest:
     configs: dict[str, list[Configuration]]
     problems: pd.Index
     tuning_problems: pd.Index
+    group: str | None = None
+    _scores: dict[str, pd.DataFrame] = field(default_factory=dict)
+    _bases: dict[tuple[str, bool], Basis] = field(default_factory=dict)
 
     @property
     def example(self) -> Configuration:
@@ -43,28 +39,70 @@ class Contest:
     @property
     def is_of_sets(self) -> bool:
         """Whether each problem is a data set of its own."""
-        return bool(self.example.fact("leaderboard", False))
+        return self.example.is_of_sets
 
     def scores(self, method: str) -> pd.DataFrame:
         """A row for each shared problem."""
+        if method not in self._scores:
+            self._scores[method] = self._find_scores(method)
+        return self._scores[method]
+
+    def _find_scores(self, method: str) -> pd.DataFrame:
         if not self.methods[method].tuned:
             return self.runs.scores(self.configs[method][0]).loc[self.problems]
         if (tuned := self.tuned(method)) is None:
             raise ValueError(f"{method} needs other problems to be tuned on; {self.title} has one")
         return tuned
 
+    def fits(self, method: str) -> pd.DataFrame:
+        """The records behind those scores."""
+        configs = self.configs[method]
+        if not self.methods[method].tuned:
+            return self.runs.fits(configs[0], self.problems)
+        choices = self.scores(method)["choice"]
+        chosen = (self.runs.fits(c, choices.index[choices == k]) for k, c in enumerate(configs))
+        return pd.concat(chosen)
+
+    def basis(self, method: str, of_all_settings: bool = False) -> Basis:
+        """What stands behind the method's figures, or behind all its swept settings."""
+        if (method, of_all_settings) not in self._bases:
+            self._bases[method, of_all_settings] = self._find_basis(method, of_all_settings)
+        return self._bases[method, of_all_settings]
+
+    def _find_basis(self, method: str, of_all_settings: bool) -> Basis:
+        configs, label = self.configs[method], self.label(method)
+        if of_all_settings:
+            fits, label = self.runs.fits(configs[0], self.problems), self.family(method)
+        else:
+            fits = self.fits(method)
+            configs = configs if self.methods[method].tuned else configs[:1]
+        groups = None if self.group is None else members_of(self.example, self.group)
+        return self.runs.basis(configs, fits, label, self.short_title, groups)
+
+    @property
+    def short_title(self) -> str:
+        """For the head of a column. A single set of the user's goes by its own name."""
+        title = self.example.fact("title")
+        if self.example.fact("separate_sets") and len(self.problems) == 1 and not self.group:
+            return self.title.replace(title, self.problems[0], 1)
+        return self.title.replace(title, self.example.fact("short_title", title), 1)
+
+    def family(self, method: str) -> str:
+        """The method for readers, less the settings that were swept."""
+        config, given = self.configs[method][0], self.methods[method].given
+        return config.title_without([key for key in config.method_changes if key not in given])
+
     def label(self, method: str) -> str:
         """For readers."""
-        request, config = self.methods[method], self.configs[method][0]
-        if not request.tuned:
-            return config.title
-        swept = [key for key in config.method_changes if key not in request.given]
-        return f"{config.title_without(swept)}, tuned"
+        return self.family(method) + (", tuned" if self.methods[method].tuned else "")
 
     def default(self, method: str) -> pd.DataFrame | None:
         """The scores with no more settings changed than the name gives, if that ran."""
         first = self.configs[method][0]
-        if set(first.method_changes) <= set(self.methods[method].given):
+        fixed = set(self.methods[method].given)
+        if len({config.settings["features"] for config in self.configs[method]}) == 1:
+            fixed.add("features")
+        if set(first.method_changes) <= fixed:
             return self.runs.scores(first).loc[self.problems]
         return None
 
@@ -72,7 +110,9 @@ class Contest:
         """Each problem's scores with the setting that was best on the other scenes."""
         tables = self._tables(method, self.tuning_problems)
         choices = tuned_choices(_errors(tables), tables[0]["scene"])
-        return None if choices is None else chosen_scores(tables, choices).loc[self.problems]
+        if choices is None:
+            return None
+        return chosen_scores(tables, choices).assign(choice=choices).loc[self.problems]
 
     def hindsight(self, method: str) -> tuple[pd.DataFrame, str]:
         """The scores with the setting that was best on the problems themselves, and its name."""
@@ -86,31 +126,24 @@ class Contest:
 
     def coverage(self) -> str:
         """Which problems these are, in a sentence."""
-        total, count = sum(self.example.fact("totals").values()), len(self.problems)
+        totals, count = self.example.fact("totals"), len(self.problems)
         title = self.title[:1].upper() + self.title[1:] if self.is_of_sets else self.title
+        noun = "set" if self.is_of_sets else "problem"
+        if self.example.fact("separate_sets"):  # each run knows only the sets that it was given
+            configs = [config for of_method in self.configs.values() for config in of_method]
+            totals = {k: v for config in configs for k, v in config.fact("totals").items()}
+            for config in configs:
+                ran = self.runs.scores(config)["group"].value_counts()
+                totals |= {group: max(n, totals.get(group, 0)) for group, n in ran.items()}
+        groups = totals if self.group is None else members_of(self.example, self.group)
+        total = sum(totals.get(group, 0) for group in groups)
         if count >= total:
-            return f"{title}: all {counted(count, 'problem')}."
-        return f"{title}: the {count:,} of {total:,} problems that all these methods ran."
-
-    def notes(self, measures: Collection[str] = ()) -> list[str]:
-        """What else a reader must be told."""
-        configs = [config for of_method in self.configs.values() for config in of_method]
-        fits = self.runs.fits(configs)
-        fits = fits[fits["problem"].isin(self.problems)]
-        notes = caveats(fits)
-        if imputed := [self.label(m) for m, of in self.configs.items() if of[0].is_imputed]:
-            notes.append(f"On {self.title}, the imputer ran before {', '.join(imputed)}.")
-        if "seconds" in measures and len({_processor(e) for e in set(fits["environment"])}) > 1:
-            notes.append(f"The times on {self.title} are from different kinds of processor.")
-        return notes
+            return f"{title}: {'all ' if count > 1 else ''}{counted(count, noun)}."
+        return f"{title}: the {count:,} of {total:,} {noun}s that all these methods ran."
 
 
 def _errors(tables: list[pd.DataFrame]) -> pd.DataFrame:
     return pd.concat([table["error_pct"] for table in tables], axis=1, ignore_index=True)
-
-
-def _processor(environment: str) -> str:
-    return str(json.loads(environment).get("cpu"))
 
 
 def contests(
@@ -131,6 +164,9 @@ def contests(
     found = []
     for data in [None] if datasets is None else map(runs.data, datasets):
         conditions = runs.conditions(data, by_method, free or ())
+        if data is None:  # the data of the user's own runs, if these methods ran on any of it
+            own = set(map(condition_of, runs.own))
+            conditions = [condition for condition in conditions if condition in own] or conditions
         for condition in conditions:
             try:
                 found.append(_contest(runs, requests, by_method, condition, data, free or ()))
@@ -166,81 +202,13 @@ def _contest(
     if group:
         title += f", {group}"
     problems = runs.shared_problems(everyone, group)
-    return Contest(runs, name, title, requests, configs, problems, runs.shared_problems(everyone))
-
-
-def means(found: list[Contest]) -> pd.DataFrame:
-    """A row for each method and data set."""
-    rows = []
-    for contest in found:
-        for method in contest.methods:
-            scores = contest.scores(method)
-            rows.append(
-                {
-                    "method": method,
-                    "dataset": contest.name,
-                    "problems": len(scores),
-                    **scores[MEASURES].mean(skipna=False),
-                    "median_error_pct": scores["error_pct"].median(),
-                    "trials": scores["trials"].min(),
-                }
-            )
-    return pd.DataFrame(rows)
-
-
-def pair_tests(found: list[Contest], measure: str) -> pd.DataFrame:
-    """A row for each two methods and data set. Holm's correction is over a data set's pairs."""
-    tables = []
-    for contest in found:
-        scores = {method: contest.scores(method) for method in contest.methods}
-        rows = []
-        for first, second in combinations(scores, 2):
-            test = paired(scores[first][measure] - scores[second][measure], scores[first]["scene"])
-            rows.append(
-                {"first": first, "second": second, "dataset": contest.name, **test._asdict()}
-            )
-        table = pd.DataFrame(rows, columns=["first", "second", "dataset", *Paired._fields])
-        tables.append(table.assign(p_holm=holm(table["p_value"].to_numpy(float)), measure=measure))
-    return pd.concat(tables, ignore_index=True)
-
-
-def mean_ranks(found: list[Contest], measure: str) -> Ranking | None:
-    """Over the data sets, if there are enough. Several forms of one data set count once."""
-    blocks: dict[tuple[str, str], list[pd.Series]] = {}
-    for contest in found:
-        values = pd.DataFrame({m: contest.scores(m)[measure] for m in contest.methods})
-        rows = values.iterrows() if contest.is_of_sets else [("", values.mean())]
-        for name, row in rows:
-            blocks.setdefault((contest.example.dataset, name), []).append(row)
-    values = pd.DataFrame([pd.DataFrame(rows).mean() for rows in blocks.values()]).dropna()
-    if len(values) < _FEWEST_SETS or values.shape[1] < 2:
-        return None
-    return ranking(-values if measure in HIGHER_IS_BETTER else values)
-
-
-def tuning_table(found: list[Contest]) -> pd.DataFrame:
-    """For each method and data set, the mean error by default, tuned, and in hindsight."""
-
-    def error(scores: pd.DataFrame | None) -> float:
-        return np.nan if scores is None else float(scores["error_pct"].mean())
-
-    rows = []
-    for contest in found:
-        for method, configs in contest.configs.items():
-            hindsight, best = contest.hindsight(method)
-            tuned = contest.tuned(method)
-            rows.append(
-                {
-                    "method": method,
-                    "dataset": contest.name,
-                    "problems": len(contest.problems),
-                    "default": error(contest.default(method)),
-                    "tuned": error(tuned),
-                    "hindsight": error(hindsight),
-                    "best_setting": best,
-                    "settings": len(configs),
-                    "trials": hindsight["trials"].min(),
-                    "seconds": np.nan if tuned is None else tuned["seconds"].mean(),
-                }
-            )
-    return pd.DataFrame(rows)
+    return Contest(
+        runs=runs,
+        name=name,
+        title=title,
+        methods=requests,
+        configs=configs,
+        problems=problems,
+        tuning_problems=runs.shared_problems(everyone) if group else problems,
+        group=group,
+    )

@@ -4,12 +4,18 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from ..records.configuration import Configuration, value_text
-from .runs import NothingSharedError, Runs, condition_of, not_run
+from .caveats import Basis
+from .comparison import Contest
+from .measures import ERROR, Measure
+from .runs import NothingSharedError, Runs, condition_of, members_of, not_run, of_one_definition
 
+SIZES = ("n_clusters", "n_points")  # of a problem; they serve as axes too
 _NO_AXIS = ("seed", "earlier", "target")
+_MOST_SIZES = 10  # points of a curve
 
 
 class Curves(NamedTuple):
@@ -22,12 +28,15 @@ class Curves(NamedTuple):
     dataset: str
     title: str
     keys: list[str]
-    measure: str
+    measure: Measure
     problems: int
     points: pd.DataFrame
+    bases: list[Basis]
 
 
-def curves(runs: Runs, methods: list[str], dataset: str, keys: list[str], measure: str) -> Curves:
+def curves(
+    runs: Runs, methods: list[str], dataset: str, keys: list[str], measure: Measure
+) -> Curves:
     """Of the named methods. Each keeps its other settings."""
     data, by_method = runs.data(dataset), {}
     for request in map(runs.method, methods):
@@ -45,16 +54,27 @@ def curves(runs: Runs, methods: list[str], dataset: str, keys: list[str], measur
 
 
 def _curves(
-    runs: Runs, lines: list[list[Configuration]], keys: list[str], measure: str, group: str | None
+    runs: Runs,
+    lines: list[list[Configuration]],
+    keys: list[str],
+    measure: Measure,
+    group: str | None,
 ) -> Curves:
+    lines = list(map(of_one_definition, lines))
     everyone = [config for line in lines for config in line]
-    problems, rows = runs.shared_problems(everyone, group), []
+    problems = runs.shared_problems(everyone, group)
+    groups = None if group is None else members_of(everyone[0], group)
+    rows, bases = [], []
     for line in lines:
-        label = line[0].title_without(keys)
-        if any(config.is_imputed for config in line):
+        name = line[0].title_without(keys)
+        of_line = [runs.basis([c], runs.fits(c, problems), name, "", groups) for c in line]
+        bases += of_line
+        label = name + "".join(sorted({mark for basis in of_line for mark in basis.marks}))
+        if any(basis.is_imputed for basis in of_line):
             label += ", after the imputer"
         for config in line:
-            row = {"label": label, "value": runs.scores(config).loc[problems, measure].mean()}
+            value = runs.scores(config).loc[problems, measure.column].mean()
+            row = {"label": label, "value": value}
             for axis, key in zip("xy", keys, strict=False):
                 row[axis] = value_text(config.settings[key]) if key in config.settings else None
             rows.append(row)
@@ -62,7 +82,26 @@ def _curves(
     fixed = first.pairs([key for key in first.data_changes if key not in keys])
     details = ", ".join(filter(None, [first.data_variant, *fixed, group]))
     title = first.fact("title") + (f" ({details})" if details else "")
-    return Curves(first.dataset, title, keys, measure, len(problems), pd.DataFrame(rows))
+    return Curves(first.dataset, title, keys, measure, len(problems), pd.DataFrame(rows), bases)
+
+
+def size_curves(contest: Contest, key: str, measure: Measure) -> Curves:
+    """Against the number of clusters or of points. Many sizes are pooled in runs of like ones."""
+    sizes = contest.scores(next(iter(contest.methods)))[key]
+    pools = sizes
+    if sizes.nunique() > _MOST_SIZES:
+        pools = np.ceil(sizes.rank(method="min") / len(sizes) * _MOST_SIZES)
+    places = sizes.groupby(pools).mean().round()
+    rows, bases = [], [contest.basis(method) for method in contest.methods]
+    for method, basis in zip(contest.methods, bases, strict=True):
+        values = contest.scores(method)[measure.column].groupby(pools).mean()
+        label = basis.label + basis.marks
+        rows += [
+            {"label": label, "value": value, "x": value_text(places[pool])}
+            for pool, value in values.items()
+        ]
+    dataset, count = contest.example.dataset, len(contest.problems)
+    return Curves(dataset, contest.title, [key], measure, count, pd.DataFrame(rows), bases)
 
 
 def swept_curves(runs: Runs) -> Iterator[Curves]:
@@ -79,6 +118,6 @@ def swept_curves(runs: Runs) -> Iterator[Curves]:
                 lines = families.setdefault((config.data_variant, *data), {})
                 lines.setdefault((config.method, *method), []).append(config)
         for _, lines in sorted(families.items()):
-            if swept := [line for line in lines.values() if len(line) > 1]:
+            if swept := [line for line in lines.values() if len(of_one_definition(line)) > 1]:
                 with suppress(NothingSharedError):
-                    yield _curves(runs, swept, [key], "error_pct", None)
+                    yield _curves(runs, swept, [key], ERROR, None)

@@ -30,7 +30,7 @@ class Request:
     def of_method(cls, text: str, known: Collection[str]) -> "Request":
         """``NAME:tuned`` asks for the setting that was best on the other problems."""
         name, words = _parts("method", text, known)
-        given = _pairs(text, [word.removeprefix("method.") for word in words if word != TUNED])
+        given = _pairs(text, [_own_key(word) for word in words if word != TUNED])
         if "recipe" in given:
             given |= {k: value_text(v) for k, v in recipe_settings(given.pop("recipe")).items()}
         return cls(text, name, given, tuned=TUNED in words)
@@ -63,6 +63,11 @@ def _parts(kind: str, text: str, known: Collection[str]) -> tuple[str, list[str]
     return name, text[len(name) :].split(":")[1:]
 
 
+def _own_key(word: str) -> str:
+    """A method's own ``seed`` keeps its prefix, since the harness has a setting of that name."""
+    return word if word.startswith("method.seed=") else word.removeprefix("method.")
+
+
 def _pairs(text: str, words: list[str]) -> dict[str, str]:
     if not all("=" in word for word in words):
         raise ValueError(f"{text!r} is not valid; write NAME, or NAME:KEY=VALUE")
@@ -82,7 +87,7 @@ def setting_key(key: str, configs: Iterable[Configuration]) -> str:
     A name that a method and the data share, as ``outliers`` is, means the one that was swept.
     """
     configs = list(configs)
-    names = [key.removeprefix("method."), DATA + key]
+    names = [key, key.removeprefix("method."), f"method.{key}", DATA + key]
     swept = {name for config in configs for name in config.changed}
     known = {name for config in configs for name in config.settings}
     for among in (swept, known):

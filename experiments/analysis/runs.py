@@ -2,14 +2,20 @@
 
 import re
 from collections.abc import Collection, Iterable
+from dataclasses import replace
 from functools import cached_property
 
+import numpy as np
 import pandas as pd
 
 from ..records.configuration import Configuration, configurations
+from .caveats import Basis
+from .measures import RECORDED
 from .requests import Request
+from .scores import per_problem
 
-MEASURES = ["error_pct", "nmi", "ari", "seconds"]
+# What the records of a store lack until they have been chosen for tables.
+_ABSENT = {"outdated": False, "definition": "", "ran_at": 0.0, "reference": False}
 _MOST_LISTED = 6  # in a message
 
 Condition = tuple[str, str]  # a data set's name, and how its data differs from the usual
@@ -24,13 +30,44 @@ def condition_of(config: Configuration) -> Condition:
     return config.dataset, config.condition
 
 
-class Runs:
-    """Records that count, by configuration."""
+def of_one_definition(configs: list[Configuration]) -> list[Configuration]:
+    """Those of the latest definition, or if there are none, of the one that ran last."""
+    if not configs:
+        return []
+    best = max(configs, key=lambda config: (not config.definition, config.row["ran_at"]))
+    return [config for config in configs if config.definition == best.definition]
 
-    def __init__(self, records: pd.DataFrame) -> None:
-        self.records = records
-        self.configs = sorted(configurations(records).values(), key=lambda config: config.order)
-        self._scores: dict[str, pd.DataFrame] = {}
+
+class Runs:
+    """Records that count, by configuration, and the fits that failed.
+
+    ``own_columns`` are those of a user's measures.
+    """
+
+    def __init__(
+        self,
+        records: pd.DataFrame,
+        failures: pd.DataFrame | None = None,
+        own_columns: Iterable[str] = (),
+    ) -> None:
+        absent = {column: value for column, value in _ABSENT.items() if column not in records}
+        self.records = records.assign(**absent, acc_pct=100 - records["error_pct"])
+        self.failures = (
+            pd.DataFrame(columns=["config_id", "group"]) if failures is None else failures
+        )
+        self.columns = [*(measure.column for measure in RECORDED.values()), *own_columns]
+        #: Each stored configuration, by its id.
+        self.stored = configurations(self.records)
+        #: The same in the order of tables, where runs with other seeds are more trials of one.
+        self.configs = sorted(_for_any_seed(self.stored.values()), key=lambda c: c.order)
+        self._scores: dict[tuple[str, ...], pd.DataFrame] = {}
+        self._fits: dict[tuple[str, ...], pd.DataFrame] = {}
+
+    @cached_property
+    def own(self) -> list[Configuration]:
+        """The configurations of the user's folder, or with no such folder, all of them."""
+        ids = set(self.records.loc[~self.records["reference"], "config_id"].unique())
+        return [config for config in self.configs if not ids or ids & set(config.stored_ids)]
 
     def method(self, text: str) -> Request:
         """A request for a method that has results."""
@@ -43,21 +80,36 @@ class Runs:
     def matching(self, method: Request, free: Collection[str] | None = ()) -> list[Configuration]:
         """The method's configurations, on any data, with no other change than in ``free``.
 
-        With None, any of its parameters may have changed.
+        With None, any of its parameters may have changed. On each form of the data, they are of
+        one definition.
         """
+        by_seed = "seed" in method.given or "seed" in (free or ())
+        by_condition: dict[Condition, list[Configuration]] = {}
+        for config in self.stored.values() if by_seed else self.configs:
+            if config.method == method.name and method.has_values_of(config):
+                by_condition.setdefault(condition_of(config), []).append(config)
 
-        def is_allowed(key: str) -> bool:
-            if free is None:
-                return key in method.given or key not in ("seed", "earlier")
-            return key in method.given or key in free
+        def changed_in(configs: list[Configuration], keys: Collection[str]) -> list[Configuration]:
+            allowed = {*method.given, *keys}
+            return [config for config in configs if set(config.method_changes) <= allowed]
 
-        return [
-            config
-            for config in self.configs
-            if config.method == method.name
-            and method.has_values_of(config)
-            and all(map(is_allowed, config.method_changes))
-        ]
+        found = []
+        for configs in by_condition.values():
+            keys = (
+                {k for c in configs for k in c.changed} - {"seed", "earlier"}
+                if free is None
+                else free
+            )
+            chosen = of_one_definition(changed_in(configs, keys))
+            other_input = of_one_definition(changed_in(configs, [*keys, "features"]))
+            # Where it ran with one other input alone, its name stands for that.
+            is_better = other_input and (
+                not chosen or (chosen[0].definition and not other_input[0].definition)
+            )
+            if is_better and len({config.settings["features"] for config in other_input}) == 1:
+                chosen = other_input
+            found += chosen
+        return found
 
     def conditions(
         self,
@@ -94,23 +146,42 @@ class Runs:
 
     def scores(self, config: Configuration) -> pd.DataFrame:
         """A row for each problem: its group, scene and fingerprint, and means over its trials."""
-        if config.id not in self._scores:
-            columns = self.records.columns.get_indexer(
-                ["problem", "group", "fingerprint", *MEASURES]
-            )
-            fits = self.records.iloc[self._rows[config.id], columns].groupby("problem")
-            table = fits[["group", "fingerprint"]].first().join(fits[MEASURES].mean())
-            scenes = scenes_of(table.index, config.fact("subset_suffix"))
-            self._scores[config.id] = table.assign(trials=fits.size(), scene=scenes)
-        return self._scores[config.id]
+        if config.stored_ids not in self._scores:
+            table = per_problem(self.fits(config), self.columns)
+            scenes = scenes_of(table.index.tolist(), config.fact("subset_suffix"))
+            self._scores[config.stored_ids] = table.assign(scene=scenes)
+        return self._scores[config.stored_ids]
 
-    def fits(self, configs: Iterable[Configuration]) -> pd.DataFrame:
-        """The records of some configurations."""
-        return pd.concat(self.records.iloc[self._rows[config.id]] for config in configs)
+    def fits(self, config: Configuration, problems: pd.Index | None = None) -> pd.DataFrame:
+        """A configuration's records, perhaps of some problems. ``base_seed`` is the run's seed."""
+        if config.stored_ids not in self._fits:
+            rows = [self._rows[stored] for stored in config.stored_ids]
+            seeds = [self.stored[stored].settings["seed"] for stored in config.stored_ids]
+            fits = self.records.iloc[np.concatenate(rows)]
+            base_seeds = np.repeat(seeds, list(map(len, rows)))
+            self._fits[config.stored_ids] = fits.assign(base_seed=base_seeds)
+        fits = self._fits[config.stored_ids]
+        return fits if problems is None else fits[fits["problem"].isin(problems)]
 
     @cached_property
-    def _rows(self) -> dict[str, list[int]]:
+    def _rows(self) -> dict[str, np.ndarray]:
         return dict(self.records.groupby("config_id").indices)
+
+    def basis(
+        self,
+        configs: list[Configuration],
+        fits: pd.DataFrame,
+        label: str,
+        data: str,
+        groups: Collection[str] | None = None,
+    ) -> Basis:
+        """What stands behind the figures of these fits. Failures count within ``groups``."""
+        failed = self.failures
+        if len(failed):
+            failed = failed[failed["config_id"].isin([i for c in configs for i in c.stored_ids])]
+            if groups is not None:
+                failed = failed[failed["group"].isin(groups) | failed["group"].isna()]
+        return Basis.of(configs, fits, len(failed), label, data)
 
     def shared_problems(self, configs: list[Configuration], group: str | None = None) -> pd.Index:
         """The problems that all of them ran. Under one condition, their data must be the same."""
@@ -118,14 +189,15 @@ class Runs:
         names = pd.Index(sorted(set.intersection(*(set(table.index) for table in tables))))
         first = configs[0]
         if group is not None:
-            members = first.fact("subtotals", {}).get(group, [group])
-            names = names[tables[0].loc[names, "group"].isin(members)]
+            names = names[tables[0].loc[names, "group"].isin(members_of(first, group))]
         if not len(names):
             counts = [f"{c.name} ran {len(t)}" for c, t in zip(configs, tables, strict=True)]
             where = first.data_title + (f", group {group}" if group else "")
             raise NothingSharedError(f"there are no shared problems on {where}: {_listed(counts)}")
         seen: dict[Condition, tuple[Configuration, pd.Series]] = {}
         for config, table in zip(configs, tables, strict=True):
+            if config.definition:  # its cell is marked, and its data may well be older
+                continue
             prints = table.loc[names, "fingerprint"]
             other, expected = seen.setdefault(condition_of(config), (config, prints))
             if len(differing := names[prints != expected]):
@@ -135,6 +207,23 @@ class Runs:
                     f"{differing[0]}. Check your copy with `rcur fetch`, or run both on it"
                 )
         return names
+
+
+def members_of(config: Configuration, group: str) -> list[str]:
+    """The groups that a row of a data set's tables covers."""
+    return list(config.fact("subtotals", {}).get(group, [group]))
+
+
+def _for_any_seed(stored: Iterable[Configuration]) -> list[Configuration]:
+    by_id: dict[str, list[Configuration]] = {}
+    for config in stored:
+        merged = config.for_any_seed()
+        by_id.setdefault(merged.id, []).append(merged)
+    found = []
+    for seeds in map(of_one_definition, by_id.values()):
+        seeds.sort(key=lambda config: config.settings["seed"])
+        found.append(replace(seeds[0], stored_ids=tuple(c.stored_ids[0] for c in seeds)))
+    return found
 
 
 def scenes_of(problems: Iterable[str], subset_suffix: str | None) -> list[str]:

@@ -12,8 +12,9 @@ LEVEL = 0.05
 class Paired(NamedTuple):
     """The first method's mean less the second's, with a 95% interval and a two-sided p-value.
 
-    The last three are NaN if all the problems come from one scene. ``wins`` and ``losses``
-    count the problems on which the first has the lower value, and the higher.
+    The test is over the scenes. With a single scene it is over the trials, and the interval and
+    the p-value are NaN if neither method has two. ``wins`` and ``losses`` count the problems on
+    which the first has the lower value, and the higher.
     """
 
     difference: float
@@ -32,30 +33,65 @@ def paired(differences: pd.Series, scenes: pd.Series) -> Paired:
     Each scene stands for the mean plus its share of the deviations from it, which gives the
     cluster-robust standard error. A bootstrap interval would be too narrow for ten scenes.
     """
-    from scipy import stats  # slow to import
-
-    mean, by_scene = float(differences.mean()), differences.groupby(np.asarray(scenes))
-    deviations = (by_scene.sum() - mean * by_scene.size()).to_numpy()
+    mean = float(differences.mean(skipna=False))
+    codes = pd.factorize(np.asarray(scenes))[0]
+    deviations = np.bincount(codes, differences.to_numpy(float) - mean)
     observations = mean + deviations * len(deviations) / len(differences)
-    if len(observations) < 2:
-        low = high = p_value = np.nan
-    elif np.ptp(observations) < 1e-12:  # a t-test is undefined, and a sign test is not
-        low = high = mean
-        p_value = 1.0 if abs(mean) < 1e-12 else stats.binomtest(0, len(observations)).pvalue
-    else:
-        test = stats.ttest_1samp(observations, 0)
-        (low, high), p_value = test.confidence_interval(1 - LEVEL), test.pvalue
+    count = len(observations)
+    low, high, p_value = _t_test(mean, _squared_error(observations), count - 1, count)
     wins, losses = int((differences < -1e-12).sum()), int((differences > 1e-12).sum())
     return Paired(
-        mean,
-        float(low),
-        float(high),
-        float(p_value),
-        len(differences),
-        len(observations),
-        wins,
-        losses,
+        difference=mean,
+        low=low,
+        high=high,
+        p_value=p_value,
+        problems=len(differences),
+        scenes=count,
+        wins=wins,
+        losses=losses,
     )
+
+
+def over_trials(test: Paired, first: np.ndarray, second: np.ndarray) -> Paired:
+    """The test of a single scene, by Welch's t-test of the trials, which have unrelated seeds.
+
+    A method with one trial is taken to draw nothing at random.
+    """
+    repeated = [trials for trials in (first, second) if len(trials) > 1]
+    if not repeated or not len(first) or not len(second):
+        return test
+    errors = np.array(list(map(_squared_error, repeated)))
+    counts = np.array(list(map(len, repeated)))
+    freedom = errors.sum() ** 2 / ((errors**2 / (counts - 1)).sum() or 1)
+    low, high, p_value = _t_test(test.difference, errors.sum(), freedom or 1, counts.min())
+    return test._replace(low=low, high=high, p_value=p_value)
+
+
+def t_quantile(freedom: float) -> float:
+    """How many standard errors a two-sided 95% interval reaches."""
+    from scipy.special import stdtrit  # far quicker to import than scipy.stats
+
+    return float(stdtrit(freedom, 1 - LEVEL / 2))
+
+
+def _squared_error(observations: np.ndarray) -> float:
+    count = len(observations)
+    return float(observations.var(ddof=1) / count) if count > 1 else np.nan
+
+
+def _t_test(
+    mean: float, squared_error: float, freedom: float, count: int
+) -> tuple[float, float, float]:
+    """The interval's ends and the p-value, from ``count`` observations."""
+    from scipy.special import stdtr
+
+    error = float(np.sqrt(squared_error))
+    if np.isnan(error):
+        return np.nan, np.nan, np.nan
+    if error < 1e-12:  # a t-test is undefined, and a sign test is not
+        return mean, mean, 1.0 if abs(mean) < 1e-12 else float(0.5 ** (count - 1))
+    reach = t_quantile(freedom) * error
+    return mean - reach, mean + reach, float(2 * stdtr(freedom, -abs(mean) / error))
 
 
 def holm(p_values: np.ndarray) -> np.ndarray:

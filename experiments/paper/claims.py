@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ...datasets.benchmarks.hopkins import scene_of
 from ..analysis.aggregate import select
-from ..records.names import config_label
+from ..analysis.runs import Runs
+from ..analysis.significance import paired
 
 CLOSE = 0.5  # percentage points
 
@@ -53,27 +53,20 @@ TESTS = [
 ]
 
 
-def paired_interval(differences: pd.Series) -> tuple[float, float]:
-    """A 95% bootstrap interval of the mean. A scene and its ``_g`` subsets are drawn together."""
-    scenes = differences.groupby(scene_of).agg(["sum", "size"])
-    picks = np.random.default_rng(0).integers(len(scenes), size=(2000, len(scenes)))
-    means = scenes["sum"].to_numpy()[picks].sum(axis=1) / scenes["size"].to_numpy()[picks].sum(
-        axis=1
-    )
-    low, high = np.percentile(means, [2.5, 97.5])
-    return float(low), float(high)
-
-
-def check_claims(problems: pd.DataFrame) -> pd.DataFrame:
-    """A row for each test that has at least ten paired problems."""
+def check_claims(runs: Runs, cells: pd.DataFrame) -> pd.DataFrame:
+    """A row for each test that has at least ten paired problems, by the test of any comparison."""
     rows = []
+    configs = cells.drop_duplicates("config_id")
     for test in TESTS:
-        a, b = (select(problems, dataset=test.dataset, **side) for side in (test.a, test.b))
-        pairs = a.merge(b, on="problem").set_index("problem")
+        a, b = (select(configs, dataset=test.dataset, **side) for side in (test.a, test.b))
+        if not len(a) or not len(b):
+            continue
+        a, b = a["config"].iloc[0], b["config"].iloc[0]
+        pairs = runs.scores(a).join(runs.scores(b), how="inner", lsuffix="_a", rsuffix="_b")
         if len(pairs) < 10:
             continue
-        first, second = pairs[f"{test.measure}_x"], pairs[f"{test.measure}_y"]
-        low, high = paired_interval(first - second)
+        first, second = pairs[f"{test.measure}_a"], pairs[f"{test.measure}_b"]
+        _, low, high, *_ = paired(first - second, pairs["scene_a"])
         if test.close:
             holds, fails = low > -CLOSE and high < CLOSE, high < -CLOSE or low > CLOSE
         else:
@@ -81,8 +74,8 @@ def check_claims(problems: pd.DataFrame) -> pd.DataFrame:
         rows.append(
             {
                 **test._asdict(),
-                "a": config_label(a.iloc[0]),
-                "b": config_label(b.iloc[0]),
+                "a": a.label,
+                "b": b.label,
                 "problems": len(pairs),
                 "mean_a": first.mean(),
                 "mean_b": second.mean(),

@@ -4,6 +4,8 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from ..analysis.caveats import caveats
+from ..analysis.runs import Runs
 from ..output.escape import csv_text
 from ..output.table import Table
 from .claims import check_claims
@@ -20,9 +22,12 @@ SOURCE = (
 class Findings:
     """Our results beside the published ones."""
 
-    def __init__(self, problems: pd.DataFrame, cells: pd.DataFrame) -> None:
-        self._cells = cells
-        self.comparison, self.claims = compare_with_paper(cells), check_claims(problems)
+    def __init__(self, runs: Runs, cells: pd.DataFrame) -> None:
+        self._all_cells = cells
+        # An older definition says nothing of the paper.
+        self._cells = cells[[not config.definition for config in cells["config"]]]
+        self.comparison = compare_with_paper(self._cells)
+        self.claims = check_claims(runs, self._cells)
 
     @property
     def has_comparison(self) -> bool:
@@ -31,7 +36,7 @@ class Findings:
 
     def result_tables(self) -> list[Table]:
         """Our errors in the paper's layouts."""
-        return list(result_tables(self._cells))
+        return list(result_tables(self._all_cells))
 
     def verdict_tables(self) -> list[Table]:
         """The claims, each published mean beside ours, and the tests of why they differ."""
@@ -52,12 +57,13 @@ class Findings:
             ]
             yield str(claim), f"{', '.join(parts)} of {len(tests)} paired comparisons"
 
-    def comparison_csv(self, notes: list[str]) -> str:
+    def comparison_csv(self) -> str:
         """A row for each published mean."""
         verdict = ["verdict", "difference", "interval", "margin"]
         both = [prefix + name for name in STATISTICS for prefix in ("", "paper_")]
         columns = ["table", *CELL, *verdict, *both, "problems", "total", "weak"]
         table = self.comparison[columns].round(4)
-        if notes:
+        flawed = [b for b in self.comparison["basis"].dropna() if b.marks or b.altered]
+        if notes := caveats(flawed, ["trials"]):
             table["caveats"] = csv_text(" ".join(notes))
         return str(table.to_csv(index=False, lineterminator="\n"))

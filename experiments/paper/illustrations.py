@@ -5,7 +5,6 @@ from contextlib import suppress
 
 import numpy as np
 import pandas as pd
-from matplotlib.figure import Figure
 
 from rcur.kernels.power import soft_threshold
 from rcur.linalg import truncated_svd
@@ -15,7 +14,7 @@ from rcur.similarity import median_similarity
 from ...datasets import DataError, load_yaleb, make_two_lines
 from ...datasets.download.locate import Location
 from ...datasets.problem import Problem
-from ..output.plotting import Plot, panels, show_matrix
+from ..output.plotting import PaperFigure, Plot, panels, show_matrix
 
 
 def simulated_figures() -> Iterator[Plot]:
@@ -32,7 +31,7 @@ def simulated_figures() -> Iterator[Plot]:
     D = X.T
     draws = Sampler(D, "uniform", 2).draw(2, 1, 50, False, np.random.default_rng(0))
     assert draws.columns is not None
-    figure = Figure(figsize=(10, 5.2), layout="constrained")
+    figure = PaperFigure(figsize=(10, 5.2), dpi=110, layout="constrained")
     mosaic = figure.subplot_mosaic("aMMb;cMMd")
     for k, key in enumerate("abcd"):
         one = Draws(draws.rows[k : k + 1], draws.columns[k : k + 1])

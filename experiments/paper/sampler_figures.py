@@ -9,7 +9,7 @@ import pandas as pd
 from ..analysis.aggregate import ALL, ordered_rows, select
 from ..output.escape import slug
 from ..output.plotting import Plot, literal, panels
-from ..records.names import SAMPLERS, dataset_fact, kappa_label
+from ..records.names import SAMPLERS, kappa_label
 from .verdicts import CELL, published
 
 
@@ -47,7 +47,7 @@ def sampler_figures(cells: pd.DataFrame) -> Iterator[Plot]:
 def _error_panels(layout: dict[str, dict[str, pd.DataFrame]], cells: pd.DataFrame) -> Any:
     groups = [group for group in ordered_rows(cells) if group != ALL]
     columns = min(2, len(layout))
-    rows = -(-len(layout) // columns)
+    rows = math.ceil(len(layout) / columns)
     figure, axes = panels(rows, columns, 3 + 3.5 * columns, 0.8 + 3 * rows, sharey=True)
     legend = {}
     for panel, (title, series) in zip(axes, layout.items(), strict=False):
@@ -66,7 +66,7 @@ def _error_panels(layout: dict[str, dict[str, pd.DataFrame]], cells: pd.DataFram
         panel.set_xticks(range(len(groups)), map(literal, groups))
         panel.set(
             title=title,
-            xlabel=literal(dataset_fact(cells, "group_title", "group").lower()),
+            xlabel=literal(cells["config"].iloc[0].fact("group_title", "group").lower()),
             ylim=(0, 100),
         )
         panel.grid(axis="y", alpha=0.3)

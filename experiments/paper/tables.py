@@ -7,10 +7,12 @@ from typing import Any
 import pandas as pd
 
 from ...conf.catalog import catalog
-from ..analysis.aggregate import ALL, is_complete, ordered_rows, select
+from ..analysis.aggregate import ALL, ordered_rows, select
+from ..analysis.caveats import caveats
 from ..output.escape import slug
-from ..output.table import Cell, Panel, Table, best_in_bold, dagger_note, number
-from ..records.names import SAMPLERS, counted, dataset_fact, kappa_label
+from ..output.overview_tables import marks_of
+from ..output.table import Cell, Panel, Table, best_in_bold, number
+from ..records.names import SAMPLERS, counted, kappa_label
 from .verdicts import METHODS_TABLE, published, table_number
 
 _TITLES = {"mean": "Mean", "median": "Median", "std": "Standard deviation", "seconds": "Time (s)"}
@@ -41,13 +43,14 @@ def _sampler_table(dataset: str, kappa: Any, variant: Any, cells: pd.DataFrame) 
         columns["RSIM"] = select(cells, variant, method="rsim")
     used = pd.concat(columns.values())
     groups = [group for group in ordered_rows(used) if group != ALL]
+    listed = [column.to_dict("records") for column in columns.values()]
     panels = []
     for pair in (("mean", "median"), ("std", "seconds")):
         rows = [
-            [Cell(group), *(cell for name in pair for cell in _figures(columns, group, name))]
+            [Cell(group), *(cell for name in pair for cell in _figures(listed, group, name))]
             for group in groups
         ]
-        header = [dataset_fact(cells, "group_title", "Group"), *columns, *columns]
+        header = [cells["config"].iloc[0].fact("group_title", "Group"), *columns, *columns]
         panels.append(Panel(header, rows, [_TITLES[name] for name in pair]))
     name = f"{slug(dataset)}_kappa_{kappa:g}" + (f"_{slug(variant)}" if variant else "")
     paper = None if variant else table_number(dataset, kappa)
@@ -55,24 +58,29 @@ def _sampler_table(dataset: str, kappa: Any, variant: Any, cells: pd.DataFrame) 
         f"Clustering error (%) on {used['title'].iloc[0]} for RCUR with κ = {kappa_label(kappa)}"
         + (f" and {variant}" if variant else "")
         + (f", measured, in the layout of the paper's Table {paper}" if paper else "")
-        + ". The best mean is in bold. Time is processor time for one fit. "
+        + ". The best mean is in bold. The standard deviation is over the problems. "
+        + "Time is processor time for one fit. "
         + _coverage(columns)
-        + dagger_note(panels)
     )
     title = f"{used['title'].iloc[0]}, κ = {kappa_label(kappa)}" + (
         f", {variant}" if variant else ""
     )
     if paper:
         name, title = f"table{paper}_{name}", f"Table {paper}: {title}"
-    return Table(name, title, caption, panels)
+    return Table(name, title, caption, panels, notes=caveats(used["basis"], ["trials", "time"]))
 
 
-def _figures(columns: Columns, group: str, statistic: str, bold: str = "mean") -> list[Cell]:
+def _figures(
+    columns: list[list[dict[str, Any]]], group: str, statistic: str, bold: str = "mean"
+) -> list[Cell]:
     least = 2 if statistic in ("median", "std") else 1  # a group of one problem has neither
-    found = [c[(c["group"] == group) & (c["total"] >= least)] for c in columns.values()]
-    values = [float(next(iter(cell[statistic]), math.nan)) for cell in found]
+    found = [
+        next((c for c in rows if c["group"] == group and c["total"] >= least), None)
+        for rows in columns
+    ]
+    values = [math.nan if cell is None else float(cell[statistic]) for cell in found]
     if statistic == bold:
-        return best_in_bold(values, is_complete(next(iter(c["covered"]), None) for c in found))
+        return best_in_bold(values, marks_of(found))
     return [number(value, 3 if statistic == "seconds" else 2) for value in values]
 
 
@@ -109,15 +117,14 @@ def _methods_table(variant: str, cells: pd.DataFrame) -> Iterator[Table]:
     }
     columns["RCUR"] = select(columns["RCUR"], variant, sampler="uniform", kappa=math.inf)
     used = pd.concat(columns.values())
+    listed = [column.to_dict("records") for column in columns.values()]
     rows = []
     for group in ordered_rows(used) if len(used) else []:
         if group not in (ALL, "38"):
-            counts = [
-                Cell(c.text.removesuffix(".00")) for c in _figures(columns, group, "problems")
-            ]
+            counts = [Cell(c.text.removesuffix(".00")) for c in _figures(listed, group, "problems")]
             rows += [
-                [Cell(group), Cell("Average"), *_figures(columns, group, "mean")],
-                [Cell(""), Cell("Median"), *_figures(columns, group, "median", bold="median")],
+                [Cell(group), Cell("Average"), *_figures(listed, group, "mean")],
+                [Cell(""), Cell("Median"), *_figures(listed, group, "median", bold="median")],
                 [Cell(""), Cell("Problems"), *counts],
             ]
     if rows:
@@ -132,7 +139,8 @@ def _methods_table(variant: str, cells: pd.DataFrame) -> Iterator[Table]:
         yield Table(
             name,
             f"{'' if variant else 'Table 3: '}{title}, by method",
-            caption + dagger_note(panels),
+            caption,
             panels,
             2,
+            caveats(used["basis"]),
         )

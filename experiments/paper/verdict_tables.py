@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from ..analysis.aggregate import ordered_rows
+from ..analysis.caveats import caveats
 from ..output.table import Cell, Panel, Table, number
 from ..records.names import SAMPLERS, config_label, kappa_label
 from .claims import CLOSE
@@ -34,6 +35,7 @@ def comparison_tables(comparison: pd.DataFrame) -> Iterator[Table]:
             caption,
             [_verdicts(cells)],
             3,
+            caveats(cells["basis"], ["trials"]),
         )
 
 
@@ -122,7 +124,8 @@ def claims_table(claims: pd.DataFrame) -> Iterator[Table]:
         panels.append(Panel(header, rows))
     caption = (
         "The paper's claims, tested on our records: mean error (%) or time on the problems that "
-        f"both sides ran, and a 95% bootstrap interval of the difference. Close means within "
-        f"{CLOSE} points. Yale B problems share subjects, so their intervals are too narrow."
+        f"both sides ran, and the 95% interval of a paired t-test of the difference. "
+        f"Close means within {CLOSE} points. Yale B problems share subjects, so their intervals "
+        "are too narrow."
     )
     yield Table("claims", "The paper's claims", caption, panels, 3)

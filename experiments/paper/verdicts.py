@@ -18,10 +18,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import stats
 
 from ...conf.catalog import catalog
 from ..analysis.aggregate import ALL, select
+from ..analysis.significance import t_quantile
 
 CELL = ["dataset", "method", "sampler", "kappa", "group"]
 STATISTICS = ["mean", "median", "std", "seconds"]
@@ -74,7 +74,7 @@ def compare_with_paper(cells: pd.DataFrame, stand_ins: StandIns | None = None) -
         paper_dataset=published()["dataset"], paper_method=published()["method"]
     )
     table = figures.merge(ours, "left" if stand_ins is None else "inner", on=CELL)
-    judged = [_judge(row, ours) for _, row in table.iterrows()]
+    judged = [_judge(row, ours) for row in table.to_dict("records")]
     table = pd.concat([table, pd.DataFrame(judged, columns=_JUDGEMENT)], axis=1)
     wide = table["margin"] > np.maximum(table["paper_mean"] / 2, 1)
     return table.assign(weak=wide & (table["verdict"] == "agrees"))
@@ -119,25 +119,22 @@ def _judge(row: Any, ours: pd.DataFrame) -> tuple[float, float, float, str]:
         freedom = source["problems"] - 1
         se = source["std"] * np.sqrt(source["problems"] / freedom / count)
         scale = count / row["total"]
-    interval = stats.t.ppf(0.975, freedom) * se
+    interval = t_quantile(freedom) * se
     margin = interval * np.sqrt(1 + scale) + _ROUNDING
     verdict = "agrees" if abs(difference) <= margin else "lower" if difference < 0 else "higher"
     return difference, interval, margin, verdict
 
 
 def verdict_counts(comparison: pd.DataFrame) -> str:
-    """The comparison in a sentence."""
+    """The comparison in a sentence, of the cells that were run."""
+    comparison = comparison[comparison["verdict"] != "not run"]
     counts = comparison["verdict"].value_counts()
     sentence = (
         f"of {len(comparison)} published means, {counts.get('agrees', 0)} agree, ours is lower in "
         f"{counts.get('lower', 0)} and higher in {counts.get('higher', 0)}"
     )
-    for verdict, words in (
-        ("too few runs", "have too few runs to judge"),
-        ("not run", "were not run"),
-    ):
-        if verdict in counts:
-            sentence += f"; {counts[verdict]} {words}"
+    if "too few runs" in counts:
+        sentence += f"; {counts['too few runs']} have too few runs to judge"
     if weak := int(comparison["weak"].sum()):
         sentence += f". Of those that agree, {weak} have so wide a margin that it says little"
     if partial := int((comparison["problems"] < comparison["total"]).sum()):

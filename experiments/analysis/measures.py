@@ -1,0 +1,122 @@
+"""What can be measured of a fit: the recorded measures, and a user's own functions."""
+
+import pkgutil
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..records.side_files import Truth
+from .requests import split_names
+
+
+@dataclass(frozen=True)
+class Measure:
+    """A column of the records, and how tables show it."""
+
+    column: str
+    title: str
+    digits: int = 3
+    higher_is_better: bool = True
+    function: Callable[[np.ndarray, np.ndarray], Any] | None = None
+    is_of_graphs: bool = False
+
+
+ERROR = Measure("error_pct", "Error (%)", 2, higher_is_better=False)
+TIME = Measure("seconds", "Time (s)", higher_is_better=False)
+RECORDED = {
+    "error": ERROR,
+    "acc": Measure("acc_pct", "ACC (%)", 2),
+    "nmi": Measure("nmi", "NMI"),
+    "ari": Measure("ari", "ARI"),
+    "time": TIME,
+    "preserving_error": Measure(
+        "preserving_error_pct", "Subspace-preserving error (%)", 2, False, is_of_graphs=True
+    ),
+    "connectivity": Measure("connectivity", "Connectivity", is_of_graphs=True),
+}
+_SPELLINGS = {
+    **{measure.column: measure for measure in RECORDED.values()},
+    **RECORDED,
+    "accuracy": RECORDED["acc"],
+    "subspace_preserving_error": RECORDED["preserving_error"],
+}
+
+
+def measures_of(given: Any, taken: Iterable[str] = ()) -> list[Measure]:
+    """From names, functions of the true and the found labels, or a dict of names to functions.
+
+    A function's column gets a name that is none of ``taken``.
+    """
+    if isinstance(given, Mapping):
+        items = list(given.items())
+    elif given is None or isinstance(given, str):
+        items = [(None, name) for name in split_names(given or "error")]
+    else:
+        items = [(None, item) for item in (given if isinstance(given, Iterable) else [given])]
+    measures: list[Measure] = []
+    for title, item in items:
+        used = {*taken, *(measure.column for measure in measures)}
+        if (measure := _measure(item, title, used)) not in measures:
+            measures.append(measure)
+    return measures or [ERROR]
+
+
+def _measure(item: Any, title: str | None, used: set[str]) -> Measure:
+    if isinstance(item, str) and item.lower() in _SPELLINGS:
+        return _SPELLINGS[item.lower()]
+    if isinstance(item, str) and "." in item:
+        try:
+            item = pkgutil.resolve_name(item)
+        except Exception as error:
+            raise ValueError(f"the measure {item} cannot be imported: {error}") from error
+    if not callable(item):
+        raise ValueError(
+            f"{item!r} is no measure; choose from {', '.join(RECORDED)}, or give a function of "
+            "the true and the found labels"
+        )
+    name = title or getattr(getattr(item, "func", item), "__name__", type(item).__name__)
+    name = name.strip("<>")
+    column = name
+    while column in used:
+        column += "_"
+    return Measure(column, name, higher_is_better=_direction(item), function=item)
+
+
+def _direction(function: Any) -> bool:
+    """Whether higher is better: whether the true labels themselves score above a mixture."""
+    if hasattr(function, "greater_is_better"):
+        return bool(function.greater_is_better)
+    truth = np.repeat([0, 1, 2], 12)
+    try:
+        return not function(truth, truth.copy()) < function(truth, np.arange(len(truth)) % 3)
+    except Exception:  # it will be named if it fails on real labels too
+        return True
+
+
+def computed(measure: Measure, fits: pd.DataFrame, truths: dict[str, Truth]) -> list[float]:
+    """A user's measure of each fit, from its stored labels."""
+    assert measure.function is not None
+    values = []
+    for fit in fits[["fingerprint", "labels", "problem", "method"]].itertuples():
+        if fit.fingerprint not in truths:
+            raise ValueError(
+                f"the measure {measure.title} needs the true labels of {fit.problem}, which this "
+                f"folder lacks; repeat the run of {fit.method}, which stores them"
+            )
+        truth, scored = truths[fit.fingerprint]
+        where = f"for {fit.method} on {fit.problem}"
+        try:
+            value = measure.function(truth.copy(), fit.labels[scored])
+        except Exception as error:
+            cause = f"{type(error).__name__}: {error}"
+            raise ValueError(f"the measure {measure.title} failed {where}: {cause}") from error
+        if not isinstance(value, Real | np.bool_) or not np.isfinite(float(value)):
+            raise ValueError(
+                f"the measure {measure.title} gave {value!r:.40} {where}, and no number"
+            )
+        values.append(float(value))
+    return values

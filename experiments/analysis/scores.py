@@ -1,0 +1,48 @@
+"""The one path from records to means: a problem's trials are averaged, and then the problems."""
+
+import numpy as np
+import pandas as pd
+
+_OF_PROBLEM = ["group", "fingerprint", "n_points", "n_clusters"]
+
+
+def per_problem(fits: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
+    """A row for each problem of one configuration, with the means of its trials.
+
+    ``variance`` is that of the error over the trials, and ``stopped`` the share of the fits that
+    ended at their iteration limit.
+    """
+    codes, names = pd.factorize(fits["problem"], sort=True)
+    _, first, counts = np.unique(codes, return_index=True, return_counts=True)
+
+    def means(values: np.ndarray) -> np.ndarray:
+        return np.bincount(codes, values) / counts
+
+    table = {name: fits[name].array[first] for name in _OF_PROBLEM}
+    table |= {name: means(fits[name].to_numpy(float)) for name in columns}
+    squares = means((fits["error_pct"].to_numpy(float) - table["error_pct"][codes]) ** 2)
+    table["variance"] = squares * counts / np.where(counts > 1, counts - 1, np.nan)
+    table["stopped"] = means(fits["converged"].to_numpy() == 0)
+    table["trials"] = counts
+    return pd.DataFrame(table, index=pd.Index(names, name="problem"))
+
+
+def per_trial(fits: pd.DataFrame, column: str) -> np.ndarray:
+    """The mean over the problems in each trial that has them all. Another seed is another trial."""
+    trials = fits.groupby(["base_seed", "trial"])[column]
+    is_whole = trials.size() == fits["problem"].nunique()
+    return np.asarray(trials.mean()[is_whole], float)
+
+
+def spread_over_trials(fits: pd.DataFrame, column: str) -> float:
+    """The sample standard deviation of those means, or NaN with a single trial."""
+    means = per_trial(fits, column)
+    return float(np.std(means, ddof=1)) if len(means) > 1 else np.nan
+
+
+def spread_over_problems(scores: pd.DataFrame, column: str) -> float:
+    """The standard deviation of the problems' means, or NaN with a single problem.
+
+    The problems are all that there are, so it divides by their number.
+    """
+    return float(np.std(scores[column].to_numpy())) if len(scores) > 1 else np.nan

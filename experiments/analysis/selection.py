@@ -1,0 +1,83 @@
+"""Which methods, settings and fits a comparison means if the user does not name them."""
+
+import pandas as pd
+
+from ..records.side_files import Truth
+from .measures import Measure, computed
+from .requests import setting_key, split_names
+from .runs import Runs
+
+GRID = "grid"  # in place of the names of the swept settings: whichever each method swept
+
+
+def method_names(runs: Runs, methods: str | list[str] | None, swept: bool = False) -> list[str]:
+    """Those given, or else the folder's own: each by default, or as it ran.
+
+    A method that also ran with another input comes both ways, since one of them is the fair one.
+    """
+    if methods is not None:
+        if not (names := split_names(methods)):
+            raise ValueError("name at least one method")
+        return names
+    configs = [config for config in runs.own if config.is_contender] or runs.own
+    usual = {config.method for config in configs if swept or not config.method_changes}
+    names = []
+    for config in configs:
+        is_other_input = config.method_changes == ["features"] and not config.about.get("method")
+        if is_other_input and not swept:
+            names.append(config.name if config.method in usual else config.method)
+        elif config.method in usual:
+            names.append(config.method)
+        elif "earlier" not in config.changed:
+            names.append(config.name)
+    return list(dict.fromkeys(names))
+
+
+def swept_keys(runs: Runs, over: str | list[str] | None, methods: list[str]) -> list[str] | None:
+    """The settings that ``over`` names, or None for all that each method swept."""
+    words = split_names(GRID if over is None else over)
+    if words == [GRID]:
+        return None
+    names = {runs.method(text).name for text in methods}
+    configs = [config for config in runs.stored.values() if config.method in names]
+    keys = [setting_key(word, configs) for word in words]
+    for word, key in zip(words, keys, strict=True):
+        if not any(key in config.changed for config in configs):
+            raise ValueError(f"{word} was not swept: these methods ran with one value of it")
+    return keys
+
+
+def has_run(runs: Runs, method: str) -> bool:
+    """Whether the name stands for some fits. A method that was only swept has no default."""
+    request = runs.method(method)
+    return bool(runs.matching(request, None if request.tuned else ()))
+
+
+def measured(
+    runs: Runs, methods: list[str], measures: list[Measure], truths: dict[str, Truth]
+) -> Runs:
+    """The fits of these methods that have all the measures, with those of the user computed.
+
+    The reference keeps neither labels nor graphs, so only the user's own fits may remain.
+    """
+    own = [measure for measure in measures if measure.function]
+    of_graphs = [measure for measure in measures if measure.is_of_graphs]
+    if not own and not of_graphs:
+        return runs
+    names = list(dict.fromkeys(runs.method(text).name for text in methods))
+    fits = runs.records[runs.records["method"].isin(names)]
+    if own:
+        fits = fits[fits["labels"].map(len) > 0]
+        _require(fits, names, f"the measure {own[0].title} needs each fit's labels", "")
+    if of_graphs:
+        fits = fits[fits["graphs"]]
+        _require(fits, names, f"{of_graphs[0].column} is recorded on request", " with graphs=true")
+    values = {measure.column: computed(measure, fits, truths) for measure in own}
+    return Runs(fits.assign(**values), runs.failures, values)
+
+
+def _require(fits: pd.DataFrame, names: list[str], cause: str, how: str) -> None:
+    if lacking := [name for name in names if name not in set(fits["method"])]:
+        raise ValueError(
+            f"{cause}, and the reference has none; run {', '.join(lacking)}{how} in your own folder"
+        )
