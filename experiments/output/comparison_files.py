@@ -1,58 +1,78 @@
 """Writes a comparison's tables and figures to a folder."""
 
-from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from ..analysis.comparison import Contest
 from ..analysis.curves import Curves
 from ..analysis.significance import Ranking
-from ..records.atomic import write_whole
-from .comparison_tables import ResultTable
-from .files import latex_document
-
-_LIST = ".files"  # the names that the last comparison wrote
+from .files import latex_document, replace_files
+from .latex import breakable
+from .result_table import ResultTable
 
 
-def write_comparison(
-    folder: Path,
-    tables: list[ResultTable],
-    found: list[Contest],
-    ranking: Ranking | None,
-    curves: list[Curves],
-    with_time: bool,
-) -> None:
-    """What an earlier comparison wrote there is removed, so that none of it is taken for new."""
+@dataclass
+class Comparison:
+    """The tables, and what the figures are drawn from. ``affinities`` names a problem."""
+
+    tables: list[ResultTable]
+    contests: list[Contest]
+    ranking: Ranking | None
+    curves: list[Curves]
+    with_time: bool
+    affinities: str | None
+    results_folder: Path | None
+
+
+def write_comparison(folder: Path, comparison: Comparison) -> None:
+    """Each table and figure, and tables.tex: a two-column document with all, and their captions."""
     files: dict[str, str | bytes] = {}
-    for result in tables:
+    floats = []
+    for result in comparison.tables:
         name = result.table.name
         files |= {f"{name}.csv": result.csv(), f"{name}.md": result.markdown()}
         files[f"{name}.tex"] = result.latex()
-    files["tables.tex"] = latex_document([f"{result.table.name}.tex" for result in tables])
-    if ranking or curves or with_time:
-        files |= _figures(found, ranking, curves, with_time)
-    with suppress(FileNotFoundError):
-        for name in (folder / _LIST).read_text("utf-8").splitlines():
-            (folder / Path(name).name).unlink(missing_ok=True)
-    write_whole(folder / _LIST, "\n".join(files))
-    for name, content in files.items():
-        write_whole(folder / name, content)
+        if len(result.frame):
+            floats.append(rf"\input{{{name}.tex}}")
+    for plot in _plots(comparison):
+        files |= {f"{plot.name}.{kind}": plot.rendered(kind) for kind in ("png", "pdf")}
+        floats.append(_figure_float(plot))
+    replace_files(folder, files | {"tables.tex": latex_document(floats, two_columns=True)})
 
 
-def _figures(
-    found: list[Contest], ranking: Ranking | None, curves: list[Curves], with_time: bool
-) -> dict[str, bytes]:
+def _plots(comparison: Comparison) -> list[Any]:
+    found = comparison.contests
+    if not (
+        comparison.ranking or comparison.curves or comparison.with_time or comparison.affinities
+    ):
+        return []
     # matplotlib is slow to import, and most comparisons draw nothing.
+    from .affinity_figure import affinity_plot
     from .curve_figures import curve_plots
-    from .plotting import rendered
+    from .plotting import with_distinct_names
     from .rank_figure import rank_plot
-    from .time_figure import time_plot
+    from .time_figure import time_plots
 
-    plots = []
-    for number, of_dataset in enumerate(curves):
-        repeats = sum(other.dataset == of_dataset.dataset for other in curves[:number])
-        plots += curve_plots(of_dataset, f"_{repeats + 1}" if repeats else "")
-    if ranking:
-        plots.append(rank_plot(ranking, {m: found[0].label(m) for m in found[0].methods}))
-    if with_time:
-        plots += map(time_plot, found)
-    return {f"{p.name}.{kind}": rendered(p.figure, kind) for p in plots for kind in ("png", "pdf")}
+    plots = [plot for curves in comparison.curves for plot in curve_plots(curves)]
+    if comparison.ranking:
+        plots.append(rank_plot(comparison.ranking, found))
+    if comparison.with_time:
+        plots += [plot for contest in found for plot in time_plots(contest)]
+    if comparison.affinities:
+        plots.append(affinity_plot(found, comparison.affinities, comparison.results_folder))
+    return with_distinct_names(plots)
+
+
+def _figure_float(plot: Any) -> str:
+    environment = "figure*" if plot.is_wide else "figure"
+    return "\n".join(
+        [
+            rf"\begin{{{environment}}}[tp]",
+            r"\centering\small",
+            rf"\includegraphics[width=\linewidth]{{{plot.name}.pdf}}",
+            rf"\caption{{{breakable(plot.caption)}}}",
+            rf"\label{{fig:{plot.name}}}",
+            rf"\end{{{environment}}}",
+        ]
+    )

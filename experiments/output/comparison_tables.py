@@ -1,174 +1,145 @@
-"""The tables of a comparison: means, paired tests, mean ranks, and tuning."""
+"""The other tables of a comparison: paired tests, mean ranks, and tuning."""
 
-from dataclasses import dataclass
+import math
 
 import pandas as pd
 
-from ..analysis.aggregate import group_order
-from ..analysis.comparison import HIGHER_IS_BETTER, Contest, means, pair_tests, tuning_table
+from ..analysis.caveats import caveats
+from ..analysis.comparison import Contest
+from ..analysis.frames import is_over_trials, pair_tests, ranked_contests, tuning_table
+from ..analysis.measures import TIME, Measure
 from ..analysis.significance import LEVEL, Ranking
 from ..records.names import counted
-from .escape import csv_text
+from .result_table import ResultTable, label_for
 from .table import Cell, Panel, Table, best_in_bold, number
 
-MEASURE_TITLES = {"error_pct": "Error (%)", "nmi": "NMI", "ari": "ARI", "seconds": "Time (s)"}
-_MOST_COLUMNS = 8
+
+def contest_notes(found: list[Contest], measure: Measure | None = None) -> list[str]:
+    """What differs between the cells of these contests."""
+    bases = [contest.basis(method) for contest in found for method in contest.methods]
+    return caveats(bases, ["time"] if measure == TIME else [])
 
 
-@dataclass
-class ResultTable:
-    """A table for readers, with its figures in full as ``frame``. Printing gives Markdown."""
-
-    frame: pd.DataFrame
-    table: Table
-
-    def latex(self) -> str:
-        """A float that needs only the package booktabs."""
-        return self.table.latex()
-
-    def markdown(self) -> str:
-        """The caption and the table, in GitHub's dialect."""
-        return self.table.markdown()
-
-    def csv(self) -> str:
-        """The frame. A name that a spreadsheet would run as a formula gets an apostrophe."""
-        safe = self.frame.map(lambda value: csv_text(value) if isinstance(value, str) else value)
-        return str(safe.to_csv(index=False, lineterminator="\n"))
-
-    def __repr__(self) -> str:
-        return self.markdown().partition("\n")[2]  # without the mark of a generated file
-
-    def _repr_markdown_(self) -> str:
-        return self.markdown()
-
-
-def digits_of(measure: str) -> int:
-    """The decimals with which a measure is printed."""
-    return 2 if measure == "error_pct" else 3
-
-
-def _about(found: list[Contest], measures: list[str]) -> str:
-    notes = [note for contest in found for note in contest.notes(measures)]
-    return " ".join([*(contest.coverage() for contest in found), *dict.fromkeys(notes)])
-
-
-def _short(contest: Contest) -> str:
-    title = contest.example.fact("title")
-    return contest.title.replace(title, contest.example.fact("short_title", title), 1)
-
-
-def means_table(found: list[Contest], measures: list[str], by_group: bool = False) -> ResultTable:
-    """A row for each method, a column for each data set or group, and a panel for each measure."""
-    methods = list(found[0].methods)
-    columns: list[tuple[str, list[pd.DataFrame]]] = []
-    for contest in found:
-        scores = [contest.scores(method) for method in methods]
-        for group in sorted(set(scores[0]["group"]), key=group_order) if by_group else ():
-            name = group if len(found) == 1 else f"{_short(contest)}: {group}"
-            columns.append((name, [table[table["group"] == group] for table in scores]))
-        columns.append(("All" if by_group and len(found) == 1 else _short(contest), scores))
-    pages = -(-len(columns) // _MOST_COLUMNS)
-    width, panels = -(-len(columns) // pages), []
-    for measure in measures:
-        for start in range(0, len(columns), width):
-            shown = columns[start : start + width]
-            figures = [
-                best_in_bold(
-                    [table[measure].mean(skipna=False) for table in scores],
-                    digits=digits_of(measure),
-                    highest=measure in HIGHER_IS_BETTER,
-                )
-                for _, scores in shown
-            ]
-            blanks = [""] * (width - len(shown))
-            rows = [
-                [Cell(found[0].label(method)), *(c[k] for c in figures), *map(Cell, blanks)]
-                for k, method in enumerate(methods)
-            ]
-            panels.append(Panel([MEASURE_TITLES[measure], *(n for n, _ in shown), *blanks], rows))
-    caption = f"Means over problems, with the best in bold. {_about(found, measures)}"
-    return ResultTable(means(found), Table("means", "Means", caption, panels))
-
-
-def tests_table(found: list[Contest], measure: str) -> ResultTable:
+def tests_table(found: list[Contest], measure: Measure) -> ResultTable:
     """A panel for each data set, with a row for each two methods."""
-    frame, digits, panels = pair_tests(found, measure), digits_of(measure), []
+    frame = pair_tests(found, measure)
+    panels = []
     for contest in found:
-        rows = []
-        for test in frame[frame["dataset"] == contest.name].to_dict("records"):
-            low, high = (number(test[end], digits, "+").text for end in ("low", "high"))
-            rows.append(
-                [
-                    Cell(f"{contest.label(test['first'])} − {contest.label(test['second'])}"),
-                    Cell(number(test["difference"], digits, "+").text, test["p_holm"] < LEVEL),
-                    Cell(f"{low} to {high}" if test["scenes"] > 1 else "–"),
-                    *map(_p_value, (test["p_value"], test["p_holm"])),
-                    Cell(f"{test['wins']:,} / {test['losses']:,}"),
-                ]
-            )
-        header = [_short(contest), "Difference", "95% interval", "p", "p (Holm)", "Lower / higher"]
-        panels.append(Panel(header, rows))
-    caption = (
-        f"{MEASURE_TITLES[measure]}: the first method's mean less the second's, with a paired "
-        "t-test in which the problems of one scene count as one. A difference is in bold if "
-        f"p < {LEVEL} after Holm's correction over that data set's pairs. The last column counts "
-        f"problems. {_about(found, [measure])}"
+        tests = frame[frame["dataset"] == contest.name].to_dict("records")
+        header = ["Difference", "95% interval", "p", "p (Holm)", "Lower / higher"]
+        rows = [_test_row(contest, test, measure.digits) for test in tests]
+        panels.append(Panel([contest.short_title, *header], rows))
+    notes = []
+    if not all(map(is_over_trials, found)):
+        notes.append("The t-test is paired, and the problems of one scene count as one.")
+    if single := [contest.short_title for contest in found if is_over_trials(contest)]:
+        notes.append(
+            f"With the single scene of {', '.join(single)}, the test is Welch's over the trials, "
+            "and says nothing of other data."
+        )
+    notes.append(
+        f"A difference is in bold if p < {LEVEL} after Holm's correction over that data set's "
+        "pairs. The last column counts problems."
     )
-    for title in dict.fromkeys(_short(c) for c in found if c.example.fact("shared_points")):
-        caption += f" The problems of {title} share points, so its intervals are too narrow."
-    return ResultTable(frame, Table("tests", "Paired tests", caption, panels))
+    notes += [*(contest.coverage() for contest in found), *contest_notes(found, measure)]
+    for title in dict.fromkeys(c.short_title for c in found if c.example.fact("shared_points")):
+        notes.append(f"The problems of {title} share points, so its intervals are too narrow.")
+    caption = f"{measure.title}: the first method's mean less the second's."
+    label = label_for("tests", found, measure.column)
+    return ResultTable(frame, Table("tests", "Paired tests", caption, panels, 1, notes, label))
+
+
+def _test_row(contest: Contest, test: dict, digits: int) -> list[Cell]:
+    first, second = (contest.basis(test[side]) for side in ("first", "second"))
+    marks = "".join(dict.fromkeys(first.marks + second.marks))
+    difference, low, high = (
+        number(test[k], digits, "+").text for k in ("difference", "low", "high")
+    )
+    return [
+        Cell(f"{first.label} − {second.label}"),
+        Cell(difference + marks, bold=test["p_holm"] < LEVEL and not marks),
+        Cell("–" if math.isnan(test["low"]) else f"{low} to {high}"),
+        _p_value(test["p_value"]),
+        _p_value(test["p_holm"]),
+        Cell(f"{test['wins']:,} / {test['losses']:,}"),
+    ]
 
 
 def _p_value(p: float) -> Cell:
     return Cell("< 0.001") if p < 0.001 else number(p, 3)
 
 
-def ranks_table(found: list[Contest], ranking: Ranking, measure: str) -> ResultTable:
+def rank_notes(found: list[Contest], measure: Measure | None = None) -> list[str]:
+    """The notes of a table or a diagram of mean ranks."""
+    ranked = ranked_contests(found)
+    notes = contest_notes(ranked, measure)
+    if left_out := [contest.short_title for contest in found if contest not in ranked]:
+        notes.append(f"An older definition keeps {', '.join(left_out)} out of the ranks.")
+    return notes
+
+
+def rank_marks(found: list[Contest], method: str) -> str:
+    """Those that the method has on any of the ranked data."""
+    return "".join(dict.fromkeys("".join(c.basis(method).marks for c in ranked_contests(found))))
+
+
+def ranks_table(found: list[Contest], ranking: Ranking, measure: Measure) -> ResultTable:
     """Each method's mean rank, and the test of its difference from the first."""
     best = ranking.ranks.index[0]
     against_best = ranking.tests[ranking.tests["first"] == best].set_index("second")["p_holm"]
     frame = pd.DataFrame({"mean_rank": ranking.ranks, "p_holm": against_best})
     frame = frame.loc[ranking.ranks.index].assign(sets=ranking.sets).reset_index(names="method")
+    figures = best_in_bold(list(ranking.ranks), [rank_marks(found, m) for m in frame["method"]])
     rows = [
         [Cell(found[0].label(row.method)), figure, _p_value(row.p_holm)]
-        for row, figure in zip(frame.itertuples(), best_in_bold(list(ranking.ranks)), strict=True)
+        for row, figure in zip(frame.itertuples(), figures, strict=True)
     ]
-    caption = (
-        f"{MEASURE_TITLES[measure]}: mean rank over {counted(ranking.sets, 'data set')}, where 1 "
-        "is the best. The p-values are of Wilcoxon's signed-rank test against the first method, "
-        "with Holm's correction over all pairs."
+    sets = counted(ranking.sets, "data set")
+    table = Table(
+        name="ranks",
+        title="Mean ranks",
+        caption=f"{measure.title}: mean rank over {sets}, where 1 is the best.",
+        panels=[Panel(["Method", "Mean rank", "p (Holm)"], rows)],
+        notes=[
+            "The p-values are of Wilcoxon's signed-rank test against the first method, with "
+            "Holm's correction over all pairs.",
+            *rank_notes(found, measure),
+        ],
+        label=label_for("ranks", found, measure.column),
     )
-    panel = Panel(["Method", "Mean rank", "p (Holm)"], rows)
-    return ResultTable(frame, Table("ranks", "Mean ranks", caption, [panel]))
+    return ResultTable(frame, table)
 
 
 def tuned_table(found: list[Contest]) -> ResultTable:
     """The mean error by default, tuned, and in hindsight."""
-    frame, panels = tuning_table(found), []
+    frame = tuning_table(found)
+    panels, all_bases = [], []
     for contest in found:
         part = frame[frame["dataset"] == contest.name]
-        default, tuned = (best_in_bold(part[key].tolist()) for key in ("default", "tuned"))
-        rows = []
-        for k, row in enumerate(part.itertuples()):
-            config, given = contest.configs[row.method][0], contest.methods[row.method].given
-            label = config.title_without([key for key in config.changed if key not in given])
-            counts = Cell(str(row.settings)), Cell(str(row.trials))
-            rows.append(
-                [
-                    Cell(label),
-                    default[k],
-                    tuned[k],
-                    number(row.hindsight),
-                    number(row.seconds, 3),
-                    *counts,
-                ]
-            )
+        bases = [contest.basis(method, of_all_settings=True) for method in part["method"]]
+        marks = [basis.marks for basis in bases]
+        default, tuned = (best_in_bold(part[key].tolist(), marks) for key in ("default", "tuned"))
+        rows = [
+            [
+                Cell(bases[k].label),
+                default[k],
+                tuned[k],
+                Cell(number(row.hindsight).text + marks[k]),
+                number(row.seconds, 3),
+                Cell(str(row.settings)),
+                Cell(str(row.trials)),
+            ]
+            for k, row in enumerate(part.itertuples())
+        ]
         header = ["Default", "Tuned", "In hindsight", "Time (s)", "Settings", "Trials"]
-        panels.append(Panel([_short(contest), *header], rows))
-    caption = (
-        "Mean error (%). Tuned, each problem gets the setting that was best on the other scenes "
-        "or sets; the time is that of one such fit. In hindsight, the setting is the best for "
-        "the data set itself, which takes its true labels and is no fair result. "
-        + _about(found, [])
-    )
-    return ResultTable(frame, Table("tuned", "Tuning", caption, panels))
+        panels.append(Panel([contest.short_title, *header], rows))
+        all_bases += bases
+    notes = [
+        "Tuned, each problem gets the setting that was best on the other scenes or sets; the time "
+        "is that of one such fit. In hindsight, the setting is the best for the data set itself, "
+        "which takes its true labels and is no fair result.",
+        *(contest.coverage() for contest in found),
+        *caveats(all_bases, ["trials", "time"]),
+    ]
+    label = label_for("tuned", found, frame["settings"].tolist())
+    return ResultTable(frame, Table("tuned", "Tuning", "Mean error (%).", panels, 1, notes, label))

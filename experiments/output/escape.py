@@ -9,7 +9,8 @@ _GREEK = (
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau "
     "upsilon phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"
 )
-_LIKE_LATIN = dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧο", "ABEZHIKMNOPTXo", strict=True))  # LaTeX has no others
+# These look like Latin letters, and LaTeX has no others for them.
+_LIKE_LATIN = "Alpha Beta Epsilon Zeta Eta Iota Kappa Mu Nu Omicron Rho Tau Chi omicron"
 _SYMBOLS = {"∞": "infty", "×": "times", "±": "pm", "≤": "leq", "≥": "geq", "≈": "approx"}
 _SYMBOLS |= {"·": "cdot", "→": "to", "ℓ": "ell", "ς": "varsigma", "∗": "ast", "√": "surd"}
 
@@ -31,7 +32,10 @@ _LATEX = {
     "]": "{]}",
     "*": "{*}",
     **{_greek_letter(name): rf"$\{name}$" for name in _GREEK.split()},
-    **_LIKE_LATIN,
+    **{
+        _greek_letter(name): letter
+        for name, letter in zip(_LIKE_LATIN.split(), "ABEZHIKMNOPTXo", strict=True)
+    },
     **{symbol: rf"$\{name}$" for symbol, name in _SYMBOLS.items()},
     **{letter: letter for letter in "ßøØæÆœŒłŁåÅ"},
     # The text forms of these marks come from a font that many installations have as bitmaps.

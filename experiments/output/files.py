@@ -1,43 +1,66 @@
-"""Writes tables to a folder."""
+"""Writes generated files to a folder, in place of those that were generated there before."""
 
+from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 
 from ..records.atomic import write_whole
+from .latex import ON_A_PAGE, latex
 from .table import MARK, Table
 
+_LIST = ".files"  # the names that were last written
 _FLOATS_AT_ONCE = 8  # LaTeX fails if too many wait for a place
-_DOCUMENT = r"""\documentclass{article}
+_PAGE = r"""\documentclass{article}
 \usepackage[margin=15mm]{geometry}
 \usepackage{booktabs}
 \renewcommand{\thetable}{R\arabic{table}}
-\begin{document}
-%s
-\end{document}
+"""
+_TWO_COLUMNS = r"""\documentclass[twocolumn]{article}
+\usepackage[textwidth=6.75in,textheight=9in,columnsep=0.25in]{geometry}
+\usepackage{booktabs,graphicx}
 """
 
 
+def replace_files(folder: Path, files: Mapping[str, str | bytes]) -> None:
+    """Write these, and remove the others of ours, so that none of them is taken for new."""
+    earlier = set()
+    try:
+        earlier = {Path(name).name for name in (folder / _LIST).read_text("utf-8").splitlines()}
+    except FileNotFoundError:  # earlier releases listed no tables, but marked them
+        tables = [*folder.glob("*.tex"), *folder.glob("*.md")] if folder.name == "tables" else []
+        earlier = {path.name for path in tables if MARK.encode() in path.read_bytes()[:80]}
+    for name in earlier - files.keys():
+        (folder / name).unlink(missing_ok=True)
+    for name, content in {_LIST: "\n".join(files), **files}.items():
+        write_changed(folder / name, content)
+
+
+def write_changed(path: Path, content: str | bytes) -> None:
+    """Write a file unless it has this content, which spares the disk and a running LaTeX."""
+    encoded = content.encode() if isinstance(content, str) else content
+    with suppress(OSError):
+        if path.read_bytes() == encoded:
+            return
+    write_whole(path, encoded)
+
+
 def write_table_files(folder: Path, tables: list[Table]) -> None:
-    """Write tables/, and tables.tex, a document that holds them. Outdated ones are removed."""
+    """Write tables/, and tables.tex, a document that holds them."""
     files = {}
     for table in tables:
-        files[folder / "tables" / f"{table.name}.tex"] = table.latex()
-        files[folder / "tables" / f"{table.name}.md"] = table.markdown()
+        files[f"{table.name}.tex"] = latex(table, ON_A_PAGE)
+        files[f"{table.name}.md"] = table.markdown()
+    replace_files(folder / "tables", files)
     if tables:
-        files[folder / "tables.tex"] = latex_document([f"tables/{t.name}.tex" for t in tables])
-    for path, content in files.items():
-        write_whole(path, content)
-    for path in [*folder.glob("tables/*.tex"), *folder.glob("tables/*.md")]:
-        with suppress(FileNotFoundError):
-            if path not in files and MARK.encode() in path.read_bytes()[:80]:
-                path.unlink()  # ours, and no longer backed by the records
+        inputs = [rf"\input{{tables/{table.name}.tex}}" for table in tables]
+        write_changed(folder / "tables.tex", latex_document(inputs))
 
 
-def latex_document(names: list[str]) -> str:
-    """A document that inputs these files of tables."""
-    lines = []
-    for count, name in enumerate(names, 1):
-        lines.append(rf"\input{{{name}}}")
-        if count % _FLOATS_AT_ONCE == 0:
-            lines[-1] += r"\clearpage"
-    return _DOCUMENT % "\n".join(lines)
+def latex_document(floats: list[str], two_columns: bool = False) -> str:
+    """A document of these floats, or of the lines that input them."""
+    lines = [
+        text + (r"\clearpage" if count % _FLOATS_AT_ONCE == 0 else "")
+        for count, text in enumerate(floats, 1)
+    ]
+    preamble = _TWO_COLUMNS if two_columns else _PAGE
+    return "\n".join([preamble + r"\begin{document}", *lines, "\\end{document}\n"])

@@ -5,7 +5,6 @@ Modern, which is wider than the Times of most journals. Lengths are in points.
 """
 
 import math
-import re
 from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
@@ -45,6 +44,7 @@ _STRETCH = {9: 1.04, 8: 1.08, 7: 1.16}
 _BOLD = 1.16
 _NAMES_SHARE = 0.38  # of the width, beyond which the rows' names are wrapped
 _WIDEST_TITLE = 80  # of a column, beyond which it is wrapped
+_WIDEST_PIECE = 6  # of a word that is broken, in units of the type
 _CAPTION_LINE = 12
 
 
@@ -63,14 +63,19 @@ def latex(table: Table, places: tuple[Place, ...]) -> str:
     return _floats(split, place, limits)
 
 
-def breakable(text: str, longest: int = 28) -> str:
-    """Escaped text in which words of more letters than that may break, as settings and paths."""
-
-    def word_text(word: str) -> str:
-        pieces = re.findall(r"[^_=/,]{1,9}[_=/,]?|.", word) if len(word) > longest else [word]
-        return r"\allowbreak{}".join(map(latex_text, pieces))
-
-    return " ".join(map(word_text, text.split()))
+def breakable(text: str, widest: float = 14) -> str:
+    """Escaped text in which a word may break if it is wider than that, in units of the type."""
+    words = []
+    for word in text.split():
+        pieces = [""]
+        is_wide = sum(map(_letter_width, word)) > widest
+        for letter in word:
+            is_full = sum(map(_letter_width, pieces[-1] + letter)) > min(widest, _WIDEST_PIECE)
+            if is_wide and pieces[-1] and (is_full or pieces[-1][-1] in "_=/,"):
+                pieces.append("")
+            pieces[-1] += letter
+        words.append(r"\allowbreak{}".join(map(latex_text, pieces)))
+    return " ".join(words)
 
 
 class _Limits(NamedTuple):
@@ -122,26 +127,42 @@ def _width(table: Table, place: Place, limits: _Limits | None) -> float:
 
 def _floats(table: Table, place: Place, limits: _Limits | None) -> str:
     """One float, or several if the rows would run off the page."""
-    name_width = _column_widths(table, place, limits)[0]
-    caption_lines = math.ceil(5 * len(table.whole_caption) / place.width)
+    widths = _column_widths(table, place, limits)
+    caption_lines = math.ceil(
+        1.2 * _text_width(table.whole_caption, place._replace(size=9)) / place.width
+    )
     room = max(10, (place.height - _CAPTION_LINE * caption_lines) // (place.size + 2))
+
+    def lines_of(texts: list[str], widths: list[float]) -> int:
+        """Wrapped lines are not full, so there are more of them than the widths suggest."""
+        shares = [
+            _text_width(text, place) / (width + 0.01)
+            for text, width in zip(texts, widths, strict=False)
+        ]
+        return max((math.ceil(1.4 * share) for share in shares if share > 1), default=1)
+
     pages: list[list[Panel]] = [[]]
     used = 0.0
     for panel in table.panels:
-        head = 2 + 1.3 * bool(panel.spans) + 2 * bool(limits)
+        head = 1.0 + lines_of(panel.header, widths)
+        if panel.spans:
+            unit = panel.span_width
+            rooms = [
+                sum(widths[k : k + unit]) + 2 * place.gap * (unit - 1)
+                for k in range(1, len(widths), unit)
+            ]
+            head += 0.5 + lines_of(panel.spans, rooms)
         pages[-1].append(replace(panel, rows=[]))
         used += head
         for row in panel.rows:
-            lines = (
-                math.ceil(1.2 * _text_width(row[0].text, place) / name_width - 0.2) if limits else 1
-            )
+            lines = lines_of([cell.text for cell in row], widths)
             if used + lines > room:
                 if not pages[-1][-1].rows:
                     pages[-1].pop()
                 pages.append([replace(panel, rows=[])])
                 used = head
             pages[-1][-1].rows.append(row)
-            used += max(1, lines)
+            used += lines
     label = table.label or f"tab:{table.name}"
     floats = []
     for number, panels in enumerate(filter(None, pages), 1):
@@ -157,7 +178,11 @@ def _float(table: Table, caption: str, label: str, place: Place, limits: _Limits
 
     def cell_text(cell: Cell, width: float, alignment: str) -> str:
         is_wrapped = _text_width(cell.text, place, cell.bold) > width + 0.01
-        text = breakable(cell.text, 12) if is_wrapped else latex_text(cell.text)
+        text = (
+            breakable(cell.text, 0.9 * width / place.size / _STRETCH[place.size])
+            if is_wrapped
+            else latex_text(cell.text)
+        )
         if cell.bold:
             text = rf"\textbf{{{text}}}"
         elif cell.underlined:

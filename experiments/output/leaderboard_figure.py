@@ -4,8 +4,10 @@ import numpy as np
 import pandas as pd
 from matplotlib.colors import PowerNorm
 
+from ..analysis.caveats import FAILED, OUTDATED
 from ..analysis.comparison import Contest
-from .escape import slug
+from .comparison_tables import contest_notes
+from .escape import plain_name
 from .plotting import Plot, literal, panels
 
 _DARK_FROM = 40  # points above the best
@@ -14,15 +16,19 @@ _DARK_FROM = 40  # points above the best
 def leaderboard_figure(contest: Contest) -> Plot:
     """A grid of errors, the best method first. Colour shows the distance to a set's best."""
     errors = pd.DataFrame(
-        {contest.label(m): contest.scores(m)["error_pct"] for m in contest.methods}
+        {
+            contest.label(m) + contest.basis(m).marks: contest.scores(m)["error_pct"]
+            for m in contest.methods
+        }
     ).T
     errors = errors.assign(mean=errors.mean(axis=1)).sort_values("mean")
-    behind = (errors - errors.min()).to_numpy()
+    is_marked = errors.index.str.endswith((OUTDATED, FAILED))
+    behind = (errors - errors[~is_marked].min().fillna(0)).clip(lower=0).to_numpy()
     figure, [axes] = panels(1, 1, 4 + 0.5 * errors.shape[1], 2.2 + 0.3 * len(errors))
     image = axes.imshow(behind, cmap="Oranges", norm=PowerNorm(0.7, 0, 70), aspect="auto")
     for (row, column), error in np.ndenumerate(errors.to_numpy()):
         ink = "white" if behind[row, column] > _DARK_FROM else "black"
-        weight = "bold" if behind[row, column] == 0 else "normal"
+        weight = "bold" if behind[row, column] == 0 and not is_marked[row] else "normal"
         style = {"color": ink, "weight": weight, "size": 8.5}
         axes.text(column, row, f"{error:.1f}", ha="center", va="center", **style)
     axes.set_xticks(range(errors.shape[1]), map(literal, errors.columns), rotation=40, ha="right")
@@ -30,4 +36,5 @@ def leaderboard_figure(contest: Contest) -> Plot:
     axes.set_title(literal(f"Clustering error (%) on {contest.title}"))
     figure.colorbar(image, label="points above the best", shrink=0.7)
     caption = f"Mean error, with the best of each column in bold. {contest.coverage()}"
-    return Plot(f"{slug(contest.name)}_leaderboard", caption, figure)
+    caption = " ".join([caption, *contest_notes([contest])])
+    return Plot(f"{plain_name(contest.name)}_leaderboard", caption, figure)

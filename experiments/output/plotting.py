@@ -2,15 +2,46 @@
 
 import io
 import math
+import textwrap
+from collections import Counter
+from collections.abc import Callable, Iterable
+from functools import wraps
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, ParamSpec, TypeVar
 
+import matplotlib
 import numpy as np
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.transforms import Bbox
 
 from ..records.atomic import write_whole
+
+COLUMN, PAGE = 3.25, 6.75  # the widths of a two-column paper, in inches
+# Okabe and Ito's colours stay apart for the colour-blind. Markers and dashes do so in grey print.
+COLOURS = ["#0072B2", "#E69F00", "#000000", "#56B4E9", "#D55E00", "#009E73", "#CC79A7"]
+MARKERS = "osD^vP<X>*"
+DASHES = ["-", "--", "-.", ":"]
+_PRINT: Any = {
+    **dict.fromkeys(["font.size", "axes.titlesize", "figure.titlesize", "figure.labelsize"], 8),
+    **dict.fromkeys(["xtick.labelsize", "ytick.labelsize", "legend.fontsize"], 7.5),
+    "axes.prop_cycle": matplotlib.cycler(color=COLOURS),
+    "lines.markersize": 3.5,
+    "lines.linewidth": 1.2,
+    "legend.frameon": False,
+}
+_LETTERS_AN_INCH = 14
+
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
+
+
+class PaperFigure(Figure):
+    """Whoever saves it gets TrueType fonts, since some publishers refuse those of Type 3."""
+
+    def savefig(self, *arguments: Any, **options: Any) -> None:
+        with matplotlib.rc_context({"pdf.fonttype": 42, "ps.fonttype": 42}):
+            super().savefig(*arguments, **options)
 
 
 class Plot(NamedTuple):
@@ -20,13 +51,65 @@ class Plot(NamedTuple):
     caption: str
     figure: Figure
 
+    @property
+    def is_wide(self) -> bool:
+        """Whether it is made for both columns of a paper."""
+        return bool(self.figure.get_figwidth() > COLUMN)
+
+    def rendered(self, kind: str) -> bytes:
+        """The content of a file of this format."""
+        return rendered(self.figure, kind)
+
+
+def for_print(draw: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """Let a function draw in the type sizes and colours of a figure at its printed size."""
+
+    @wraps(draw)
+    def styled(*arguments: Arguments.args, **options: Arguments.kwargs) -> Result:
+        with matplotlib.rc_context(_PRINT):
+            return draw(*arguments, **options)
+
+    return styled
+
 
 def panels(
-    rows: int, columns: int, width: float, height: float, **options: Any
+    rows: int, columns: int, width: float, height: float, in_pyplot: bool = False, **options: Any
 ) -> tuple[Figure, Any]:
-    """A figure, and its axes as a flat array."""
-    figure = Figure(figsize=(width, height), layout="constrained")
-    return figure, figure.subplots(rows, columns, squeeze=False, **options).ravel()
+    """A figure, and its axes as a flat array. Only one ``in_pyplot`` can be shown on a screen."""
+    settings: dict[str, Any] = {"figsize": (width, height), "layout": "constrained"}
+    settings["dpi"] = 220 if width <= COLUMN else 150 if width <= PAGE else 110
+    if in_pyplot:
+        import matplotlib.pyplot as plt
+
+        figure = plt.figure(FigureClass=PaperFigure, **settings)
+    else:
+        figure = PaperFigure(**settings)
+    axes = figure.subplots(rows, columns, squeeze=False, **options).ravel()
+    for panel in axes:  # ticks are made when the figure is drawn, and the style is gone by then
+        panel.tick_params(which="both", labelsize=matplotlib.rcParams["xtick.labelsize"])
+    return figure, axes
+
+
+def with_distinct_names(plots: Iterable[Plot]) -> list[Plot]:
+    """A name that comes again gets a number."""
+    seen: Counter[str] = Counter()
+    found = []
+    for plot in plots:
+        seen[plot.name] += 1
+        count = seen[plot.name]
+        found.append(plot if count == 1 else plot._replace(name=f"{plot.name}_{count}"))
+    return found
+
+
+def wrapped(text: str, figure: Any, share: float = 1.0) -> str:
+    """Literal text, in lines that fit this share of a figure's width."""
+    inches = figure.get_figure().get_figwidth() * share
+    return literal(textwrap.fill(text, int(_LETTERS_AN_INCH * inches)))
+
+
+def set_title(axes: Any, text: str) -> None:
+    """A title that stays within the figure."""
+    axes.set_title(wrapped(text, axes.figure, 0.85))
 
 
 def literal(text: str) -> str:
@@ -38,11 +121,14 @@ def label_points(axes: Any, points: dict[str, tuple[float, float]]) -> None:
     """Write each point's name at the nearest place where it covers no other point or name."""
     axes.figure.draw_without_rendering()
     frame = axes.get_window_extent()
-    taken = [Bbox([xy - 5, xy + 5]) for xy in axes.transData.transform(list(points.values()))]
-    places = [(dx, dy) for dy in (0, 9, -9, 18, -18, 28, -28, 40, -40) for dx in (7, -7, 24, -24)]
+    reach = axes.figure.dpi / 30
+    taken = [
+        Bbox([xy - reach, xy + reach]) for xy in axes.transData.transform(list(points.values()))
+    ]
+    places = [(dx, dy) for dy in (0, 9, -9, 18, -18, 28, -28, 40, -40) for dx in (5, -5, 20, -20)]
     for name, point in points.items():
         text = axes.annotate(
-            literal(name), point, places[0], textcoords="offset points", va="center", size="small"
+            literal(name), point, places[0], textcoords="offset points", va="center"
         )
         for dx, dy in sorted(places, key=lambda place: math.hypot(*place)):
             text.set(position=(dx, dy), ha="left" if dx > 0 else "right")
@@ -51,7 +137,7 @@ def label_points(axes: Any, points: dict[str, tuple[float, float]]) -> None:
             if inside and not box.count_overlaps(taken):
                 break
         taken.append(box)
-        if (abs(dx), dy) != (7, 0):
+        if (abs(dx), dy) != (5, 0):
             line = {"arrowstyle": "-", "color": "grey", "linewidth": 0.6, "shrinkA": 0}
             axes.annotate("", point, (dx, dy), textcoords="offset points", arrowprops=line)
 
@@ -84,7 +170,7 @@ def rendered(figure: Figure, kind: str) -> bytes:
     """The content of a file of this format, with no date inside."""
     buffer = io.BytesIO()
     extra: dict[str, Any] = {"metadata": {"CreationDate": None}} if kind == "pdf" else {}
-    figure.savefig(buffer, format=kind, dpi=110, **extra)
+    figure.savefig(buffer, format=kind, dpi="figure", **extra)
     return buffer.getvalue()
 
 

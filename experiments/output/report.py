@@ -14,7 +14,7 @@ from ...conf.catalog import catalog
 from ..analysis.runs import Runs
 from ..records.atomic import write_whole
 from ..records.configuration import Configuration
-from ..records.names import counted, dataset_fact
+from ..records.names import counted
 from .plotting import Plot, save
 from .table import Table
 
@@ -28,15 +28,14 @@ class Verdict(NamedTuple):
     sentence: str
     claims: list[tuple[str, str]]
     plot: Plot
+    leads: bool  # whether the page opens with it
 
 
 def write_page(
     folder: Path,
     runs: Runs,
-    problems: pd.DataFrame,
     tables: list[Table],
     plots: list[Plot],
-    notes: list[str],
     verdict: Verdict | None,
 ) -> Path:
     """Write report.html, and each figure as PNG and PDF."""
@@ -51,44 +50,46 @@ def write_page(
     )
     page = template.render(
         verdict=verdict,
-        coverage=[*_coverage_lines(problems), *notes],
+        coverage=list(_coverage_lines(runs)),
         tables=tables,
         opening=[picture(verdict.plot)] if verdict else [],
         figures=list(map(picture, plots)),
-        problem_lists=list(_problem_lists(runs, problems)),
+        problem_lists=list(_problem_lists(runs)),
         environments=[json.loads(text) for text in sorted(set(runs.records["environment"]))],
     )
     write_whole(folder / "report.html", page)
     return folder / "report.html"
 
 
-def _coverage_lines(problems: pd.DataFrame) -> Iterator[str]:
-    for _, of_dataset in problems.groupby("dataset"):
-        counts = of_dataset.groupby("config_id").size()
-        line = (
-            f"{dataset_fact(of_dataset, 'title')}: {counted(of_dataset['trials'].sum(), 'fit')} "
-            f"of {counted(len(counts), 'configuration')}"
-        )
-        if partial := (counts < sum(dataset_fact(of_dataset, "totals").values())).sum():
+def _by_dataset(runs: Runs) -> list[list[Configuration]]:
+    names = sorted({config.dataset for config in runs.configs})
+    return [[config for config in runs.configs if config.dataset == name] for name in names]
+
+
+def _coverage_lines(runs: Runs) -> Iterator[str]:
+    for configs in _by_dataset(runs):
+        fits = counted(sum(len(runs.fits(config)) for config in configs), "fit")
+        line = f"{configs[0].fact('title')}: {fits} of {counted(len(configs), 'configuration')}"
+        if partial := sum(len(runs.scores(c)) < sum(c.fact("totals").values()) for c in configs):
             line += f", of which {partial} cover only part of the problems"
         yield line + "."
 
 
-def _problem_lists(runs: Runs, all_problems: pd.DataFrame) -> Iterator[dict[str, Any]]:
+def _problem_lists(runs: Runs) -> Iterator[dict[str, Any]]:
     """For each data set, the problems with the errors of its main configurations."""
-    for dataset, problems in all_problems.groupby("dataset"):
-        configs = sorted((c for c in runs.configs if c.dataset == dataset), key=prominence)
+    for of_dataset in _by_dataset(runs):
+        configs = sorted((config for config in of_dataset if not config.definition), key=prominence)
         configs = [c for c in configs if c.condition == configs[0].condition][:_MOST_COLUMNS]
-        errors = problems.pivot(
-            index=["problem", "group", "n_points"], columns="config_id", values="error_pct"
-        )
-        errors = errors[[config.id for config in configs]].dropna(how="all")
+        if not configs:
+            continue
+        tables = (runs.scores(c).set_index(["group", "n_points"], append=True) for c in configs)
+        errors = pd.concat([table["error_pct"] for table in tables], axis=1, ignore_index=True)
         errors = errors.sort_values(list(errors.columns), ascending=False)
         yield {
             "title": configs[0].data_title,
             "columns": [config.label for config in configs],
             "rows": [
-                (*key, ["" if v != v else f"{v:.2f}" for v in row])
+                (*key, ["" if math.isnan(value) else f"{value:.2f}" for value in row])
                 for key, row in errors.iterrows()
             ],
         }

@@ -1,6 +1,5 @@
 """Every general figure that the records of a folder can fill."""
 
-from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
 
@@ -9,8 +8,8 @@ from ..analysis.curves import swept_curves
 from ..analysis.runs import NothingSharedError, Runs
 from .curve_figures import curve_plots
 from .leaderboard_figure import leaderboard_figure
-from .plotting import Plot
-from .time_figure import time_plot
+from .plotting import Plot, with_distinct_names
+from .time_figure import time_plots
 
 
 def result_figures(runs: Runs) -> Iterator[Plot]:
@@ -19,6 +18,7 @@ def result_figures(runs: Runs) -> Iterator[Plot]:
         configs = [c for c in runs.configs if c.dataset == dataset and c.is_contender]
         usual = min(configs, key=lambda config: len(config.condition), default=None)
         rivals = [c for c in configs if usual and c.condition == usual.condition]
+        rivals = [config for config in rivals if "earlier" not in config.changed]
         if len(defaults := [c for c in rivals if not c.method_changes]) > 1:
             rivals = defaults
         if len(rivals) > 1:
@@ -27,8 +27,5 @@ def result_figures(runs: Runs) -> Iterator[Plot]:
                 contest.name = dataset
                 if contest.is_of_sets:
                     yield leaderboard_figure(contest)
-                yield time_plot(contest)
-    seen: Counter[tuple[str, ...]] = Counter()
-    for curves in swept_curves(runs):
-        seen[key := (curves.dataset, *curves.keys)] += 1
-        yield from curve_plots(curves, f"_{seen[key]}" if seen[key] > 1 else "")
+                yield from time_plots(contest)
+    yield from with_distinct_names(p for c in swept_curves(runs) for p in curve_plots(c))

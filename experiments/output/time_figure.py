@@ -1,32 +1,46 @@
 """Error against time."""
 
 from ..analysis.comparison import Contest
+from ..analysis.measures import TIME
 from ..records.names import counted
-from .escape import slug
-from .plotting import Plot, label_points, literal, panels
+from .comparison_tables import contest_notes
+from .escape import plain_name
+from .plotting import COLUMN, PAGE, Plot, for_print, label_points, panels, set_title
 
 _TICKS = [0, 0.5, 1, 2, 5, 10, 20, 50]
 _WIDE_RANGE = 6  # the ratio of the errors beyond which the axis is logarithmic
+_MOST_IN_A_COLUMN = 10  # methods
 
 
-def time_plot(contest: Contest) -> Plot:
-    """A point for each method."""
+@for_print
+def time_plots(contest: Contest) -> list[Plot]:
+    """A point for each method. There is no figure if none has a time."""
     points = {}
     for method in contest.methods:
-        scores = contest.scores(method)
-        points[contest.label(method)] = scores["seconds"].mean(), scores["error_pct"].mean()
+        scores, basis = contest.scores(method), contest.basis(method)
+        if not basis.is_imported:
+            points[basis.label + basis.marks] = scores["seconds"].mean(), scores["error_pct"].mean()
+    if not points:
+        return []
     times, errors = zip(*points.values(), strict=True)
-    figure, [axes] = panels(1, 1, 9, 5.6)
+    size = (COLUMN, 2.3) if len(points) <= _MOST_IN_A_COLUMN else (PAGE, 4.2)
+    figure, [axes] = panels(1, 1, *size)
     axes.plot(times, errors, "o")
+    axes.margins(x=0.25, y=0.15)
     if max(errors) > _WIDE_RANGE * min(errors):
         axes.set_yscale("symlog", linthresh=0.5, linscale=0.3)
         axes.set_yticks(_TICKS, map(str, _TICKS))
         axes.set_ylim(0, 100)
-    axes.set(xscale="log", xlabel="processor time for one fit (s)", ylabel="mean error (%)")
+    axes.set(xscale="log", xlabel="Processor time for one fit (s)", ylabel="Mean error (%)")
+    axes.xaxis.set_major_formatter(lambda value, _: f"{value:g}")
+    between = "25" if max(times) < 30 * min(times) else ""  # the first digits of more ticks
+    axes.xaxis.set_minor_formatter(
+        lambda value, _: f"{value:g}" if f"{value:e}"[0] in between else ""
+    )
     covered = counted(len(contest.problems), "problem")
-    axes.set_title(literal(f"{contest.title}, {covered}"))
+    set_title(axes, f"{contest.title}, {covered}")
     axes.grid(alpha=0.3)
-    axes.margins(x=0.15)
     label_points(axes, points)
     caption = f"Error against time on {contest.title}, over the {covered} that all these ran."
-    return Plot(f"{slug(contest.name)}_error_time", caption, figure)
+    caption = " ".join([caption, *contest_notes([contest], TIME)])
+    return [Plot(f"{plain_name(contest.name)}_error_time", caption, figure)]
