@@ -7,9 +7,11 @@ import gc
 import io
 import logging
 import os
+import re
 import signal
 import sys
 from collections.abc import Sequence
+from functools import partial
 from importlib import import_module
 from pathlib import Path
 from types import ModuleType
@@ -19,14 +21,18 @@ from rcur import __version__
 
 
 def _choices(group: str) -> str:
+    """The names of a group's files, less those that only serve to explain the paper's figures."""
     folder = Path(__file__).parent.parent / "conf" / group
-    return ", ".join(sorted(path.stem for path in folder.glob("*.yaml")))
+    hidden = re.compile(r"^(diagnostic: true|listed: false)", re.MULTILINE)
+    paths = (path for path in folder.glob("*.yaml") if not hidden.search(path.read_text("utf-8")))
+    return ", ".join(sorted(path.stem for path in paths))
 
 
 _RUN_SETTINGS = f"""\
 settings:
   dataset=      {_choices("dataset")}
-                (by default hopkins if it is there, else simulated)
+                By default hopkins if it is there, else simulated. suite and wide hold 10 and
+                22 real sets of images, texts and tables. file takes your own path=.
   method=       {_choices("method")}
   experiment=   {_choices("experiment")}
   sampler=      uniform, lev, len, deim
@@ -39,10 +45,11 @@ settings:
   dataset.missing=SHARE   remove this share of the observations at random
   dataset.added_noise=SIZE  dataset.outliers=SHARE   add noise, or points that belong nowhere
   grid=true     also run each method with every setting of its grid
+  graphs=true   also record two measures of each graph, and keep a picture of it
   features=scattering   the form of the data for every method
   subjects=[2,3]  sizes of Yale B problems
   engine=       {_choices("engine")}
-  n_jobs=-1  data_dir=DIR  results_dir=outputs  path=FILE
+  n_jobs=-1  data_dir=DIR  results_dir=outputs  path=FILE, FOLDER or PATTERN
   method.KEY=, dataset.KEY=, engine.KEY=   any key that --cfg shows
 
 examples:
@@ -54,8 +61,17 @@ examples:
 _SIMPLE = {
     "compare": (
         "put methods side by side, with paired tests, tuning and figures",
-        "methods=mine,ssc,lsr:lam=1 datasets=hopkins,yaleb measures=error,nmi,ari,time "
-        "over=lam,k by_group=false reference=true results_dir=outputs out=DIR",
+        "methods=mine,ssc,lsr:lam=1 datasets=hopkins,yaleb measures=error,acc,nmi,ari,time "
+        "spread=trials over=lam,k by_group=false label=tab:main caption=TEXT affinities=PROBLEM "
+        "reference=true results_dir=outputs out=DIR",
+    ),
+    "export": (
+        "write problems without their true labels, for a method that runs elsewhere",
+        "dataset=NAME out=problems, and any settings of the data, such as limit=6",
+    ),
+    "import": (
+        "score the labels that such a method found",
+        "name=METHOD labels=FOLDER results_dir=outputs, and the data's settings as for export",
     ),
     "tables": ("write records.csv and the tables from stored records", "results_dir=outputs"),
     "report": ("write report.html and the figures", "results_dir=outputs data_dir=DIR"),
@@ -154,7 +170,11 @@ def _parser() -> argparse.ArgumentParser:
     for name, (summary, settings) in _SIMPLE.items():
         simple = command(name, summary)
         simple.add_argument("settings", nargs="*", metavar="key=value", help=settings)
-        if name in ("fetch", "leaderboard"):
+        if name in ("export", "import"):
+            simple.add_argument(
+                "-m", "--multirun", action="store_true", help="a subfolder for each"
+            )
+        if name in ("fetch", "leaderboard", "export", "import"):
             simple.add_argument(
                 "-cd", "--config-dir", metavar="DIR", help="a folder of your own configs"
             )
@@ -165,12 +185,21 @@ def _command(name: str, is_process: bool) -> ModuleType:
     """Imports make a great many lasting objects. Keeping the collector off them saves a tenth."""
     if is_process:
         gc.disable()
-    module = import_module(f"rcur.experiments.commands.{name}")
+    module = import_module(
+        f"rcur.experiments.commands.{'import_labels' if name == 'import' else name}"
+    )
     if is_process:
         gc.freeze()
         gc.enable()
         atexit.register(gc.freeze)  # nor need they be searched for cycles at the end
     return module
+
+
+def _on_termination(command: int, *_: Any) -> None:
+    """Stop as on Ctrl-C. A process that a method forked has this handler too, and just ends."""
+    if os.getpid() != command:
+        os._exit(128 + signal.SIGTERM)
+    raise KeyboardInterrupt
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -193,7 +222,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         "leaderboard",
     ):  # threadpoolctl cannot limit Apple's Accelerate later
         os.environ.setdefault("VECLIB_MAXIMUM_THREADS", "1")
-    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    previous = signal.signal(signal.SIGTERM, partial(_on_termination, os.getpid()))
     try:
         return int(_command(args.command, is_process=argv is None).main(args))
     except KeyboardInterrupt:

@@ -25,17 +25,29 @@ from ...datasets.reading.formats.base import ReadOptions
 from ...datasets.reading.gaps import missing_error
 from ...datasets.reading.load import load_file
 from ...datasets.reading.points import Points
+from ..methods.failure import Failure
+from ..methods.method import Method, fit_model, has_gaps, is_ours
+from ..methods.seeds import seeded
 from ..output.escape import csv_text
 from ..planning.config import Composer, allow_imports_from, key_of, refuse_launcher
 from ..planning.identity import method_of
 from ..planning.ignored import check_effects
-from ..planning.method import Method, has_gaps
 from ..records.atomic import write_whole
 
 _PATIENCE = 3.0  # seconds before a fit shows its progress
 _PLOT_FORMATS = (".png", ".pdf", ".svg", ".jpg")
 
-_FOR_SWEEPS = ("trials", "limit", "grid", "seed", "stale", "results_dir", "n_jobs", "engine")
+_FOR_SWEEPS = (
+    "trials",
+    "limit",
+    "grid",
+    "graphs",
+    "seed",
+    "stale",
+    "results_dir",
+    "n_jobs",
+    "engine",
+)
 # Here flags say how to read the file, and the data is not corrupted.
 _DATA_FLAGS = {
     f"dataset.{key}"
@@ -99,13 +111,23 @@ def _describe(name: str, points: Points) -> None:
 
 def _fit(model: Any, method: Method, points: Points, args: Namespace) -> np.ndarray:
     X = points.for_methods()
-    with shown(args.method, delay=_PATIENCE), warnings.catch_warnings():
+    with shown(args.method, delay=_PATIENCE), warnings.catch_warnings(), seeded(args.seed):
         warnings.simplefilter("ignore", NearEmptyClusterWarning)  # it is said of any method
         if method.imputes:
             _log.info("Filling %d missing entries by low-rank completion.", np.isnan(X).sum())
         X = method.prepared(X, None, args.seed)
         takes_sparse = hasattr(model, "__sklearn_tags__") and get_tags(model).input_tags.sparse
-        return np.asarray(model.fit_predict(X if takes_sparse else dense(X)))
+        try:
+            return fit_model(
+                model, X if takes_sparse else dense(X), args.clusters, args.seed
+            ).labels
+        except Exception as error:
+            if is_ours(method.target):
+                raise
+            failure = Failure.of(error)
+            raise ValueError(
+                f"{args.method} failed with {failure.message} {failure.frames}"
+            ) from error
 
 
 def _score(points: Points, labels: np.ndarray) -> None:
@@ -162,8 +184,11 @@ def _estimator(args: Namespace, points: Points) -> tuple[Any, Method]:
         able = [name for name, keys in methods.items() if keys.get("estimates_clusters")]
         able.sort(key=lambda name: methods[name].get("order", 0))
         raise ValueError(f"--clusters auto needs --method {' or '.join(able)}")
-    method = method_of(cfg)
-    model = method.build(args.clusters, check_integer("--seed", args.seed, minimum=0))
+    method = method_of(cfg).checked()
+    if not method.is_told:
+        _log.warning("Warning: %s is not told the number of clusters.", args.method)
+    with seeded(check_integer("--seed", args.seed, minimum=0)):
+        model = method.build(args.clusters, args.seed)
     if hasattr(model, "n_jobs"):
         model.n_jobs = args.n_jobs
     return model, method.for_gaps() if has_gaps(points.X) else method

@@ -1,5 +1,7 @@
 """rcur compare"""
 
+import os
+import sys
 from argparse import Namespace
 from pathlib import Path
 
@@ -9,7 +11,10 @@ from ..records.store import Store
 from ..results import load_results
 from . import parse_settings
 
-_KEYS = ("methods", "datasets", "measures", "over", "by_group", "reference", "results_dir", "out")
+_KEYS = (
+    *("methods", "datasets", "measures", "over", "by_group", "spread", "label", "caption"),
+    *("affinities", "reference", "results_dir", "out"),
+)
 
 
 def main(args: Namespace) -> int:
@@ -19,6 +24,9 @@ def main(args: Namespace) -> int:
         check_choice(key, settings.get(key, default).lower(), ("true", "false")) == "true"
         for key, default in (("reference", "true"), ("by_group", "false"))
     )
+    spread = settings.get("spread", "false").lower()
+    if "." in settings.get("measures", ""):  # a function of a module in the working directory
+        sys.path.append(os.getcwd())
     store = Store(settings.get("results_dir", "outputs"))
     only_reference = reference and "results_dir" not in settings and not store.files()
     if only_reference and "methods" not in settings:
@@ -32,9 +40,14 @@ def main(args: Namespace) -> int:
         settings.get("measures"),
         over=settings.get("over"),
         by_group=by_group,
+        spread={"true": True, "false": False}.get(spread, spread),
+        label=settings.get("label"),
+        caption=settings.get("caption"),
+        affinities=settings.get("affinities"),
     )
     for table in tables:
         if len(table.frame):
             print(table)
     print(f"Wrote the tables, as CSV, Markdown and LaTeX, and any figures in {folder}")
+    print(f"To see them in two columns: cd {folder} && pdflatex tables.tex")
     return 0

@@ -6,14 +6,15 @@ from importlib.util import find_spec
 
 from ...conf.catalog import catalog
 from ...datasets.download.locate import data_roots
-from ..analysis.runs import NothingSharedError, Runs
+from ..analysis.runs import NothingSharedError
+from ..analysis.selection import GRID
 from ..output.plotting import save
 from ..output.result_figures import result_figures
 from ..planning.config import Composer, key_of
-from ..records.current import current_records
 from ..records.store import Store
-from ..results import GRID, Results
+from ..results import Results
 from .run import main as run
+from .tables import folder_runs
 
 _log = logging.getLogger("rcur")
 
@@ -56,23 +57,26 @@ def _methods(config_dir: str | None) -> list[str]:
 
 def write_leaderboard(store: Store) -> None:
     """For each set of sets, a figure at the defaults, and a table of what tuning gains."""
-    records = current_records(store)
-    if not len(records):
+    runs = folder_runs(store)
+    if runs is None:
         return
-    runs = Runs(records)
     for plot in result_figures(runs):
         if plot.name.endswith("_leaderboard"):
             for suffix in ("pdf", "png"):
                 save(plot.figure, path := store.folder / "figures" / f"{plot.name}.{suffix}")
             print(f"The leaderboard is {store.folder / 'tables' / plot.name}.md and {path}")
     for dataset, config in {c.dataset: c for c in runs.configs if c.fact("leaderboard")}.items():
-        of_dataset = records[records["dataset"] == dataset].assign(reference=False)
+        of_dataset = runs.records[runs.records["dataset"] == dataset]
         forms = [dataset]
         if of_dataset["problem"].isin(config.fact("subtotals", {}).get("test", [])).any():
             forms.append(f"{dataset}:group=test")
         folder = store.folder / "leaderboard" / dataset
         try:
-            print(Results(of_dataset).write(folder, None, forms, ["error", "time"], over=GRID)[-1])
+            print(
+                Results(of_dataset, runs.failures).write(
+                    folder, None, forms, ["error", "time"], over=GRID
+                )[-1]
+            )
         except NothingSharedError as error:  # runs with other limits or data share this folder
             _log.warning("There is no table of tuning for %s: %s", dataset, error)
             continue

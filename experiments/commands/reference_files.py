@@ -18,6 +18,7 @@ _PAPERS_TABLE = re.compile(r"table\d_|comparison_table|claims|replica_|causes_")
 _WITHOUT_GRID = ("auto", "rcur_plus")
 _CURVES = "rcur_motion,rcur,rsim,ssc,edsc_h"
 _MOTION = "rcur_motion,rcur_plus,rcur,sim,rsim,ssc,lrr,lrr_h,edsc,edsc_h,ensc,ssc_omp,lsr,tsc"
+_MOTION += ",bdr,ekss"
 
 
 def comparisons() -> dict[str, dict[str, Any]]:
@@ -57,7 +58,7 @@ def write_manual_files(reference: Store) -> None:
                 shutil.copyfile(path, reference.folder / relative)
                 kept.append(relative)
         order = re.findall(r"input\{(.*?)\}", (made / "tables.tex").read_text("utf-8"))
-    document = latex_document([table for table in order if table in kept])
+    document = latex_document([rf"\input{{{table}}}" for table in order if table in kept])
     (reference.folder / "tables.tex").write_text(document, "utf-8")
 
 

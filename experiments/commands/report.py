@@ -3,9 +3,9 @@
 from argparse import Namespace
 from pathlib import Path
 
+from ...conf.catalog import catalog
 from ...datasets.download.locate import Location
-from ..analysis.aggregate import per_problem, summarise
-from ..analysis.caveats import caveats
+from ..analysis.aggregate import summarise
 from ..analysis.runs import Runs
 from ..output.mistakes_figure import mistakes_plot
 from ..output.plotting import Plot
@@ -17,11 +17,12 @@ from ..paper.sampler_figures import sampler_figures
 from ..paper.verdict_figure import paper_figure
 from ..paper.verdicts import verdict_counts
 from ..planning.config import Composer, quoted
-from ..planning.planner import Planner
-from ..records.current import current_records
+from ..planning.data import Loader
+from ..records.configuration import Configuration
+from ..records.names import method_facts
 from ..records.store import Store
 from . import parse_settings
-from .tables import all_tables, source_and_target
+from .tables import all_tables, folder_runs, source_and_target
 
 
 def main(args: Namespace) -> int:
@@ -34,39 +35,47 @@ def main(args: Namespace) -> int:
 
 def write_report(store: Store, folder: Path, data_dir: Location = None) -> Path:
     """Write report.html, and each figure as PNG and PDF."""
-    records = current_records(store)
-    if not len(records):
+    runs = folder_runs(store)
+    if runs is None:
         raise ValueError(f"{store.folder} holds no usable records; start a run with `rcur run`")
-    problems, cells, notes = per_problem(records), summarise(records), caveats(records)
-    runs, findings = Runs(records), Findings(problems, cells)
-    plots, verdict = list(result_figures(runs)), None
+    cells = summarise(runs)
+    findings = Findings(runs, cells)
+    plots, tables, verdict = list(result_figures(runs)), all_tables(runs, cells, findings), None
+    is_users = any(map(_is_users, runs.configs))
+    if is_users:  # their own tables come before the paper's
+        tables.sort(key=lambda table: not table.name.endswith(("_all_methods", "_shared")))
     if findings.has_comparison:
         [plot] = paper_figure(findings.comparison)
-        verdict = Verdict(
-            SOURCE, verdict_counts(findings.comparison), list(findings.claim_lines()), plot
-        )
-        plots += [*sampler_figures(cells), *simulated_figures()]
+        sentence, claims = verdict_counts(findings.comparison), list(findings.claim_lines())
+        verdict = Verdict(SOURCE, sentence, claims, plot, leads=not is_users)
+        if not is_users:
+            plots += [*sampler_figures(cells), *simulated_figures()]
     if not Store(folder).is_reference:  # they show third-party data, which is not committed
         plots += _worst_fit(runs, data_dir)
         plots += face_figures(cells, data_dir)
-    tables = all_tables(runs, cells, findings, notes)
-    return write_page(folder, runs, problems, tables, plots, notes, verdict)
+    return write_page(folder, runs, tables, plots, verdict)
+
+
+def _is_users(config: Configuration) -> bool:
+    """Whether its method or its data is none of the project's."""
+    is_our_data = config.dataset in catalog("dataset") and not config.fact("separate_sets")
+    return not (is_our_data and config.method in catalog("method") and method_facts(config.row))
 
 
 def _worst_fit(runs: Runs, data_dir: Location) -> list[Plot]:
     """The mistakes of the foremost method that ran on tracks, if its data is at hand."""
     composer = Composer()
     for config in sorted(runs.configs, key=prominence):
-        fits = runs.fits([config])
+        fits = runs.fits(config)
         worst = fits.iloc[fits["error_pct"].argmax()]
-        if config.fact("kind") != "motion" or not len(worst["labels"]):
+        if config.definition or config.fact("kind") != "motion" or not len(worst["labels"]):
             continue
         words = [f"dataset={config.dataset}"]
         words += [f"++dataset.{pair}" for pair in config.pairs(config.data_changes)]
         if data_dir is not None:
             words.append(f"data_dir={quoted(data_dir)}")
         try:
-            problems, prints = Planner(composer).problems(composer.one(words)["dataset"])
+            problems, prints, _ = Loader().load(composer.one(words))
         except ValueError:  # the data is absent, or is a user's own, whose path is not kept
             continue
         for problem in problems:

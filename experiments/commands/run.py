@@ -20,7 +20,12 @@ def main(args: Namespace) -> int:
     configs = composer.sweep(settings, args.multirun)
     if args.cfg:
         shown = (
-            {k: v for k, v in cfg.items() if k not in ("overrides", "used")} for cfg in configs
+            {
+                k: v
+                for k, v in cfg.items()
+                if k not in ("overrides", "used", "as_written", "paper_table")
+            }
+            for cfg in configs
         )
         print(yaml.safe_dump_all(shown, sort_keys=False), end="")
         return 0
@@ -40,5 +45,5 @@ def main(args: Namespace) -> int:
     check_effects(args.settings, configs)
     failures = run_configs(composer, configs)
     if failures:
-        print(f"{failures} fits failed. The same command tries them again.", file=sys.stderr)
-    return int(failures > 0)
+        print(f"{len(failures)} fits failed. The same command tries them again.", file=sys.stderr)
+    return int(bool(failures))

@@ -2,14 +2,16 @@
 
 from argparse import Namespace
 from collections import defaultdict
+from itertools import product
 from typing import Any
 
 import pandas as pd
 
 from ..records.code.versions import differences, named, parsed, version_labels
-from ..records.current import counting_records, data_of, latest_fingerprints, with_aliases
+from ..records.current import counting_records, current_failures
+from ..records.earlier_formats import with_aliases
 from ..records.names import config_label
-from ..records.store import Store, record_keys
+from ..records.store import Store
 from . import parse_settings
 
 
@@ -21,32 +23,24 @@ def main(args: Namespace) -> int:
         raise ValueError(f"{store.folder} holds no run; start one with `rcur run`")
     records = with_aliases(records, plans)
     used = counting_records(records, plans)
-    done, failures = set(record_keys(used)), store.failures()
-    latest = latest_fingerprints(records, plans)
+    failures = current_failures(store, used.assign(definition=""))
     configs: dict[str, Any] = {
         row["config_id"]: row
         for row in [*records.drop_duplicates("config_id").to_dict("records"), *plans]
     }
-    wanted = defaultdict(set)
-    planned = [
-        (plan["config_id"], problem, trial)
-        for plan in plans
-        for problem in plan["problems"]
-        for trial in range(plan["trials"])
-    ]
-    for config_id, problem, trial in [
-        *planned,
-        *((key[0], key[1], key[3]) for key in record_keys(records)),
-    ]:
-        fingerprint = latest[data_of(configs[config_id]["config"]), problem]
-        wanted[config_id].add((config_id, problem, fingerprint, trial))
-    rows, messages = [], []
-    for config_id, keys in wanted.items():
-        label = config_label(configs[config_id])
-        failed = sorted((keys - done) & failures.keys())
-        counts = len(keys & done), len(failed), len(keys - done) - len(failed)
-        rows.append((configs[config_id]["dataset"], label, *counts))
-        messages += [f"FAILED {key[1]}, {label}, trial {key[3]}: {failures[key]}" for key in failed]
+    wanted = _fits_by_config(records)
+    for plan in plans:
+        wanted[plan["config_id"]].update(product(plan["problems"], range(plan["trials"])))
+    done, failed = _fits_by_config(used), _fits_by_config(failures)
+    rows = []
+    for config_id, fits in wanted.items():
+        counts = len(done[config_id]), len(failed[config_id])
+        config = configs[config_id]
+        rows.append((config["dataset"], config_label(config), *counts, len(fits) - sum(counts)))
+    messages = sorted(
+        f"FAILED {f.problem}, {config_label(configs[f.config_id])}, trial {f.trial}: {f.message}"
+        for f in failures.itertuples()
+    )
     table = pd.DataFrame(sorted(rows), columns=["dataset", "method", "done", "failed", "missing"])
     print(table.to_string(index=False))
     print("In all: " + ", ".join(f"{table[k].sum():,} {k}" for k in table.columns[2:]) + ".")
@@ -56,6 +50,13 @@ def main(args: Namespace) -> int:
     for path in sorted(store.folder.glob("damaged/*")):
         print(f"Damaged, and set aside: {path}")
     return 0
+
+
+def _fits_by_config(frame: pd.DataFrame) -> defaultdict[str, set[tuple[str, int]]]:
+    fits = defaultdict(set)
+    for config_id, problem, trial in frame[["config_id", "problem", "trial"]].to_numpy():
+        fits[config_id].add((problem, trial))
+    return fits
 
 
 def _show_versions(records: pd.DataFrame, used: pd.DataFrame, plans: list[dict[str, Any]]) -> None:

@@ -1,73 +1,86 @@
-"""Runs configs here or through a launcher, prints their figures, and rewrites the tables."""
+"""Runs configs, rewrites the tables, and ends with the figures that were asked for."""
 
-from functools import partial
+import logging
 
-from hydra._internal.hydra import Hydra
+import pandas as pd
 from hydra.utils import get_object
-from omegaconf import DictConfig
 
 from ..analysis.aggregate import summarise
 from ..analysis.caveats import caveats
-from ..paper.console import job_summary
-from ..planning.config import PRIMARY, Composer, Config, allow_imports_from, wants_launcher
+from ..analysis.runs import Runs
+from ..methods.failure import Failure
+from ..output.console import sweep_summary
+from ..paper.console import job_summary, reproduction_summary
+from ..planning.config import Composer, Config, wants_launcher
+from ..planning.fairness import warnings_for
+from ..planning.jobs import Job
 from ..planning.planner import Planner
-from ..records.current import counting_records
 from ..records.store import Store, record_keys
+from ..running.launcher import launch
 from ..running.sweep import run_jobs
-from .tables import write_tables
+from .tables import write_tables, written_note
+
+_log = logging.getLogger(__name__)
 
 
-def run_configs(composer: Composer, configs: list[Config], summaries: bool = True) -> int:
-    """Run what the results folders lack. Returns the number of fits that failed."""
+def run_configs(composer: Composer, configs: list[Config], summaries: bool = True) -> list[Failure]:
+    """Run what the results folders lack. Returns the fits that failed."""
     if not configs:
         raise ValueError("these settings leave nothing to run")
     launched = [cfg for cfg in configs if wants_launcher(cfg)]
-    failures = _launch(composer, launched) if launched else 0
+    failures = launch(composer, launched, _run_launched) if launched else []
     for folder in dict.fromkeys(cfg["results_dir"] for cfg in configs):
-        store = Store(str(folder))
+        store, jobs = Store(str(folder)), []
         if here := [c for c in configs if c["results_dir"] == folder and not wants_launcher(c)]:
-            failures += _run(composer, here, store, summaries)
-        write_tables(store)
+            jobs, failed = _run(composer, here, store)
+            failures += failed
+        tables = {cfg.get("paper_table") for cfg in here}
+        finish(store, jobs, summaries, tables.pop() if len(tables) == 1 else None)
     return failures
 
 
-def _run(composer: Composer, configs: list[Config], store: Store, summaries: bool) -> int:
+def _run(
+    composer: Composer, configs: list[Config], store: Store
+) -> tuple[list[Job], list[Failure]]:
     settings = dict(configs[0]["engine"])
     if any(cfg["engine"] != settings for cfg in configs):
         raise ValueError("a sweep has one engine; give engine= and n_jobs= one value each")
     engine = get_object(settings.pop("_target_"))(**settings)
     jobs = Planner(composer).jobs(configs)
-    failures = run_jobs(jobs, store, engine)
-    records = counting_records(store.read(), [job.plan() for job in jobs])
+    for sentence in warnings_for(jobs):
+        _log.warning("%s", sentence)
+    return jobs, run_jobs(jobs, store, engine)
+
+
+def _run_launched(composer: Composer, cfg: Config) -> list[Failure]:
+    return _run(composer, [cfg], Store(str(cfg["results_dir"])))[1]
+
+
+def finish(store: Store, jobs: list[Job], summaries: bool, paper_table: int | None = None) -> None:
+    """Rewrite the folder's tables, and print the figures of these jobs' fits."""
+    runs = _asked_for(write_tables(store), jobs)
+    if runs is None:
+        print(written_note(store.folder))
+        return
+    cells = summarise(runs)
+    bases = list(cells.drop_duplicates("config_id")["basis"])
+    if paper_table and (answer := reproduction_summary(cells, paper_table, store.folder)):
+        print(*caveats([b for b in bases if b.marks or b.altered], ["trials"]), answer, sep="\n")
+        return
+    if summaries:
+        print((job_summary if len(runs.configs) == 1 else sweep_summary)(runs, cells))
+    for sentence in caveats(bases, ["trials"]):
+        print(sentence)
+    print(written_note(store.folder))
+
+
+def _asked_for(runs: Runs | None, jobs: list[Job]) -> Runs | None:
+    if runs is None:
+        return None
     asked = {task.key for job in jobs for task in job.tasks()}
+    records = runs.records[runs.records["definition"] == ""]
     records = records.loc[[key in asked for key in record_keys(records)]]
-    if len(records):
-        records = records.assign(variant=records["config_id"].map({j.id: j.variant for j in jobs}))
-        cells = summarise(records)
-        for config_id in dict.fromkeys(job.id for job in jobs) if summaries else ():
-            if config_id in set(cells["config_id"]):
-                print(job_summary(cells[cells["config_id"] == config_id]))
-        for sentence in caveats(records):
-            print(sentence)
-    return failures
-
-
-def _launched_job(config_dir: str | None, configs: list[Config], cfg: DictConfig) -> int:
-    allow_imports_from(config_dir)
-    config = configs[cfg["job"]]
-    return _run(Composer(config_dir), [config], Store(str(config["results_dir"])), True)
-
-
-def _launch(composer: Composer, configs: list[Config]) -> int:
-    """Make each config a job of its launcher, such as submitit's. Returns the failed fits."""
-    Planner(composer).jobs(configs)  # bad settings should fail here, and not in the queue
-    numbers = ",".join(map(str, range(len(configs))))
-    job = partial(_launched_job, composer.config_dir, configs)
-    # hydra.main would parse the command line again, which fails on Python 3.14.
-    hydra = Hydra("rcur", composer.loader)
-    try:
-        batches = hydra.multirun(PRIMARY, job, [*configs[0]["overrides"], f"+job={numbers}"])
-    except Exception as error:  # launchers fail in their own ways
-        cause = str(error).strip().rpartition("\n")[2]
-        raise OSError(f"the launcher failed: {cause}") from error
-    return sum(done.return_value for batch in batches for done in batch)
+    failed = pd.Series([key in asked for key in record_keys(runs.failures)], dtype=bool)
+    if len(records) == len(runs.records) and failed.all():
+        return runs
+    return Runs(records, runs.failures[failed]) if len(records) else None

@@ -1,0 +1,87 @@
+"""rcur import"""
+
+import json
+import math
+from argparse import Namespace
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from ..methods.answer import Answer
+from ..methods.imported import file_stem, read_answers
+from ..planning.jobs import Job, Task
+from ..planning.planner import Planner
+from ..records.code.versions import parsed
+from ..records.configuration import IMPORTED
+from ..records.current import counting_records
+from ..records.names import digest
+from ..records.store import Store
+from ..running.engines import Outcomes
+from ..running.environment import environment
+from ..running.fit import Fit
+from ..running.sweep import run_jobs
+from .exchange import data_configs
+from .sweep import finish
+
+Answers = dict[str, list[np.ndarray]]  # each problem's labels in each trial
+
+
+def main(args: Namespace) -> int:
+    """Score labels that were made elsewhere. Nothing is stored unless all of them can be read."""
+    composer, own, configs = data_configs(args, "name", "labels")
+    if own.keys() != {"name", "labels"}:
+        raise ValueError("give name= for the method, and labels= for the folder of its labels")
+    if len(folders := {str(cfg["results_dir"]) for cfg in configs.values()}) > 1:
+        raise ValueError("results_dir must be one folder")
+    store, method = Store(folders.pop()), {"_target_": IMPORTED, "name": own["name"]}
+    named = [
+        cfg | {"method": method, "choices": cfg["choices"] | {"method": own["name"]}}
+        for cfg in configs.values()
+    ]
+    jobs, answers = Planner(composer).jobs(named), {}
+    for subfolder, job in zip(configs, jobs, strict=True):
+        names = set(map(file_stem, job.fingerprints))
+        found = read_answers(Path(own["labels"]).expanduser() / subfolder, job.problems, names)
+        job.trials = len(found[job.problems[0].name])
+        job.code[f"the labels of {job.id}"] = _version(job, found, store)
+        answers[job.id] = found
+    run_jobs(jobs, store, _StoredLabels(answers))
+    finish(store, jobs, summaries=True)
+    return 0
+
+
+def _version(job: Job, answers: Answers, store: Store) -> str:
+    """More labels join those that count. If any label differs, all of them are a new version."""
+    records = counting_records(store.read(), store.plans())
+    records = records[records["config_id"] == job.id]
+    stored = records[["problem", "fingerprint", "trial", "labels"]].itertuples(index=False)
+    is_same = all(
+        np.array_equal(labels, answers[problem][trial])
+        for problem, fingerprint, trial, labels in stored
+        if problem in answers and fingerprint == job.fingerprints[problem] and trial < job.trials
+    )
+    if len(records) and is_same:
+        return parsed(records["code"].iloc[0])[f"the labels of {job.id}"]
+    return digest({name: np.array(trials).tolist() for name, trials in answers.items()})
+
+
+class _StoredLabels:
+    """An engine that fits nothing."""
+
+    def __init__(self, answers: dict[str, Answers]) -> None:
+        self._answers = answers
+
+    def run(self, tasks: Sequence[Task]) -> Outcomes:
+        for task in tasks:
+            fit = Fit(
+                answer=Answer(self._answers[task.job.id][task.problem.name][task.trial]),
+                seconds=math.nan,
+                wall_seconds=math.nan,
+                rank=-1,
+                n_iter=-1,
+                converged=-1,
+                environment=environment(),
+                code=json.dumps(task.job.code, sort_keys=True),
+            )
+            yield task, fit
