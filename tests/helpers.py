@@ -1,18 +1,27 @@
 """Small simulated stand-ins for the benchmarks, in their real layouts."""
 
+import json
 import shutil
+import subprocess
 from pathlib import Path
 
 import h5py
 import numpy as np
+import pandas as pd
+import pytest
 import scipy.io
 from PIL import Image
 
 from rcur.datasets import make_motion_scene
+from rcur.experiments.records.configuration import variant_of
+from rcur.experiments.records.file_format import COLUMNS
+from rcur.experiments.records.names import digest
 from rcur.experiments.records.store import Store
 
 ROOT = Path(__file__).resolve().parent.parent
 QUICK = ["dataset=simulated", "dataset.scenes=2", "trials=1"]
+SMALL = {"dataset": "simulated", "limit": 2, "trials": 1, "n_jobs": 1}
+needs_latex = pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
 
 
 def truth_arrays(bodies=2, seed=0):
@@ -82,3 +91,42 @@ def write_method(folder, name, body, settings=""):
         "        return np.random.default_rng(self.seed).integers(self.k, size=len(X))\n"
     )
     return ["--config-dir", str(folder), f"method={name}"]
+
+
+def made_up(method, errors, dataset="toy", about=None, data=None, seed=0, **changes):
+    """Made-up records of one configuration, from {problem or (group, problem): errors}."""
+    config = {"dataset": dataset, "data": data or {}, "data_variant": "", "method": method}
+    config |= {"params": {"lam": 1} | changes, "target": "t", "features": "raw", "seed": seed}
+    changed = {f"dataset.{key}": value for key, value in (data or {}).items()} | changes
+    changed |= {"seed": seed} if seed else {}
+    shared = {
+        **dict.fromkeys(COLUMNS, np.nan),
+        "config_id": digest(config),
+        "config": json.dumps(config),
+        "about": json.dumps({"title": dataset, "totals": {"a": 4}} | (about or {})),
+        "variant": variant_of("", changed, False),
+        "sampler": changes.get("sampler", ""),
+        "kappa": float(changes.get("kappa", "nan")),
+        **{"dataset": dataset, "method": method, "fingerprint": str(data), "graphs": False},
+        **{"code": "{}", "environment": "{}", "reference": False, "labels": np.empty(0)},
+        **{"nmi": 0.5, "ari": 0.5, "seconds": 1.0, "converged": -1, "n_points": 9},
+    }
+    places = (key if isinstance(key, tuple) else ("a", key) for key in errors)
+    return pd.DataFrame(
+        {**shared, "group": group, "problem": name, "trial": trial, "error_pct": error}
+        for (group, name), trials in zip(places, errors.values(), strict=True)
+        for trial, error in enumerate(np.atleast_1d(trials).astype(float))
+    )
+
+
+def compile_latex(folder, name="tables.tex"):
+    """The log of pdflatex, which must succeed."""
+    command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", name]
+    done = subprocess.run(command, cwd=folder, capture_output=True, text=True, errors="replace")
+    assert done.returncode == 0, done.stdout[-2000:]
+    return done.stdout
+
+
+def own(results):
+    """The user's fits, without the reference."""
+    return results.frame.query("not reference")

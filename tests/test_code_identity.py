@@ -15,10 +15,10 @@ import pytest
 
 from helpers import QUICK, ROOT, errors, write_hopkins, write_method
 from rcur.datasets import make_subspaces
+from rcur.experiments.methods.method import Method
 from rcur.experiments.planning.config import Composer
 from rcur.experiments.planning.identity import method_of
 from rcur.experiments.planning.jobs import Work
-from rcur.experiments.planning.method import Method
 from rcur.experiments.records.code.source import source_digest
 from rcur.experiments.records.current import current_records
 from rcur.experiments.records.store import Store
@@ -178,7 +178,7 @@ def test_a_process_that_holds_a_replaced_package_refuses_to_fit(rcur, tmp_path, 
     write_method(tmp_path / "own", "outdated", "import pack_e")
     sys.path.append(str(tmp_path / "own"))
     work = Work(Method("outdated.Method", {}), None, None, 2, 0, {}, "a new run")
-    assert "restart the worker" in run_work(work, np.eye(4))
+    assert "restart the worker" in run_work(work, np.eye(4)).message
 
 
 def test_an_edit_to_rcur_redoes_only_the_methods_that_use_it():

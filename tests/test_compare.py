@@ -1,6 +1,5 @@
 """Methods are compared like with like, tested and tuned honestly."""
 
-import json
 from pathlib import Path
 
 import numpy as np
@@ -8,27 +7,10 @@ import pandas as pd
 import pytest
 
 from helpers import QUICK, write_hopkins, write_method
+from helpers import made_up as fits
 from rcur.experiments import Results, load_results
 from rcur.experiments.analysis.significance import holm, paired, ranking
 from rcur.experiments.store import Store
-
-
-def fits(method, errors, dataset="toy", about=None, data=None, **changes):
-    """Made-up records of one configuration, from {problem: error}."""
-    params = {"lam": 1} | changes
-    config = {"dataset": dataset, "data": data or {}, "data_variant": "", "params": params}
-    config |= {"target": "t", "features": "raw", "seed": 0}
-    changed = {f"dataset.{key}": value for key, value in (data or {}).items()} | changes
-    shared = {
-        "config_id": f"{method} {config}",
-        "config": json.dumps(config),
-        "about": json.dumps({"title": dataset, "totals": {"a": 4}} | (about or {})),
-        "variant": ", ".join(f"{key}={value}" for key, value in changed.items()),
-        **{"dataset": dataset, "method": method, "sampler": "", "kappa": np.nan, "group": "a"},
-        **{"fingerprint": str(data), "code": "{}", "environment": "{}", "reference": False},
-        **{"nmi": 0.5, "ari": 0.5, "seconds": 1.0, "labels": None},
-    }
-    return pd.DataFrame({**shared, "problem": k, "error_pct": v} for k, v in errors.items())
 
 
 def results(*parts):

@@ -8,6 +8,7 @@ import pytest
 from helpers import ROOT
 from rcur.experiments import load_results
 from rcur.experiments.analysis.aggregate import select, summarise
+from rcur.experiments.analysis.runs import Runs
 from rcur.experiments.commands.reference_files import comparisons
 from rcur.experiments.paper.verdicts import (
     compare_causes,
@@ -25,7 +26,7 @@ REPRODUCTION = (ROOT / "docs/reproduction.md").read_text("utf-8")
 
 @pytest.fixture(scope="module")
 def cells():
-    return summarise(current_records(Store(ROOT / "results")))
+    return summarise(Runs(current_records(Store(ROOT / "results"))))
 
 
 def table_rows(text, heading):

@@ -50,7 +50,9 @@ def test_no_import_cycle_and_none_against_the_layers():
 BANNED = {
     "datasets.reading": "datasets.benchmarks datasets.download conf",
     "datasets.download": "datasets.benchmarks",
-    "experiments.records": "datasets experiments.planning experiments.running "
+    "experiments.methods": "experiments.planning experiments.running experiments.analysis "
+    "experiments.output experiments.paper",
+    "experiments.records": "datasets experiments.methods experiments.planning experiments.running "
     "experiments.analysis experiments.output experiments.paper",
     "experiments.planning": "experiments.running experiments.analysis experiments.output "
     "experiments.paper",

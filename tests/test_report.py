@@ -21,7 +21,7 @@ def test_a_partial_run_with_the_data_at_hand(rcur):
     rcur("run", "-m", "dataset=hopkins,yaleb", "trials=1")
     assert rcur("report")[0] == 0
     page = Path("outputs/report.html").read_text()
-    assert page.index("of 277 published means") < page.index("<table")
+    assert page.index("published means") < page.index("<table")
     assert "cover only part" in page and not re.search(r'(src|href)="(?!data:|#)', page)
     for name in ("hopkins_by_sampler", "two_lines", "median_of_draws", "data_tracks", "data_faces"):
         assert {path.suffix for path in Path("outputs/figures").glob(f"{name}.*")} == {

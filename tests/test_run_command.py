@@ -130,7 +130,7 @@ def test_changed_settings_are_kept_apart(rcur):
     for change in ("n_draws=9", "seed=1", "recipe=printed"):
         assert "0 already stored" in rcur("run", *QUICK, change)[1]
     table = Path("outputs/tables/simulated_all_methods.md").read_text()
-    assert table.count("| RCUR (") == 4 and "draws=9" in table
+    assert table.count("| RCUR (") == 3 and "| 4 | 2 |" in table and "draws=9" in table
 
 
 def test_changed_data_is_redone_and_never_mixed(rcur):

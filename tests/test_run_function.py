@@ -6,10 +6,10 @@ from sklearn.cluster import KMeans
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import Normalizer
 
+from helpers import SMALL, own
 from rcur.baselines import LSR
 from rcur.experiments import run
 
-SMALL = {"dataset": "simulated", "limit": 2, "trials": 1, "n_jobs": 1}
 CELL = """
 import numpy as np
 PARTS = {parts}
@@ -27,10 +27,6 @@ def from_notebook(parts):
     space = {"__name__": "__main__"}
     exec(CELL.format(parts=parts), space)
     return space["Mine"]
-
-
-def own(results):
-    return results.frame.query("not reference")
 
 
 @pytest.mark.parametrize("n_jobs", [1, 2])
@@ -75,7 +71,7 @@ class Forgetful:
     [
         ({"m": LSR()}, {"grid": {"lamb": [1]}}, ValueError, "no method here has a parameter lamb"),
         ({"m": LSR()}, {"lam": 5}, ValueError, "no setting lam"),
-        ({"m": Forgetful()}, {}, ValueError, "must keep its argument lam"),
+        ({"m": 5}, {}, ValueError, "give an estimator, a class or a function"),
         ({"m": Normalizer()}, {}, ValueError, "no fit_predict"),
         ([LSR()], {}, ValueError, "give each method a name"),
         ({"m": Forgetful}, {}, RuntimeError, "2 fits failed"),

@@ -1,17 +1,18 @@
-import json
 import shutil
-import subprocess
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 import pytest
 
-from helpers import ROOT
-from rcur.experiments.analysis.aggregate import per_problem, summarise
+import helpers
+from helpers import ROOT, compile_latex, needs_latex
+from rcur.experiments import Results
+from rcur.experiments.analysis import aggregate
+from rcur.experiments.analysis.runs import Runs
 from rcur.experiments.commands.verify import departures
 from rcur.experiments.output.escape import latex_text
 from rcur.experiments.output.files import write_table_files
+from rcur.experiments.output.latex import ON_A_PAGE, latex
 from rcur.experiments.output.table import Cell, Panel, Table
 from rcur.experiments.paper.claims import check_claims
 from rcur.experiments.paper.tables import result_tables
@@ -27,29 +28,15 @@ from rcur.experiments.paper.verdicts import (
 from rcur.experiments.records.file_format import encode
 from rcur.experiments.records.store import Store
 
-needs_latex = pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
 
-
-def made_up(errors, totals, dataset="hopkins", sampler="uniform"):
+def made_up(errors, totals, dataset="hopkins", sampler="uniform", method="rcur", seed=0):
     """Records from {(group, problem): [error of each trial]}."""
-    shared = {
-        "config_id": sampler,
-        "dataset": dataset,
-        "method": "rcur",
-        "sampler": sampler,
-        "kappa": np.inf,
-        "variant": "",
-        "seconds": 1.0,
-        "n_points": 9,
-        "converged": -1,
-        "fingerprint": "0",
-        "about": json.dumps({"title": "made up", "totals": totals}),
-    }
-    return pd.DataFrame(
-        {**shared, "group": group, "problem": name, "trial": trial, "error_pct": error}
-        for (group, name), trials in errors.items()
-        for trial, error in enumerate(trials)
-    )
+    about = {"title": "made up", "totals": totals}
+    return helpers.made_up(method, errors, dataset, about, seed=seed, sampler=sampler, kappa="inf")
+
+
+def summarise(*parts):
+    return aggregate.summarise(Runs(pd.concat(parts, ignore_index=True)))
 
 
 def test_trials_are_averaged_first_and_o_is_overall():
@@ -59,9 +46,10 @@ def test_trials_are_averaged_first_and_o_is_overall():
     assert cells.loc["C2", ["mean", "median", "std"]].tolist() == [2, 2, 1]
     assert cells.loc["O2", ["mean", "median", "problems", "total"]].tolist() == [4, 3, 3, 6]
     other = made_up({("C2", "a"): [1.5]}, {"C2": 2, "A2": 4}, sampler="lev")
-    latex = next(result_tables(summarise(pd.concat([records, other])))).latex()
-    assert r"C2 & 2.00 & 1.50\dag{} & -- & -- & -- & 2.00 & 1.50" in latex and "textbf" not in latex
-    assert "U: partial run, 3 of 6 problems, 1 to 2 trials" in latex
+    text = latex(next(result_tables(summarise(records, other))), ON_A_PAGE)
+    assert r"C2 & 2.00 & 1.50$^\dagger$ & -- & -- & -- & 2.00 & 1.50" in text
+    assert "textbf" not in text
+    assert "U: partial run, 3 of 6 problems, 1 to 2 trials" in text
 
 
 def test_published_rows_are_corrected():
@@ -92,7 +80,7 @@ def test_agreement_within_a_wide_margin_is_marked(spread, weak):
 
 def test_the_replica_is_judged_apart_from_rcur():
     errors = {("2", f"p{k}"): [3 + (-1) ** k / 2] for k in range(162)}
-    cells = summarise(made_up(errors, {"2": 163}, "yaleb").assign(method="replica"))
+    cells = summarise(made_up(errors, {"2": 163}, "yaleb", method="replica"))
     assert set(compare_with_paper(cells)["verdict"]) == {"not run"}
     [table] = replica_tables(compare_replica(cells))
     assert "| U, κ = ∞ | replica | **3.00** |\n|  | published | 1.55 |" in table.markdown()
@@ -105,7 +93,7 @@ def test_regrouped_problems_count_only_as_a_test_of_causes():
     regrouped = made_up(errors, {"2": 164}, "yaleb_regrouped")
     assert set(compare_with_paper(summarise(regrouped))["verdict"]) == {"not run"}
     assert compare_causes(summarise(regrouped)).empty  # RCUR itself is no such test
-    cells = summarise(regrouped.assign(method="unguarded"))
+    cells = summarise(made_up(errors, {"2": 164}, "yaleb_regrouped", method="unguarded"))
     [table] = cause_tables(compare_causes(cells))
     assert "| Unguarded replica (U, κ = ∞) | 2 | agrees | 1.50 |" in table.markdown()
     assert "164 of 164" in table.markdown()
@@ -118,15 +106,20 @@ def test_claims(shift, verdict):
         made_up({("C2", f"p{k}"): [2 + offset(k)] for k in range(20)}, {"C2": 20}, sampler=sampler)
         for sampler, offset in (("uniform", lambda k: 0), ("lev", lambda k: shift + (-1) ** k))
     ]
-    assert check_claims(per_problem(pd.concat(sides)))["verdict"][0] == verdict
+    runs = Runs(pd.concat(sides, ignore_index=True))
+    claim = check_claims(runs, aggregate.summarise(runs)).iloc[0]
+    test = Results(runs.records).paired("rcur", "rcur:sampler=lev")
+    assert (claim["verdict"], claim["low"], claim["high"]) == (verdict, test.low, test.high)
 
 
 def test_departures_allow_noise_but_no_shift():
-    reference = made_up({("C2", f"p{k}"): [k % 3] for k in range(30)}, {"C2": 30})
-    flipped = reference.assign(variant="seed=1")
+    errors = {("C2", f"p{k}"): [k % 3] for k in range(30)}
+    reference, flipped = made_up(errors, {"C2": 30}), made_up(errors, {"C2": 30}, seed=1)
     flipped.loc[0, "error_pct"] = 40
     shifted = reference.assign(error_pct=reference["error_pct"] + 1)
-    assert [departures(fresh, reference)["verdict"][0] for fresh in (flipped, shifted)] == [
+    assert [
+        departures(Runs(fresh), Runs(reference))["verdict"][0] for fresh in (flipped, shifted)
+    ] == [
         "ok",
         "DEPARTS",
     ]
@@ -152,13 +145,6 @@ def test_committed_tables_follow_from_committed_records(rcur):
         assert path.read_text() == Path("outputs", *path.parts[1:]).read_text(), path
     assert len(list(Path("outputs/tables").glob("table?_*.tex"))) == 9
     assert pd.read_csv("outputs/comparison.csv")["mean"].notna().sum() == 277
-
-
-def compile_latex(folder):
-    command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "tables.tex"]
-    done = subprocess.run(command, cwd=folder, capture_output=True, text=True, errors="replace")
-    assert done.returncode == 0, done.stdout[-2000:]
-    return done.stdout
 
 
 @needs_latex
