@@ -3,7 +3,6 @@
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import linear_sum_assignment
-from sklearn.metrics import adjusted_rand_score, normalized_mutual_info_score
 
 from rcur.linalg import truncated_svd
 from rcur.options import check_integer
@@ -17,43 +16,106 @@ def _vector(labels: ArrayLike) -> np.ndarray:
     return array.ravel() if array.ndim == 2 and 1 in array.shape else array
 
 
-def misclustered(truth: ArrayLike, labels: ArrayLike) -> np.ndarray:
-    """Which points are wrong under the best one-to-one matching of clusters to classes."""
+def _contingency(truth: ArrayLike, labels: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
+    """How many points each class shares with each cluster, and each point's cell of that table."""
     truth, labels = _vector(truth), _vector(labels)
     if truth.ndim != 1 or truth.shape != labels.shape or not truth.size:
         raise ValueError(
             f"need two non-empty label vectors of one length; got shapes {truth.shape} "
             f"and {labels.shape}"
         )
-    classes = np.unique(truth, return_inverse=True)[1]
-    clusters = np.unique(labels, return_inverse=True)[1]
-    counts = np.zeros((classes.max() + 1, clusters.max() + 1), np.intp)
-    np.add.at(counts, (classes, clusters), 1)
-    matched = np.zeros(counts.shape, bool)
-    matched[linear_sum_assignment(counts, maximize=True)] = True
-    return ~matched[classes, clusters]
+    classes, clusters = np.unique(truth), np.unique(labels)
+    cells = classes.searchsorted(truth) * len(clusters) + clusters.searchsorted(labels)
+    counts = np.bincount(cells, minlength=len(classes) * len(clusters))
+    return counts.reshape(len(classes), len(clusters)), cells
+
+
+def misclustered(truth: ArrayLike, labels: ArrayLike) -> np.ndarray:
+    """Which points are wrong under the best one-to-one matching of clusters to classes."""
+    counts, cells = _contingency(truth, labels)
+    is_wrong = np.ones(counts.shape, bool)
+    is_wrong[linear_sum_assignment(counts, maximize=True)] = False
+    return is_wrong.ravel()[cells]
 
 
 def clustering_error(truth: ArrayLike, labels: ArrayLike) -> float:
-    """The percentage (0 to 100) of points that are wrong under the best matching of labels."""
-    return 100 * float(misclustered(truth, labels).mean())
+    """The percentage of points that are wrong under the best matching of clusters to classes.
+
+    Parameters
+    ----------
+    truth : array of shape (n,)
+        The true class of each point.
+    labels : array of shape (n,)
+        The cluster of each point. The clusters' names do not matter.
+
+    Returns
+    -------
+    float
+        From 0 to 100.
+
+    Examples
+    --------
+    >>> from rcur import clustering_error
+    >>> clustering_error(["a", "a", "b", "b"], [1, 1, 0, 1])
+    25.0
+    """
+    return _error(_contingency(truth, labels)[0])
 
 
 def clustering_scores(truth: ArrayLike, labels: ArrayLike) -> dict[str, float]:
     """The three figures that papers report: ``error_pct``, ``nmi`` and ``ari``.
 
     The normalised mutual information (over the mean of the entropies) and the adjusted Rand
-    index are 1 for a perfect clustering, and near 0 for a random one.
+    index are 1 for a perfect clustering, and near 0 for a random one. Both are scikit-learn's.
+
+    Parameters
+    ----------
+    truth : array of shape (n,)
+        The true class of each point.
+    labels : array of shape (n,)
+        The cluster of each point.
+
+    Returns
+    -------
+    dict
+        The three figures, by name.
+
+    Examples
+    --------
+    >>> from rcur import clustering_scores
+    >>> clustering_scores([0, 0, 1, 1], [1, 1, 0, 0])
+    {'error_pct': 0.0, 'nmi': 1.0, 'ari': 1.0}
     """
-    error = clustering_error(truth, labels)
-    classes, clusters = (
-        np.unique(_vector(given), return_inverse=True)[1] for given in (truth, labels)
-    )
-    return {
-        "error_pct": error,
-        "nmi": float(normalized_mutual_info_score(classes, clusters)),
-        "ari": float(adjusted_rand_score(classes, clusters)),
-    }
+    counts = _contingency(truth, labels)[0]
+    sizes = counts.sum(axis=1), counts.sum(axis=0)
+    return {"error_pct": _error(counts), "nmi": _nmi(counts, *sizes), "ari": _ari(counts, *sizes)}
+
+
+def _error(counts: np.ndarray) -> float:
+    total = int(counts.sum())
+    matched = int(counts[linear_sum_assignment(counts, maximize=True)].sum())
+    return 100 * ((total - matched) / total)
+
+
+def _nmi(counts: np.ndarray, classes: np.ndarray, clusters: np.ndarray) -> float:
+    def entropy(sizes: np.ndarray) -> float:
+        shares = sizes / sizes.sum()
+        return float(-shares @ np.log(shares))
+
+    if 1 in counts.shape:  # a single group tells nothing, unless the other side has one too
+        return float(counts.size == 1)
+    apart = entropy(classes) + entropy(clusters)
+    return min(1.0, max(0.0, 2 * (apart - entropy(counts[counts > 0])) / apart))
+
+
+def _ari(counts: np.ndarray, classes: np.ndarray, clusters: np.ndarray) -> float:
+    def pairs(sizes: np.ndarray) -> int:  # as a Python integer, whose products cannot overflow
+        return int((sizes * (sizes - 1)).sum()) // 2
+
+    both, first, second, total = map(pairs, (counts, classes, clusters, counts.sum()))
+    if both == first == second:
+        return 1.0
+    return 2 * (both * total - first * second) / ((first + second) * total - 2 * first * second)
 
 
 def incoherence(X: ArrayLike, rank: int) -> tuple[float, float]:
