@@ -47,14 +47,16 @@ def leading_eigenpairs(
     found = None
     if len(W) >= _DENSE_BELOW:
         A = np.require(W, np.float32, ("C", "W"))
-        loops = A.diagonal().copy()
-        np.fill_diagonal(A, loops * self_loops)  # and put back below: a copy would cost more
+        diagonal = A.reshape(-1)[:: len(A) + 1]
+        loops = diagonal.copy()
+        if not self_loops:
+            diagonal[:] = 0  # and put back below: a copy of A would cost more
         try:
             found = _iterated(A, count)
         except _NearlyDisconnected:
             found = crowded_eigenpairs(A, count)
         finally:
-            np.fill_diagonal(A, loops)
+            diagonal[:] = loops
     return found or _dense(W, count, self_loops)
 
 

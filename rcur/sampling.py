@@ -8,6 +8,7 @@ import numpy as np
 import scipy.linalg
 from numpy.typing import ArrayLike
 
+from rcur.kernels.race import first_arrivals
 from rcur.linalg import row_blocks, truncated_svd
 from rcur.options import check_integer, parse_sampler
 from rcur.validation import check_matrix
@@ -175,7 +176,11 @@ class Distribution:
 def _race(p: np.ndarray, chosen: np.ndarray, count: int, rng: np.random.Generator) -> np.ndarray:
     """Complete each row of ``chosen`` with the first arrivals of exponential clocks of rate p."""
     with np.errstate(divide="ignore", over="ignore"):
-        arrival = rng.standard_exponential((len(chosen), len(p))) / p
+        arrival = rng.standard_exponential((len(chosen), len(p)))
+        arrival /= p
     if chosen.size:
         np.put_along_axis(arrival, chosen, -1, axis=1)
-    return np.sort(np.argpartition(arrival, count - 1, axis=1)[:, :count], axis=1)
+    places, failed = first_arrivals(arrival, count)
+    if failed.any():
+        places[failed] = np.sort(np.argpartition(arrival[failed], count - 1)[:, :count])
+    return places

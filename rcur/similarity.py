@@ -21,7 +21,8 @@ def cur_factors(D: np.ndarray, draws: Draws, scale: np.ndarray | None = None) ->
     """
 
     def gather(rows: np.ndarray, dtype: type = np.float64) -> np.ndarray:
-        return np.ascontiguousarray(D[rows] if scale is None else D[rows] * scale, dtype)
+        R = D.take(rows, axis=0) if D.flags.c_contiguous else D[rows]  # take would copy all of D
+        return np.ascontiguousarray(R if scale is None else R * scale, dtype)
 
     n_draws, rank = draws.rows.shape
     n = D.shape[1]

@@ -1,21 +1,20 @@
 """The spectral step that all methods share: from an affinity matrix to labels."""
 
-from contextlib import suppress
-from functools import partial
+import math
+import warnings
 from typing import NamedTuple
 
 import numpy as np
-import scipy.linalg
 import scipy.sparse
 from numpy.typing import ArrayLike
-from sklearn.cluster import KMeans
+from scipy.linalg import lapack
 
 from rcur.eigen import leading_eigenpairs
 from rcur.kernels.rotation import on_sphere, relabel
 from rcur.linalg import unit_rows
 from rcur.options import check_choice
 from rcur.sparse_eigen import sparse_eigenpairs
-from rcur.validation import Seed, check_matrix, check_n_clusters, entropy
+from rcur.validation import Matrix, Seed, check_matrix, check_n_clusters, entropy
 
 
 class Partition(NamedTuple):
@@ -27,7 +26,7 @@ class Partition(NamedTuple):
     @property
     def forced(self) -> bool:
         """Whether an empty cluster had to be filled."""
-        return not np.array_equal(self.labels, self.unfilled)
+        return self.labels is not self.unfilled and not np.array_equal(self.labels, self.unfilled)
 
 
 def spectral_clustering(
@@ -57,6 +56,13 @@ def spectral_clustering(
     if W.shape[0] != W.shape[1] or W.min() < 0 or abs(W - W.T).max() > 1e-4 * W.max():
         raise ValueError("affinity must be square, symmetric and non-negative")
     check_n_clusters(n_clusters, W.shape[0])
+    if _looks_like_distances(W):
+        warnings.warn(
+            "affinity has zeros on its diagonal and nowhere else, and obeys the triangle "
+            "inequality, so it seems to hold distances; pass similarities, such as "
+            "np.exp(-(D / D.mean()) ** 2)",
+            stacklevel=2,
+        )
     check_choice("assign_labels", assign_labels, ("discretize", "kmeans"))
     rng = np.random.default_rng(entropy(random_state))
     W = W / (W.max() or 1)
@@ -67,8 +73,25 @@ def spectral_clustering(
     return k_means(unit_rows(vectors), n_clusters, rng, starts=20)
 
 
+def _looks_like_distances(W: Matrix) -> bool:
+    """Many true affinities have a zero diagonal too, but their near neighbours break a triangle."""
+    if scipy.sparse.issparse(W) or len(W) < 8 or W.diagonal().any():
+        return False
+    sample = W[:: math.ceil(len(W) / 40), :: math.ceil(len(W) / 40)]
+    if (
+        np.count_nonzero(sample) < len(sample) * (len(sample) - 1)
+        or np.ptp(sample[sample > 0]) == 0
+    ):
+        return False
+    lengths = np.sqrt(sample, dtype=np.float64)  # so that squared distances count too
+    detours = (lengths[:, :, None] + lengths[None]).min(axis=1)
+    return bool((lengths <= detours * (1 + 1e-6)).all())
+
+
 def k_means(points: np.ndarray, count: int, rng: np.random.Generator, starts: int) -> np.ndarray:
     """The labels of the best of several runs of k-means. Every label is used."""
+    from sklearn.cluster import KMeans  # slow to import, and RCUR has no need of it
+
     model = KMeans(count, n_init=starts, random_state=int(rng.integers(2**31)))
     scores = -model.fit_transform(points)
     return _fill_empty_clusters(scores.argmax(axis=1), scores).labels
@@ -102,17 +125,21 @@ def discretize(vectors: np.ndarray, rng: np.random.Generator) -> Partition:
 
 def _nearest_rotation(A: np.ndarray, previous: np.ndarray) -> np.ndarray:
     """LAPACK's fast SVD can fail to converge. If its slow one does too, the rotation stays."""
-    for svd in (np.linalg.svd, partial(scipy.linalg.svd, lapack_driver="gesvd")):
-        with suppress(np.linalg.LinAlgError):
-            left, _, right = svd(A)
+    for svd in (lapack.dgesdd, lapack.dgesvd):  # NumPy's checks would cost more than the SVD
+        left, _, right, failed = svd(A)
+        if not failed:
             return left @ right
     return previous
 
 
 def _fill_empty_clusters(unfilled: np.ndarray, scores: np.ndarray) -> Partition:
     """Give each empty cluster the point whose score loses least by moving there."""
-    labels, k = unfilled.copy(), scores.shape[1]
-    for cluster in np.flatnonzero(np.bincount(labels, minlength=k) == 0):
+    k = scores.shape[1]
+    sizes = np.bincount(unfilled, minlength=k)
+    if sizes.all():
+        return Partition(unfilled, unfilled)
+    labels = unfilled.copy()
+    for cluster in np.flatnonzero(sizes == 0):
         loss = scores.max(axis=1) - scores[:, cluster]
         loss[np.bincount(labels, minlength=k)[labels] < 2] = np.inf
         labels[loss.argmin()] = cluster
