@@ -27,17 +27,19 @@ class Writer:
         self._thread = threading.Thread(target=self._keep_writing)
 
     def __enter__(self) -> Self:
-        self._thread.start()
         return self
 
     def __exit__(self, *_: object) -> None:
         self._closing.set()
-        self._thread.join()
+        if self._records:
+            self._thread.join()
         self._flush()  # after an error too: there may be room again
         self._merge()
 
     def add(self, record: dict[str, Any]) -> None:
         """Queue a record. Raises if the disk has refused earlier ones."""
+        if not self._records:  # not before, since workers are forked only from a single thread
+            self._thread.start()
         self._records.append(record)
         if self._error is not None:
             raise self._error

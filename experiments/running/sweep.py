@@ -20,6 +20,10 @@ from .scoring import affinity_picture, record_of
 _MOST_SHOWN = 20  # failures
 
 
+class _Bar(tqdm):
+    monitor_interval = 0  # no thread of its own, which would rule out forked workers
+
+
 def run_jobs(jobs: list[Job], store: Store, engine: Engine) -> list[Failure]:
     """Run what is missing, small problems first. Returns the failures."""
     if store.is_reference:
@@ -43,7 +47,9 @@ def run_jobs(jobs: list[Job], store: Store, engine: Engine) -> list[Failure]:
     with (
         Writer(store) as writer,
         closing(engine.run(missing)) as outcomes,
-        tqdm(total=len(missing), unit="fit", smoothing=0.01, mininterval=interval) as bar,
+        _Bar(
+            total=len(missing), unit="fit", smoothing=0.01, mininterval=interval, miniters=1
+        ) as bar,
     ):
         for task, outcome in outcomes:
             if isinstance(outcome, Fit):

@@ -1,4 +1,4 @@
-"""Worker processes on this machine, through joblib."""
+"""Worker processes on this machine, forked where that is safe, and else through joblib."""
 
 import logging
 import os
@@ -10,6 +10,7 @@ import warnings
 from collections.abc import Iterator, Sequence
 from concurrent.futures import BrokenExecutor
 from contextlib import closing, contextmanager
+from functools import partial
 
 import numpy as np
 import psutil
@@ -21,6 +22,7 @@ from ...methods.failure import Failure
 from ...planning.jobs import Task, Work
 from ..fit import Fit, run_work
 from . import Outcomes
+from .forked import forked_outcomes, may_fork
 
 _log = logging.getLogger(__name__)
 
@@ -70,6 +72,12 @@ class LocalEngine:
 
     def _drain(self, pending: dict[int, Task], neighbours: int) -> Outcomes:
         chosen = list(pending.items())
+        if may_fork(pending.values()):
+            serve = partial(_serve, os.getpid(), [*sys.path], os.getcwd())
+            with closing(forked_outcomes(chosen, neighbours, serve)) as outcomes:
+                for index, outcome in outcomes:
+                    yield pending.pop(index), outcome
+            return
         with (
             parallel_config(
                 "loky",
