@@ -1,13 +1,13 @@
-"""The forms in which a method's authors give it the benchmarks."""
+"""The forms in which a method's authors give it the benchmarks.
+
+Scikit-learn and the kernels are imported on use, so that a run with nothing to do needs neither.
+"""
 
 import hashlib
 from collections.abc import Callable
 
 import numpy as np
-from sklearn.utils.extmath import randomized_svd
 
-from rcur.auto.preparation import column_scales
-from rcur.linalg import unit_rows
 from rcur.tracks import as_tracks
 
 from .scattering import scattering_features
@@ -47,15 +47,23 @@ def _principal_one(X: np.ndarray, _: Shape) -> np.ndarray:
 
 
 def _balanced(X: np.ndarray, _: Shape) -> np.ndarray:
+    from rcur.auto.preparation import column_scales
+
     scales = column_scales(X)
     return X if scales is None else X / scales
 
 
 def _unit(X: np.ndarray, _: Shape) -> np.ndarray:
+    from rcur.linalg import unit_rows
+
     return unit_rows(_balanced(X, None).astype(np.float64))
 
 
 def _unit_principal(X: np.ndarray, _: Shape) -> np.ndarray:
+    from sklearn.utils.extmath import randomized_svd
+
+    from rcur.linalg import unit_rows
+
     if min(X.shape) <= _DIRECTIONS:
         return _unit(X, None)
     key = X.shape, X.dtype.str, hashlib.sha256(np.ascontiguousarray(X).data).digest()

@@ -19,6 +19,8 @@ from typing import Any, NoReturn
 
 from rcur import __version__
 
+_BETWEEN_COLLECTIONS = 200_000  # new objects, where Python has 700 or 2,000
+
 
 def _choices(group: str) -> str:
     """The names of a group's files, less those that only serve to explain the paper's figures."""
@@ -182,17 +184,12 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _command(name: str, is_process: bool) -> ModuleType:
-    """Imports make a great many lasting objects. Keeping the collector off them saves a tenth."""
+    """Imports make a great many lasting objects. Keeping the collector off them saves a fifth."""
     if is_process:
-        gc.disable()
-    module = import_module(
-        f"rcur.experiments.commands.{'import_labels' if name == 'import' else name}"
-    )
-    if is_process:
-        gc.freeze()
-        gc.enable()
+        gc.set_threshold(_BETWEEN_COLLECTIONS)
         atexit.register(gc.freeze)  # nor need they be searched for cycles at the end
-    return module
+    module = "import_labels" if name == "import" else name
+    return import_module(f"rcur.experiments.commands.{module}")
 
 
 def _on_termination(command: int, *_: Any) -> None:

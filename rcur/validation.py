@@ -1,12 +1,13 @@
-"""Checks of arrays and seeds, with errors that name the bad value."""
+"""Checks of arrays and seeds, with errors that name the bad value.
+
+Scikit-learn is imported on use, since the harness shares this module and may never fit anything.
+"""
 
 from typing import Any
 
 import numpy as np
 import scipy.sparse
 from numpy.typing import ArrayLike
-from sklearn.base import BaseEstimator
-from sklearn.utils.validation import check_array, check_random_state, validate_data
 
 from rcur.memory import require_memory
 from rcur.options import check_integer
@@ -25,15 +26,19 @@ _OPTIONS: dict[str, Any] = {
 
 def check_matrix(A: ArrayLike, name: str, *, sparse: bool = False) -> Matrix:
     """A as a finite two-dimensional array. It stays sparse only if ``sparse`` is set."""
+    from sklearn.utils.validation import check_array
+
     matrix = check_array(unmasked(A), input_name=name, **_OPTIONS)
     _largest_entry(matrix, name)
     return _canonical(matrix) if sparse else dense(matrix)
 
 
 def check_points(
-    estimator: BaseEstimator, X: ArrayLike, *, reset: bool = True, sparse: bool = False
+    estimator: Any, X: ArrayLike, *, reset: bool = True, sparse: bool = False
 ) -> Matrix:
     """X as a finite array of points, rescaled only if its squares would leave float64."""
+    from sklearn.utils.validation import validate_data
+
     points = validate_data(estimator, unmasked(X), reset=reset, **_OPTIONS)
     largest = _largest_entry(points, "X")
     points = _canonical(points) if sparse else dense(points)
@@ -93,5 +98,5 @@ def entropy(random_state: Seed) -> int:
     if isinstance(random_state, np.random.Generator):
         return int(random_state.integers(2**63))
     if random_state is None or isinstance(random_state, np.random.RandomState):
-        return int(check_random_state(random_state).randint(2**31 - 1))
+        return int((random_state or np.random).randint(2**31 - 1))
     return check_integer("random_state", random_state, minimum=0)

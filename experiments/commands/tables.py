@@ -91,7 +91,7 @@ def records_csv(records: pd.DataFrame) -> str:
 
     @cache
     def parameters(about: str) -> str:
-        return json.dumps(json.loads(about)["parameters"])
+        return json.dumps(json.loads(about).get("parameters", {}))
 
     table = records.drop(columns=["labels", "about"]).assign(
         kappa=records["kappa"].map(lambda kappa: "" if math.isnan(kappa) else f"{kappa:g}"),

@@ -76,7 +76,7 @@ def _called(factory: Any, arguments: dict[str, Any], fit: ForFit, needs_count: b
         return Built(model, count)
     if later:
         model = with_changes(model, later)
-    if given:
+    if given or (type(model) is factory and factory.__module__.startswith("rcur.")):
         return Built(model, count)
     is_seeded = any(name in arguments for name in SEED_NAMES)
     fixed = arguments | dict.fromkeys(SEED_NAMES) if is_seeded else arguments

@@ -10,11 +10,12 @@ from typing import Any
 import numpy as np
 from hydra.errors import InstantiationException
 from hydra.utils import instantiate
+from threadpoolctl import threadpool_limits
 
-from rcur.impute import LowRankImputer
+import rcur
 from rcur.validation import dense
 
-from ...datasets.benchmarks.simulated import make_subspaces
+from ... import datasets
 from ...datasets.features import FEATURES
 from ..records.code.loading import code_of, factory_of
 from ..records.code.versions import Code
@@ -103,6 +104,8 @@ class Method:
 
     def checked(self) -> "Method":
         """The method, with all that a look at its model shows. Raises if it cannot be built."""
+        if is_ours(self.target) and not self.given:  # all is known, and the import is slow
+            return replace(self, is_told=not isinstance(self.params.get("n_clusters"), int))
         try:
             with seeded(0):
                 model, count = self._built(_PROBE_COUNT, 0)
@@ -133,10 +136,29 @@ class Method:
     def prepared(self, points: Any, image_shape: tuple[int, int] | None, seed: int) -> Any:
         """The points in the form that the model gets."""
         if self.imputes and has_gaps(points):
-            points = LowRankImputer(random_state=seed).fit_transform(points)
+            points = rcur.LowRankImputer(random_state=seed).fit_transform(points)
         if self.features == "raw":
             return points
         return FEATURES[self.features](dense(points), image_shape)
+
+    def parameters(self) -> dict[str, Any]:
+        """All of them, with those that a YAML file leaves at their defaults."""
+        if self.given:
+            return self.params
+        try:
+            found = self.example().get_params(deep=False)
+        except AttributeError:
+            return {}
+        return {k: v for k, v in found.items() if k not in ("n_clusters", "random_state")}
+
+    def try_out(self) -> None:
+        """Raise if a setting of one of our methods is not valid. They check those in their fit."""
+        if is_ours(self.target):
+            try:
+                with threadpool_limits(1):
+                    self.warm_up()
+            except TypeError as error:
+                raise ValueError(f"{self.target}: {error}") from error
 
     def warm_up(self, on_bytes: bool = False) -> None:
         """Fit a small simulated problem, so that imports and compilation are behind us."""
@@ -173,7 +195,7 @@ def has_gaps(X: Any) -> bool:
 
 
 def _small_problem(n_clusters: int, n_features: int) -> np.ndarray:
-    return make_subspaces(n_clusters, 2, n_features, 52, noise=0.01, random_state=0)[0]
+    return datasets.make_subspaces(n_clusters, 2, n_features, 52, noise=0.01, random_state=0)[0]
 
 
 def _heeds_count(model: Any) -> bool:

@@ -1,7 +1,7 @@
 """What a class or a function takes."""
 
 import inspect
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any
 
 COUNT_NAMES = ("n_clusters", "num_clusters")
@@ -53,6 +53,20 @@ def name_of(source: Any) -> str:
 
 
 def _all_parameters(source: Any) -> Parameters:
+    return (
+        _of_definition(source)
+        if inspect.isclass(source) or inspect.isfunction(source)
+        else _read(source)
+    )
+
+
+@lru_cache(maxsize=256)
+def _of_definition(source: Any) -> Parameters:
+    """Each fit asks several times, and reading a signature takes a hundredth of a short fit."""
+    return _read(source)
+
+
+def _read(source: Any) -> Parameters:
     try:
         return dict(inspect.signature(source).parameters)
     except ValueError:  # compiled code need not say

@@ -5,7 +5,7 @@ import math
 from pathlib import Path
 from typing import Any
 
-from rcur.options import check_choice
+from rcur.options import SPELLINGS, check_choice
 
 from ...datasets.corruption import CORRUPTIONS
 from ...datasets.features import FEATURES
@@ -82,7 +82,10 @@ def method_of(cfg: Config) -> Method:
         settings = given.settings(changes)
         return Method(given.target, settings, features, depends_on, given=given, changes=changes)
     params = _arguments(node, _METHOD_KEYS, _METHOD_FACTS)
-    for key, parse in getattr(factory_of(node["_target_"])[0], "spellings", {}).items():
+    spellings = SPELLINGS
+    if not is_ours(node["_target_"]):
+        spellings = getattr(factory_of(node["_target_"])[0], "spellings", {})
+    for key, parse in spellings.items():
         if key in params:
             params[key] = plain(parse(params[key]))
     if is_ours(node["_target_"]) and params.get("reject_outliers", False) is None:
@@ -146,7 +149,8 @@ def _data_settings(cfg: Config) -> dict[str, Any]:
 
 def _arguments(node: Config, reserved: tuple[str, ...], facts: tuple[str, ...]) -> dict[str, Any]:
     is_plain = is_ours(node["_target_"])  # others may tell 5 from 5.0
-    left_out = {*reserved, *(set(facts) - factory_of(node["_target_"])[1])}
+    taken = set() if is_plain else factory_of(node["_target_"])[1]  # none of ours has such a name
+    left_out = {*reserved, *(set(facts) - taken)}
     return {k: plain(v) if is_plain else v for k, v in node.items() if k not in left_out}
 
 

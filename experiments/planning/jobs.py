@@ -14,6 +14,7 @@ from ..methods.method import Method
 from ..records.code.versions import Code
 from ..records.names import digest
 from ..records.plans import Contents
+from .identity import plain
 from .problem_names import origin_key
 
 
@@ -42,7 +43,7 @@ class Job:
     fingerprints: dict[str, str]
     trials: int
     variant: str  # how the config differs from the YAML files
-    about: dict[str, Any]  # the data set's title and group sizes, and the estimator's parameters
+    about: dict[str, Any]  # how to show the data set and the method, and which settings changed
     code: Code
     definitions: dict[str, str]  # what the names of its method and its data set stand for
     contents: Contents
@@ -66,8 +67,15 @@ class Job:
             "kappa": _kappa_column(self.method.params.get("kappa")),
             "variant": self.variant,
             "config": json.dumps(self.config, sort_keys=True),
-            "about": json.dumps(self.about, default=lambda value: type(value).__name__),
+            "about": json.dumps(self.about),
         }
+
+    @cached_property
+    def record_columns(self) -> dict[str, Any]:
+        """The same, with all the model's parameters, for which it has to be built."""
+        parameters = {key: plain(value) for key, value in self.method.parameters().items()}
+        about = self.about | {"parameters": parameters}
+        return self.columns | {"about": json.dumps(about, default=lambda v: type(v).__name__)}
 
     def plan(self) -> dict[str, Any]:
         """What a results folder keeps of this job."""

@@ -15,7 +15,7 @@ from ..records.file_format import OWN_COLUMNS
 from ..records.names import digest
 from .config import Composer, Config
 from .data import Loader, sample
-from .identity import configuration, dataset_facts, loader_arguments, method_of, plain, settings
+from .identity import configuration, dataset_facts, loader_arguments, method_of, settings
 from .jobs import Job
 
 _SHOWN_FACTS = ("title", "order", "diagnostic")  # of a method's file
@@ -57,7 +57,6 @@ class Planner:
             "changed": list(changed),
             "is_told": method.is_told,
             "imputed": method.imputes,
-            "parameters": _parameters(method),
         }
         trials = cfg["trials"] or cfg["method"].get("trials") or dataset.get("trials", 1)
         return Job(
@@ -125,17 +124,6 @@ def _about_data(dataset: Config, name: str, problems: list[Problem]) -> dict[str
     return about
 
 
-def _parameters(method: Method) -> dict[str, Any]:
-    """All of them, with those that a YAML file leaves at their defaults."""
-    if method.given:
-        return method.params
-    try:
-        parameters = method.example().get_params(deep=False)
-    except AttributeError:
-        return {}
-    return {k: plain(v) for k, v in parameters.items() if k not in ("n_clusters", "random_state")}
-
-
 def check_settings(cfg: Config) -> None:
     """Refuse the settings of the harness and of the data that are not valid."""
     parse_sampler(cfg["sampler"])
@@ -152,7 +140,4 @@ def check_settings(cfg: Config) -> None:
 
 def _checked_method(cfg: Config) -> Method:
     check_settings(cfg)
-    method = method_of(cfg).checked()
-    if is_ours(method.target):
-        method.warm_up()  # ours check their parameters in fit, and take any small problem
-    return method
+    return method_of(cfg).checked()

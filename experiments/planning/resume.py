@@ -17,7 +17,6 @@ def missing_tasks(jobs: list[Job], store: Store) -> tuple[list[Task], list[str]]
     records = store.read()
     _look_up_unforeseen(jobs, records)
     plans = [job.plan() for job in jobs]
-    store.add_plans(plans)
 
     by_id = {job.id: job for job in jobs}
     records = with_aliases(records, plans)
@@ -36,6 +35,9 @@ def missing_tasks(jobs: list[Job], store: Store) -> tuple[list[Task], list[str]]
         if why := named(differences(parsed(code), job.code)):
             reasons[job.config["method"], why, job.keeps_stale] += count
     missing = [task for key, task in tasks.items() if key not in done]
+    for job in {task.job.id: task.job for task in missing}.values():
+        job.method.try_out()
+    store.add_plans(plans)
     return missing, [_message(*reason, count) for reason, count in reasons.items()]
 
 

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
-from rcur.base import NearEmptyClusterWarning
+import rcur
 from rcur.memory import shared_among
 
 from ..methods.answer import Answer
@@ -75,7 +75,7 @@ def _fit(work: Work, pool: np.ndarray) -> Fit:
         warm = _warm(work, X.dtype == np.uint8)
         with seeded(work.seed), warm.threads.limit(limits=1), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Graph is not fully connected")
-            warnings.simplefilter("ignore", NearEmptyClusterWarning)
+            warnings.simplefilter("ignore", rcur.NearEmptyClusterWarning)
             model, count = _built(work)
             start = _now()
             if method.imputes:  # filling in is part of the method's work

@@ -16,7 +16,8 @@ def launch(composer: Composer, configs: list[Config], run_here: RunHere) -> list
     """Make each config a job, which calls ``run_here``. Returns the failures."""
     from hydra._internal.hydra import Hydra
 
-    Planner(composer).jobs(configs)  # bad settings should fail here, and not in the queue
+    for planned in Planner(composer).jobs(configs):  # bad settings fail here, and not in the queue
+        planned.method.try_out()
     numbers = ",".join(map(str, range(len(configs))))
     job = partial(_launched_job, run_here, composer.config_dir, configs)
     # hydra.main would parse the command line again, which fails on Python 3.14.

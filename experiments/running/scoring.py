@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 import scipy.sparse
 
-from rcur.graph_measures import connectivity, subspace_preserving_error
-from rcur.metrics import clustering_scores
+import rcur
 
 from ...datasets.problem import Problem
 from ..methods.answer import UNASSIGNED, Answer
@@ -28,7 +27,7 @@ def record_of(task: Task, fit: Fit) -> dict[str, Any]:
     columns = fit._asdict()
     del columns["answer"]
     return {
-        **task.job.columns,
+        **task.job.record_columns,
         **columns,
         "labels": labels,
         "problem": problem.name,
@@ -36,7 +35,7 @@ def record_of(task: Task, fit: Fit) -> dict[str, Any]:
         "fingerprint": task.job.fingerprints[problem.name],
         "trial": task.trial,
         "seed": task.seed,
-        **clustering_scores(truth, scored),
+        **rcur.clustering_scores(truth, scored),
         "n_points": len(labels),
         "n_clusters": problem.n_clusters,
         "clusters_found": len(np.unique(labels)),
@@ -54,8 +53,8 @@ def _graph_measures(problem: Problem, answer: Answer) -> dict[str, float]:
     truth = problem.labels[rows]
     coefficients = answer.affinity if answer.coefficients is None else answer.coefficients
     return {
-        "preserving_error_pct": subspace_preserving_error(truth, _among(coefficients, rows)),
-        "connectivity": connectivity(truth, _among(answer.affinity, rows)),
+        "preserving_error_pct": rcur.subspace_preserving_error(truth, _among(coefficients, rows)),
+        "connectivity": rcur.connectivity(truth, _among(answer.affinity, rows)),
     }
 
 

@@ -11,7 +11,7 @@ import sys
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from functools import cache, lru_cache
-from importlib import invalidate_caches
+from importlib import import_module, invalidate_caches
 from importlib.util import cache_from_source
 from pathlib import Path
 from typing import Any
@@ -128,9 +128,11 @@ def _module_names(mark: object) -> frozenset[str]:
 @contextmanager
 def watching(target: str) -> Iterator[None]:
     """Note the files that are loaded meanwhile, which an edit may have reached since the scan."""
+    is_users_method = not target.startswith(("rcur.", "sklearn."))
+    if is_users_method:
+        import_module("rcur.spectral")  # what our own code loads is no part of theirs
     mark = loaded_modules()
     before = _module_names(mark)
-    is_users_method = not target.startswith(("rcur.", "sklearn."))
     try:
         yield
     finally:

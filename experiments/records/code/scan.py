@@ -6,7 +6,8 @@ import time
 import uuid
 from contextlib import suppress
 from dataclasses import dataclass, field
-from importlib import import_module
+from functools import cache
+from importlib import metadata
 from importlib.machinery import ModuleSpec, PathFinder
 from importlib.util import find_spec
 from pathlib import Path
@@ -93,7 +94,7 @@ class _Scanner:
                 self.needs.ours.add(home)
                 self.follow(home, *OURS[home])
         elif top in NUMERICAL:
-            self.needs.packages[top] = import_module(top).__version__
+            self.needs.packages[top] = _version(top)
         elif top != "__main__" and (top in _PEERS or not importer.startswith("rcur.")):
             for spec in (s for name in names or [""] for s in _specs(f"{module}.{name}")):
                 if spec.name not in self._seen and spec.has_location and spec.origin:
@@ -136,11 +137,22 @@ def _homes(module: str, names: list[str]) -> set[str]:
         return set()
     if OURS[module][0].stem != "__init__":
         return {module}
-    package = import_module(module)
-    wanted = names if names and names != ["*"] else getattr(package, "__all__", [])
-    homes = {f"{module}.{name}" for name in wanted}
-    homes |= {getattr(getattr(package, name, None), "__module__", "") for name in wanted}
+    passed_on = {name: home for home, taken in imports(OURS[module][1], module) for name in taken}
+    wanted = names if names and names != ["*"] else list(passed_on)
+    homes = {f"{module}.{name}" for name in wanted} | {passed_on.get(name, "") for name in wanted}
     return homes & OURS.keys()
+
+
+def _version(module: str) -> str:
+    """That of the loaded package, or else of the one that an import would load."""
+    if loaded := getattr(sys.modules.get(module), "__version__", None):
+        return str(loaded)
+    return _installed_version("scikit-learn" if module == "sklearn" else module)
+
+
+@cache
+def _installed_version(name: str) -> str:
+    return metadata.version(name)
 
 
 def _specs(dotted: str) -> list[ModuleSpec]:

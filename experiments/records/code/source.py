@@ -5,7 +5,7 @@ import glob
 import hashlib
 from collections.abc import Iterator
 from contextlib import suppress
-from functools import cache
+from functools import cache, lru_cache
 from importlib.util import resolve_name
 from pathlib import Path
 from typing import Any
@@ -41,9 +41,14 @@ def short_hash(content: bytes) -> str:
 def source_digest(content: bytes) -> str:
     """A hash of Python source that ignores comments, docstrings and layout."""
     try:
-        return short_hash(ascii(_essence(ast.parse(content))).encode())
+        return short_hash(ascii(_essence(_tree(content))).encode())
     except (SyntaxError, ValueError, RecursionError):
         return short_hash(content)
+
+
+@lru_cache(maxsize=64)
+def _tree(content: bytes) -> ast.Module:
+    return ast.parse(content)
 
 
 def _essence(node: Any) -> Any:
@@ -62,13 +67,24 @@ def _is_docstring(node: Any) -> bool:
     return isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)
 
 
-def imports(content: bytes, package: str) -> Iterator[tuple[str, list[str]]]:
+@cache
+def imports(content: bytes, package: str) -> list[tuple[str, list[str]]]:
     """Each module that the source imports, within functions too, and the names it takes."""
+    found: list[tuple[str, list[str]]] = []
     with suppress(SyntaxError, ValueError):  # importing it will name the fault
-        for node in ast.walk(ast.parse(content)):
+        for node in _statements(_tree(content)):
             if isinstance(node, ast.Import):
-                yield from ((alias.name, []) for alias in node.names)
+                found += [(alias.name, []) for alias in node.names]
             elif isinstance(node, ast.ImportFrom):
                 with suppress(ImportError):
                     module = resolve_name("." * node.level + (node.module or ""), package)
-                    yield module, [alias.name for alias in node.names]
+                    found.append((module, [alias.name for alias in node.names]))
+    return found
+
+
+def _statements(node: ast.AST) -> Iterator[ast.AST]:
+    """All within a node. Expressions, which are most of a tree, hold none."""
+    for child in ast.iter_child_nodes(node):
+        if not isinstance(child, ast.expr):
+            yield child
+            yield from _statements(child)
