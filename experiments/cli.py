@@ -120,6 +120,7 @@ def _add_cluster_arguments(parser: argparse.ArgumentParser) -> None:
         help="score against a file, column or array of labels; "
         "with no value, against the file's own",
     )
+    add("--truth-column", metavar="COLUMN", help="which column holds them: a title, or a number")
     add(
         "--plot",
         nargs="?",

@@ -327,7 +327,6 @@ def test_a_huge_declared_size_is_refused(write):
         "ply\nformat ascii 1.0\nend_header\n1.5 2 3\n4.5 5 6\n",
         "v 1.5 2 3\nv 4.5 5 6\nv 2.5 1 1\nf 1 2 3\n",
         "some words, of prose\n" * 30 + "1.5,2.5\n3.5,1.5\n" * 20 + "more prose\n" * 30,
-        "[[1.5, 2.5, 3.5],\n[4.5, 5.5, 6.5]]\n",
         "1 a=1 b=2 c=3 d=4 e=5 f=6 g=7\n2.5 a=2 b=3 c=4 d=5 e=6 f=7 g=8\n",
     ],
 )

@@ -1,6 +1,7 @@
 _target_: rcur.datasets.load_file_problem
 path: ${path}  # a file, or a folder or a pattern of files
 truth: null  # a file, column or array of labels; by default the file's own
+truth_column: null  # which column of a file of labels
 array: null
 transpose: null
 header: null

@@ -15,7 +15,8 @@ from .cubes import from_cube, guess_layout
 from .faces import face_matrix
 from .files import File, on_disk
 from .formats.base import Column, Contents, ReadOptions, Table
-from .labels import find_item, named_labels, read_labels, vectors_of
+from .label_files import read_labels
+from .labels import find_item, named_labels, vectors_of
 from .points import Points
 from .tables import from_table
 from .track_arrays import from_track_array, is_mask_of, looks_like_tracks, squeezed
@@ -55,7 +56,11 @@ def from_contents(
     if isinstance(items[key], Table):
         tracked = tracks_in_table(file, items[key], how)
         return tracked or _as_laid_out(from_table(file, items[key], how, truth), how)
-    may_be_tracks = how.layout in (None, "tracks") and (truth is None or truth.ndim == 1)
+    may_be_tracks = (
+        not contents.is_cube
+        and how.layout in (None, "tracks")
+        and (truth is None or truth.ndim == 1)
+    )
     if may_be_tracks and looks_like_tracks(items[key]) and (contents.tracks or not contents.points):
         return _from_tracks(file, contents, key, how, truth)
     return _from_matrix(file, contents, key, how, truth)
@@ -196,6 +201,8 @@ def _from_matrix(
         stored_labels = _map_beside(file, X.shape)
     labels, layout = stored_labels if truth is None else truth, how.layout
     is_map = labels is not None and labels.ndim == 2
+    if contents.is_cube and layout is None:
+        return from_cube(file, X, labels, bands_first=False)
     if (
         X.ndim == 3
         and layout is None

@@ -3,20 +3,25 @@
 import logging
 import re
 
+import numpy as np
 import scipy.sparse
 
 from ..problem import DataError
 from .files import File
 from .formats import read_arrays
 from .formats.delimited.text import decode, split_lines
+from .formats.ten_x import of_one_type
 from .points import Points
 
 _MATRIX = re.compile(r"(.*)matrix\.mtx(\.gz)?")
 _log = logging.getLogger(__name__)
 
 
-def from_cell_files(name: object, files: list[File]) -> Points | None:
-    """The cells, if a matrix with its barcodes is among the files. Both may have one prefix."""
+def from_cell_files(name: object, files: list[File], wanted: str | None = None) -> Points | None:
+    """The cells, if a matrix with its barcodes is among the files. All may have one prefix.
+
+    ``wanted`` is the type of the features to take.
+    """
     by_path = {str(file).removesuffix(".gz"): file for file in files}
     pairs = [
         (file, by_path[f"{found[1]}barcodes.tsv"])
@@ -28,10 +33,26 @@ def from_cell_files(name: object, files: list[File]) -> Points | None:
     if len(pairs) > 1:
         raise DataError(f"{name} holds several 10x matrices; name one, such as {pairs[0][0]}")
     [(matrix, barcodes)] = pairs
-    lines = split_lines(decode(barcodes, barcodes.read(), None))
-    names = [line.partition("\t")[0] for line in lines if line.strip()]
+    names = [line.partition("\t")[0] for line in _lines(barcodes)]
     X = read_arrays(matrix).get("matrix")
     if X is None or len(names) not in X.shape:
         raise DataError(f"{matrix} does not have a column for each of the {len(names):,} barcodes")
     _log.info("Reading %s as cells, named by %s.", matrix.path.name, barcodes.path.name)
-    return Points(scipy.sparse.csr_array(X.T if X.shape[1] == len(names) else X), names)
+    X = X.T if X.shape[1] == len(names) else X
+    features = by_path.get(
+        str(barcodes).removesuffix(".gz").removesuffix("barcodes.tsv") + "features.tsv"
+    )
+    rows = [line.split("\t") for line in _lines(features)] if features else []
+    if rows and all(len(row) > 2 for row in rows):
+        if len(rows) != X.shape[1]:
+            raise DataError(
+                f"{features} does not have a line for each of the {X.shape[1]:,} features"
+            )
+        X = of_one_type(name, X, np.array([row[2].strip() for row in rows]), wanted)
+    elif wanted:
+        raise DataError(f"--array does not apply to {name}")
+    return Points(scipy.sparse.csr_array(X), names)
+
+
+def _lines(file: File) -> list[str]:
+    return [line for line in split_lines(decode(file, file.read(), None)) if line.strip()]

@@ -10,6 +10,7 @@ import numpy as np
 from ..problem import DataError
 from .formats.base import Column
 from .formats.delimited.titles import DATE_WORDS, LABEL_WORDS, NAME_WORDS, is_titled
+from .formats.lists import MANY
 from .ledger import Ledger
 
 _DATE = re.compile(
@@ -64,6 +65,10 @@ def assign_roles(
         if column is not given:
             ledger.leave_out(1, "Ignoring %s.", column.source or column, expected=True)
     rest = [c for c in columns if c.position not in ignored and c is not given]
+    if faulty := next((column for column in rest if column.fault), None):
+        raise DataError(
+            f"{faulty.fault}. If it holds no features, give --ignore {faulty.position + 1}"
+        )
     for column in filter(_is_empty, rest):
         ledger.leave_out(1, "Skipping %s, which is empty.", column)
     entries = [c for c in rest if c.source]  # of lists, which are always features
@@ -102,11 +107,16 @@ def assign_roles(
     taken = {column.position for column in names + labels}
     features = [column for column in numeric if column.position not in taken]
     if entries and features:
-        _log.warning(
-            "Beside the list in %s, %s are features too. If they should not be, give --ignore.",
-            entries[0].source,
-            ", ".join(map(str, features[:10])),
-        )
+        listed = entries[0].source, ", ".join(map(str, features[:10]))
+        if guess and len(entries) >= max(MANY, len(features)):  # such as a count of tokens
+            message = "Beside the list in %s, leaving out %s (--label-column none keeps them)."
+            ledger.leave_out(len(features), message, *listed)
+            features = []
+        else:
+            message = (
+                "Beside the list in %s, %s are features too. If they should not be, give --ignore."
+            )
+            _log.warning(message, *listed)
     features = sorted(features + entries, key=lambda column: column.position)
     ledger.close(len({column.position for column in features}))
     return Roles(features, next(iter(names), None), next(iter(labels), None))

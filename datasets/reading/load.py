@@ -21,10 +21,11 @@ from .formats import SUFFIXES, format_of, read_contents
 from .formats.base import ReadOptions
 from .formats.image import SUFFIXES as IMAGE_SUFFIXES
 from .gaps import checked
-from .labels import read_labels, with_scored
+from .label_files import read_label_file
+from .labels import with_scored
 from .points import Points
 
-TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".tab", ".dat", ".data", ".json", ".jsonl")
+TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".tab", ".dat", ".data")
 
 
 def load_file(
@@ -36,33 +37,37 @@ def load_file(
 ) -> Points:
     """Read a table, an array file, or a folder or zip of images.
 
-    ``truth`` is a file of labels, or the name of a column or array. A sparse matrix stays
-    sparse if ``sparse`` is set, or if it is too large to be dense. Missing entries are an
-    error, unless ``missing`` is "keep" or "fill" (they are NaN) or "drop"; tracks may always
-    have them. The other keywords are the fields of ``ReadOptions``.
+    ``truth`` is a file of labels, or the name of a column or array. In a table of labels,
+    ``truth_column`` chooses the column, and rows are matched by name if the points have names. A
+    sparse matrix stays sparse if ``sparse`` is set, or if it is too large to be dense. Missing
+    entries are an error, unless ``missing`` is "keep" or "fill" (they are NaN) or "drop"; tracks
+    may always have them. The other keywords are the fields of ``ReadOptions``.
     """
     path = Path(path).expanduser()
-    labels = None
-    if truth is not None and Path(truth).is_file():
-        labels = read_labels(on_disk(Path(truth)))
-    elif truth is not None:
-        if Path(truth).suffix.lower() in (*TEXT_SUFFIXES, *SUFFIXES):
-            raise DataError(f"{truth} cannot be read: no such file")
-        options["label_column"] = str(truth)
-    known = [field.name for field in dataclasses.fields(ReadOptions)]
+    known = [field.name for field in dataclasses.fields(ReadOptions) if field.name != "of_labels"]
     for key in options:
         check_choice("option", key, known)
+    labels, column = None, options.get("truth_column")
+    if truth is not None and Path(truth).is_file():
+        labels = read_label_file(on_disk(Path(truth)), column, options.get("encoding"))
+    elif truth is not None and Path(truth).suffix.lower() in (*TEXT_SUFFIXES, *SUFFIXES):
+        raise DataError(f"{truth} cannot be read: no such file")
+    elif truth is not None and column is not None:
+        raise DataError(f"{truth} is no file, so --truth-column {column} has none to choose from")
+    elif truth is not None or column is not None:  # it is one of the points' own file
+        options["label_column"] = str(truth or column)
     how = ReadOptions(**options)
     check_choice("layout", how.layout, (None, *LAYOUTS))
     check_choice("missing", how.missing, (None, "keep", "fill", "drop"))
-    points = _read(path, how, labels)
+    points = _read(path, how, None if labels is None else labels.shaped)
     if points.kind != "motion":
         _refuse_unused(path, how, ("visible", "occluded", "unseen", "track_column"))
     if labels is not None and points.map_shape is None:
-        if labels.shape != (points.X.shape[0],):
-            size = " × ".join(map(str, labels.shape))
-            raise DataError(f"{truth} has {size} labels, for {points.X.shape[0]} points")
-        points.labels, points.zero_is_unlabelled, points.missing_marks = labels, False, None
+        points.labels = labels.for_points(points.X.shape[0], points.names)
+        points.zero_is_unlabelled, points.missing_marks = False, None
+    elif labels is not None and labels.table is not None:  # a label for each pixel, row by row
+        of_pixels = labels.for_points(len(labels.shaped), None)
+        points.labels = of_pixels if points.kept is None else of_pixels[points.kept]
     if scipy.sparse.issparse(points.X):
         points.X = scipy.sparse.csr_array(points.X)
     points = checked(path, with_scored(points), how.missing)
@@ -86,16 +91,18 @@ def _read(path: Path, how: ReadOptions, labels: np.ndarray | None) -> Points:
             return _from_files(path, members, how)
         [file] = members
     elif path.name.endswith(("matrix.mtx", "matrix.mtx.gz")) and how.transpose is None:
-        beside = [on_disk(other) for other in path.parent.glob("*barcodes.tsv*")]
-        if cells := from_cell_files(path, [file, *beside]):
+        beside = [on_disk(other) for other in path.parent.glob("*s.tsv*")]
+        if cells := from_cell_files(path, [file, *beside], how.array):
             return cells
     return from_contents(file, read_contents(file, how), how, labels)
 
 
 def _from_files(path: Path, files: list[File], how: ReadOptions) -> Points:
-    points = from_cell_files(path, files) or from_images(path, files)
-    _refuse_unused(path, how, ("array", "transpose", "header", "ignore", "layout"))
-    return points
+    _refuse_unused(path, how, ("transpose", "header", "ignore", "layout"))
+    if cells := from_cell_files(path, files, how.array):
+        return cells
+    _refuse_unused(path, how, ("array",))
+    return from_images(path, files)
 
 
 def _refuse_unused(path: Path, how: ReadOptions, keys: tuple[str, ...]) -> None:

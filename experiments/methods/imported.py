@@ -9,7 +9,7 @@ import numpy as np
 
 from ...datasets.problem import DataError, Problem
 from ...datasets.reading.files import in_folder, on_disk
-from ...datasets.reading.labels import read_label_columns
+from ...datasets.reading.label_files import read_label_columns
 from ..records.code.versions import Code
 from .answer import answer_of
 from .method import Method

@@ -12,6 +12,7 @@ from ...problem import DataError
 from ..files import File, check_size
 
 MAX_SPARSE_SIDE = 20_000_000
+MAX_NESTING = 32  # levels of lists and objects within a cell
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,8 @@ class ReadOptions:
     occluded: str | None = None
     unseen: str | float | None = None
     track_column: str | int | None = None
+    truth_column: str | int | None = None
+    of_labels: bool = False  # no flag: the file holds labels, so its table need have no numbers
 
 
 @dataclass(eq=False)
@@ -44,6 +47,7 @@ class Column:
     is_class: bool = False  # the format declares it to hold the labels
     source: "Column | None" = None  # the column of lists that it is an entry of
     missing_marks: frozenset[str] | None = None  # of labels, where the format has its own
+    fault: str | None = None  # why its cells, which hold many numbers, cannot be features
 
     def __str__(self) -> str:
         return f"column {(self.source or self).position + 1}" + (
@@ -57,10 +61,21 @@ class Column:
             return [cell.strip() for cell in self.cells]
         return [number_text(value) for value in np.asarray(self.values).tolist()]
 
+    @property
+    def label_text(self) -> list[str]:
+        """The cells as labels, in which 1 and 1.0 are the same."""
+        if self.values is None or self.cells is None:
+            return self.text
+        pairs = zip(self.text, self.values.tolist(), strict=True)
+        return [
+            number_text(value) if value.is_integer() and abs(value) < 2**53 else text
+            for text, value in pairs
+        ]
+
 
 def number_text(value: float) -> str:
     """A number as a person would type it. NaN is an empty cell."""
-    return "" if value != value else repr(value).removesuffix(".0")
+    return "" if math.isnan(value) else repr(value).removesuffix(".0")
 
 
 @dataclass
@@ -91,6 +106,7 @@ class Contents:
     points: str | None = None
     names: str | None = None
     tracks: bool = False  # the points are tracks × frames × 2
+    is_cube: bool = False  # the array is height × width × bands
     column_major: bool = False  # as in MATLAB, where the last axis often counts the points
 
 

@@ -44,7 +44,7 @@ def claims(content: bytes) -> bool:
 def read(file: File, content: bytes, how: ReadOptions) -> Contents:
     """The pages of a stack. A single image is a cube of bands, or else a map of labels."""
     if is_tiff(content) and (cube := tiff_cube(file, content)) is not None:
-        return Contents({"bands": cube})
+        return Contents({"bands": cube}, is_cube=True)
     first, *others = islice(_pages(file, content), 2)
     if others:
         return Contents({"pages": read_images([file])}, points="pages")

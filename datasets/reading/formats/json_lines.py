@@ -1,59 +1,74 @@
-"""JSON Lines: an object, or a list of numbers, on each line."""
+"""JSON Lines, or one JSON array: an object, or a list of numbers, for each point."""
 
 import json
+import re
 from typing import Any
 
 from ...problem import DataError
 from ..files import File
 from ..ledger import Ledger
-from .base import Contents, ReadOptions, Table, check_cells
+from .base import MAX_NESTING, Contents, ReadOptions, Table
 from .delimited.text import check_text_size, decode, split_lines
-from .values import columns_of
+from .values import columns_of, leaf_cells
 
-SUFFIXES = (".jsonl", ".ndjson")
+SUFFIXES = (".jsonl", ".ndjson", ".json")
+# An object, or an array of objects or of arrays, or a line that is a whole array of numbers.
+_START = re.compile(r'\s*(\{\s*"|\[\s*[{\[]|\[[-+\d.,eE\s]*\]\s*\n\s*\[)')
 
 
 def claims(content: bytes) -> bool:
-    """Whether the content is of this format."""
-    head = content[: 2**22].removeprefix(b"\xef\xbb\xbf").lstrip()
-    first, _, rest = head.partition(b"\n")
-    if first[:1] not in (b"{", b"[") or not rest.strip():
-        return False
-    try:
-        json.loads(first)
-    except (ValueError, RecursionError):
-        return False
-    return True
+    """Whether the content is of this format, in any encoding."""
+    head = content[: 2**22].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe")
+    text = head.decode("latin-1").replace("\r", "\n")
+    is_binary = b"\0\0\0\0" in content[:16]  # as the header of safetensors is
+    is_printed = re.match(r"[\s\[]+[-+\d.eE]+\s+[-+\d.]", text)  # by NumPy, without commas
+    return bool(_START.match(text)) and not is_binary and not is_printed
 
 
 def read(file: File, content: bytes, how: ReadOptions) -> Contents:
     """A table with a column for each key. Those of inner objects get dotted names."""
     check_text_size(file, content)
-    lines = split_lines(decode(file, content, how.encoding))
-    ledger, records = Ledger(file, "lines", len(lines)), {}
-    for number, line in enumerate(lines, 1):
-        if line.strip():
-            try:
-                records[number] = _flat(json.loads(line), "")
-            except ValueError as error:
-                raise DataError(f"{file}, line {number} is not valid JSON: {error}") from error
-    blank = sum(not line.strip() for line in lines)
-    ledger.leave_out(blank, "Skipping %d blank lines.", blank, expected=True)
-    ledger.close(len(records))
-    numbers = list(records)
-    titles = list(dict.fromkeys(key for record in records.values() for key in record))
-    check_cells(file, len(records), len(titles))
-    if not titles:
+    values = _values(file, decode(file, content, how.encoding))
+    places = list(values)
+    leaves = leaf_cells(list(values.values()), lambda row: f"{file}, {places[row]}")
+    if not leaves:
         raise DataError(f"{file} has no values")
     columns = []
-    for position, title in enumerate(titles):
-        cells = [record.get(title) for record in records.values()]
-        columns += columns_of(position, title, cells, lambda row: f"{file}, line {numbers[row]}")
-    return Contents({"table": Table(columns, numbers.__getitem__)})
+    for position, (title, cells) in enumerate(leaves.items()):
+        columns += columns_of(position, title, cells, lambda row: f"{file}, {places[row]}")
+    numbers = [int(place.split()[1]) for place in places]
+    return Contents({"table": Table(columns, numbers.__getitem__ if "line" in places[0] else None)})
 
 
-def _flat(value: Any, title: str) -> dict[str, Any]:
-    if not isinstance(value, dict):
-        return {title or "value": value}
-    prefix = f"{title}." if title else ""
-    return {k: v for key, inner in value.items() for k, v in _flat(inner, prefix + key).items()}
+def _values(file: File, text: str) -> dict[str, Any]:
+    """Each point's value, under its place in the file."""
+    lines = split_lines(text)
+    filled = {number: line for number, line in enumerate(lines, 1) if line.strip()}
+    first = next(iter(filled.values())).strip()
+    if len(filled) == 1 or not first.endswith(("]", "}")):
+        return _of_document(file, _parsed(str(file), text))
+    ledger, blank = Ledger(file, "lines", len(lines)), len(lines) - len(filled)
+    ledger.leave_out(blank, "Skipping %d blank lines.", blank, expected=True)
+    values = {f"line {k}": _parsed(f"{file}, line {k}", line) for k, line in filled.items()}
+    ledger.close(len(values))
+    return values
+
+
+def _of_document(file: File, document: Any) -> dict[str, Any]:
+    if not isinstance(document, list) or not document:
+        raise DataError(
+            f"{file} is one JSON object, which is not read; save an array or a line with an "
+            "object for each point"
+        )
+    return {f"item {number}": value for number, value in enumerate(document, 1)}
+
+
+def _parsed(where: str, text: str) -> Any:
+    try:
+        return json.loads(text)
+    except RecursionError as error:
+        raise DataError(
+            f"{where} is nested too deeply; the limit is {MAX_NESTING} levels"
+        ) from error
+    except ValueError as error:
+        raise DataError(f"{where} is not valid JSON: {error}") from error

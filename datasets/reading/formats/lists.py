@@ -9,14 +9,33 @@ import numpy as np
 from ...problem import DataError
 from .base import Column, check_cells
 
-_ENTRY = r"[-+]?(\d|\.\d|nan|inf)[\w.+-]*"
-_STARTS_A_LIST = re.compile(rf"(?i)\s*[\[{{][\[\s]*{_ENTRY}(\s*,\s*|\s+){_ENTRY}")
-_SEPARATORS = str.maketrans("[]{},", "     ")
+_NUMBER = r"[-+]?(?:(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|(?i:nan|inf(?:inity)?))"
+# What Python, NumPy, PyTorch, R, JSON and Arrow print around the numbers of a list.
+_WRAPPING = re.compile(
+    r"[A-Za-z_][\w.]*\(|,\s*(?:dtype|shape|device|grad_fn|requires_grad)=(?:\([^)]*\)|[^,)]*)"
+    r"|[\[\](){}<>,;|'\"]"
+)
+_NUMBERS = re.compile(rf"\s*(?:{_NUMBER}|\.\.\.)(?:\s+(?:{_NUMBER}|\.\.\.))+\s*")
+_ANY_NUMBER = re.compile(rf"(?<![\w.]){_NUMBER}(?![\w.])")
+_OPENS = re.compile(r"\s*(?:[A-Za-z_][\w.]*\(|[\[{(<])")
+MANY = 8  # numbers; a date, a place or a version has fewer
 
 
 def is_list_cell(cell: str) -> bool:
-    """Whether a cell is text such as ``[0.1, 0.2]``."""
-    return cell.rstrip().endswith(("]", "}")) and bool(_STARTS_A_LIST.match(cell[:200]))
+    """Whether a cell is numbers in brackets, such as ``[0.1, 0.2]`` or ``tensor([1, 2])``."""
+    if not _OPENS.match(cell) or not cell.rstrip().endswith(("]", "}", ")", ">")):
+        return False
+    words = _WRAPPING.sub(" ", cell[:400]).split()
+    is_amount = cell.lstrip().startswith("(") and ", " not in cell and len(words) < 3  # (1,234)
+    return not is_amount and bool(_NUMBERS.fullmatch(" ".join(words[:-1] if cell[400:] else words)))
+
+
+def holds_many_numbers(cell: str) -> bool:
+    """Whether a cell is a list, or has many numbers and little else, however it is spelled."""
+    if is_list_cell(cell):
+        return True
+    numbers = _ANY_NUMBER.findall(cell[:2000])
+    return len(numbers) >= MANY and 5 * sum(map(len, numbers)) >= len(cell[:2000])
 
 
 def entry_columns(source: Column, matrix: np.ndarray) -> list[Column]:
@@ -48,6 +67,6 @@ def parsed_list(where: str, cell: str) -> np.ndarray:
     if "..." in cell:
         raise DataError(f"{where}: the list was shortened with '...' when it was saved")
     try:
-        return np.array(cell.translate(_SEPARATORS).split(), float)
+        return np.array(_WRAPPING.sub(" ", cell).split(), float)
     except ValueError as error:
         raise DataError(f"{where}: {cell[:30]!r} is not a list of numbers") from error

@@ -6,7 +6,7 @@ from ...problem import DataError
 from ..files import File, check_size
 from .base import Column, Contents, ReadOptions, Table, check_cells
 from .lists import entry_columns
-from .values import columns_of
+from .values import columns_of, leaf_cells
 
 SUFFIXES = (".parquet", ".pq")
 
@@ -82,4 +82,11 @@ def _columns(file: File, source: Column, array: Any) -> list[Column]:
     def where(row: int) -> str:
         return f"{file}, row {row + 1}, {source}"
 
-    return columns_of(source.position, source.title, array.to_pylist(), where)
+    if not pa.types.is_struct(entries.type):
+        return columns_of(source.position, source.title, array.to_pylist(), where)
+    leaves = leaf_cells(array.to_pylist(), where, source.title or "")
+    return [
+        column
+        for title, cells in leaves.items()
+        for column in columns_of(source.position, title, cells, where)
+    ]

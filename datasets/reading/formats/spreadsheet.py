@@ -10,6 +10,7 @@ from xml.etree.ElementTree import fromstring, iterparse
 from ...problem import DataError
 from ..files import File, check_size
 from .base import Contents, ReadOptions, Table, number_text
+from .delimited.label_table import label_layout
 from .delimited.numbers import decimal_mark
 from .delimited.table import find_layout, table_from
 from .delimited.text import Lines, Row
@@ -77,7 +78,8 @@ def _table(name: str, sheet: list[list[Any]], how: ReadOptions) -> Table:
     rows = [Row(number, list(map(text, cells))) for number, cells in enumerate(sheet, 1)]
     filled = [row for row in rows if "".join(row.cells).strip()]
     lines = Lines(total=len(sheet), blank=len(rows) - len(filled))
-    return table_from(name, find_layout(name, filled, how.header), decimal, lines)
+    layout = label_layout(name, filled) if how.of_labels else find_layout(name, filled, how.header)
+    return table_from(name, layout, decimal, lines)
 
 
 def _restore_errors(content: bytes, sheets: dict[str, list[list[Any]]]) -> None:

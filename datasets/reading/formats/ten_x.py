@@ -1,16 +1,24 @@
 """The HDF5 file of 10x Genomics' Cell Ranger, which has a column for each cell."""
 
 import io
+import logging
+from collections import Counter
 from contextlib import suppress
+from typing import Any
 
 import h5py
+import numpy as np
+import scipy.sparse
 
+from ...problem import DataError
 from ..files import File
 from .base import Contents, ReadOptions
 from .hdf5 import MARK, read_group, sparse_matrix
 
 SUFFIXES = (".h5",)
 REFINES = True
+_GENES = "Gene Expression"
+_log = logging.getLogger(__name__)
 
 
 def _matrices(root: h5py.Group) -> list[str]:
@@ -31,7 +39,30 @@ def read(file: File, content: bytes, how: ReadOptions) -> Contents:
     """The counts with a row for each cell, and the cells' barcodes."""
     with h5py.File(io.BytesIO(content), "r") as root:
         names, found = _matrices(root), read_group(file, root, join_sparse=False)
+    if len(names) > 1 and how.array not in names:
+        raise DataError(
+            f"{file} holds several genomes; choose one with --array: {', '.join(names)}"
+        )
     name = how.array if how.array in names else names[0]
-    items = {n: sparse_matrix(file, found, n, found[f"{n}.shape"], "csc").T for n in names}
-    items["barcodes"] = found[f"{name}.barcodes"]
-    return Contents(items, points=name, names="barcodes")
+    X = sparse_matrix(file, found, name, found[f"{name}.shape"], "csc").T
+    kinds = found.get(f"{name}.features.feature_type")
+    wanted = None if how.array == name else how.array
+    if kinds is not None:
+        X, name = of_one_type(file, X, kinds, wanted), wanted or name
+    barcodes = found[f"{name if name in names else names[0]}.barcodes"]
+    return Contents({name: X, "barcodes": barcodes}, points=name, names="barcodes")
+
+
+def of_one_type(name: object, X: Any, kinds: np.ndarray, wanted: str | None) -> Any:
+    """The columns of one type of feature: by default the genes, without tags or antibodies."""
+    counts = Counter(kinds.tolist())
+    chosen = wanted or (_GENES if len(counts) > 1 else next(iter(counts)))
+    if chosen not in counts:
+        raise DataError(
+            f"{name} has these types of feature; choose one with --array: {', '.join(counts)}"
+        )
+    if len(counts) == 1:
+        return X
+    others = ", ".join(f"{count} of {kind}" for kind, count in counts.items() if kind != chosen)
+    _log.warning("Taking the features of %s, and leaving out %s (see --array).", chosen, others)
+    return scipy.sparse.csc_array(X)[:, np.flatnonzero(kinds == chosen)]

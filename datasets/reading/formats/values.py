@@ -6,9 +6,36 @@ from typing import Any
 
 import numpy as np
 
-from .base import Column
-from .delimited.table import column_of
+from ...problem import DataError
+from .base import MAX_NESTING, Column, check_cells
+from .delimited.table import column_of, spread_lists
 from .lists import entry_columns, stacked
+
+
+def leaf_cells(values: list[Any], where: Callable[[int], str], title: str = "") -> dict[str, list]:
+    """The cells of a column for each leaf of the rows' nested values, under its dotted name."""
+    records = [_flattened(where(row), value, title) for row, value in enumerate(values)]
+    titles = list(dict.fromkeys(key for record in records for key in record))
+    check_cells(where(0), len(records), len(titles))
+    return {title: [record.get(title) for record in records] for title in titles}
+
+
+def _flattened(where: str, value: Any, title: str = "", depth: int = 0) -> dict[str, Any]:
+    """A value's leaves under dotted names. A list is one leaf, unless it holds objects."""
+    if depth > MAX_NESTING:
+        raise DataError(f"{where} is nested too deeply; the limit is {MAX_NESTING} levels")
+    if isinstance(value, dict):
+        parts = {f"{title}.{key}" if title else str(key): inner for key, inner in value.items()}
+    elif isinstance(value, list) and any(isinstance(item, list | dict) for item in value[:1]):
+        parts = {f"{title}[{k}]": item for k, item in enumerate(value)}
+    else:
+        return {title or "value": value}
+    leaves = {}
+    for name, part in parts.items():
+        leaves |= _flattened(where, part, name, depth + 1)
+    if isinstance(value, list) and leaves.keys() == parts.keys():  # a matrix stays in one piece
+        return {title or "value": value}
+    return leaves
 
 
 def columns_of(
@@ -24,5 +51,5 @@ def columns_of(
             return entry_columns(Column(position, title, None), stacked(where, rows))
     text = ["" if cell is None else str(cell) for cell in cells]
     if any(isinstance(cell, list | dict) for cell in present):
-        return [Column(position, title, None, text)]
-    return [column_of(position, title, text, ".")]
+        return spread_lists(Column(position, title, None, text), where)
+    return spread_lists(column_of(position, title, text, "."), where)

@@ -14,9 +14,18 @@ import numpy as np
 from ....problem import DataError
 from ...files import File
 from ..base import Column, Contents, ReadOptions, Table, check_cells
+from .label_table import label_layout
 from .numbers import BOOLEANS, MISSING, decimal_mark
 from .table import Layout, column_of, find_layout, finished, table_from
-from .text import Lines, check_text_size, decode, find_delimiter, read_rows
+from .text import (
+    Lines,
+    Row,
+    check_text_size,
+    decode,
+    find_delimiter,
+    find_label_delimiter,
+    read_rows,
+)
 from .titles import LABEL_WORDS, NAME_WORDS, is_titled
 
 SAMPLE_BYTES = 2**16
@@ -31,6 +40,8 @@ _OTHER_FORMATS = re.compile(
 
 def read_text(file: File, content: bytes, how: ReadOptions) -> Contents:
     """The table of a file that no format claims."""
+    if how.of_labels:
+        return Contents({"table": _of_labels(file, content, how)})
     return Contents({"table": _quickly(file, content, how) or _carefully(file, content, how)})
 
 
@@ -41,6 +52,27 @@ def _carefully(file: File, content: bytes, how: ReadOptions) -> Table:
     layout = find_layout(file, rows, how.header)
     decimal = how.decimal or decimal_mark(file, _cells(layout), delimiter)
     return table_from(file, layout, decimal, lines)
+
+
+def _of_labels(file: File, content: bytes, how: ReadOptions) -> Table:
+    check_text_size(file, content)
+    delimiter, text = find_label_delimiter(decode(file, content, how.encoding))
+    rows, lines = read_rows(file, text, delimiter)
+    layout = label_layout(file, rows)
+    if len(layout.body[0].cells) == 1:  # in a single column, a blank line is a point without label
+        layout, lines = _with_blank_rows(layout, lines)
+    has_commas = delimiter != "," and any("," in cell for cell in _cells(layout))
+    return table_from(file, layout, "," if has_commas else ".", lines)
+
+
+def _with_blank_rows(layout: Layout, lines: Lines) -> tuple[Layout, Lines]:
+    by_line = {row.line: row for row in layout.body}
+    span = range(layout.body[0].line, layout.body[-1].line + 1)
+    added = len(span) - len(by_line)
+    if lines.continued or added >= len(by_line) - 1:  # then the lines are only spaced out
+        return layout, lines
+    body = [by_line.get(line, Row(line, [""])) for line in span]
+    return layout._replace(body=body), lines._replace(blank=lines.blank - added)
 
 
 def _delimiter(file: File, text: str) -> tuple[str, str]:

@@ -3,7 +3,8 @@
 import logging
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ import numpy as np
 from ....problem import DataError
 from ...ledger import Ledger
 from ..base import Column, Table
-from ..lists import entry_columns, is_list_cell, parsed_list, stacked
+from ..lists import entry_columns, holds_many_numbers, is_list_cell, parsed_list, stacked
 from .numbers import BOOLEANS, INFINITE, MISSING, looks_numeric, to_numbers
 from .text import Lines, Row, holds_numbers
 from .titles import DATE_WORDS, LABEL_WORDS, NAME_WORDS, is_titled
@@ -19,7 +20,7 @@ from .titles import DATE_WORDS, LABEL_WORDS, NAME_WORDS, is_titled
 _SUMMARY = re.compile(r"(?i)(grand |sub)?totals?:?|sum|mean|average")
 _WITH_UNIT = re.compile(r"([-+]?\d+[.,]\d+) ?[a-zA-Zµ°/]{1,4}")
 _COMPACT_DATE = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])(\d{4}|\d{6})?")
-_MOST_SKIPPED = 10  # lines of text may outnumber the rows only up to here
+MOST_SKIPPED = 10  # lines of text may outnumber the rows only up to here
 
 _log = logging.getLogger(__name__)
 
@@ -31,6 +32,7 @@ class Layout(NamedTuple):
     body: list[Row]
     headers: list[Row]
     notes: list[Row]
+    is_of_labels: bool = False
 
 
 def table_from(name: object, layout: Layout, decimal: str, lines: Lines) -> Table:
@@ -74,13 +76,17 @@ def _is_measurement(cell: str) -> bool:
 def finished(name: object, table: Table, layout: Layout, lines: Lines) -> Table:
     """The table with its lists spread out, once it is clear that the file is a table at all."""
     rows, notes = table.shape[0], layout.notes
-    columns = [part for column in table.columns for part in _spread(name, table, column)]
+
+    def where(column: Column, row: int) -> str:
+        return f"{name}, line {table.line(row) if table.line else row + 1}, {column}"
+
+    columns = [part for c in table.columns for part in spread_lists(c, partial(where, c))]
     used = [c for c in columns if c.title or c.cells is None or any(map(str.strip, c.cells))]
     texts = [column for column in used if column.values is None]
-    untitled = not any(column.title for column in used)
-    if len(notes) > max(rows, _MOST_SKIPPED) or (untitled and len(texts) > 2 + len(used) / 2):
+    untitled = not any(column.title for column in used) and not layout.is_of_labels
+    if len(notes) > max(rows, MOST_SKIPPED) or (untitled and len(texts) > 2 + len(used) / 2):
         raise DataError(f"{name} is none of the known formats: most of it is no table of numbers")
-    if texts and table.line and _ends_in_summary(texts[0], columns):
+    if texts and table.line and not layout.is_of_labels and _ends_in_summary(texts[0], columns):
         raise DataError(
             f"{name}, line {table.line(rows - 1)}: {texts[0].text[-1]!r} looks like a summary; "
             "remove it"
@@ -92,9 +98,9 @@ def finished(name: object, table: Table, layout: Layout, lines: Lines) -> Table:
     ledger = Ledger(name, "lines", lines.total)
     for row in layout.headers:
         ledger.leave_out(1, "Line %d is a header.", row.line, expected=True)
-    for row in notes[:_MOST_SKIPPED]:
+    for row in notes[:MOST_SKIPPED]:
         ledger.leave_out(1, "Skipping line %d, which is text: %.50s", row.line, " ".join(row.cells))
-    more = len(notes[_MOST_SKIPPED:])
+    more = len(notes[MOST_SKIPPED:])
     ledger.leave_out(more, "Skipping %d more lines of text.", more)
     ledger.leave_out(lines.blank, "Skipping %d blank lines.", lines.blank, expected=True)
     ledger.leave_out(lines.continued, "%d lines continue a quoted cell.", lines.continued)
@@ -111,22 +117,22 @@ def _ends_in_summary(names: Column, columns: list[Column]) -> bool:
     return bool(_SUMMARY.fullmatch(names.text[-1])) and not any(c.source for c in columns)
 
 
-def _spread(name: object, table: Table, column: Column) -> list[Column]:
-    """The column, or if its cells are lists of numbers, one for each entry."""
+def spread_lists(column: Column, where: Callable[[int], str]) -> list[Column]:
+    """The column, or if its cells hold many numbers, one for each. Those are never names."""
     if column.values is not None or column.cells is None:
         return [column]
     filled = [cell for cell in column.cells[:200] if cell.strip().lower() not in MISSING]
-    if 2 * sum(map(is_list_cell, filled)) <= len(filled):
+    if 2 * sum(map(holds_many_numbers, filled)) <= len(filled):
         return [column]
-
-    def where(row: int) -> str:
-        return f"{name}, line {table.line(row) if table.line else row + 1}, {column}"
-
-    lists = [
-        None if cell.lower() in MISSING else parsed_list(f"{name}, row {row + 1}, {column}", cell)
-        for row, cell in enumerate(column.text)
-    ]
-    return entry_columns(column, stacked(where, lists))
+    try:
+        lists = [
+            None if cell.lower() in MISSING else parsed_list(where(row), cell)
+            for row, cell in enumerate(column.text)
+        ]
+        return entry_columns(column, stacked(where, lists))
+    except DataError as error:  # it is raised unless the user leaves the column out
+        column.fault = str(error)
+        return [column]
 
 
 def find_layout(name: object, rows: list[Row], header: bool | None) -> Layout:
@@ -134,7 +140,7 @@ def find_layout(name: object, rows: list[Row], header: bool | None) -> Layout:
     sample = rows[len(rows) // 2 :][:50]
     width = Counter(len(row.cells) for row in sample).most_common(1)[0][0]
     typical = [row.cells for row in sample if len(row.cells) == width]
-    numeric = [j for j in range(width) if _mostly_numbers([cells[j] for cells in typical])]
+    numeric = [j for j in range(width) if mostly_numbers([cells[j] for cells in typical])]
     if len(rows) == 1 and not numeric and width > 1 and header is not False:
         raise DataError(f"{name} has no rows of numbers below its header")
     used = [j for j in range(width) if any(cells[j].strip() for cells in typical)]
@@ -198,17 +204,19 @@ def find_layout(name: object, rows: list[Row], header: bool | None) -> Layout:
                 )
             row.cells[:] = [*row.cells, *[""] * width][:width]
     titles = (
-        [title.strip() for title in _titles(header_row.cells, width, used)] if header_row else []
+        [title.strip() for title in column_titles(header_row.cells, width, used)]
+        if header_row
+        else []
     )
     return Layout(titles, body, headers, [row for row in above + rows[end:] if row not in headers])
 
 
-def _mostly_numbers(cells: list[str]) -> bool:
+def mostly_numbers(cells: list[str]) -> bool:
     filled = [cell for cell in cells if cell.strip().lower() not in MISSING]
     return bool(filled) and 2 * sum(map(holds_numbers, filled)) >= len(filled)
 
 
-def _titles(cells: list[str], width: int, used: list[int]) -> list[str]:
+def column_titles(cells: list[str], width: int, used: list[int]) -> list[str]:
     if cells[0].startswith("#") and cells[0] != "#":  # numpy.savetxt's comment mark
         cells = [cells[0].lstrip("# "), *cells[1:]]
     elif cells[0] == "#" and len(cells) > width:

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from rcur.memory import available_bytes
 
 from ....problem import DataError
-from ..lists import is_list_cell
+from ..lists import holds_many_numbers, is_list_cell
 from .numbers import looks_numeric
 
 MAX_TEXT_BYTES = 512 * 2**20
@@ -62,7 +62,38 @@ def find_delimiter(text: str) -> tuple[str, str]:
     if declared := re.match(r'"?sep=(.)"?[^\w\n]*\n', text, re.IGNORECASE):
         return declared[1], text[declared.end() - 1 :]
     sample = text[: max(2**16, 30 * text.find("\n", 2**12))]
-    return max(_DELIMITERS, key=lambda candidate: _fitness(sample, candidate)), text
+    declared_by_titles = [mark for mark in _DELIMITERS if _parts_titles_and_lists(sample, mark)]
+    return max(declared_by_titles or _DELIMITERS, key=lambda mark: _fitness(sample, mark)), text
+
+
+def _parts_titles_and_lists(sample: str, delimiter: str) -> bool:
+    """Whether a header is as wide as the rows, in which one cell then holds many numbers."""
+    rows = [row.cells for row in _split(sample, delimiter, csv.QUOTE_MINIMAL) if row.cells][:3]
+    if len(rows) < 2 or len(set(map(len, rows))) > 1 or len(rows[0]) < 2:
+        return False
+    has_titles = not any(map(holds_many_numbers, rows[0]))
+    return has_titles and any(map(holds_many_numbers, rows[1]))
+
+
+def find_label_delimiter(text: str) -> tuple[str, str]:
+    """The same for labels: the one that parts most rows alike. "B cell" is one label."""
+    if re.match(r'"?sep=', text, re.IGNORECASE):
+        return find_delimiter(text)
+    for delimiter in ("\t", ";", "|", ",", " "):
+        rows = [
+            row.cells for row in _split(text[: 2**16], delimiter, csv.QUOTE_MINIMAL) if row.cells
+        ]
+        width, count = Counter(map(len, rows)).most_common(1)[0] if rows else (0, 0)
+        if width < 2 or 2 * count < len(rows):
+            continue
+        typical = [cells for cells in rows if len(cells) == width]
+        columns = list(zip(*typical[1:], strict=True))
+        is_one_line = len(rows) == 1
+        has_names = any(len(set(column)) == len(column) > 2 for column in columns)
+        has_numbers = all(map(looks_numeric, typical[-1]))
+        if delimiter != " " or is_one_line or has_names or has_numbers:
+            return delimiter, text
+    return "\x1f", text  # a single column, in which this never stands
 
 
 def split_lines(text: str) -> list[str]:
