@@ -10,7 +10,7 @@ install = $(BIN)/python -m pip install -c constraints.txt -e $(1) >$(VENV)/pip.l
 	|| { tail -n 30 $(VENV)/pip.log >&2; exit 1; }
 
 .PHONY: run install data reproduce reproduce-hopkins reproduce-yale tables report verify \
-	leaderboard reference bench ranks ablation ablation-motion ablation-auto docs installed-layout test lint check-wheel
+	leaderboard reference bench ranks counts ablation ablation-motion ablation-auto docs installed-layout test lint check-wheel
 .NOTPARALLEL:
 
 run: $(READY)
@@ -48,7 +48,7 @@ reference: $(READY)
 bench: $(READY)
 	$(BIN)/python -m benchmarks.bench $(ARGS)
 
-ablation ranks: $(READY)
+ablation ranks counts: $(READY)
 	$(BIN)/python -m benchmarks.$@ $(ARGS)
 
 ablation-motion ablation-auto: $(READY)

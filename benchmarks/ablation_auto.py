@@ -68,11 +68,6 @@ def _row(problem: Problem, seed: int) -> dict[str, float]:
     return row
 
 
-def _counted_error(problem: Problem) -> float:
-    labels = RCURAuto("auto", random_state=0, n_jobs=1).fit_predict(problem.X)
-    return clustering_error(problem.labels, labels)
-
-
 def main(seeds: int = 3) -> None:
     """Print each change's effect, the noise between seeds, and the error by confidence."""
     fits = list(product(development_sets(), range(seeds)))
@@ -88,9 +83,6 @@ def main(seeds: int = 3) -> None:
     }
     print(pd.DataFrame(table).round(2).to_string())
     print(f"\nThe mean error varies between seeds by {by_seed['error'].std():.2f} (sd).\n")
-    counted = Parallel(-1)(delayed(_counted_error)(problem) for problem, seed in fits if not seed)
-    rise = sum(counted) / len(counted) - by_seed.loc[0, "error"]
-    print(f'With "auto" in place of the count, and one seed, it rises by {rise:.1f}.\n')
     bands = pd.cut(by_set["confidence"], [-1, 0.7, 0.9, 1.01])
     print(
         by_set["error"].groupby(bands, observed=True).agg(["size", "min", "median", "max"]).round()

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from benchmarks.sets import twelve_sets
+from benchmarks.sets import wide_sets
 from rcur.datasets import Problem, load_hopkins155, load_yaleb
 from rcur.datasets.features import FEATURES
 
@@ -46,7 +46,10 @@ def release_ours(full: bool) -> None:
 
     motions = load_hopkins155()[:: 1 if full else 4]
     works = [
-        ("RCURAuto, the twelve development sets", fits("rcur.RCURAuto", twelve_sets(), n_jobs=1)),
+        (
+            "RCURAuto, the twelve development sets",
+            fits("rcur.RCURAuto", wide_sets("development"), n_jobs=1),
+        ),
         (f"RCURMotion, Hopkins155, {len(motions)} sequences", fits("rcur.RCURMotion", motions)),
     ]
     _compare(SECOND, {}, iter(works))

@@ -151,3 +151,52 @@ def test_the_small_sets_of_the_suite(real):
         problem = suite[name]
         labels = RCURAuto(problem.n_clusters, random_state=0).fit_predict(problem.X)
         assert clustering_error(problem.labels, labels) < most
+
+
+many = settings(max_examples=12, derandomize=True, deadline=None)
+dimensions = st.sampled_from([2, 3, 10, 40, 150])
+
+
+def blobs(rng, sizes, features, distance):
+    """Of radius 1, at this distance from the first. One lies along a single feature."""
+    directions = np.linalg.qr(rng.normal(size=(features, 2)))[0].T
+    centres = distance * np.array([np.zeros(features), np.eye(features)[0], -abs(directions[0])])
+    truth = np.repeat(np.arange(len(sizes)), sizes)
+    return centres[truth] + rng.normal(size=(len(truth), features)) / np.sqrt(features), truth
+
+
+@many
+@given(
+    seeds,
+    dimensions,
+    st.sampled_from([60, 300]),
+    st.integers(4, 20),
+    st.sampled_from([8, 500]),
+    st.booleans(),
+)
+def test_a_small_cluster_that_is_tight_and_far_is_kept(
+    seed, features, large, small, distance, third
+):
+    sizes = [large, min(small, large // 4), 50][: 2 + third]
+    X, truth = blobs(np.random.default_rng(seed), sizes, features, distance)
+    model = RCURAuto(len(sizes), random_state=seed).fit(X)
+    assert clustering_error(truth, model.labels_) == clustering_error(truth, model.predict(X)) == 0
+
+
+@many
+@given(seeds, dimensions, st.sampled_from([60, 200]), st.integers(1, 8), st.sampled_from([15, 60]))
+def test_scattered_outliers_take_no_cluster(seed, features, large, outliers, reach):
+    rng = np.random.default_rng(seed)
+    X, truth = blobs(rng, [large, large], features, 6)
+    scattered = rng.normal(size=(outliers, features)) * reach / np.sqrt(features)
+    labels = RCURAuto(2, random_state=seed).fit_predict(np.vstack([X, scattered]))
+    assert clustering_error(truth, labels[: len(X)]) < 2
+
+
+def test_the_levels_of_the_data_are_suggested():
+    centres = [[0, 0], [0, 9], [60, 0], [60, 9], [0, 80], [9, 80]]
+    model = RCURAuto("auto", random_state=0).fit(
+        make_blobs(300, centers=centres, random_state=0)[0]
+    )
+    assert model.suggested_counts_[0] == model.n_clusters_ == 6
+    assert len(set(model.suggested_counts_)) == len(model.count_evidence_) == 3

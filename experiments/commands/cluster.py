@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from sklearn.utils import get_tags
 
-from rcur.base import NearEmptyClusterWarning, near_empty_message
+from rcur.base import Clusterer, NearEmptyClusterWarning, near_empty_message
 from rcur.metrics import clustering_scores
 from rcur.options import check_integer
 from rcur.progress import shown
@@ -64,7 +64,10 @@ _log = logging.getLogger(__name__)
 def main(args: Namespace) -> int:
     """Write a label for each point, in the input's order."""
     _check_outputs(args)
-    options = {field.name: getattr(args, field.name) for field in dataclasses.fields(ReadOptions)}
+    names = (field.name for field in dataclasses.fields(ReadOptions))
+    options = {name: getattr(args, name) for name in names if name in args}
+    if args.truth_column is not None and args.truth is None:
+        args.truth = ""
     points = load_file(args.file, args.truth or None, sparse=True, **options)
     _describe(args.file, points)
     if args.truth is not None and points.labels is None:
@@ -84,9 +87,14 @@ def main(args: Namespace) -> int:
         _log.info("%d tracks follow no motion, and have the label -1.", is_rejected.sum())
     if summary := getattr(model, "summary_", None):
         _log.info("%s", summary)
-    if scores := getattr(model, "cluster_scores_", None):
+    if others := getattr(model, "suggested_counts_", [])[1:]:
+        flags = " or ".join(f"--clusters {count}" for count in others)
+        _log.info("The count is a guess. The data also supports %s; --plot shows why.", flags)
+    elif scores := getattr(model, "cluster_scores_", None):
         _log.info("Evidence by count: %s", ", ".join(f"{k}: {v:.2f}" for k, v in scores.items()))
-    if warning := near_empty_message(labels):
+    # Our own estimators know when they have kept a small cluster on purpose.
+    is_meant = isinstance(model, Clusterer) and model.keeps_small_clusters()
+    if (warning := near_empty_message(labels)) and not is_meant:
         _log.warning("Warning: %s", warning)
     _write(labels, points, args.out)
     if args.truth is not None:

@@ -1,5 +1,6 @@
 """The figure of `rcur cluster --plot`."""
 
+import math
 from pathlib import Path
 from typing import Any
 
@@ -65,14 +66,17 @@ def _affinity_figure(model: Any) -> Figure:
         )
         if (values := getattr(model, name, None))
     ]
+    evidence = getattr(model, "count_evidence_", {})
+    if evidence:  # it takes the place of the one score that decided
+        curves = []
     best = list(getattr(model, "candidate_scores_", {}).items())[:14]
-    count = 1 + len(curves) + bool(best)
+    count = 1 + len(curves) + bool(evidence) + bool(best)
     figure, axes = panels(1, count, 4.6 * count + 2 * bool(best), 4.4)
     if best:
         axes[-1].barh(*zip(*best[::-1], strict=True))
         axes[-1].set(title="The best candidates", xlabel="score")
     labels = model.labels_[getattr(model, "landmarks_", slice(None))]
-    order = np.argsort(labels, kind="stable")[:: -(-len(labels) // _MOST_POINTS)]
+    order = np.argsort(labels, kind="stable")[:: math.ceil(len(labels) / _MOST_POINTS)]
     W = model.affinity_matrix_[order][:, order]
     W = W.toarray() if scipy.sparse.issparse(W) else W
     image = show_matrix(
@@ -86,9 +90,35 @@ def _affinity_figure(model: Any) -> Figure:
         panel.plot(list(values), list(values.values()), "o-")
         panel.set(**text)
         panel.xaxis.set_major_locator(MaxNLocator(integer=True))
+    if evidence:
+        draw_count_evidence(axes[1], evidence, model.suggested_counts_)
     if hasattr(model, "rank_costs_"):
         axes[1].axvline(model.rank_, color="grey", linestyle=":", label="the rank shown")
         axes[1].legend()
         if min(model.rank_costs_.values()) > 0:
             axes[1].set_yscale("log")
     return figure
+
+
+def draw_count_evidence(
+    axes: Any, evidence: dict[str, dict[int, float]], counts: list[int]
+) -> None:
+    """Each score from its lowest value to its highest, with a line at each suggested count."""
+    for (name, scores), marker in zip(evidence.items(), "osD", strict=False):
+        values = np.array(list(scores.values()))
+        axes.plot(
+            list(scores),
+            (values - values.min()) / (np.ptp(values) or 1),
+            marker=marker,
+            markersize=3,
+            label=name,
+        )
+    for count in counts:
+        axes.axvline(count, color="grey", linestyle="-" if count == counts[0] else ":", zorder=0)
+    axes.set_xscale("log")
+    ticks = sorted({2, *counts, max(map(max, evidence.values()))})
+    axes.set_xticks(ticks, map(str, ticks))
+    axes.minorticks_off()
+    suggested = ", ".join(map(str, counts))
+    axes.set(title=f"Evidence by count; suggested: {suggested}", xlabel="clusters", yticks=[])
+    axes.legend()

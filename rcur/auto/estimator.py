@@ -9,14 +9,18 @@ from numpy.typing import ArrayLike
 from sklearn.utils.validation import check_is_fitted
 
 from rcur.auto.graphs import nearest
-from rcur.auto.preparation import first_copies, prepared, row_keys, shared_by_copies
+from rcur.auto.islands import ISLANDS_FIRST, islands
+from rcur.auto.preparation import column_scales, first_copies, prepared, row_keys, shared_by_copies
 from rcur.auto.search import Search
+from rcur.auto.views import View
 from rcur.base import Clusterer, NearEmptyClusterWarning
 from rcur.options import check_integer, check_positive
 from rcur.threads import single_threaded_blas
 from rcur.validation import Matrix, Seed, check_n_clusters, check_points, dense, entropy
 
+_SAMPLE_STREAM = 4  # of random numbers; each step of a fit has its own
 _PREDICT_ROWS = 5000
+_VERY_FAR = 5  # radii of the rest, for an island to explain a column's large spread
 _FEWEST_MEMBERS = 5  # on average, for "auto" to consider a count
 
 
@@ -29,19 +33,25 @@ class RCURAuto(Clusterer):
     Parameters
     ----------
     n_clusters : int or "auto", default=2
-        "auto" chooses from 2 to ``max_clusters``.
+        The number of clusters. "auto" chooses it, from 2 to ``max_clusters``.
     subspace_dim : int, optional
-        For ``RCURPlus``, which is a candidate where the data may lie on subspaces, and always
-        if this or ``rank_range`` is given.
+        The dimension of each subspace, for ``RCURPlus``. That is a candidate where the data may
+        lie on subspaces, and always if this or ``rank_range`` is given. By default estimated.
     rank_range : (int, int), optional
+        The lowest and highest rank of the graphs of ``RCURPlus``. By default they lie around
+        ``subspace_dim * n_clusters``.
     n_draws : int, default=50
+        The number of CUR decompositions behind each graph of ``RCURPlus``.
     power : float, default=4.5
-    n_landmarks : int, default=2000
-        These four are also for ``RCURPlus``.
+        The exponent that sharpens those graphs.
     max_clusters : int, default=100
+        The largest count that "auto" considers.
     max_points : int, default=10000
         Above this size, a uniform sample of it is clustered, and ``predict`` labels the rest.
-    random_state : int, RandomState, Generator or None
+    n_landmarks : int, default=2000
+        The size of the sample on which ``RCURPlus`` builds its graphs, above 5,000 points.
+    random_state : int, RandomState, Generator or None, default=None
+        The seed. The same seed gives the same labels.
     n_jobs : int, default=-1
         Threads of one fit. The labels do not depend on it.
     verbose : bool, default=False
@@ -50,8 +60,15 @@ class RCURAuto(Clusterer):
     Attributes
     ----------
     labels_ : ndarray of shape (n_samples,)
+        The cluster of each point.
     n_clusters_ : int
+        The number of clusters, as given or as chosen.
+    suggested_counts_ : list of int
+        With "auto", at most three counts that the data supports, the chosen one first.
+    count_evidence_ : dict
+        With "auto", the three scores behind them, by name, each with a value for each count.
     structure_ : {"subspaces", "local structure"}
+        What the data looks like.
     confidence_ : float
         The mean adjusted Rand index between the result and the best candidates: 1 if they
         all agree with it. It is no probability, and they may all be wrong together.
@@ -65,6 +82,20 @@ class RCURAuto(Clusterer):
         The best candidate's graph.
     landmarks_ : ndarray of int
         The rows of X that it was built on. Of equal rows, that is the first.
+
+    References
+    ----------
+    Judging several graphs without labels is an idea of Fan, Tu, Zhang, Zhao and Zhang, "A simple
+    approach to automated spectral clustering", NeurIPS 2022.
+
+    Examples
+    --------
+    >>> from sklearn.datasets import make_blobs
+    >>> from rcur import RCURAuto, clustering_error
+    >>> X, truth = make_blobs(90, 20, centers=3, random_state=0)
+    >>> model = RCURAuto("auto", random_state=0).fit(X)
+    >>> model.suggested_counts_[0], clustering_error(truth, model.labels_)
+    (3, 0.0)
     """
 
     def __init__(
@@ -103,7 +134,7 @@ class RCURAuto(Clusterer):
         check_integer("n_draws", self.n_draws)
         check_positive("power", self.power)
         size = max(check_integer("max_points", self.max_points), 10 * least)
-        rng = np.random.default_rng([seed, 4])
+        rng = np.random.default_rng([seed, _SAMPLE_STREAM])
         rows = np.sort(rng.permutation(n)[:size])
         sample = points if len(rows) == n else points[rows]
         firsts = first_copies(sample)
@@ -111,6 +142,10 @@ class RCURAuto(Clusterer):
             warnings.simplefilter("ignore", NearEmptyClusterWarning)  # of single candidates
             distinct, taken, self._scales = prepared(sample, firsts, least, rng)
             self._used: Any = slice(None)
+            if self._scales is not None:
+                distinct, self._scales = _with_islands_kept(
+                    distinct, self._scales, max(least, 3) if estimates else least
+                )
             if scipy.sparse.issparse(distinct):  # of a large vocabulary, most may be absent
                 self._used = np.union1d(distinct.indices, [0])
                 distinct = distinct[:, self._used]
@@ -129,9 +164,16 @@ class RCURAuto(Clusterer):
         pairs = zip(row_keys(points), predicted, strict=True)
         return np.fromiter((known.get(key, label) for key, label in pairs), int, len(predicted))
 
+    def keeps_small_clusters(self) -> bool:
+        return ISLANDS_FIRST in self.candidate_scores_
+
     def _describe(self, search: Search, limit: int) -> None:
         choice = search.choice
         self.n_clusters_, self.cluster_scores_ = int(choice.labels.max()) + 1, search.count_scores
+        self.suggested_counts_, self.count_evidence_ = [self.n_clusters_], {}
+        if search.evidence is not None:
+            self.suggested_counts_ = search.evidence.suggestions(self.n_clusters_)
+            self.count_evidence_ = search.evidence.by_name
         self.candidate_scores_ = dict(sorted(choice.scores.items(), key=lambda item: -item[1]))
         self.structure_, self.confidence_ = choice.structure, choice.agreement()
         self.summary_ = (
@@ -174,3 +216,18 @@ class RCURAuto(Clusterer):
                 near = nearest(self._view, self._view(block), self._mapped, 1)[0]
                 labels.append(self._mapped_labels[near[:, 0]])
         return np.concatenate(labels)
+
+
+def _with_islands_kept(
+    scaled: np.ndarray, scales: np.ndarray, count: int
+) -> tuple[np.ndarray, np.ndarray | None]:
+    """A far island widens a column, which then seems to be in other units. It gets no say."""
+    points = scaled * scales
+    points -= (centre := np.median(points, axis=0))
+    view = View("distance", centre, unit=False)
+    near = nearest(view, points, points, min(6, len(points) - 1))[0]
+    if not (found := islands(points, near, count, _VERY_FAR)):
+        return scaled, scales
+    points += centre
+    own = column_scales(np.delete(points, np.concatenate(found), axis=0))
+    return points if own is None else points / own, own

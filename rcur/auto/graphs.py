@@ -22,6 +22,7 @@ class Graph(NamedTuple):
     weights: Matrix
     eigenvalues: np.ndarray
     vectors: np.ndarray
+    near: np.ndarray  # each point's neighbours, the nearest first
 
     @property
     def name(self) -> str:
@@ -62,7 +63,8 @@ def graphs_of(view: View, points: np.ndarray, count: int, rng: np.random.Generat
     """A graph for each number of neighbours, with ``count`` eigenpairs."""
     n, most = len(points), min(NEIGHBOURS[-1], len(points) - 1)
     if n == 1:
-        return [Graph(view, 0, scipy.sparse.csr_array([[1.0]]), np.zeros(1), np.ones((1, 1)))]
+        alone = scipy.sparse.csr_array([[1.0]])
+        return [Graph(view, 0, alone, np.zeros(1), np.ones((1, 1)), np.empty((1, 0), np.intp))]
     mapped = view(points)
     near, squares = nearest(view, mapped, mapped, most)
     if view.whitening is None:
@@ -79,12 +81,18 @@ def graphs_of(view: View, points: np.ndarray, count: int, rng: np.random.Generat
         rows = shares.ravel(), near[:, :q].ravel(), q * np.arange(n + 1)
         W = scipy.sparse.csr_array(rows, (n, n))
         W = (W + W.T) / 2
-        graphs.append(Graph(view, q, W, *spectrum(W, min(count, n), rng)))
+        graphs.append(Graph(view, q, W, *spectrum(W, min(count, n), rng), near[:, :q]))
     return graphs
 
 
 def modularity(W: Matrix, labels: np.ndarray) -> float:
     """The share of a graph's weight that stays within clusters, less that of a random graph."""
+    within, chance = modularity_terms(W, labels)
+    return within - chance
+
+
+def modularity_terms(W: Matrix, labels: np.ndarray) -> tuple[float, float]:
+    """Those two shares."""
     B = indicators(labels)
     shares = (B.T @ (W @ B)).toarray() / W.sum()
-    return float(np.trace(shares) - np.square(shares.sum(axis=0)).sum())
+    return float(np.trace(shares)), float(np.square(shares.sum(axis=0)).sum())

@@ -14,14 +14,17 @@ from rcur.auto.choice import (
     spare_clusters,
     vote,
 )
-from rcur.auto.count import count_scores
+from rcur.auto.count import count_evidence
 from rcur.auto.graphs import Graph, graphs_of, modularity
+from rcur.auto.islands import ISLANDS_FIRST, islands
 from rcur.auto.judge import Judge
 from rcur.auto.preparation import FEW_FEATURES
 from rcur.auto.subspaces import (
     CHEAP_UP_TO,
     fitted_plus,
+    has_clear_count,
     may_lie_on_subspaces,
+    merges_blobs,
     prefers_plus,
     subspace_view_leads,
 )
@@ -62,7 +65,8 @@ class Search:
         self.points = self.coordinates.points
         self._is_roomy = self.points.shape[1] >= FEW_FEATURES
         self.graphs = self._graphs(count or most)
-        self.count_scores = {} if count else count_scores(self.graphs, most)
+        self.evidence = None if count else count_evidence(self.graphs, most, X.shape[1])
+        self.count_scores = {} if self.evidence is None else self.evidence.scores
         self.plus: RCURPlus | None = None
         self.mixing: np.ndarray | None = None  # from coordinates to RCURPlus's, for sparse data
 
@@ -70,6 +74,26 @@ class Search:
         self.choice, candidates, judge = self._by_graphs(found)
         if self._is_worth_plus(candidates):
             self._try_plus(count, most, (self.choice, candidates, judge))
+        self._keep_islands(judge)
+
+    def _keep_islands(self, judge: Judge) -> None:
+        """Where the choice has lost one, each gets a cluster, and the rest is clustered anew."""
+        graph, labels = self.graphs[0], self.choice.labels  # the sparsest graph of distances
+        count = int(labels.max()) + 1
+        found = islands(self.points, graph.near, count)
+        if all(np.array_equal(np.flatnonzero(labels == labels[rows[0]]), rows) for rows in found):
+            return
+        rest = np.setdiff1d(np.arange(len(labels)), np.concatenate(found))
+        labels, left = np.zeros_like(labels), count - len(found)
+        if left > 1:
+            labels[rest] = Search(
+                self._X[rest], left, left, self._settings, self._seed
+            ).choice.labels
+        for label, rows in enumerate(found, left):
+            labels[rows] = label
+        kept = Candidate(ISLANDS_FIRST, labels, judge.misfit(labels), graph)
+        self.plus = None
+        self.choice = Choice(labels, LOCAL, [kept], self._scores([kept]) | self.choice.scores)
 
     def _graphs(self, most: int) -> list[Graph]:
         def build(numbered: tuple[int, View]) -> list[Graph]:
@@ -135,9 +159,15 @@ class Search:
             found <= _PLUS_CLUSTERS or is_promising or not self._is_roomy
         )
         if counts_itself:
-            limit = max(_PLUS_CLUSTERS, int(found) * is_promising)
-            settings |= {"n_clusters": "auto", "max_clusters": min(most, limit)}
-        plus = fitted_plus(X, {"n_clusters": int(found)} | settings)
+            limit = max(_PLUS_CLUSTERS, int(found)) if is_promising else _PLUS_CLUSTERS
+            plus = fitted_plus(
+                X, settings | {"n_clusters": "auto", "max_clusters": min(most, limit)}
+            )
+            # With few features its clusters must be thin to be preferred, which is clear enough.
+            is_clear = has_clear_count(plus) or not self._is_roomy
+            counts_itself = is_clear or plus.n_clusters_ == found
+        if not counts_itself:
+            plus = fitted_plus(X, settings | {"n_clusters": int(found)})
 
         rival, _, judge = by_graphs
         if plus.n_clusters_ != found:
@@ -146,6 +176,8 @@ class Search:
         of_graphs = Candidate("the vote", rival.labels, judge.misfit(rival.labels), None)
         is_apart = bool(separated(by_graphs[1], found, CLEAN))
         scores = self._scores([offer]) | rival.scores
+        if is_apart and merges_blobs(self.points, plus, self.choice.labels):
+            return
         if prefers_plus(self.points, offer, plus.subspace_dim_, of_graphs, is_apart):
             voters = [offer, *rival.voters] if self._is_roomy else [offer]
             self.plus, self.choice = plus, Choice(plus.labels_, SUBSPACES, voters, scores)

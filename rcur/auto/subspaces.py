@@ -13,6 +13,7 @@ from rcur.auto.views import SUBSPACE_VIEW
 from rcur.eigen import leading_eigenpairs
 from rcur.linalg import unit_rows
 from rcur.plain import cut, similarity
+from rcur.plus.count import price
 from rcur.plus.estimator import RCURPlus
 from rcur.plus.graphs import Graphs, Vote
 from rcur.ranks import Candidate as RankCandidate
@@ -24,6 +25,7 @@ _LEAD = 0.92  # of the misfit of near points' graphs, below which subspaces expl
 _FEWEST_MEMBERS = 30  # of a cluster, on average; fewer cannot show a subspace of 10 dimensions
 _AS_GOOD = 1.04  # of the vote's misfit
 _MOST_RESIDUAL = 0.1  # of points at unit length, for their clusters to be called subspaces
+_CLEAR_COUNT = 1.0  # of its evidence, which is about the logarithm of a ratio of eigenvalues
 _SURE = 0.99  # an agreement of the graphs that no other method would improve on
 
 
@@ -55,6 +57,12 @@ def fitted_plus(X: np.ndarray, settings: dict[str, Any]) -> RCURPlus:
     if len(X) < _PLAIN_BELOW:
         return _PlainPlus(**settings).fit(X.astype(np.float64))
     return RCURPlus(**settings).fit(X)
+
+
+def has_clear_count(plus: RCURPlus) -> bool:
+    """Whether it has evidence for its count. With none it answers 2, which has the least price."""
+    count = plus.n_clusters_
+    return plus.cluster_scores_.get(count, 0.0) + price(count) > _CLEAR_COUNT
 
 
 def may_lie_on_subspaces(
@@ -94,6 +102,15 @@ def _for_residuals(points: np.ndarray, count: int, dim: int) -> tuple[np.ndarray
     """The points at a safe scale, and a dimension that leaves a cluster something to miss."""
     dim = max(1, min(dim, points.shape[1] - 1, len(points) // (3 * count)))
     return points / (np.abs(points).max() or 1), dim
+
+
+def merges_blobs(points: np.ndarray, plus: RCURPlus, pieces: np.ndarray) -> bool:
+    """Whether RCURPlus joins pieces that lie on no one subspace. True ones join at no cost."""
+    if plus.n_clusters_ > pieces.max():
+        return False
+    scaled, dim = _for_residuals(points, pieces.max() + 1, plus.subspace_dim_)
+    apart = residuals(scaled, pieces, dim)[-1]
+    return bool(residuals(scaled, plus.labels_, dim)[-1] > 1.5 * apart)
 
 
 def prefers_plus(

@@ -17,6 +17,11 @@ _PARSIMONY = 0.5
 _RUNG = 1.12  # the ratio between neighbouring ranks
 
 
+def price(count: int) -> float:
+    """What a count's score pays for its clusters."""
+    return _PARSIMONY * math.log(count)
+
+
 def cluster_scores(graphs: Graphs, F: np.ndarray, dim: float, counts: range) -> dict[int, float]:
     """A score for each count k; the highest wins. It has three terms.
 
@@ -47,7 +52,5 @@ def cluster_scores(graphs: Graphs, F: np.ndarray, dim: float, counts: range) -> 
         previous = misfit if previous is None else previous
         fit += max(0.0, previous - misfit)
         previous = min(previous, misfit)
-        scores[k] = float(
-            np.log(mu[:, 1] / mu[:, 0]).mean() + _FIT_WEIGHT * fit - _PARSIMONY * math.log(k)
-        )
+        scores[k] = float(np.log(mu[:, 1] / mu[:, 0]).mean() + _FIT_WEIGHT * fit - price(k))
     return scores
