@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from rcur.base import Clusterer
 from rcur.linalg import unit_rows
 from rcur.memory import require_memory
-from rcur.spectral import spectral_clustering
+from rcur.spectral.step import spectral_clustering
 from rcur.validation import Seed, check_n_clusters, check_points
 
 

@@ -10,7 +10,7 @@ from rcur.linalg import unit_rows
 from rcur.memory import require_memory
 from rcur.options import check_choice, check_integer
 from rcur.progress import steps
-from rcur.spectral import spectral_clustering
+from rcur.spectral.step import spectral_clustering
 from rcur.validation import Seed, check_n_clusters, check_points, entropy
 
 from .sparse_base import from_rows, largest, unit_points

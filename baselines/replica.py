@@ -29,7 +29,7 @@ from rcur.options import (
 from rcur.ranks import Candidate, best_rank, clustering_cost, trial_ranks
 from rcur.sampling import Draws, Sampler, deim
 from rcur.similarity import cur_factors
-from rcur.spectral import Partition, partition
+from rcur.spectral.step import Partition, partition
 from rcur.threads import single_threaded_blas
 from rcur.validation import Seed, check_n_clusters, check_points, entropy
 

@@ -9,7 +9,7 @@ from rcur.linalg import points_as_columns, truncated_svd, unit_rows
 from rcur.memory import require_memory
 from rcur.options import check_positive
 from rcur.ranks import Candidate, best_rank, clustering_cost, trial_ranks
-from rcur.spectral import partition
+from rcur.spectral.step import partition
 from rcur.threads import single_threaded_blas, thread_count
 from rcur.validation import Seed, check_n_clusters, check_points, entropy
 

@@ -13,7 +13,7 @@ from rcur.base import Clusterer
 from rcur.linalg import gram, points_as_columns, unit_rows
 from rcur.options import check_integer
 from rcur.progress import steps
-from rcur.spectral import spectral_clustering
+from rcur.spectral.step import spectral_clustering
 from rcur.validation import Matrix, Seed, check_n_clusters, check_points
 
 _BLOCK = 256  # points whose products with all others are held at a time

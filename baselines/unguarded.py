@@ -5,7 +5,7 @@ import numpy as np
 from rcur import plain
 from rcur.ranks import clustering_cost
 from rcur.sampling import Draws
-from rcur.spectral import Partition, partition
+from rcur.spectral.step import Partition, partition
 
 from .replica import Replica
 

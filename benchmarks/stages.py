@@ -15,7 +15,7 @@ from rcur.linalg import points_as_columns
 from rcur.ranks import clustering_cost
 from rcur.sampling import Sampler
 from rcur.similarity import cur_factors
-from rcur.spectral import partition
+from rcur.spectral.step import partition
 
 
 def stages(full: bool) -> None:

@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from rcur.motion.estimator import RCURMotion
     from rcur.plus.estimator import RCURPlus
     from rcur.sampling import deim, sampling_probabilities
-    from rcur.spectral import spectral_clustering
+    from rcur.spectral.step import spectral_clustering
 
 _HOMES = {
     "RCURMotion": "motion.estimator",
@@ -43,7 +43,7 @@ _HOMES = {
     "deim": "sampling",
     "incoherence": "metrics",
     "sampling_probabilities": "sampling",
-    "spectral_clustering": "spectral",
+    "spectral_clustering": "spectral.step",
 }
 
 __all__ = [

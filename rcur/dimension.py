@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from rcur.eigen import leading_eigenpairs
 from rcur.kernels.power import soft_threshold
 from rcur.linalg import inverse_lengths, truncated_svd, unit_rows
+from rcur.spectral.dense import leading_eigenpairs
 
 # In very few dimensions any data falls apart cleanly, though not into its subspaces.
 MIN_DIMENSION, MAX_DIMENSION = 4, 20

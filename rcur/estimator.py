@@ -24,7 +24,7 @@ from rcur.options import (
 from rcur.ranks import Candidate, best_rank, clustering_cost, trial_ranks
 from rcur.sampling import Sampler
 from rcur.similarity import median_similarity
-from rcur.spectral import partition
+from rcur.spectral.step import partition
 from rcur.threads import single_threaded_blas, thread_count
 from rcur.validation import Seed, check_matrix, check_n_clusters, check_points, entropy
 

@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rcur.dimension import default_ranks
-from rcur.eigen import leading_eigenpairs
 from rcur.kernels.graph import cuts_and_degrees
 from rcur.options import check_range
-from rcur.spectral import Partition
+from rcur.spectral.dense import leading_eigenpairs
+from rcur.spectral.step import Partition
 from rcur.threads import threaded_map
 
 

@@ -11,8 +11,8 @@ from sklearn.metrics import adjusted_rand_score
 from rcur import RCURAuto, clustering_error
 from rcur.agreement import agreements
 from rcur.auto.judge import Judge
-from rcur.auto.spectra import spectrum
 from rcur.datasets import load_suite, make_motion_scene, make_subspaces, make_two_lines
+from rcur.spectral.quick import spectrum
 
 
 def parallel_lines():

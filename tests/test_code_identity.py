@@ -201,7 +201,14 @@ def test_docstrings_and_comments_are_no_code():
 
 def test_rcurs_code_covers_its_kernels_and_packages():
     code = method_of(Composer().one([])).code()
-    assert {"rcur.kernels.simd", "rcur.eigen", "numba", "numpy", "scipy", "sklearn"} <= code.keys()
+    assert {
+        "rcur.kernels.simd",
+        "rcur.spectral.dense",
+        "numba",
+        "numpy",
+        "scipy",
+        "sklearn",
+    } <= code.keys()
 
 
 def test_an_edit_during_a_run_is_an_error(rcur, tmp_path):

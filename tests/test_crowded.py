@@ -1,6 +1,6 @@
 import numpy as np
 
-from rcur import eigen
+from rcur.spectral import dense as eigen
 
 
 def test_a_graph_that_nearly_falls_apart_needs_no_dense_solver(monkeypatch):

@@ -21,10 +21,10 @@ from rcur import (
 from rcur.baselines import SIM
 from rcur.datasets import make_subspaces, simulated_motions
 from rcur.datasets.corruption import with_missing
-from rcur.eigen import leading_eigenpairs
 from rcur.experiments.commands import cluster
 from rcur.experiments.records.store import Store
-from rcur.sparse_eigen import sparse_eigenpairs
+from rcur.spectral.dense import leading_eigenpairs
+from rcur.spectral.sparse import sparse_eigenpairs
 
 X, TRUTH = make_subspaces(3, 3, 40, 50, noise=1e-3, random_state=0)
 GAPS = np.random.default_rng(0).random(X.shape) < 0.3

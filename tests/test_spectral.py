@@ -4,9 +4,9 @@ import sklearn.cluster
 from scipy.linalg import block_diag, subspace_angles
 
 from rcur import clustering_error, spectral_clustering
-from rcur.eigen import _dense, _iterated, leading_eigenpairs
 from rcur.ranks import Candidate, best_rank
-from rcur.spectral import Partition
+from rcur.spectral.dense import _dense, _iterated, leading_eigenpairs
+from rcur.spectral.step import Partition
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -22,7 +22,7 @@ def answer_of(returned: Any, n_points: int, n_clusters: Any, seed: int) -> Answe
     """A matrix C gets the affinity |C| + |C|ᵀ, and the spectral step that all methods share."""
     array = _as_array(returned)
     if array.shape == (n_points, n_points) and n_points > 1:
-        from rcur.spectral import spectral_clustering
+        from rcur.spectral.step import spectral_clustering
 
         affinity = _affinity(array)
         labels = spectral_clustering(affinity, n_clusters, random_state=seed)

@@ -28,7 +28,7 @@ from .octave import Octave
 from .seeds import seeded
 
 _HYDRAS_KEYS = ("_args_", "_convert_", "_partial_", "_recursive_")
-_SPECTRAL_STEP = "rcur.spectral.spectral_clustering"
+_SPECTRAL_STEP = "rcur.spectral.step.spectral_clustering"
 _PROBE_COUNT = 3  # of a trial fit; 2 and 8 are too often a default
 
 

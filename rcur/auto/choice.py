@@ -6,7 +6,7 @@ import numpy as np
 
 from rcur.auto.graphs import Graph
 from rcur.auto.judge import Judge
-from rcur.auto.spectra import consensus, labels_of
+from rcur.spectral.quick import consensus, labels_of
 
 VOTERS = 7
 MERGED_NEIGHBOURS = (6, 12)

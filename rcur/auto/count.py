@@ -11,8 +11,8 @@ import numpy as np
 
 from rcur.agreement import agreements
 from rcur.auto.graphs import Graph, modularity_terms
-from rcur.auto.spectra import labels_of
 from rcur.progress import steps
+from rcur.spectral.quick import labels_of
 
 GAP, FINE, COARSE = "gap", "fine cut", "coarse cut"
 _FLOOR = 2e-3  # of the Laplacian's eigenvalues: a smaller cut is no more convincing

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse
 
-from rcur.auto.spectra import indicators, spectrum
 from rcur.auto.views import View
+from rcur.spectral.quick import indicators, spectrum
 from rcur.validation import Matrix
 
 NEIGHBOURS = (6, 12, 24)

@@ -8,16 +8,16 @@ from rcur.agreement import agreements
 from rcur.auto.choice import Candidate
 from rcur.auto.judge import DIMENSION, residuals
 from rcur.auto.preparation import FEW_FEATURES, TABLE_FEATURES
-from rcur.auto.spectra import consensus, labels_of
 from rcur.auto.views import SUBSPACE_VIEW
-from rcur.eigen import leading_eigenpairs
 from rcur.linalg import unit_rows
 from rcur.plain import cut, similarity
 from rcur.plus.count import price
 from rcur.plus.estimator import RCURPlus
 from rcur.plus.graphs import Graphs, Vote
 from rcur.ranks import Candidate as RankCandidate
-from rcur.spectral import Partition
+from rcur.spectral.dense import leading_eigenpairs
+from rcur.spectral.quick import consensus, labels_of
+from rcur.spectral.step import Partition
 
 CHEAP_UP_TO = 400  # points; RCURPlus then always runs
 _PLAIN_BELOW = 100  # points; NumPy then takes less time than loading the compiled kernels

@@ -5,8 +5,8 @@ from itertools import combinations
 
 import numpy as np
 
-from rcur.eigen import leading_eigenpairs
-from rcur.spectral import discretize, partition
+from rcur.spectral.dense import leading_eigenpairs
+from rcur.spectral.step import discretize, partition
 
 _PIECES = 4  # for each motion
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from rcur.eigen import leading_eigenpairs
 from rcur.motion.candidates import labelings
 from rcur.motion.scene import Scene
+from rcur.spectral.dense import leading_eigenpairs
 
 _FLOOR = 0.01  # of the Laplacian's eigenvalues: a smaller cut is no more convincing
 # These were chosen on the development sets. Cutting any rigid motion in two lets the parts fit

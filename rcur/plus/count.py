@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from rcur.eigen import leading_eigenpairs
 from rcur.plus.graphs import Graphs, consensus, rank_window
 from rcur.plus.subspaces import residual
-from rcur.spectral import discretize
+from rcur.spectral.dense import leading_eigenpairs
+from rcur.spectral.step import discretize
 from rcur.threads import threaded_map
 
 # Splitting real clusters further shrinks their residual too, up to about as fast as k^-2.5.

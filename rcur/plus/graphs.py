@@ -10,7 +10,7 @@ from rcur.linalg import inverse_lengths
 from rcur.ranks import Candidate, clip_ranks, clustering_cost
 from rcur.sampling import Distribution, Draws
 from rcur.similarity import median_similarity
-from rcur.spectral import discretize, partition
+from rcur.spectral.step import discretize, partition
 from rcur.threads import threaded_map
 
 N_RANKS = 9

@@ -130,7 +130,7 @@ def watching(target: str) -> Iterator[None]:
     """Note the files that are loaded meanwhile, which an edit may have reached since the scan."""
     is_users_method = not target.startswith(("rcur.", "sklearn."))
     if is_users_method:
-        import_module("rcur.spectral")  # what our own code loads is no part of theirs
+        import_module("rcur.spectral.step")  # what our own code loads is no part of theirs
     mark = loaded_modules()
     before = _module_names(mark)
     try:

@@ -9,7 +9,6 @@ import numpy as np
 import scipy.linalg
 from scipy.linalg import lapack
 
-from rcur.crowded import crowded_eigenpairs
 from rcur.kernels.graph import (
     BLOCK,
     chebyshev,
@@ -20,6 +19,7 @@ from rcur.kernels.graph import (
     solve,
     sum_of_squares,
 )
+from rcur.spectral.crowded import crowded_eigenpairs
 
 # The bound on an eigenvector's error: its residual over the gap to the later eigenvalues.
 _TOLERANCE = 3e-3

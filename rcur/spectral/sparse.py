@@ -7,7 +7,7 @@ import scipy.sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import ArpackError, LinearOperator, eigsh, lobpcg
 
-from rcur.eigen import leading_eigenpairs
+from rcur.spectral.dense import leading_eigenpairs
 from rcur.validation import Matrix
 
 _TOLERANCE = 1e-5

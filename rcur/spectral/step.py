@@ -9,11 +9,11 @@ import scipy.sparse
 from numpy.typing import ArrayLike
 from scipy.linalg import lapack
 
-from rcur.eigen import leading_eigenpairs
 from rcur.kernels.rotation import on_sphere, relabel
 from rcur.linalg import unit_rows
 from rcur.options import check_choice
-from rcur.sparse_eigen import sparse_eigenpairs
+from rcur.spectral.dense import leading_eigenpairs
+from rcur.spectral.sparse import sparse_eigenpairs
 from rcur.validation import Matrix, Seed, check_matrix, check_n_clusters, entropy
 
 

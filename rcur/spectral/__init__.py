@@ -1,0 +1,5 @@
+"""From a graph to labels.
+
+``step`` is the spectral step that all methods share. ``dense``, ``crowded`` and ``sparse`` find its
+eigenvectors, each for one kind of graph. ``quick`` trades exactness for speed, for RCURAuto.
+"""
