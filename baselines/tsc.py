@@ -4,10 +4,11 @@ import math
 
 import numpy as np
 
+from rcur.neighbours import nearest
 from rcur.options import check_integer
 from rcur.validation import Matrix, Seed
 
-from .sparse_base import SparseGraphClusterer, blocks, from_rows, largest
+from .sparse_base import SparseGraphClusterer, from_rows
 
 
 class TSC(SparseGraphClusterer):
@@ -44,12 +45,10 @@ class TSC(SparseGraphClusterer):
         n, count = len(points), self.n_neighbors
         count = max(3, math.ceil(n / self.n_clusters / 20)) if count is None else count
         count = max(1, min(check_integer("n_neighbors", count), n - 1))
-        near, cosines = np.empty((n, count), np.intp), np.empty((n, count))
-        for rows in blocks(n):
-            products = np.abs(points[rows] @ points.T)
-            products[np.arange(len(rows)), rows] = -1
-            near[rows] = largest(products, count)
-            cosines[rows] = np.take_along_axis(products, near[rows], axis=1)
+        # Zero points lie nearer than wide angles do, so a spare coordinate takes them far away.
+        placed = np.column_stack([points, 2.0 * ~points.any(axis=1)])
+        near = nearest(placed, placed, count, up_to_sign=True)[0]
+        cosines = np.abs(np.column_stack([np.vecdot(points, points[of]) for of in near.T]))
         # A zero point has no angle to any other.
         W = from_rows(near, np.exp(-2 * np.arccos(cosines.clip(0, 1))) * (cosines > 0))
         return W + W.T

@@ -8,12 +8,11 @@ import scipy.sparse
 from numpy.typing import ArrayLike
 from sklearn.utils.validation import check_is_fitted
 
-from rcur.auto.graphs import nearest
 from rcur.auto.islands import ISLANDS_FIRST, islands
 from rcur.auto.preparation import column_scales, first_copies, prepared, row_keys, shared_by_copies
 from rcur.auto.search import Search
-from rcur.auto.views import View
 from rcur.base import Clusterer, NearEmptyClusterWarning
+from rcur.neighbours import nearest
 from rcur.options import check_integer, check_positive
 from rcur.threads import single_threaded_blas
 from rcur.validation import Matrix, Seed, check_n_clusters, check_points, dense, entropy
@@ -213,7 +212,7 @@ class RCURAuto(Clusterer):
             if self._plus is not None:
                 labels.append(self._plus.predict(block))
             else:
-                near = nearest(self._view, self._view(block), self._mapped, 1)[0]
+                near = nearest(self._view(block), self._mapped, 1, self._view.is_axial)[0]
                 labels.append(self._mapped_labels[near[:, 0]])
         return np.concatenate(labels)
 
@@ -223,9 +222,9 @@ def _with_islands_kept(
 ) -> tuple[np.ndarray, np.ndarray | None]:
     """A far island widens a column, which then seems to be in other units. It gets no say."""
     points = scaled * scales
-    points -= (centre := np.median(points, axis=0))
-    view = View("distance", centre, unit=False)
-    near = nearest(view, points, points, min(6, len(points) - 1))[0]
+    centre = np.median(points, axis=0)
+    points -= centre
+    near = nearest(points, points, min(6, len(points) - 1))[0]
     if not (found := islands(points, near, count, _VERY_FAR)):
         return scaled, scales
     points += centre

@@ -6,12 +6,12 @@ import numpy as np
 import scipy.sparse
 
 from rcur.auto.views import View
+from rcur.neighbours import nearest
 from rcur.spectral.quick import indicators, spectrum
 from rcur.validation import Matrix
 
 NEIGHBOURS = (6, 12, 24)
 _SCALE_NEIGHBOUR = 7  # as in Zelnik-Manor and Perona's self-tuning graph
-_BLOCK = 2**21  # products at a time
 
 
 class Graph(NamedTuple):
@@ -30,35 +30,6 @@ class Graph(NamedTuple):
         return f"{self.view.name}, {self.neighbours} neighbours"
 
 
-def nearest(
-    view: View, points: np.ndarray, others: np.ndarray, count: int
-) -> tuple[np.ndarray, np.ndarray]:
-    """For mapped points, the nearest of the mapped ``others`` in order, with squared distances.
-
-    A point is not its own neighbour.
-    """
-    near, squares = np.empty((len(points), count), np.intp), np.empty((len(points), count))
-    halves, step = np.square(others).sum(axis=1) / 2, max(1, _BLOCK // len(others))
-    for start in range(0, len(points), step):
-        rows = slice(start, start + step)
-        scores = points[rows] @ others.T
-        if view.is_axial:
-            np.abs(scores, out=scores)
-        np.subtract(halves, scores, out=scores)
-        if points is others:
-            np.fill_diagonal(scores[:, rows], np.inf)
-        if count == 1:
-            chosen = scores.argmin(axis=1, keepdims=True)
-        else:
-            chosen = np.argpartition(scores, count - 1, axis=1)[:, :count]
-        values = np.take_along_axis(scores, chosen, axis=1)
-        order = np.argsort(values, axis=1, kind="stable")
-        near[rows] = np.take_along_axis(chosen, order, axis=1)
-        lengths = np.square(points[rows]).sum(axis=1, keepdims=True)
-        squares[rows] = lengths + 2 * np.take_along_axis(values, order, axis=1)
-    return near, squares.clip(0)
-
-
 def graphs_of(view: View, points: np.ndarray, count: int, rng: np.random.Generator) -> list[Graph]:
     """A graph for each number of neighbours, with ``count`` eigenpairs."""
     n, most = len(points), min(NEIGHBOURS[-1], len(points) - 1)
@@ -66,7 +37,7 @@ def graphs_of(view: View, points: np.ndarray, count: int, rng: np.random.Generat
         alone = scipy.sparse.csr_array([[1.0]])
         return [Graph(view, 0, alone, np.zeros(1), np.ones((1, 1)), np.empty((1, 0), np.intp))]
     mapped = view(points)
-    near, squares = nearest(view, mapped, mapped, most)
+    near, squares = nearest(mapped, mapped, most, view.is_axial)
     if view.whitening is None:
         scales = np.sqrt(
             squares[:, min(_SCALE_NEIGHBOUR, most) - 1] + 1e-3 * squares.mean() + 1e-30

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rcur.kernels.tracks import flat_distances
+from rcur.neighbours import nearest
 
 NEIGHBOURS = 8
 _MOST_FRAMES = 10  # of a window; more would add time, and little evidence
@@ -67,8 +68,7 @@ def local_fits(points: np.ndarray, others: np.ndarray) -> Fits | None:
     found = []
     for start in range(0, len(points), _ROWS):
         block = points[start : start + _ROWS]
-        squares = np.square(others).sum(axis=1) - 2 * block @ others.T
-        near = np.argpartition(squares, count, axis=1)[:, : count + 1]
+        near = nearest(block, others, count + 1)[0]
         lengths = np.square(others[near] - block[:, None]).sum(axis=2)
         order = np.argsort(np.where(lengths > 0, lengths, np.inf), axis=1)[:, :count]
         near = np.take_along_axis(near, order, axis=1)
