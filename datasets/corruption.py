@@ -50,14 +50,14 @@ def with_outliers(problems: list[Problem], share: object, tracks: bool) -> list[
     """
     amount = _checked("outliers", share, MOST_OUTLIERS, f"a share from 0 to below {MOST_OUTLIERS}")
 
-    def extended(X: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    def with_more_points(X: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         count = round(amount * len(X))
         if tracks:
             return np.vstack([X, _lost_tracks(X, count, rng)])
         donors = rng.integers(len(X), size=(count, X.shape[1]))
         return np.vstack([X, np.take_along_axis(X, donors, axis=0)])
 
-    copies = _changed(problems, extended, "outliers")
+    copies = _changed(problems, with_more_points, "outliers")
     for problem, longer in zip(problems, copies, strict=True):
         real = np.zeros(len(problem.labels), bool)
         real[problem.scored] = True

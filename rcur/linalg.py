@@ -1,5 +1,6 @@
 """Dense linear algebra that the methods share."""
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -74,7 +75,9 @@ def gram(A: np.ndarray) -> np.ndarray:
         return G
     for start in range(0, len(A), 2 * _BLOCK):
         block = np.require(A[start : start + 2 * _BLOCK], requirements=("C", "W"))
-        pairs = aligned_empty((-(-len(G) // WIDTH), -(-len(block) // 2), WIDTH), np.int32)
+        pairs = aligned_empty(
+            (math.ceil(len(G) / WIDTH), math.ceil(len(block) / 2), WIDTH), np.int32
+        )
         pair_columns(block, pairs)
         add_lower_gram(pairs, len(G), G)
     return np.tril(G) + np.tril(G, -1).T

@@ -1,5 +1,7 @@
 """The inner loop of Algorithm 1: from N draws to their median similarity."""
 
+import math
+
 import numpy as np
 
 from rcur.kernels import aligned_empty
@@ -27,7 +29,7 @@ def cur_factors(D: np.ndarray, draws: Draws, scale: np.ndarray | None = None) ->
     n_draws, rank = draws.rows.shape
     n = D.shape[1]
     columns = np.empty((n_draws, 0), np.intp) if draws.columns is None else draws.columns
-    panels = aligned_empty((-(-n // WIDTH), n_draws, -(-rank // 2), WIDTH), np.int32)
+    panels = aligned_empty((math.ceil(n / WIDTH), n_draws, math.ceil(rank / 2), WIDTH), np.int32)
     as_bytes = D.dtype == np.uint8 and scale is None and max(n, columns.shape[1]) <= MOST_TERMS
     factor, dtype = (pack_byte_factors, np.uint8) if as_bytes else (pack_factors, np.float64)
     step = max(1, _GATHER // (rank * n * np.dtype(dtype).itemsize))

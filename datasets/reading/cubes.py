@@ -1,6 +1,7 @@
 """An array of three axes: a stack of images, or a hyperspectral cube."""
 
 import logging
+import math
 
 import numpy as np
 
@@ -80,7 +81,7 @@ def guess_layout(name: object, X: np.ndarray, labels: np.ndarray | None, column_
 
 def _spread(X: np.ndarray, axis: int) -> float:
     """The effective number of independent slices along an axis, as a share of all of them."""
-    sample = X[tuple(slice(None, None, -(-side // 64)) for side in X.shape)]
+    sample = X[tuple(slice(None, None, math.ceil(side / 64)) for side in X.shape)]
     slices = np.nan_to_num(
         np.moveaxis(sample, axis, 0).reshape(sample.shape[axis], -1).real, posinf=0, neginf=0
     )

@@ -56,7 +56,9 @@ def with_scored(points: Points) -> Points:
         blank = np.isin(np.char.lower(labels.astype(str)), list(marks))
         _warn_of_spellings(labels[~blank].astype(str))
     else:
-        blank = (labels != labels) | ((labels == 0) & points.zero_is_unlabelled)
+        blank = np.isnan(labels.astype(float))
+        if points.zero_is_unlabelled:
+            blank |= labels == 0
     if blank.all():
         return replace(points, labels=None)
     return replace(points, scored=~blank if blank.any() else None)

@@ -36,10 +36,14 @@ def answer_of(returned: Any, n_points: int, n_clusters: Any, seed: int) -> Answe
     return Answer(checked_labels(dense.ravel()))
 
 
+def _is_missing(label: Any) -> bool:
+    return label is None or (isinstance(label, float | np.floating) and bool(np.isnan(label)))
+
+
 def checked_labels(labels: np.ndarray) -> np.ndarray:
     """Labels as integers. −1, the mark of a point in no cluster, stays as it is."""
     if labels.dtype.kind == "O":
-        missing = sum(label is None or label != label for label in labels)
+        missing = sum(map(_is_missing, labels))
     else:
         missing = np.count_nonzero(~np.isfinite(labels)) if labels.dtype.kind in "fc" else 0
     if missing:

@@ -23,7 +23,7 @@ from .signatures import defaults, name_of, parameters, unwrapped
 _PROBES = ForFit(2, 0, may_offer=False), ForFit(3, 1, may_offer=False)
 
 
-class Given:
+class PythonObject:
     """An estimator, a class, a factory or a function, with the version of its code.
 
     It travels to a worker as bytes, and is unpacked only once the worker has looked for edits.

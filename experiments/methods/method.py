@@ -23,7 +23,7 @@ from .answer import Answer, answer_of
 from .building import build
 from .estimator import Built, Count, ForFit, fitted_labels, gives_labels, last_step
 from .function import Function
-from .given import Given
+from .given import PythonObject
 from .octave import Octave
 from .seeds import seeded
 
@@ -50,7 +50,7 @@ class Method:
     features: str = "raw"
     depends_on: dict[str, str] = field(default_factory=dict)  # patterns of files, by name
     takes_missing: bool = False
-    given: Given | None = None
+    given: PythonObject | None = None
     changes: dict[str, Any] = field(default_factory=dict)
     # These are found when a run is planned.
     imputes: bool = False  # whether the data has gaps that are filled before it gets it
@@ -168,7 +168,7 @@ class Method:
         with warnings.catch_warnings(), seeded(0):
             warnings.simplefilter("ignore")
             for X in problems:
-                fit_model(self.build(2, 0), X, 2, 0)
+                fit_model(self.build(n_clusters=2, seed=0), X, n_clusters=2, seed=0)
 
 
 def fit_model(model: Any, X: Any, n_clusters: int | str, seed: int) -> Answer:

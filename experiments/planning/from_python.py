@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..methods.given import Given
+from ..methods.given import PythonObject
 from .config import Composer, Config, quoted, refuse_launcher
 from .ignored import check_effects
 
@@ -147,7 +147,7 @@ def _configs_of_object(
 ) -> tuple[list[Config], set[str]]:
     """The same for a program's object. Hydra composes all but the method."""
     try:
-        given = Given(name, source)
+        given = PythonObject(name, source)
         keys = {key for key in {key for change in changes for key in change} if given.takes(key)}
         own_changes = ({k: v for k, v in change.items() if k in keys} for change in changes)
         distinct = {repr(given.settings(change)): change for change in own_changes}

@@ -8,6 +8,7 @@ import scipy.sparse
 from numpy.typing import ArrayLike
 from sklearn.utils.validation import check_is_fitted
 
+from rcur import streams
 from rcur.auto.islands import ISLANDS_FIRST, islands
 from rcur.auto.preparation import column_scales, first_copies, prepared, row_keys, shared_by_copies
 from rcur.auto.search import Search
@@ -17,7 +18,6 @@ from rcur.options import check_integer, check_positive
 from rcur.threads import single_threaded_blas
 from rcur.validation import Matrix, Seed, check_n_clusters, check_points, dense, entropy
 
-_SAMPLE_STREAM = 4  # of random numbers; each step of a fit has its own
 _PREDICT_ROWS = 5000
 _VERY_FAR = 5  # radii of the rest, for an island to explain a column's large spread
 _FEWEST_MEMBERS = 5  # on average, for "auto" to consider a count
@@ -133,7 +133,7 @@ class RCURAuto(Clusterer):
         check_integer("n_draws", self.n_draws)
         check_positive("power", self.power)
         size = max(check_integer("max_points", self.max_points), 10 * least)
-        rng = np.random.default_rng([seed, _SAMPLE_STREAM])
+        rng = np.random.default_rng([seed, streams.AUTO_SAMPLE])
         rows = np.sort(rng.permutation(n)[:size])
         sample = points if len(rows) == n else points[rows]
         firsts = first_copies(sample)

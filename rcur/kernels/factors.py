@@ -5,6 +5,8 @@ A zero or repeated row of R adds no equation to UY = R, and is dropped first. Dr
 are still rank-deficient are left to the caller's SVD.
 """
 
+import math
+
 import numpy as np
 
 from rcur.kernels import kernel, summing_kernel
@@ -107,7 +109,7 @@ def _aligned_rows(count: int) -> np.ndarray:
 def _apply_and_pack(G: np.ndarray, R: np.ndarray, panels: np.ndarray, draw: int) -> None:
     """``pack`` of L⁻¹R, a panel at a time in single precision."""
     (rank, n), (_, n_draws, pairs, _) = R.shape, panels.shape
-    inverse = np.zeros((-(-rank // WIDTH), rank, WIDTH), np.float32)  # transposed, in panels
+    inverse = np.zeros((math.ceil(rank / WIDTH), rank, WIDTH), np.float32)  # transposed, in panels
     for i in range(rank):
         for j in range(i + 1):
             inverse[i // WIDTH, j, i % WIDTH] = G[i, j]
@@ -206,7 +208,7 @@ def pack_byte_factors(
     count, top, n = stack.shape
     G = np.empty((top, top))
     sizes = np.array([0, columns.shape[1] or n, n, top, 0], np.int32)
-    pairs = np.empty((-(-top // WIDTH), (sizes[1] + 1) // 2, WIDTH), np.int32)
+    pairs = np.empty((math.ceil(top / WIDTH), (sizes[1] + 1) // 2, WIDTH), np.int32)
     done = np.zeros(count, np.bool_)
     for d in range(count):
         sizes[0] = rank = _drop_redundant_rows(stack[d])

@@ -4,14 +4,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.utils import Tags
 
+from rcur import streams
 from rcur.base import Clusterer
 from rcur.memory import require_memory
 from rcur.motion.camera import describe_camera
 from rcur.motion.count import count_scores
 from rcur.motion.kernels import FEWEST_TRACKS
-from rcur.motion.outliers import joined, trusted
+from rcur.motion.outliers import best_motions, trusted
 from rcur.motion.scene import Scene, Settings
-from rcur.motion.tracks import extended, standard_tracks
+from rcur.motion.tracks import labels_of_nearest, standard_tracks
 from rcur.options import check_choice, check_integer, check_positive, check_range
 from rcur.threads import single_threaded_blas
 from rcur.validation import Seed, check_n_clusters, entropy
@@ -121,8 +122,10 @@ class RCURMotion(Clusterer):
             partial = np.full(len(tracks), -1)
             partial[rows[linked]] = labels[linked]
             if rejects or (partial < 0).any():
-                partial, is_bad = joined(tracks, partial)
-        self.labels_ = extended(tracks, np.flatnonzero(partial >= 0), partial[partial >= 0])
+                partial, is_bad = best_motions(tracks, partial)
+        self.labels_ = labels_of_nearest(
+            tracks, np.flatnonzero(partial >= 0), partial[partial >= 0]
+        )
         if rejects:
             self.labels_[is_bad] = -1
         self.n_clusters_, self.landmarks_ = count, landmarks
@@ -149,7 +152,8 @@ class RCURMotion(Clusterer):
             )
         size = max(check_integer("n_landmarks", self.n_landmarks), FEWEST_TRACKS * count)
         if len(rows) > max(size, check_integer("max_points", self.max_points)):
-            rows = np.sort(np.random.default_rng([seed, 8]).choice(rows, size, replace=False))
+            rng = np.random.default_rng([seed, streams.MOTION_SAMPLE])
+            rows = np.sort(rng.choice(rows, size, replace=False))
         require_memory("RCURMotion", len(rows), lambda n: 48 * n * n + 20_000 * n)
         return rows
 

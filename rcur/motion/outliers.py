@@ -15,7 +15,7 @@ def trusted(tracks: np.ndarray) -> np.ndarray:
     return strangeness(tracks) <= BAD
 
 
-def joined(tracks: np.ndarray, labels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def best_motions(tracks: np.ndarray, labels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Each track's best motion, or -1 if nothing can be said; and whether it fits none.
 
     ``labels`` has -1 for the tracks that were not trusted. Those are judged again by each

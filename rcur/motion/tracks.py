@@ -57,7 +57,7 @@ def denoised(tracks: np.ndarray, least_rank: int) -> np.ndarray:
     return (centre + U[:, :rank] * values[:rank] @ Vt[:rank]).reshape(tracks.shape)
 
 
-def extended(tracks: np.ndarray, rows: np.ndarray, labels: np.ndarray) -> np.ndarray:
+def labels_of_nearest(tracks: np.ndarray, rows: np.ndarray, labels: np.ndarray) -> np.ndarray:
     """Labels for all tracks: each takes that of the labelled track that it stays nearest to.
 
     One that shares no frame with any takes the commonest label, which is the background's.

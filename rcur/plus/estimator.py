@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.utils.validation import check_is_fitted
 
+from rcur import streams
 from rcur.base import Clusterer
 from rcur.dimension import estimate_rank
 from rcur.linalg import points_as_columns
@@ -149,7 +150,8 @@ class RCURPlus(Clusterer):
         size = max(check_integer("n_landmarks", self.n_landmarks), 10 * total_dimension)
         if n_points <= max(size, check_integer("max_points", self.max_points)):
             return np.arange(n_points)
-        return np.sort(np.random.default_rng([seed, 0, 3]).choice(n_points, size, replace=False))
+        rng = np.random.default_rng([seed, *streams.PLUS_SAMPLE])
+        return np.sort(rng.choice(n_points, size, replace=False))
 
 
 def _estimate_dimension(D: np.ndarray, counts: range) -> float:

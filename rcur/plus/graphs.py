@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rcur import streams
 from rcur.kernels.power import soft_threshold
 from rcur.linalg import inverse_lengths
 from rcur.ranks import Candidate, clip_ranks, clustering_cost
@@ -74,7 +75,9 @@ class Graphs:
             costs[candidate.rank] = candidate.cost
             best = min(best or candidate, candidate, key=lambda c: (c.partition.forced, c.cost))
         assert best is not None
-        labels = consensus(labelings, self.weights(np.array(list(costs.values()))), self.rng(0, 2))
+        labels = consensus(
+            labelings, self.weights(np.array(list(costs.values()))), self.rng(*streams.PLUS_VOTE)
+        )
         return Vote(labels, best, costs)
 
     def weights(self, costs: np.ndarray) -> np.ndarray:

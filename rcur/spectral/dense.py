@@ -139,7 +139,7 @@ def _iterated(W: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray] | None
             if values[count - 1] < 1e-3 or values[count] > 1 - 1e-4:
                 return None  # too flat or too disconnected for single precision
             # AV is V, but with the entries of weakly linked points right in relative terms.
-            AV = chebyshev(W, scale, V[np.arange(-(-count // BLOCK) * BLOCK) % count], 1, 1.0)
+            AV = chebyshev(W, scale, V[np.arange(math.ceil(count / BLOCK) * BLOCK) % count], 1, 1.0)
             return values[:count], (AV[:count] * scale).T / values[:count]
     return None
 
@@ -176,7 +176,9 @@ def _lanczos(
         if residual < allowed:
             spans = values[1 : max(1, count - width)] - values[width : count - 1]
             if len(spans) and spans.min() < 2 * allowed:
-                return _lanczos(stretch._replace(width=-(-count // BLOCK) * BLOCK), first, count)
+                return _lanczos(
+                    stretch._replace(width=math.ceil(count / BLOCK) * BLOCK), first, count
+                )
             return values, V
         # The residual falls at least tenfold as the basis grows by a tenth.
         growth = min(0.6, math.log10(residual / allowed) / 10)

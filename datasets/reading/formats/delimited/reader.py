@@ -16,7 +16,7 @@ from ...files import File
 from ..base import Column, Contents, ReadOptions, Table, check_cells
 from .label_table import label_layout
 from .numbers import BOOLEANS, MISSING, decimal_mark
-from .table import Layout, column_of, find_layout, finished, table_from
+from .table import Layout, checked_table, column_of, find_layout, table_from
 from .text import (
     Lines,
     Row,
@@ -138,7 +138,7 @@ def _quickly(file: File, content: bytes, how: ReadOptions) -> Table | None:
         return [number for number, cells in body if cells.strip(b" \0")][row]
 
     total = Lines(len(around) + in_body, blank)
-    return finished(file, Table(columns, line), layout._replace(notes=notes), total)
+    return checked_table(file, Table(columns, line), layout._replace(notes=notes), total)
 
 
 def _line_count(content: bytes, start: int, end: int) -> int:

@@ -42,7 +42,7 @@ def table_from(name: object, layout: Layout, decimal: str, lines: Lines) -> Tabl
         column_of(position, titles[position] if titles else None, cells, decimal)
         for position, cells in enumerate(zip(*(row.cells for row in layout.body), strict=True))
     ]
-    return finished(name, Table(columns, starts.__getitem__), layout, lines)
+    return checked_table(name, Table(columns, starts.__getitem__), layout, lines)
 
 
 def column_of(position: int, title: str | None, cells: Sequence[str], decimal: str) -> Column:
@@ -73,7 +73,7 @@ def _is_measurement(cell: str) -> bool:
     )
 
 
-def finished(name: object, table: Table, layout: Layout, lines: Lines) -> Table:
+def checked_table(name: object, table: Table, layout: Layout, lines: Lines) -> Table:
     """The table with its lists spread out, once it is clear that the file is a table at all."""
     rows, notes = table.shape[0], layout.notes
 
