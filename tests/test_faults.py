@@ -39,6 +39,8 @@ def start():
             stdout=subprocess.DEVNULL,
             stderr=open(f"stderr-{len(started)}", "w"),  # noqa: SIM115
             start_new_session=True,
+            # A script's background job ignores SIGINT, and so would its children.
+            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
         )
         started.append(process)
         return process

@@ -17,7 +17,7 @@ from helpers import ROOT, write_hopkins, write_yale, zip_folder
 from rcur.datasets import load_hopkins155, load_yaleb
 from rcur.datasets.download import transfer as download
 from rcur.datasets.download.fetch import downloadable
-from rcur.datasets.problem import fingerprints
+from rcur.datasets.problem import DataError, fingerprints
 from rcur.experiments.records.store import Store
 
 
@@ -199,3 +199,26 @@ def test_the_mirrors_give_the_data_of_the_reference(
         "leaving out 18 images"
         in rcur("describe", "dataset=yaleb", "data_dir=mirror.zip", "subjects=2", "limit=1")[2]
     )
+
+
+@pytest.mark.parametrize("ranges", [True, False])
+def test_cuts_are_survived_for_as_long_as_they_make_progress(server, monkeypatch, ranges):
+    server.files["/big"] = os.urandom(2**24)
+    server.faults, server.ranges = ["cut"] * 8, ranges
+    if ranges:
+        download.download(f"{server.url}/big", Path("big"))
+        assert Path("big").read_bytes() == server.files["/big"]
+    else:
+        with pytest.raises(DataError, match="stopped after"):
+            download.download(f"{server.url}/big", Path("big"))
+
+
+@pytest.mark.parametrize("address", ["/pointers.zip", "/pointer", "/{file}"])
+def test_a_git_lfs_pointer_is_called_that(rcur, server, address):
+    pointer = b"version https://git-lfs.github.com/spec/v1\noid sha256:00\nsize 3\n"
+    pointers = dict.fromkeys(FILES, pointer)
+    server.files = {f"/{name}": pointer for name in [*FILES, "pointer"]}
+    server.files["/pointers.zip"] = zipped(pointers)
+    describe({"url": server.url + address})
+    code, _, err = rcur(*WORDS)
+    assert code == 1 and "Git LFS pointer" in err

@@ -52,7 +52,7 @@ ESTIMATORS = {
         {"subspace_dim": 3, "rank_range": (8, 9), "n_draws": 9, "power": 4.5, "n_jobs": 1}
         | {"max_clusters": 4, "max_points": 99, "n_landmarks": 99},
         f"{GRAPH} n_clusters_ structure_ confidence_ summary_ candidate_scores_ cluster_scores_ "
-        "landmarks_ predict",
+        "landmarks_ predict suggested_counts_ count_evidence_",
     ),
     "rcur.baselines.unguarded.UnguardedReplica": ({**DRAWS, "ranks_per_cluster": (3, 3)}, RANKED),
     "rcur.baselines.EnSC": (
@@ -62,6 +62,8 @@ ESTIMATORS = {
     "rcur.baselines.SSCOMP": ({"n_nonzero": 3, "tol": 1e-6, "n_neighbors": None}, f"{GRAPH} coef_"),
     "rcur.baselines.LSR": ({"lam": 0.1, "unit_length": True}, f"{GRAPH} coef_"),
     "rcur.baselines.TSC": ({"n_neighbors": 6}, GRAPH),
+    "rcur.baselines.BDR": ({"lam": 1, "gamma": 0.01, "max_iter": 99, "tol": 1e-3}, SOLVED),
+    "rcur.baselines.EKSS": ({"subspace_dim": 3}, GRAPH),
 }
 
 
@@ -95,6 +97,11 @@ def test_motion_and_the_imputer():
         "rcur.datasets.features.FEATURES",
         *(f"rcur.datasets.load_{name}" for name in ("hopkins12", "kt3dmoseg", "mnist_test")),
         *(f"rcur.datasets.load_{name}" for name in ("suite", "tracks")),
+        *(f"rcur.datasets.load_{name}" for name in ("mtpv", "adelaide", "wide", "sets")),
+        *(f"rcur.baselines.general.{name}" for name in ("UMAPKMeans", "Leiden")),
+        *(f"rcur.experiments.{name}" for name in ("run", "load_results", "Results", "Octave")),
+        "rcur.connectivity",
+        "rcur.subspace_preserving_error",
         "rcur.experiments.cli.main",
         "rcur.experiments.engines.cluster.DaskEngine",
         "rcur.experiments.engines.local.LocalEngine",
@@ -152,7 +159,8 @@ def test_loaders():
 
 KEYS = {
     "": "sampler kappa n_draws power replace trials limit subjects seed path data_dir results_dir "
-    "n_jobs recipe.aggregate recipe.cost engine.n_jobs features stale dataset.missing",
+    "n_jobs recipe.aggregate recipe.cost engine.n_jobs features stale dataset.missing "
+    "dataset.added_noise dataset.outliers grid graphs",
     "engine=dask": "engine.address engine.timeout",
     "recipe=printed": "recipe.cost",
     "method=rcur": "sampler kappa n_draws power replace aggregate cost rank_range "
@@ -176,7 +184,7 @@ KEYS = {
     "dataset=simulated": "scenes noise",
     "dataset=simulated_subspaces": "dim n_features noise repeats",
     "dataset=file": "path truth array transpose header label_column ignore decimal encoding kind "
-    "layout dims_by_kind method_by_kind",
+    "truth_column layout dims_by_kind method_by_kind",
     "method=auto": "subspace_dim rank_range n_draws power n_jobs",
     "method=rcur_motion": "subspace_dim rank_range n_draws power",
     "method=rcur_motion_auto": "n_clusters",
@@ -184,6 +192,8 @@ KEYS = {
     "method=ensc": "gamma tau n_nonzero n_neighbors",
     "method=ssc_omp": "n_nonzero n_neighbors",
     "method=lsr": "lam unit_length",
+    "method=bdr": "lam gamma grid",
+    "method=ekss": "subspace_dim grid",
     "method=tsc": "n_neighbors",
     "method=neighbours": "n_neighbors",
     "dataset=yaleb_regrouped": "groups",
@@ -322,6 +332,6 @@ def test_a_sweep_and_what_reads_it(rcur):
 def test_make_targets():
     targets = "run install data reproduce reproduce-hopkins reproduce-yale tables report verify"
     targets += " reference bench ablation test lint check-wheel"
-    targets += " leaderboard ranks ablation-motion ablation-auto docs"
+    targets += " leaderboard ranks ablation-motion ablation-auto docs counts"
     rules = [line.partition(":")[0] for line in (ROOT / "Makefile").read_text().splitlines()]
     assert set(targets.split()) <= set(" ".join(rules).split())

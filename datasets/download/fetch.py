@@ -14,7 +14,7 @@ from urllib.parse import quote
 
 from ...conf.catalog import FOLDER, catalog
 from ..problem import DataError
-from ..reading.files import File, in_zip, on_disk
+from ..reading.files import File, in_zip, is_lfs_pointer, on_disk, refuse_impostor
 from .digests import Digests
 from .locate import Location, data_roots, find_files
 from .transfer import download
@@ -175,6 +175,7 @@ def _contents(
                 url = source["files"][place] if "files" in source else source["url"]
                 path = scratch / PurePosixPath(place).name
                 download(url.replace("{file}", quote(place)), path)
+                refuse_impostor(f"its {place}", on_disk(path).raw())
                 if place not in digests.places_of(on_disk(path).raw()):
                     raise DataError(f"its {place} has another SHA-256")
                 kept.parent.mkdir(exist_ok=True)
@@ -184,6 +185,7 @@ def _contents(
     archive = scratch / f"{wanted.folder}.zip"
     download(source["url"], archive)
     content = archive.read_bytes()
+    refuse_impostor("it", content)
     if sha256 and (found := hashlib.sha256(content).hexdigest()) != sha256.lower():
         raise DataError(f"its SHA-256 is {found}, not {sha256}")
     if places := digests.places_of(content):  # a data set that is one file
@@ -198,6 +200,8 @@ def _contents(
                 if all(re.fullmatch(r"\w[\w+.-]*", part) for part in parts):
                     yield "/".join(parts), file.raw()
             elif digests.names(str(file)):
+                if is_lfs_pointer(file.raw()):
+                    raise DataError(f"its {file.path.name} is a Git LFS pointer, not the data")
                 yield from ((place, file.raw()) for place in digests.places_of(file.raw()))
     finally:
         if members and members[0].archive:

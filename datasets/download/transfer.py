@@ -34,11 +34,15 @@ def download(url: str, path: Path) -> None:
     with requests.Session() as session, tqdm(unit="B", unit_scale=True, desc=path.name) as bar:
         for scheme in ("http://", "https://"):
             session.mount(scheme, HTTPAdapter(max_retries=retry))
-        for attempt in range(RETRIES + 1):
+        furthest = stalls = 0
+        while stalls <= RETRIES:  # a try that gets further than any before it is not counted
             if _continue(session, url, path, bar):
                 return
-            if attempt < RETRIES:
-                time.sleep(BACKOFF * 2**attempt)
+            size = path.stat().st_size
+            stalls = 0 if size > furthest else stalls + 1
+            furthest = max(furthest, size)
+            if stalls <= RETRIES:
+                time.sleep(BACKOFF * 2 ** max(0, stalls - 1))
     whole = f" of {bar.total:,}" if bar.total else ""
     raise DataError(f"the download stopped after {path.stat().st_size:,}{whole} bytes")
 

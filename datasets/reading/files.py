@@ -78,12 +78,17 @@ def check_size(name: object, size: int) -> None:
         )
 
 
+def is_lfs_pointer(content: bytes) -> bool:
+    """Whether it is the note that Git leaves in the place of a large file."""
+    return content[:200].lstrip().startswith(b"version https://git-lfs")
+
+
 def refuse_impostor(name: object, content: bytes) -> None:
     """Refuse what a failed download or checkout leaves in a file's place."""
     start = content[:200].lstrip().lower()
     if not content:
         raise DataError(f"{name} is empty")
-    if start.startswith(b"version https://git-lfs"):
+    if is_lfs_pointer(content):
         raise DataError(f"{name} is a Git LFS pointer, not the data; run `git lfs pull`")
     if start.startswith((b"<!doctype html", b"<html", b"<?xml", b"<head")):
         raise DataError(f"{name} is an HTML page, not the data; the download probably failed")
