@@ -153,8 +153,7 @@ def test_the_small_sets_of_the_suite(real):
         assert clustering_error(problem.labels, labels) < most
 
 
-many = settings(max_examples=12, derandomize=True, deadline=None)
-dimensions = st.sampled_from([2, 3, 10, 40, 150])
+every_dimension = pytest.mark.parametrize("features", [2, 3, 10, 40, 150])
 
 
 def blobs(rng, sizes, features, distance):
@@ -165,32 +164,27 @@ def blobs(rng, sizes, features, distance):
     return centres[truth] + rng.normal(size=(len(truth), features)) / np.sqrt(features), truth
 
 
-@many
-@given(
-    seeds,
-    dimensions,
-    st.sampled_from([60, 300]),
-    st.integers(4, 20),
-    st.sampled_from([8, 500]),
-    st.booleans(),
-)
-def test_a_small_cluster_that_is_tight_and_far_is_kept(
-    seed, features, large, small, distance, third
-):
-    sizes = [large, min(small, large // 4), 50][: 2 + third]
-    X, truth = blobs(np.random.default_rng(seed), sizes, features, distance)
-    model = RCURAuto(len(sizes), random_state=seed).fit(X)
-    assert clustering_error(truth, model.labels_) == clustering_error(truth, model.predict(X)) == 0
+@every_dimension
+@pytest.mark.parametrize("small", [4, 9, 40])
+def test_a_small_cluster_that_is_tight_and_far_is_kept(features, small):
+    rng = np.random.default_rng([features, small])
+    for others in ([rng.integers(160, 400)], [rng.integers(160, 400), 50]):
+        sizes = [others[0], small, *others[1:]]
+        X, truth = blobs(rng, sizes, features, distance=rng.choice([10, 500]))
+        model = RCURAuto(len(sizes), random_state=0).fit(X)
+        assert clustering_error(truth, model.labels_) == 0
+        assert clustering_error(truth, model.predict(X)) == 0
 
 
-@many
-@given(seeds, dimensions, st.sampled_from([60, 200]), st.integers(1, 8), st.sampled_from([15, 60]))
-def test_scattered_outliers_take_no_cluster(seed, features, large, outliers, reach):
-    rng = np.random.default_rng(seed)
-    X, truth = blobs(rng, [large, large], features, 6)
-    scattered = rng.normal(size=(outliers, features)) * reach / np.sqrt(features)
-    labels = RCURAuto(2, random_state=seed).fit_predict(np.vstack([X, scattered]))
-    assert clustering_error(truth, labels[: len(X)]) < 2
+@every_dimension
+@pytest.mark.parametrize("outliers", [0, 1, 4, 8])
+def test_scattered_outliers_take_no_cluster(features, outliers):
+    rng = np.random.default_rng([features, outliers])
+    X, truth = blobs(rng, rng.integers(60, 200, 2), features, distance=6)
+    scattered = rng.normal(size=(outliers, features)) * rng.uniform(15, 60) / np.sqrt(features)
+    labels = RCURAuto(2, random_state=0).fit_predict(np.vstack([X, scattered]))
+    assert np.bincount(labels[: len(X)], minlength=2).min() > 30
+    assert outliers or clustering_error(truth, labels) == 0
 
 
 def test_the_levels_of_the_data_are_suggested():

@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 from sklearn.utils.validation import check_is_fitted
 
 from rcur import streams
-from rcur.auto.islands import ISLANDS_FIRST, islands
-from rcur.auto.preparation import column_scales, first_copies, prepared, row_keys, shared_by_copies
+from rcur.auto.islands import ISLANDS_FIRST
+from rcur.auto.preparation import first_copies, prepared, row_keys, shared_by_copies
 from rcur.auto.search import Search
 from rcur.base import Clusterer, NearEmptyClusterWarning
 from rcur.neighbours import nearest
@@ -19,7 +19,6 @@ from rcur.threads import single_threaded_blas
 from rcur.validation import Matrix, Seed, check_n_clusters, check_points, dense, entropy
 
 _PREDICT_ROWS = 5000
-_VERY_FAR = 5  # radii of the rest, for an island to explain a column's large spread
 _FEWEST_MEMBERS = 5  # on average, for "auto" to consider a count
 
 
@@ -141,10 +140,6 @@ class RCURAuto(Clusterer):
             warnings.simplefilter("ignore", NearEmptyClusterWarning)  # of single candidates
             distinct, taken, self._scales = prepared(sample, firsts, least, rng)
             self._used: Any = slice(None)
-            if self._scales is not None:
-                distinct, self._scales = _with_islands_kept(
-                    distinct, self._scales, max(least, 3) if estimates else least
-                )
             if scipy.sparse.issparse(distinct):  # of a large vocabulary, most may be absent
                 self._used = np.union1d(distinct.indices, [0])
                 distinct = distinct[:, self._used]
@@ -215,18 +210,3 @@ class RCURAuto(Clusterer):
                 near = nearest(self._view(block), self._mapped, 1, self._view.is_axial)[0]
                 labels.append(self._mapped_labels[near[:, 0]])
         return np.concatenate(labels)
-
-
-def _with_islands_kept(
-    scaled: np.ndarray, scales: np.ndarray, count: int
-) -> tuple[np.ndarray, np.ndarray | None]:
-    """A far island widens a column, which then seems to be in other units. It gets no say."""
-    points = scaled * scales
-    centre = np.median(points, axis=0)
-    points -= centre
-    near = nearest(points, points, min(6, len(points) - 1))[0]
-    if not (found := islands(points, near, count, _VERY_FAR)):
-        return scaled, scales
-    points += centre
-    own = column_scales(np.delete(points, np.concatenate(found), axis=0))
-    return points if own is None else points / own, own

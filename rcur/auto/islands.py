@@ -18,9 +18,7 @@ _OF_BOTH, _OF_EITHER = 10, 2
 _TIGHT, _FAR = 2, 1.5
 
 
-def islands(
-    points: np.ndarray, near: np.ndarray, count: int, far: float = _FAR
-) -> list[np.ndarray]:
+def islands(points: np.ndarray, near: np.ndarray, count: int) -> list[np.ndarray]:
     """The rows of each island for which ``count`` clusters leave room, the largest first.
 
     ``near`` has each point's nearest neighbours, in order.
@@ -42,7 +40,7 @@ def islands(
             distances = np.linalg.norm(points[mainland] - points[rows].mean(axis=0), axis=1)
             usual = _radius(points[pieces == pieces[mainland[distances.argmin()]]])
             own = _radius(points[rows])
-            if own <= _TIGHT * usual and distances.min() > max(far * usual, 2 * own):
+            if own <= _TIGHT * usual and distances.min() > max(_FAR * usual, 2 * own):
                 found.append(rows)
     return found
 

@@ -12,6 +12,8 @@ FEW_FEATURES = 8  # with fewer, angles say little, and a rounded column cuts a g
 TABLE_FEATURES = 100  # more are pixels, words or the like, which share one unit
 _OTHER_UNIT = 10  # the ratio of two columns' spreads that suggests different units
 _DOMINANT = 0.9  # of the variance
+_WIDE_GAP = 5  # standard deviations of the groups on its sides
+_MOST_GAPS = 10
 _FEWEST_LEVELS = 5  # a column with fewer values holds categories, and not a rounded measurement
 
 
@@ -36,16 +38,43 @@ def column_scales(X: Matrix) -> np.ndarray | None:
     if scipy.sparse.issparse(X) or (X.dtype == np.uint8 and X.shape[1] > TABLE_FEATURES):
         return None
     spreads = X.std(axis=0, dtype=np.float64)
-    ordered = np.sort(spreads[spreads > 1e-12 * np.abs(X).max(axis=0)])
-    if len(ordered) < 2:
+    is_varied = spreads > 1e-12 * np.abs(X).max(axis=0)
+    if np.count_nonzero(is_varied) < 2:
         return None
-    if X.shape[1] > TABLE_FEATURES:
-        is_mixed, usual = ordered[-1] ** 2 > _DOMINANT * np.square(ordered).sum(), ordered[-2]
-    else:
-        # Columns below the usual spread stay small, since a nearly constant one is mostly noise.
-        usual = ordered[0] if X.shape[1] < FEW_FEATURES else ordered[(len(ordered) - 1) // 2]
-        is_mixed = ordered[-1] > _OTHER_UNIT * usual
-    return np.maximum(spreads / usual, 1) if is_mixed else None
+    usual, is_mixed = _usual_spread(spreads[is_varied], X.shape[1])
+    if not is_mixed:
+        return None
+    # Far clusters widen a column too, and scaling it down would hide them.
+    within = spreads.copy()
+    for column in np.flatnonzero(spreads > 2 * usual):
+        within[column] = _spread_between_gaps(X[:, column])
+    if not _usual_spread(within[is_varied], X.shape[1])[1]:
+        return None
+    return np.maximum(spreads / usual, 1)
+
+
+def _usual_spread(spreads: np.ndarray, n_features: int) -> tuple[float, bool]:
+    """The spread to which wider columns would be scaled, and whether any is far wider."""
+    ordered = np.sort(spreads)
+    if n_features > TABLE_FEATURES:
+        return ordered[-2], ordered[-1] ** 2 > _DOMINANT * np.square(ordered).sum()
+    # Columns below the usual spread stay small, since a nearly constant one is mostly noise.
+    usual = ordered[0] if n_features < FEW_FEATURES else ordered[(len(ordered) - 1) // 2]
+    return usual, ordered[-1] > _OTHER_UNIT * usual
+
+
+def _spread_between_gaps(column: np.ndarray) -> float:
+    """A column's spread within the groups that wide gaps part it into. Codes form no groups."""
+    values = np.sort(column.astype(np.float64))
+    gaps = np.diff(values)
+    widest = np.argsort(-gaps)[:_MOST_GAPS]
+    spread = values.std()
+    for count, last in enumerate(widest, 1):
+        groups = np.split(values, np.sort(widest[:count]) + 1)
+        within = np.sqrt(sum(len(group) * group.var() for group in groups) / len(values))
+        if gaps[last] > _WIDE_GAP * within and np.median(gaps) > 0:
+            spread = within
+    return float(spread)
 
 
 def rounding_steps(X: Matrix, n_clusters: int) -> np.ndarray:

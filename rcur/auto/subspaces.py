@@ -124,7 +124,9 @@ def prefers_plus(
     """
     scaled, dim = _for_residuals(points, plus.labels.max() + 1, dim)
     ratios = residuals(scaled, plus.labels, dim) / residuals(scaled, rival.labels, dim)
-    is_closer = bool(ratios.min() < 0.5)
+    # With few features, sectors of a blob at the origin fit well too, as `_thinness` explains.
+    by_chance = 1 if points.shape[1] >= FEW_FEATURES else (plus.labels.max() + 1) ** -2.0
+    is_closer = bool(ratios.min() < 0.5 * by_chance)
     thinness = _thinness(points, plus.labels, dim)
     # RCURPlus may have guessed too high a dimension. But a far blob looks like a line, too.
     may_be_lower = points.shape[1] >= FEW_FEATURES and not is_apart
