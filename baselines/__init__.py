@@ -13,3 +13,7 @@ from .ssc_omp import SSCOMP
 from .tsc import TSC
 
 __all__ = ["BDR", "EDSC", "EKSS", "LRR", "LSR", "RSIM", "SIM", "SSC", "SSCOMP", "TSC", "EnSC"]
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

@@ -95,6 +95,7 @@ class EDSC(GraphClusterer):
     Parameters
     ----------
     n_clusters : int, default=2
+        The number of clusters.
     lam : float, default=120
         The weight λ (or λ₁) of dense noise. It depends on the scale of the data.
     lam_outliers : float, optional
@@ -104,18 +105,43 @@ class EDSC(GraphClusterer):
     heuristic : bool, default=False
         EDSC-H: build the graph as LRR-H does, at rank ``subspace_dim * n_clusters + 1``.
     subspace_dim : int, default=4
+        The dimension of each subspace. Only EDSC-H uses it.
     growth : float, default=3
         The factor by which the iterative form's penalty grows, from 1e-6.
     max_iter : int, default=100
+        The most rounds of the solver.
     tol : float, default=1e-8
+        The iterative form stops once no constraint is missed by this much.
     random_state : int, RandomState, Generator or None, default=0
+        The seed of the spectral step, which alone is random.
     verbose : bool, default=False
         Whether to show a progress bar.
 
     Attributes
     ----------
-    labels_, affinity_matrix_, coef_, n_iter_, converged_
-        As for ``SSC``.
+    labels_ : ndarray of shape (n_samples,)
+        The cluster of each point.
+    affinity_matrix_ : ndarray of shape (n_samples, n_samples)
+        The graph that was cut.
+    coef_ : ndarray of shape (n_samples, n_samples)
+        Column j represents point j.
+    n_iter_ : int
+        The number of rounds that the solver made.
+    converged_ : bool
+        False if ``max_iter`` ended the solver.
+
+    References
+    ----------
+    Ji, Salzmann and Li. Efficient dense subspace clustering. WACV, 2014.
+
+    Examples
+    --------
+    >>> from rcur import clustering_error
+    >>> from rcur.baselines import EDSC
+    >>> from rcur.datasets import make_subspaces
+    >>> X, truth = make_subspaces(3, 2, 30, 20, noise=0.01, random_state=0)  # simulated
+    >>> clustering_error(truth, EDSC(n_clusters=3).fit_predict(X))
+    0.0
     """
 
     def __init__(

@@ -71,6 +71,7 @@ class EnSC(SparseGraphClusterer):
     Parameters
     ----------
     n_clusters : int, default=2
+        The number of clusters.
     gamma : float, default=50.0
         The weight of the fit, in units of the least that represents the point. Above 1.
     tau : float, default=0.9
@@ -80,14 +81,32 @@ class EnSC(SparseGraphClusterer):
     n_neighbors : int, optional
         If set, the graph joins each point to this many with the nearest coefficients.
     random_state : int, RandomState, Generator or None, default=0
+        The seed of the spectral step, which alone is random.
     verbose : bool, default=False
         Whether to show a progress bar.
 
     Attributes
     ----------
-    labels_, affinity_matrix_
+    labels_ : ndarray of shape (n_samples,)
+        The cluster of each point.
+    affinity_matrix_ : sparse matrix of shape (n_samples, n_samples)
+        The graph that was cut.
     coef_ : sparse matrix of shape (n_samples, n_samples)
         Column j represents point j, with all points at unit length.
+
+    References
+    ----------
+    You, Li, Robinson and Vidal. Oracle based active set algorithm for scalable elastic net
+    subspace clustering. CVPR, 2016.
+
+    Examples
+    --------
+    >>> from rcur import clustering_error
+    >>> from rcur.baselines import EnSC
+    >>> from rcur.datasets import make_subspaces
+    >>> X, truth = make_subspaces(3, 2, 30, 20, noise=0.01, random_state=0)  # simulated
+    >>> clustering_error(truth, EnSC(n_clusters=3).fit_predict(X))
+    0.0
     """
 
     def __init__(

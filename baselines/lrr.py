@@ -76,6 +76,7 @@ class LRR(GraphClusterer):
     Parameters
     ----------
     n_clusters : int, default=2
+        The number of clusters.
     lam : float, default=4
         The weight λ of the errors. It depends on the scale of the data.
     heuristic : bool, default=False
@@ -83,15 +84,40 @@ class LRR(GraphClusterer):
     growth : float, default=1.1
         The factor by which the penalty grows, from 1e-6.
     max_iter : int, default=1000
+        The most rounds of the solver.
     tol : float, default=1e-8
+        The solver stops once no constraint is missed by this much.
     random_state : int, RandomState, Generator or None, default=0
+        The seed of the spectral step, which alone is random.
     verbose : bool, default=False
         Whether to show a progress bar.
 
     Attributes
     ----------
-    labels_, affinity_matrix_, coef_, n_iter_, converged_
-        As for ``SSC``.
+    labels_ : ndarray of shape (n_samples,)
+        The cluster of each point.
+    affinity_matrix_ : ndarray of shape (n_samples, n_samples)
+        The graph that was cut.
+    coef_ : ndarray of shape (n_samples, n_samples)
+        Column j represents point j.
+    n_iter_ : int
+        The number of rounds that the solver made.
+    converged_ : bool
+        False if ``max_iter`` ended the solver.
+
+    References
+    ----------
+    Liu, Lin, Yan, Sun, Yu and Ma. Robust recovery of subspace structures by low-rank
+    representation. IEEE TPAMI, 2012.
+
+    Examples
+    --------
+    >>> from rcur import clustering_error
+    >>> from rcur.baselines import LRR
+    >>> from rcur.datasets import make_subspaces
+    >>> X, truth = make_subspaces(3, 2, 30, 20, noise=0.01, random_state=0)  # simulated
+    >>> clustering_error(truth, LRR(n_clusters=3).fit_predict(X))
+    0.0
     """
 
     _assign_labels = "kmeans"

@@ -15,19 +15,38 @@ class LSR(GraphClusterer):
     Parameters
     ----------
     n_clusters : int, default=2
+        The number of clusters.
     lam : float, default=0.1
         The ridge λ.
     unit_length : bool, default=True
         Whether to scale the points to unit length first.
     random_state : int, RandomState, Generator or None, default=0
+        The seed of the spectral step, which alone is random.
     verbose : bool, default=False
         Whether to show a progress bar.
 
     Attributes
     ----------
-    labels_, affinity_matrix_
+    labels_ : ndarray of shape (n_samples,)
+        The cluster of each point.
+    affinity_matrix_ : ndarray of shape (n_samples, n_samples)
+        The graph that was cut.
     coef_ : ndarray of shape (n_samples, n_samples)
         Column j represents point j.
+
+    References
+    ----------
+    Lu, Min, Zhao, Zhu, Huang and Yan. Robust and efficient subspace segmentation via least squares
+    regression. ECCV, 2012.
+
+    Examples
+    --------
+    >>> from rcur import clustering_error
+    >>> from rcur.baselines import LSR
+    >>> from rcur.datasets import make_subspaces
+    >>> X, truth = make_subspaces(3, 2, 30, 20, noise=0.01, random_state=0)  # simulated
+    >>> clustering_error(truth, LSR(n_clusters=3).fit_predict(X))
+    0.0
     """
 
     def __init__(

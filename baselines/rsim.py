@@ -20,19 +20,43 @@ class RSIM(Clusterer):
     Parameters
     ----------
     n_clusters : int, default=2
+        The number of clusters.
     rank_range : (int, int), optional
+        The lowest and highest rank to try, both included. By default estimated.
     ranks_per_cluster : (int, int), optional
+        The same in multiples of ``n_clusters``, if ``rank_range`` is not given.
     power : float, default=4.5
+        The exponent τ that sharpens each graph.
     random_state : int, RandomState, Generator or None
-    n_jobs : int
-        As for ``rcur.RCUR``. Only the discretisation's start is random.
+        The seed of the spectral step, which alone is random.
+    n_jobs : int, optional
+        Threads of one fit, each on its own rank.
     verbose : bool, default=False
         Whether to show a progress bar.
 
     Attributes
     ----------
-    labels_, affinity_matrix_, rank_, rank_costs_
-        As for ``rcur.RCUR``.
+    labels_ : ndarray of shape (n_samples,)
+        The cluster of each point.
+    affinity_matrix_ : ndarray of shape (n_samples, n_samples)
+        The graph that was cut.
+    rank_ : int
+        The rank that was chosen.
+    rank_costs_ : dict
+        The cost of each rank that was tried.
+
+    References
+    ----------
+    Ji, Salzmann and Li. Shape interaction matrix revisited and robustified. ICCV, 2015.
+
+    Examples
+    --------
+    >>> from rcur import clustering_error
+    >>> from rcur.baselines import RSIM
+    >>> from rcur.datasets import make_subspaces
+    >>> X, truth = make_subspaces(3, 2, 30, 20, noise=0.01, random_state=0)  # simulated
+    >>> clustering_error(truth, RSIM(n_clusters=3, rank_range=(3, 9)).fit_predict(X))
+    0.0
     """
 
     def __init__(

@@ -16,18 +16,39 @@ class SIM(GraphClusterer):
     Parameters
     ----------
     n_clusters : int, default=2
+        The number of clusters.
     rank : int, optional
         The rank r, clipped to that of the data.
     subspace_dim : int, optional
         Gives r = ``subspace_dim * n_clusters`` if ``rank`` is not set. With neither, r is
         the rank at which RSIM's graph falls apart most clearly into ``n_clusters`` parts.
     random_state : int, RandomState, Generator or None, default=0
+        The seed of the spectral step, which alone is random.
     verbose : bool, default=False
         Whether to show a progress bar.
 
     Attributes
     ----------
-    labels_, affinity_matrix_, rank_
+    labels_ : ndarray of shape (n_samples,)
+        The cluster of each point.
+    affinity_matrix_ : ndarray of shape (n_samples, n_samples)
+        The graph that was cut.
+    rank_ : int
+        The rank that was chosen.
+
+    References
+    ----------
+    Costeira and Kanade. A multibody factorization method for independently moving objects.
+    IJCV, 1998.
+
+    Examples
+    --------
+    >>> from rcur import clustering_error
+    >>> from rcur.baselines import SIM
+    >>> from rcur.datasets import make_subspaces
+    >>> X, truth = make_subspaces(3, 2, 30, 20, noise=0.01, random_state=0)  # simulated
+    >>> clustering_error(truth, SIM(n_clusters=3, subspace_dim=2).fit_predict(X))
+    0.0
     """
 
     def __init__(

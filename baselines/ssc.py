@@ -129,6 +129,7 @@ class SSC(GraphClusterer):
     Parameters
     ----------
     n_clusters : int, default=2
+        The number of clusters.
     alpha : float, default=20
         The data weight, in units of the least weight that represents every point.
         It is also ADMM's penalty.
@@ -139,19 +140,40 @@ class SSC(GraphClusterer):
     rho : float, default=1
         The share of each point's ℓ₁ mass that the graph keeps.
     max_iter : int, default=200
+        The most rounds of the solver.
     tol : float, default=2e-4
+        The solver stops once no coefficient moves, and no constraint is missed, by this much.
     random_state : int, RandomState, Generator or None, default=0
+        The seed of the spectral step, which alone is random.
     verbose : bool, default=False
         Whether to show a progress bar.
 
     Attributes
     ----------
-    labels_, affinity_matrix_
+    labels_ : ndarray of shape (n_samples,)
+        The cluster of each point.
+    affinity_matrix_ : ndarray of shape (n_samples, n_samples)
+        The graph that was cut.
     coef_ : ndarray of shape (n_samples, n_samples)
         Column j represents point j.
     n_iter_ : int
+        The number of rounds that the solver made.
     converged_ : bool
         False if ``max_iter`` ended the solver, as is usual with the authors' settings.
+
+    References
+    ----------
+    Elhamifar and Vidal. Sparse subspace clustering: algorithm, theory, and applications.
+    IEEE TPAMI, 2013.
+
+    Examples
+    --------
+    >>> from rcur import clustering_error
+    >>> from rcur.baselines import SSC
+    >>> from rcur.datasets import make_subspaces
+    >>> X, truth = make_subspaces(3, 2, 30, 20, noise=0.01, random_state=0)  # simulated
+    >>> clustering_error(truth, SSC(n_clusters=3).fit_predict(X))
+    0.0
     """
 
     _assign_labels = "kmeans"

@@ -41,6 +41,7 @@ class SSCOMP(SparseGraphClusterer):
     Parameters
     ----------
     n_clusters : int, default=2
+        The number of clusters.
     n_nonzero : int, default=5
         The most points in a combination.
     tol : float, default=1e-6
@@ -48,14 +49,32 @@ class SSCOMP(SparseGraphClusterer):
     n_neighbors : int, optional
         If set, the graph joins each point to this many with the nearest coefficients.
     random_state : int, RandomState, Generator or None, default=0
+        The seed of the spectral step, which alone is random.
     verbose : bool, default=False
         Whether to show a progress bar.
 
     Attributes
     ----------
-    labels_, affinity_matrix_
+    labels_ : ndarray of shape (n_samples,)
+        The cluster of each point.
+    affinity_matrix_ : sparse matrix of shape (n_samples, n_samples)
+        The graph that was cut.
     coef_ : sparse matrix of shape (n_samples, n_samples)
         Column j represents point j, with all points at unit length.
+
+    References
+    ----------
+    You, Robinson and Vidal. Scalable sparse subspace clustering by orthogonal matching pursuit.
+    CVPR, 2016.
+
+    Examples
+    --------
+    >>> from rcur import clustering_error
+    >>> from rcur.baselines import SSCOMP
+    >>> from rcur.datasets import make_subspaces
+    >>> X, truth = make_subspaces(3, 5, 50, 30, noise=0.01, random_state=0)  # simulated
+    >>> clustering_error(truth, SSCOMP(n_clusters=3, n_nonzero=5).fit_predict(X))
+    0.0
     """
 
     def __init__(

@@ -17,15 +17,34 @@ class TSC(SparseGraphClusterer):
     Parameters
     ----------
     n_clusters : int, default=2
+        The number of clusters.
     n_neighbors : int, optional
-        By default a twentieth of the points per cluster, and at least 3.
+        The links of each point. By default a twentieth of the points per cluster, and at least 3.
     random_state : int, RandomState, Generator or None, default=0
+        The seed of the spectral step, which alone is random.
     verbose : bool, default=False
         Whether to show a progress bar.
 
     Attributes
     ----------
-    labels_, affinity_matrix_
+    labels_ : ndarray of shape (n_samples,)
+        The cluster of each point.
+    affinity_matrix_ : sparse matrix of shape (n_samples, n_samples)
+        The graph that was cut.
+
+    References
+    ----------
+    Heckel and Bölcskei. Robust subspace clustering via thresholding. IEEE Transactions on
+    Information Theory, 2015.
+
+    Examples
+    --------
+    >>> from rcur import clustering_error
+    >>> from rcur.baselines import TSC
+    >>> from rcur.datasets import make_subspaces
+    >>> X, truth = make_subspaces(3, 2, 30, 20, noise=0.01, random_state=0)  # simulated
+    >>> clustering_error(truth, TSC(n_clusters=3, n_neighbors=8).fit_predict(X))
+    0.0
     """
 
     def __init__(

@@ -7,7 +7,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 # In a checkout, baselines/, datasets/, experiments/ and conf/ stand beside this folder.
 # A wheel has them inside it.
@@ -65,11 +65,16 @@ __all__ = [
 ]
 
 
+_SUBPACKAGES = ("baselines", "datasets", "experiments")
+
+
 def __getattr__(name: str) -> Any:
+    if name in _SUBPACKAGES:
+        return import_module(f"rcur.{name}")
     if name not in _HOMES:
         raise AttributeError(f"module 'rcur' has no attribute {name!r}")
     return getattr(import_module(f"rcur.{_HOMES[name]}"), name)
 
 
 def __dir__() -> list[str]:
-    return sorted({*globals(), *__all__})
+    return sorted([*__all__, *_SUBPACKAGES, "__version__"])

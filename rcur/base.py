@@ -14,7 +14,16 @@ from rcur.progress import shown
 
 
 class NearEmptyClusterWarning(UserWarning):
-    """A cluster has almost no points, so the method probably cut off outliers."""
+    """A cluster has almost no points, so the method probably cut off outliers.
+
+    Examples
+    --------
+    To silence it where small clusters are expected:
+
+    >>> import warnings
+    >>> from rcur import NearEmptyClusterWarning
+    >>> warnings.simplefilter("ignore", NearEmptyClusterWarning)
+    """
 
 
 def near_empty_message(labels: np.ndarray) -> str | None:

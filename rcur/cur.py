@@ -16,6 +16,7 @@ def cur_decomposition(
     Parameters
     ----------
     X : array of shape (m, n)
+        The matrix to decompose.
     rows, columns : arrays of int, optional
         The index sets I and J. One that is left out is chosen by DEIM at the rank of X;
         with both left out, the decomposition is exact.
@@ -23,6 +24,16 @@ def cur_decomposition(
     Returns
     -------
     C, U, R : ndarray
+        The chosen columns, their crossing with the chosen rows, and those rows.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from rcur import cur_decomposition
+    >>> X = np.outer([1, 2, 3], [1, 10])
+    >>> C, U, R = cur_decomposition(X, rows=[0], columns=[1])
+    >>> np.allclose(C @ np.linalg.pinv(U) @ R, X)
+    True
     """
     matrix = check_matrix(X, "X").astype(np.float64, copy=False)
     if rows is None or columns is None:

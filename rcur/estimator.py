@@ -74,6 +74,7 @@ class RCUR(Clusterer):
     Parameters
     ----------
     n_clusters : int, default=2
+        The number of clusters.
     sampler : {"uniform", "lev", "len", "deim"}, default="uniform"
         How rows and columns of the paper's matrix (features and points) are chosen.
         DEIM makes one draw, and takes its columns uniformly.
@@ -99,6 +100,7 @@ class RCUR(Clusterer):
     cost : {"cut", "cut_over_gap", "ncut"}, default="cut"
         What the chosen rank minimises.
     random_state : int, RandomState, Generator or None
+        The seed. The same seed gives the same labels.
     n_jobs : int, optional
         Threads of one fit, each on its own rank. The labels do not depend on it.
     verbose : bool, default=False
@@ -107,11 +109,27 @@ class RCUR(Clusterer):
     Attributes
     ----------
     labels_ : ndarray of shape (n_samples,)
+        The cluster of each point.
     affinity_matrix_ : ndarray of shape (n_samples, n_samples)
         The thresholded similarity of the chosen rank, in float32.
     rank_ : int
+        The rank that was chosen.
     rank_costs_ : dict
         The cost of each rank that was tried.
+
+    References
+    ----------
+    Arian and Hamm. On matrix factorizations in subspace clustering.
+    This is their Algorithm 1.
+
+    Examples
+    --------
+    >>> from rcur import RCUR, clustering_error
+    >>> from rcur.datasets import make_subspaces
+    >>> X, truth = make_subspaces(3, 2, 30, 20, noise=0.01, random_state=0)  # simulated
+    >>> model = RCUR(3, sampler="lev", kappa=5, rank_range=(6, 6), random_state=0).fit(X)
+    >>> clustering_error(truth, model.labels_), model.rank_
+    (0.0, 6)
     """
 
     spellings = SPELLINGS

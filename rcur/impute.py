@@ -40,17 +40,29 @@ class LowRankImputer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
     tol : float, default=5e-3
         They end when the squared misfit falls by less than this share.
     random_state : int, RandomState, Generator or None, default=0
+        The seed of the start, and of the entries that are held out.
     verbose : bool, default=False
         Whether to show a progress bar.
 
     Attributes
     ----------
     rank_ : int
+        The rank, as given or as chosen.
     rank_errors_ : dict
         With "auto", each rank's absolute error on the held-out entries, as a share of their size.
     components_ : ndarray of shape (rank_, n_features)
         An orthonormal basis of the fitted subspace.
     n_iter_ : int
+        The number of sweeps at that rank.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from rcur import LowRankImputer
+    >>> X = np.outer([1.0, 2, 3, 4], [1, 2, 3])
+    >>> X[3, 2] = np.nan
+    >>> round(float(LowRankImputer(rank=1).fit_transform(X)[3, 2]))
+    12
     """
 
     def __init__(

@@ -123,6 +123,24 @@ def incoherence(X: ArrayLike, rank: int) -> tuple[float, float]:
 
     Each is the largest row norm of the leading ``rank`` singular vectors, divided by its
     value for evenly spread vectors. So 1 is the least, and suits uniform sampling best.
+
+    Parameters
+    ----------
+    X : array of shape (n_samples, n_features)
+        The points.
+    rank : int
+        The number of singular vectors.
+
+    Returns
+    -------
+    mu_1, mu_2 : float
+        The incoherence of the features, and that of the points.
+
+    Examples
+    --------
+    >>> from rcur import incoherence
+    >>> [round(mu, 2) for mu in incoherence([[1, 1], [0, 0], [0, 0], [0, 0]], rank=1)]
+    [1.0, 2.0]
     """
     svd = truncated_svd(check_matrix(X, "X").T, check_integer("rank", rank))
     mu_1, mu_2 = (

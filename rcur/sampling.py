@@ -33,6 +33,16 @@ def deim(vectors: ArrayLike) -> np.ndarray:
     -------
     ndarray of shape (k,)
         One index for each column. The first j of them are DEIM's choice for rank j.
+
+    References
+    ----------
+    Sorensen and Embree. A DEIM induced CUR factorization. SIAM J. Sci. Comput., 2016.
+
+    Examples
+    --------
+    >>> from rcur import deim
+    >>> deim([[0.1, 0.2], [0.9, 0.1], [0.2, 0.8]]).tolist()
+    [1, 2]
     """
     basis = np.array(check_matrix(vectors, "vectors"), dtype=np.float64, order="F")
     m, k = basis.shape
@@ -55,14 +65,25 @@ def sampling_probabilities(
     Parameters
     ----------
     D : array of shape (m, n)
+        The paper's matrix, which has a point in each column.
     sampler : {"uniform", "len", "lev"}
+        Equal chances, or chances by squared length, or by leverage score.
     rank : int, optional
         The rank of the leverage scores. Required for "lev".
 
     Returns
     -------
     p : ndarray of shape (m,)
+        The chance of each row.
     q : ndarray of shape (n,)
+        The chance of each column.
+
+    Examples
+    --------
+    >>> from rcur import sampling_probabilities
+    >>> p, q = sampling_probabilities([[3, 0], [0, 4]], "len")
+    >>> p.round(2).tolist()
+    [0.36, 0.64]
     """
     name = parse_sampler(sampler)
     if name == "deim":

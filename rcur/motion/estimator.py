@@ -35,24 +35,29 @@ class RCURMotion(Clusterer):
     rank_range : (int, int), optional
         The ranks of RCUR's similarity; by default 1 to 1.5 times ``subspace_dim * n_clusters``.
     n_draws : int, default=50
+        The number N of CUR decompositions behind RCUR's similarity.
     power : float, default=4.5
-        RCUR's N and τ. The similarity enters the product at half that power.
+        RCUR's exponent τ. The similarity enters the product at half that power.
     max_clusters : int, default=8
+        The largest count that "auto" considers.
     max_points : int, default=5000
+        Above this number of tracks, only a sample is segmented.
     n_landmarks : int, default=3000
-        Above ``max_points`` tracks, a uniform sample of ``n_landmarks`` is segmented, and each
-        other track joins the motion whose tracks predict it best.
+        The size of that uniform sample. Each other track joins the motion that predicts it best.
     reject_outliers : bool, default=False
         Whether a track that follows no motion, such as a lost one or a wrong match, gets the
         label -1. Otherwise it joins the motion that fits it best.
     random_state : int, RandomState, Generator or None
+        The seed. The same seed gives the same labels.
     verbose : bool, default=False
         Whether to show a progress bar.
 
     Attributes
     ----------
     labels_ : ndarray of shape (n_tracks,)
+        The motion of each track.
     n_clusters_ : int
+        The number of motions, as given or as chosen.
     camera_ : {"affine", "perspective"}
         Whether a distant camera explains the motions that were found, within the noise.
     affine_misfit_ : float
@@ -63,6 +68,19 @@ class RCURMotion(Clusterer):
         The tracks of the graph: all that are seen in two frames or more, or a sample of them.
     affinity_matrix_ : ndarray of shape (len(landmarks_), len(landmarks_))
         The graph that gave the labels. A track that looks bad has no link in it.
+
+    References
+    ----------
+    It builds on the ordered residual kernel of Chin, Wang and Suter (2009), and on Xu, Cheong and
+    Li, Motion segmentation by exploiting complementary geometric models, CVPR, 2018.
+
+    Examples
+    --------
+    >>> from rcur import RCURMotion, clustering_error
+    >>> from rcur.datasets import make_motion_scene
+    >>> tracks, truth = make_motion_scene(2, 12, noise=1e-4, random_state=3)  # simulated
+    >>> clustering_error(truth, RCURMotion(2, random_state=0).fit_predict(tracks))
+    0.0
     """
 
     def __init__(

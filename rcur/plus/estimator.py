@@ -26,19 +26,24 @@ class RCURPlus(Clusterer):
     Parameters
     ----------
     n_clusters : int or "auto", default=2
-        "auto" chooses from 2 to ``max_clusters``.
+        The number of clusters. "auto" chooses it, from 2 to ``max_clusters``.
     subspace_dim : int, optional
         The dimension of each subspace: 4 for motions, 9 for faces. By default estimated.
     rank_range : (int, int), optional
-        By default from half to one and a half times ``subspace_dim * n_clusters``.
+        The lowest and highest rank that vote. By default from half to one and a half times
+        ``subspace_dim * n_clusters``.
     n_draws : int, default=50
+        The number N of CUR decompositions behind each graph.
     power : float, default=4.5
+        The exponent τ that sharpens each graph.
     max_clusters : int, default=12
+        The largest count that "auto" considers.
     max_points : int, default=5000
         Above this size, the graphs are built on landmarks, and ``predict`` labels the rest.
     n_landmarks : int, default=2000
         The size of that uniform sample. It grows to 10 points for each dimension of each cluster.
     random_state : int, RandomState, Generator or None
+        The seed. The same seed gives the same labels.
     n_jobs : int, optional
         Threads of one fit. The labels do not depend on it.
     verbose : bool, default=False
@@ -47,6 +52,7 @@ class RCURPlus(Clusterer):
     Attributes
     ----------
     labels_ : ndarray of shape (n_samples,)
+        The cluster of each point.
     n_clusters_, subspace_dim_ : int
         As given, or as estimated.
     cluster_scores_ : dict
@@ -61,6 +67,19 @@ class RCURPlus(Clusterer):
         The rows of X that the graphs were built on: all of them, up to ``max_points``.
     bases_ : list of ndarray
         Each cluster's subspace, as orthonormal columns.
+
+    References
+    ----------
+    Its graphs are those of Arian and Hamm. On matrix factorizations in subspace clustering.
+
+    Examples
+    --------
+    >>> from rcur import RCURPlus, clustering_error
+    >>> from rcur.datasets import make_subspaces
+    >>> X, truth = make_subspaces(3, 2, 30, 20, noise=0.01, random_state=0)  # simulated
+    >>> model = RCURPlus("auto", subspace_dim=2, random_state=0).fit(X)
+    >>> model.n_clusters_, clustering_error(truth, model.labels_)
+    (3, 0.0)
     """
 
     graphs_type = Graphs

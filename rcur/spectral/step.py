@@ -43,14 +43,24 @@ def spectral_clustering(
     affinity : array or sparse matrix of shape (n, n)
         Symmetric and non-negative. The graph need not be connected.
     n_clusters : int
+        The number of clusters.
     assign_labels : {"discretize", "kmeans"}
         Yu and Shi's discretisation, ignoring self-loops, as in scikit-learn; or k-means on
         the row-normalised eigenvectors, with self-loops, as in SSC.
     random_state : int, RandomState, Generator or None
+        The seed. The same seed gives the same labels.
 
     Returns
     -------
     ndarray of shape (n,)
+        The cluster of each point.
+
+    Examples
+    --------
+    >>> from rcur import clustering_error, spectral_clustering
+    >>> two_pairs = [[1, 1, 0, 0], [1, 1, 0, 0], [0, 0, 1, 1], [0, 0, 1, 1]]
+    >>> clustering_error([0, 0, 1, 1], spectral_clustering(two_pairs, 2, random_state=0))
+    0.0
     """
     W = check_matrix(affinity, "affinity", sparse=True)
     if W.shape[0] != W.shape[1] or W.min() < 0 or abs(W - W.T).max() > 1e-4 * W.max():
