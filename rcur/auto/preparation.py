@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 import scipy.sparse
 
+from rcur.auto.islands import FEWEST
 from rcur.validation import Matrix
 
 FEW_FEATURES = 8  # with fewer, angles say little, and a rounded column cuts a graph into stripes
@@ -64,7 +65,10 @@ def _usual_spread(spreads: np.ndarray, n_features: int) -> tuple[float, bool]:
 
 
 def _spread_between_gaps(column: np.ndarray) -> float:
-    """A column's spread within the groups that wide gaps part it into. Codes form no groups."""
+    """A column's spread within the groups that wide gaps part it into.
+
+    Repeated codes are no such groups, and neither are the lone values of a long tail.
+    """
     values = np.sort(column.astype(np.float64))
     gaps = np.diff(values)
     widest = np.argsort(-gaps)[:_MOST_GAPS]
@@ -72,7 +76,8 @@ def _spread_between_gaps(column: np.ndarray) -> float:
     for count, last in enumerate(widest, 1):
         groups = np.split(values, np.sort(widest[:count]) + 1)
         within = np.sqrt(sum(len(group) * group.var() for group in groups) / len(values))
-        if gaps[last] > _WIDE_GAP * within and np.median(gaps) > 0:
+        are_clusters = min(map(len, groups)) >= FEWEST and np.median(gaps) > 0
+        if are_clusters and gaps[last] > _WIDE_GAP * within:
             spread = within
     return float(spread)
 
