@@ -157,7 +157,9 @@ class Runs:
         if config.stored_ids not in self._fits:
             rows = [self._rows[stored] for stored in config.stored_ids]
             seeds = [self.stored[stored].settings["seed"] for stored in config.stored_ids]
-            fits = self.records.iloc[np.concatenate(rows)]
+            taken = np.concatenate(rows)
+            # Picking from a column of text costs as much as its length, so it is cut short first.
+            fits = self.records.iloc[taken.min() : taken.max() + 1].iloc[taken - taken.min()]
             base_seeds = np.repeat(seeds, list(map(len, rows)))
             self._fits[config.stored_ids] = fits.assign(base_seed=base_seeds)
         fits = self._fits[config.stored_ids]

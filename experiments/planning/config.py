@@ -6,6 +6,8 @@ import re
 import shlex
 import sys
 from collections.abc import Sequence
+from copy import deepcopy
+from functools import lru_cache
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -45,6 +47,9 @@ _PATH_KEYS = (
     "dataset.data_dir",
     "dataset.truth",
 )
+_GROUPS = ("dataset", "method", "recipe", "engine", "experiment")
+# An interpolation, a list of defaults or a new key may depend on more than those groups' files.
+_REACHES_OUTSIDE = re.compile(r"\$|defaults|hydra|'\+[^.=]*=")
 _QUOTED = re.compile(r"""(['"]).*\1""")
 
 # Under a name of its own, so that a config.yaml in a user's folder does not take its place.
@@ -74,6 +79,25 @@ def quote_paths(overrides: Sequence[str], multirun: bool) -> list[str]:
             override = f"{key}={','.join(map(quoted, value.split(',') if several else [value]))}"
         found.append(override)
     return found
+
+
+def _is_offered(keys: dict[str, Any]) -> bool:
+    """Lists of choices leave out what only serves to explain the paper's figures."""
+    return not keys.get("diagnostic") and keys.get("listed", True)
+
+
+def _contents(folder: str | Path | None) -> tuple[tuple[Path, bytes], ...]:
+    """The files of a folder's config groups."""
+    groups = [] if folder is None else [Path(folder, group) for group in _GROUPS]
+    paths = sorted(path for group in groups for path in group.rglob("*.yaml") if path.is_file())
+    return tuple((path, path.read_bytes()) for path in paths)
+
+
+@lru_cache(maxsize=256)
+def _remembered_config(
+    config_dir: str | None, overrides: tuple[str, ...], _files: object
+) -> Config:
+    return Composer(config_dir)._composed(overrides)
 
 
 class Composer:
@@ -113,15 +137,23 @@ class Composer:
 
     def one(self, overrides: Sequence[str]) -> Config:
         """A resolved config, with its overrides and the file chosen of each group."""
+        # Hydra takes a tenth of a second, and a sweep asks for the same config again and again.
+        own = _contents(self.config_dir)
+        if _REACHES_OUTSIDE.search(str([*overrides, *(content for _, content in own)])):
+            cfg = self._composed(overrides)
+        else:
+            files = _contents(FOLDER) + own
+            cfg = deepcopy(_remembered_config(self.config_dir, tuple(overrides), files))
+        self._tell_replacements(cfg["choices"])
+        return cfg
+
+    def _composed(self, overrides: Sequence[str]) -> Config:
         try:
             cfg = self.loader.load_configuration(PRIMARY, list(overrides), RunMode.RUN)
             choices = dict(cfg.hydra.runtime.choices)
-            self._tell_replacements(choices)
             more = {"choices": choices, "overrides": list(overrides), "used": _used_keys(cfg)}
             self._check_targets(cfg, choices)
             return _resolved(cfg) | more | {"as_written": _as_written(cfg)}
-        except (UnicodeError, OSError) as error:
-            raise ValueError(self._unreadable_file(overrides) or str(error)) from error
         except RecursionError as error:
             raise ValueError(
                 f"a file in {self.config_dir} extends itself; to extend a built-in file, "
@@ -129,8 +161,11 @@ class Composer:
             ) from error
         except MissingConfigException as error:
             group, _, name = (error.missing_cfg_file or "").rpartition("/")
-            listed = ", ".join(error.options or [])
+            files = self.catalog(group)
+            listed = ", ".join(o for o in error.options or [] if _is_offered(files.get(o, {})))
             raise ValueError(f"{group}={name} is not valid; choose from {listed}") from error
+        except (UnicodeError, OSError) as error:
+            raise ValueError(self._unreadable_file(overrides) or str(error)) from error
         except (HydraException, OmegaConfBaseException, yaml.YAMLError) as error:
             if message := self._unreadable_file(overrides):
                 raise ValueError(message) from error

@@ -14,6 +14,7 @@ import time
 import uuid
 from collections.abc import Iterable
 from contextlib import suppress
+from functools import lru_cache
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -27,6 +28,9 @@ from .earlier_formats import upgraded_plan
 from .file_format import COLUMNS, KEY, DamagedFileError, decode, encode
 
 _log = logging.getLogger(__name__)
+# A session reads the reference, and its own folder, after each run. The whole content is the key,
+# so a file that has changed is read again. Callers get copies.
+_decoded = lru_cache(maxsize=64)(decode)
 
 
 class Store:
@@ -65,7 +69,7 @@ class Store:
 
     def _read_file(self, path: Path) -> pd.DataFrame | None:
         try:
-            return decode(path.read_bytes(), path)
+            return _decoded(path.read_bytes(), path)
         except FileNotFoundError:
             return None
         except DamagedFileError as error:
