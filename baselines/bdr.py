@@ -1,6 +1,6 @@
 """Subspace clustering by block diagonal representation (Lu et al., 2019)."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.linalg
@@ -38,7 +38,7 @@ def solve_bdr(
     """
     n = X.shape[1]
     # Single precision is twice as fast, and rounds far below the usual tolerance.
-    dtype = np.float32 if tol >= 1e-4 else np.float64
+    dtype: Any = np.float32 if tol >= 1e-4 else np.float64
     # The ridge system's solution is Z = B + P(I − B), and P = RRᵀ has only the rank of X.
     _, values, directions = truncated_svd(X, min(X.shape), left=False)
     R = np.ascontiguousarray(directions * values / np.sqrt(values**2 + lam), dtype)

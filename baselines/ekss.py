@@ -102,7 +102,7 @@ class EKSS(Clusterer):
     >>> from rcur.baselines import EKSS
     >>> from rcur.datasets import make_subspaces
     >>> X, truth = make_subspaces(3, 2, 30, 20, noise=0.01, random_state=0)
-    >>> clustering_error(truth, EKSS(n_clusters=3, subspace_dim=2).fit_predict(X))
+    >>> clustering_error(truth, EKSS(3, subspace_dim=2, n_neighbors=12).fit_predict(X))
     0.0
     """
 

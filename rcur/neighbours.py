@@ -2,7 +2,7 @@
 
 import numpy as np
 
-_BLOCK = 2**21  # products at a time
+_BLOCK = 2**20  # products at a time
 
 
 def nearest(

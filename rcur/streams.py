@@ -3,10 +3,10 @@
 A generator is seeded with the fit's seed and its stream. Changing a number here changes results.
 """
 
-PLUS_VOTE = 0, 2
-PLUS_SAMPLE = 0, 3
-AUTO_SAMPLE = 4
-AUTO_GRAPHS = 5
-AUTO_MIXING = 6
-MOTION_SCENE = 6
-MOTION_SAMPLE = 8
+PLUS_VOTE_STREAM = 0, 2
+PLUS_SAMPLE_STREAM = 0, 3
+AUTO_SAMPLE_STREAM = 4
+AUTO_GRAPHS_STREAM = 5
+AUTO_MIXING_STREAM = 6
+MOTION_SCENE_STREAM = 6
+MOTION_SAMPLE_STREAM = 8

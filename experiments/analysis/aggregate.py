@@ -53,7 +53,7 @@ def summarise(runs: Runs, problems: dict[str, pd.Index] | None = None) -> pd.Dat
         sizes = totals.setdefault(config.dataset, {})
         for group, total in config.fact("totals").items():
             sizes[group] = max(total, sizes.get(group, 0))
-    cells = []
+    cells: list[dict] = []
     for config in sorted(runs.configs, key=lambda config: config.id):
         if problems is None or config.id in problems:
             chosen = None if problems is None else problems[config.id]

@@ -79,7 +79,7 @@ def _measure(item: Any, title: str | None, used: set[str]) -> Measure:
             "the true and the found labels"
         )
     name = title or getattr(getattr(item, "func", item), "__name__", type(item).__name__)
-    name = name.strip("<>")
+    name = str(name).strip("<>")
     column = name
     while column in used:
         column += "_"

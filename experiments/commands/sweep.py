@@ -30,7 +30,8 @@ def run_configs(composer: Composer, configs: list[Config], summaries: bool = Tru
     launched = [cfg for cfg in configs if wants_launcher(cfg)]
     failures = launch(composer, launched, _run_launched) if launched else []
     for folder in dict.fromkeys(cfg["results_dir"] for cfg in configs):
-        store, jobs = Store(str(folder)), []
+        store = Store(str(folder))
+        jobs: list[Job] = []
         if here := [c for c in configs if c["results_dir"] == folder and not wants_launcher(c)]:
             jobs, failed = _run(composer, here, store)
             failures += failed

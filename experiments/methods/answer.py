@@ -45,7 +45,7 @@ def checked_labels(labels: np.ndarray) -> np.ndarray:
     if labels.dtype.kind == "O":
         missing = sum(map(_is_missing, labels))
     else:
-        missing = np.count_nonzero(~np.isfinite(labels)) if labels.dtype.kind in "fc" else 0
+        missing = int((~np.isfinite(labels)).sum()) if labels.dtype.kind in "fc" else 0
     if missing:
         raise ValueError(
             f"{missing} of the {len(labels)} labels are NaN, infinite or None; give -1 to a "

@@ -59,7 +59,7 @@ def _offered(factory: Any, arguments: dict[str, Any], fit: ForFit) -> Built:
         return _called(factory, arguments, fit, needs_count=False)
     with suppress(KeyError, TypeError):  # it may insist on the count
         without = _called(factory, arguments, ForFit(fit.count, fit.seed, fit.written, False), True)
-        if without.count is Count.TOLD:
+        if without.told is Count.TOLD:
             return without
     model = _called(factory, arguments | {"n_clusters": fit.count}, fit, needs_count=False).model
     return Built(model, Count.OFFERED)

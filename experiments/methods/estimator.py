@@ -21,7 +21,7 @@ class Built(NamedTuple):
     """Something with ``fit_predict`` or ``fit``, ready for one fit."""
 
     model: Any
-    count: Count
+    told: Count
 
 
 @dataclass(frozen=True)
@@ -81,7 +81,7 @@ def inner_estimators(model: Any) -> dict[str, Any]:
 
 def inner_settings(estimators: dict[str, Any]) -> dict[str, Any]:
     """Their parameters at every depth, as ``name__key``."""
-    found = {}
+    found: dict[str, Any] = {}
     for name, inner in estimators.items():
         deeper = inner_estimators(inner)
         settings = known_arguments(inner) | deeper | inner_settings(deeper)
@@ -110,7 +110,9 @@ def told(estimator: Any, fit: ForFit, fixed: dict[str, Any], needs_count: bool =
 
     The keys of ``fixed`` stay as they are. The estimator itself is returned if nothing changes.
     """
-    kind, values, count = type(estimator), {}, Count.UNTOLD
+    kind = type(estimator)
+    count = Count.UNTOLD
+    values: dict[str, Any] = {}
     names = parameters(kind)
     if "random_state" in names or "random_state" in kept_arguments(estimator):
         values["random_state"] = fit.seed

@@ -53,11 +53,8 @@ def name_of(source: Any) -> str:
 
 
 def _all_parameters(source: Any) -> Parameters:
-    return (
-        _of_definition(source)
-        if inspect.isclass(source) or inspect.isfunction(source)
-        else _read(source)
-    )
+    is_definition = inspect.isclass(source) or inspect.isfunction(source)
+    return _of_definition(source) if is_definition else _read(source)
 
 
 @lru_cache(maxsize=256)

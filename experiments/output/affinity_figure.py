@@ -27,10 +27,11 @@ def affinity_plot(
     contest = having[0]
     fits = {method: _first_fit(contest, method, problem) for method in contest.methods}
     pictures = {
-        method: folder and read_picture(folder, fit["config_id"], fit["fingerprint"], fit["code"])
+        method: read_picture(folder, fit["config_id"], fit["fingerprint"], fit["code"])
         for method, fit in fits.items()
+        if folder
     }
-    if lacking := [method for method, picture in pictures.items() if picture is None]:
+    if lacking := [method for method in fits if pictures.get(method) is None]:
         raise ValueError(
             f"there is no picture of {', '.join(lacking)} on {problem}; run methods that give a "
             "matrix with graphs=true"
@@ -40,6 +41,7 @@ def affinity_plot(
     height = rows * (COLUMN / max(2, columns) + 0.35)
     figure, axes = panels(rows, columns, COLUMN, height, in_pyplot=in_pyplot)
     for panel, (method, W) in zip(axes, pictures.items(), strict=False):
+        assert W is not None
         # A few strong links would leave the rest white.
         top = np.percentile(W[W > 0], 95) if W.any() else 1
         panel.imshow(W, vmin=0, vmax=top, cmap="Greys")

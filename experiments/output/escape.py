@@ -68,7 +68,7 @@ def _latex_letter(letter: str) -> str:
         text = latex_text(unicodedata.normalize("NFKC", letter))
         command = {"<super>": r"\textsuperscript", "<sub>": r"\textsubscript"}.get(form)
         return f"{command}{{{text}}}" if command else text
-    base, *accents = unicodedata.normalize("NFD", letter)
+    base, *accents = list(unicodedata.normalize("NFD", letter))
     # LaTeX defines the accented letters up to ž, but only some of the later ones.
     if " " <= base <= "~" and set(accents) <= _ACCENTS and letter <= "ž":
         return letter

@@ -195,7 +195,7 @@ def _float(table: Table, caption: str, label: str, place: Place, limits: _Limits
         sides = ["raggedright" if k < table.text_columns else "raggedleft" for k in range(count)]
         return " & ".join(map(cell_text, cells, widths, sides)) + r" \\"
 
-    lines = []
+    lines: list[str] = []
     for panel in table.panels:
         lines.append(r"\midrule" if lines else r"\toprule")
         if panel.spans:

@@ -57,7 +57,7 @@ def _by_condition(configs: list[Configuration]) -> dict[str, list[Configuration]
 
 def _shared_problems(runs: Runs, configs: list[Configuration]) -> dict[str, pd.Index]:
     """By configuration, where those on one form of the data did not all run the same."""
-    found = {}
+    found: dict[str, pd.Index] = {}
     for rivals in _by_condition([config for config in configs if not config.definition]).values():
         ran = [set(runs.scores(config)["fingerprint"].items()) for config in rivals]
         shared = set.intersection(*ran)

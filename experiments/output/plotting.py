@@ -13,6 +13,7 @@ import matplotlib
 import numpy as np
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
 from matplotlib.transforms import Bbox
 
 from ..records.atomic import write_whole
@@ -25,7 +26,7 @@ DASHES = ["-", "--", "-.", ":"]
 _PRINT: Any = {
     **dict.fromkeys(["font.size", "axes.titlesize", "figure.titlesize", "figure.labelsize"], 8),
     **dict.fromkeys(["xtick.labelsize", "ytick.labelsize", "legend.fontsize"], 7.5),
-    "axes.prop_cycle": matplotlib.cycler(color=COLOURS),
+    "axes.prop_cycle": cycler(color=COLOURS),
     "lines.markersize": 3.5,
     "lines.linewidth": 1.2,
     "legend.frameon": False,

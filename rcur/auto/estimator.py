@@ -8,13 +8,13 @@ import scipy.sparse
 from numpy.typing import ArrayLike
 from sklearn.utils.validation import check_is_fitted
 
-from rcur import streams
 from rcur.auto.islands import ISLANDS_FIRST
 from rcur.auto.preparation import first_copies, prepared, row_keys, shared_by_copies
 from rcur.auto.search import Search
 from rcur.base import Clusterer, NearEmptyClusterWarning
 from rcur.neighbours import nearest
 from rcur.options import check_integer, check_positive
+from rcur.streams import AUTO_SAMPLE_STREAM
 from rcur.threads import single_threaded_blas
 from rcur.validation import Matrix, Seed, check_n_clusters, check_points, dense, entropy
 
@@ -132,7 +132,7 @@ class RCURAuto(Clusterer):
         check_integer("n_draws", self.n_draws)
         check_positive("power", self.power)
         size = max(check_integer("max_points", self.max_points), 10 * least)
-        rng = np.random.default_rng([seed, streams.AUTO_SAMPLE])
+        rng = np.random.default_rng([seed, AUTO_SAMPLE_STREAM])
         rows = np.sort(rng.permutation(n)[:size])
         sample = points if len(rows) == n else points[rows]
         firsts = first_copies(sample)

@@ -5,7 +5,6 @@ from typing import Any, NamedTuple
 import numpy as np
 import scipy.sparse
 
-from rcur import streams
 from rcur.agreement import agreements
 from rcur.auto.choice import (
     CLEAN,
@@ -31,6 +30,7 @@ from rcur.auto.subspaces import (
 )
 from rcur.auto.views import JUDGING_VIEW, Coordinates, View, views_of
 from rcur.plus.estimator import RCURPlus
+from rcur.streams import AUTO_GRAPHS_STREAM, AUTO_MIXING_STREAM
 from rcur.threads import single_threaded_blas, thread_count, threaded_map
 from rcur.validation import Matrix
 
@@ -98,7 +98,7 @@ class Search:
 
     def _graphs(self, most: int) -> list[Graph]:
         def build(numbered: tuple[int, View]) -> list[Graph]:
-            rng = np.random.default_rng([self._seed, streams.AUTO_GRAPHS, numbered[0]])
+            rng = np.random.default_rng([self._seed, AUTO_GRAPHS_STREAM, numbered[0]])
             with single_threaded_blas():  # OpenMP's limit belongs to each thread
                 return graphs_of(numbered[1], self.points, most + spare_clusters(most), rng)
 
@@ -147,7 +147,7 @@ class Search:
     ) -> None:
         X, found = self._X, self.choice.labels.max() + 1
         if scipy.sparse.issparse(X):  # RCUR samples features, so each must see every direction
-            rng = np.random.default_rng([self._seed, streams.AUTO_MIXING])
+            rng = np.random.default_rng([self._seed, AUTO_MIXING_STREAM])
             self.mixing = np.linalg.qr(rng.standard_normal((self.points.shape[1],) * 2))[0]
             X = self.points @ self.mixing
         settings = {key: self._settings[key] for key in _PLUS_SETTINGS}

@@ -4,7 +4,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.utils import Tags
 
-from rcur import streams
 from rcur.base import Clusterer
 from rcur.memory import require_memory
 from rcur.motion.camera import describe_camera
@@ -14,6 +13,7 @@ from rcur.motion.outliers import best_motions, trusted
 from rcur.motion.scene import Scene, Settings
 from rcur.motion.tracks import labels_of_nearest, standard_tracks
 from rcur.options import check_choice, check_integer, check_positive, check_range
+from rcur.streams import MOTION_SAMPLE_STREAM
 from rcur.threads import single_threaded_blas
 from rcur.validation import Seed, check_n_clusters, entropy
 
@@ -170,7 +170,7 @@ class RCURMotion(Clusterer):
             )
         size = max(check_integer("n_landmarks", self.n_landmarks), FEWEST_TRACKS * count)
         if len(rows) > max(size, check_integer("max_points", self.max_points)):
-            rng = np.random.default_rng([seed, streams.MOTION_SAMPLE])
+            rng = np.random.default_rng([seed, MOTION_SAMPLE_STREAM])
             rows = np.sort(rng.choice(rows, size, replace=False))
         require_memory("RCURMotion", len(rows), lambda n: 48 * n * n + 20_000 * n)
         return rows

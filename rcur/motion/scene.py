@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rcur import streams
 from rcur.motion.candidates import labelings, linked
 from rcur.motion.geometry import Geometry
 from rcur.motion.graphs import TrackGraphs
 from rcur.motion.judge import Judge
+from rcur.streams import MOTION_SCENE_STREAM
 
 SPARE = 2  # a graph is also cut into up to this many more parts, which are joined again
 
@@ -28,7 +28,7 @@ class Scene:
 
     def __init__(self, tracks: np.ndarray, count: int, settings: Settings) -> None:
         self.tracks, self.settings = tracks, settings
-        self.rng = np.random.default_rng([settings.seed, streams.MOTION_SCENE])
+        self.rng = np.random.default_rng([settings.seed, MOTION_SCENE_STREAM])
         self.graphs = TrackGraphs(tracks, settings.dim * count, self.rng)
         self._known = self.graphs.known.astype(np.float32)
         self._geometry = Geometry(self.graphs.tracks, self.rng)

@@ -6,7 +6,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.utils.validation import check_is_fitted
 
-from rcur import streams
 from rcur.base import Clusterer
 from rcur.dimension import estimate_rank
 from rcur.linalg import points_as_columns
@@ -16,6 +15,7 @@ from rcur.plus.count import cluster_scores
 from rcur.plus.graphs import Graphs, rank_window, spread
 from rcur.plus.subspaces import coordinates, fit_bases, mend, nearest_subspace
 from rcur.ranks import clip_ranks
+from rcur.streams import PLUS_SAMPLE_STREAM
 from rcur.threads import single_threaded_blas, thread_count
 from rcur.validation import Seed, check_n_clusters, check_points, dense, entropy
 
@@ -169,7 +169,7 @@ class RCURPlus(Clusterer):
         size = max(check_integer("n_landmarks", self.n_landmarks), 10 * total_dimension)
         if n_points <= max(size, check_integer("max_points", self.max_points)):
             return np.arange(n_points)
-        rng = np.random.default_rng([seed, *streams.PLUS_SAMPLE])
+        rng = np.random.default_rng([seed, *PLUS_SAMPLE_STREAM])
         return np.sort(rng.choice(n_points, size, replace=False))
 
 

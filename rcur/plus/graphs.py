@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rcur import streams
 from rcur.kernels.power import soft_threshold
 from rcur.linalg import inverse_lengths
 from rcur.ranks import Candidate, clip_ranks, clustering_cost
 from rcur.sampling import Distribution, Draws
 from rcur.similarity import median_similarity
 from rcur.spectral.step import discretize, partition
+from rcur.streams import PLUS_VOTE_STREAM
 from rcur.threads import threaded_map
 
 N_RANKS = 9
@@ -76,7 +76,7 @@ class Graphs:
             best = min(best or candidate, candidate, key=lambda c: (c.partition.forced, c.cost))
         assert best is not None
         labels = consensus(
-            labelings, self.weights(np.array(list(costs.values()))), self.rng(*streams.PLUS_VOTE)
+            labelings, self.weights(np.array(list(costs.values()))), self.rng(*PLUS_VOTE_STREAM)
         )
         return Vote(labels, best, costs)
 

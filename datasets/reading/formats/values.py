@@ -30,7 +30,7 @@ def _flattened(where: str, value: Any, title: str = "", depth: int = 0) -> dict[
         parts = {f"{title}[{k}]": item for k, item in enumerate(value)}
     else:
         return {title or "value": value}
-    leaves = {}
+    leaves: dict[str, Any] = {}
     for name, part in parts.items():
         leaves |= _flattened(where, part, name, depth + 1)
     if isinstance(value, list) and leaves.keys() == parts.keys():  # a matrix stays in one piece
