@@ -4,7 +4,7 @@ import argparse
 
 from threadpoolctl import threadpool_limits
 
-from benchmarks import large, release, scaling, speed, stages, startup
+from benchmarks import commands, large, release, scaling, speed, stages, startup
 from rcur import RCUR, plain
 from rcur.datasets import DataNotFoundError, make_subspaces
 from rcur.experiments.running.environment import environment
@@ -14,6 +14,8 @@ PARTS = {
     for part in (
         speed.hopkins,
         speed.yale,
+        speed.bdr,
+        commands.commands,
         release.release,
         release.release_avx2,
         release.release_ours,

@@ -15,7 +15,7 @@ from rcur.datasets import Problem, load_hopkins155, load_yaleb
 from rcur.datasets.features import FEATURES
 
 FIRST, SECOND = "55824b1", "64a4fbf"
-_ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[1]
 # What a processor without AVX-512 would use, for Numba, OpenBLAS and NumPy.
 _AVX2 = {
     "NUMBA_CPU_NAME": "haswell",
@@ -92,22 +92,22 @@ def _compare(
     commit: str, variables: dict[str, str], *works: Iterator[tuple[str, list[Fit]]]
 ) -> None:
     try:
-        old = _unpacked(commit)
+        old = unpacked(commit)
     except (OSError, subprocess.CalledProcessError):
         print(f"Skipped: this needs git, and a clone that has commit {commit}.")
         return
     print(f"| work | {commit} (s) | now (s) | ratio |\n| --- | ---: | ---: | ---: |")
-    with _timer(old, variables) as before, _timer(_ROOT, variables) as now:
+    with _timer(old, variables) as before, _timer(ROOT, variables) as now:
         for title, fits in (row for work in works for row in work):
             times = [[_ask(timer, fit) for timer in (before, now)] for fit in fits]
             slow, fast = map(sum, zip(*times, strict=True))
             print(f"| {title} | {slow:.2f} | {fast:.2f} | {slow / fast:.1f}× |", flush=True)
 
 
-def _unpacked(commit: str) -> Path:
-    folder = _ROOT / "build" / commit
+def unpacked(commit: str) -> Path:
+    folder = ROOT / "build" / commit
     if not folder.exists():
-        archive = subprocess.check_output(["git", "archive", commit], cwd=_ROOT)
+        archive = subprocess.check_output(["git", "archive", commit], cwd=ROOT)
         with tarfile.open(fileobj=io.BytesIO(archive)) as files:
             files.extractall(folder, filter="data")
     return folder
@@ -115,7 +115,7 @@ def _unpacked(commit: str) -> Path:
 
 def _timer(code: Path, variables: dict[str, str]) -> "subprocess.Popen[bytes]":
     return subprocess.Popen(
-        [sys.executable, _ROOT / "benchmarks" / "timer.py", code],
+        [sys.executable, ROOT / "benchmarks" / "timer.py", code],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         env=os.environ | variables | {"PYTHONPATH": str(code)},

@@ -6,11 +6,15 @@ from typing import Any
 
 import numpy as np
 
+from benchmarks import plain_peers
 from benchmarks.measure import seconds
 from rcur import RCUR, plain
 from rcur.baselines import RSIM
+from rcur.baselines.bdr import solve_bdr
 from rcur.datasets import Problem, load_hopkins155, load_yaleb
+from rcur.datasets.features import FEATURES
 from rcur.datasets.problem import seeded_order
+from rcur.linalg import unit_rows
 
 
 def _row(work: str, slow: float, fast: float) -> None:
@@ -61,6 +65,29 @@ def yale(full: bool) -> None:
         everyone, plain.rcur, range(304, 305), RCUR(38, rank_range=(303, 305), random_state=0)
     )
     _row("Yale B, 38 subjects, RCUR, for one rank", times[0], times[1] / 3)
+
+
+def bdr(full: bool) -> None:
+    """BDR's solver with its authors' settings. Each is the better of two runs, in turns."""
+    motions = load_hopkins155()[:: 1 if full else 16]
+    faces = load_yaleb(subjects=[2])[:10], load_yaleb(subjects=[5])[:2]
+    _header()
+    for title, problems, features, lam, gamma in (
+        ("Hopkins155", motions, "planar_one", 0.07, 0.007),
+        ("Yale B, 2 subjects", faces[0], "small", 50, 1),
+        ("Yale B, 5 subjects", faces[1], "small", 50, 1),
+    ):
+        total = np.zeros(2)
+        for problem in problems:
+            X = FEATURES[features](problem.X, problem.image_shape).astype(np.float64)
+            D = (unit_rows(X) if features == "small" else X).T
+            settings: dict[str, Any] = {"lam": lam, "gamma": gamma, "max_iter": 1000, "tol": 1e-3}
+            solvers = [
+                partial(solve, D, problem.n_clusters, **settings)
+                for solve in (plain_peers.bdr, solve_bdr)
+            ]
+            total += np.min([list(map(seconds, solvers)) for _ in range(2)], axis=0)
+        _row(f"BDR, {title}, {len(problems)} problems", *total)
 
 
 def _in_turns(
