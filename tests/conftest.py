@@ -1,3 +1,4 @@
+import gc
 import os
 import sys
 from pathlib import Path
@@ -17,6 +18,8 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+gc.set_threshold(200_000)  # as the command does; the libraries make many lasting objects
 
 DATA = Path(os.environ.get("RCUR_DATA") or "data").resolve()
 

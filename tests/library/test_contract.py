@@ -11,7 +11,7 @@ from sklearn.utils.estimator_checks import check_estimator
 
 from helpers import ROOT
 from rcur import RCUR, RCURAuto, RCURPlus, clustering_error
-from rcur.baselines import EDSC, LRR, LSR, RSIM, SIM, SSC, SSCOMP, TSC, EnSC
+from rcur.baselines import BDR, EDSC, EKSS, LRR, LSR, RSIM, SIM, SSC, SSCOMP, TSC, EnSC
 from rcur.baselines.replica import Replica
 from rcur.datasets import make_subspaces, make_two_lines
 from rcur.experiments.planning.config import Composer
@@ -32,6 +32,8 @@ METHODS = [
     EnSC(),
     SSCOMP(),
     LSR(),
+    BDR(rho=0.8, max_iter=50),
+    EKSS(subspace_dim=4, n_neighbors=12, n_runs=20),
     TSC(n_neighbors=8),
     SSC(),
     SSC(outliers=True),

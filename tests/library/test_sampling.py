@@ -68,3 +68,17 @@ def test_the_slip_is_in_deims_second_step_alone():
             assert slipped_deim(V[:, : j - 1]).tolist() == rows[: j - 1].tolist()
         changed += rows[1] != deim(V)[1]
     assert changed
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_seed_draws_the_first_arrivals_of_its_clocks(seed):
+    """Every release has drawn so, and stored results rest on it."""
+    rng = np.random.default_rng(seed)
+    size = rng.integers(3, 200)
+    p = rng.random(size) ** rng.integers(0, 9) * (np.arange(size) != seed % 5)
+    p /= p.sum()
+    count = rng.integers(size // 32 + 1, size)
+    with np.errstate(divide="ignore"):
+        arrivals = np.random.default_rng(seed).standard_exponential((9, size)) / p
+    drawn = Distribution(p).sample(count, 9, False, np.random.default_rng(seed))
+    assert np.array_equal(drawn, np.sort(np.argsort(arrivals)[:, :count]))

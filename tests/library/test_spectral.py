@@ -76,3 +76,12 @@ def test_crowded_and_repeated_eigenvalues(count, alike):
     assert subspace_angles(vectors, exact[1]).max() < 1e-2
     leading_eigenpairs(W, count, self_loops=False)
     assert np.array_equal(W, before)
+
+
+def test_distances_in_place_of_affinities_get_a_warning(recwarn):
+    X = np.random.default_rng(0).normal(size=(30, 3))
+    distances = np.linalg.norm(X[:, None] - X, axis=2)
+    spectral_clustering(np.exp(-np.square(distances)) - np.eye(30), 2)
+    assert not recwarn.list
+    with pytest.warns(UserWarning, match="distances"):
+        spectral_clustering(distances, 2)

@@ -7,10 +7,10 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from test_readers import read
 
 from rcur.datasets import DataError, load_file
 from rcur.datasets.reading.formats.delimited import reader
-from test_readers import read
 
 RNG = np.random.default_rng(0)
 X = RNG.standard_normal((60, 6)).round(4)

@@ -41,7 +41,9 @@ def test_auto_out_and_plot(rcur):
     code, out, err = rcur(
         "cluster", "my points.csv", "-k", "auto", "--out", "o.csv", "--plot", "p.png"
     )
-    assert (code, out) == (0, "") and "found 3 clusters" in err and "Evidence" in err
+    assert (
+        (code, out) == (0, "") and "found 3 clusters" in err and "also supports --clusters" in err
+    )
     assert len(pd.read_csv("o.csv")) == 75 and Path("p.png").read_bytes().startswith(b"\x89PNG")
 
 

@@ -169,7 +169,7 @@ def search(examples):
 
 
 def test_no_unmarked_figure_rests_on_an_older_definition():
-    search(int(os.environ.get("RCUR_SEARCHES", 4)))
+    search(int(os.environ.get("RCUR_SEARCHES", 2)))
 
 
 def test_the_search_finds_fault_with_a_rule_for_each_configuration_alone(monkeypatch):

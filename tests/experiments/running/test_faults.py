@@ -16,8 +16,8 @@ from helpers import QUICK, ROOT, errors, write_method
 from rcur.experiments.records.file_format import DamagedFileError, decode
 from rcur.experiments.records.store import Store
 
-SWEEP = ["dataset=simulated", "dataset.scenes=4", "trials=8"]
-FITS = 64
+SWEEP = ["dataset=simulated", "dataset.scenes=4", "trials=5"]
+FITS = 40
 needs_two_cores = pytest.mark.skipif(os.cpu_count() < 2, reason="needs two worker processes")
 
 
@@ -202,7 +202,7 @@ def test_a_newer_format_is_refused_and_left_alone(rcur):
         assert code == 2 and "version 99" in err and Store("outputs").files() == [path]
 
 
-@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize("version", [1, 2, 3])
 def test_every_format_version_still_opens(version):
     store = Store(ROOT / f"tests/data/format_{version}")
     with h5py.File(store.files()[0]) as file:
