@@ -29,6 +29,7 @@ sets:
 
 title: the 22 wide sets
 group_title: Set
+part_titles: {development: the twelve development sets of wide, test: the ten test sets}
 leaderboard: true
 kind: sets
 trials: 3

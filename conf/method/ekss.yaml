@@ -7,7 +7,7 @@ n_rounds: 3
 ensemble: true  # false is plain K-subspaces
 features: "${per_kind:{faces: small, sets: unit_principal, other: raw}}"
 trials: "${per_kind:{sets: 1, other: null}}"
-grid: {subspace_dim: [3, 8], n_neighbors: [3, 6]}
+grid: {subspace_dim: [3, 8], n_neighbors: [3, 6, 12, 24]}
 
 title: EKSS
 order: 109.7

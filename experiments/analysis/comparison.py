@@ -200,7 +200,9 @@ def _contest(
         swept = [key for key in example.data_changes if key in free and key not in data.given]
         name = ":".join([data.text, *example.pairs(swept)])
     if group:
-        title += f", {group}"
+        whole = example.fact("title")
+        own = example.fact("part_titles", {}).get(group)
+        title = title.replace(whole, own, 1) if own else f"{title}, {group}"
     problems = runs.shared_problems(everyone, group)
     return Contest(
         runs=runs,

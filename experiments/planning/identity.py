@@ -28,7 +28,7 @@ _METHOD_FACTS = (
 )
 _SHOWN_FACTS = (
     *("short_title", "group_title", "mean_over_groups", "subtotals", "leaderboard"),
-    *("subset_suffix", "shared_points", "separate_sets"),
+    *("part_titles", "subset_suffix", "shared_points", "separate_sets"),
 )
 _DATASET_FACTS = (*_SHOWN_FACTS, "dims_by_kind", "method_by_kind", "download", "listed")
 # Loader arguments that say where the data is or which part to take, but not what it is.
