@@ -11,6 +11,8 @@ from .files import latex_document, replace_files
 from .latex import breakable
 from .result_table import ResultTable
 
+_LINES_AT_THE_TOP = 50  # of the tables' LaTeX, which then fill about half a page
+
 
 @dataclass
 class Comparison:
@@ -35,10 +37,27 @@ def write_comparison(folder: Path, comparison: Comparison) -> None:
         files[f"{name}.tex"] = result.latex()
         if len(result.frame):
             floats.append(rf"\input{{{name}.tex}}")
+    texts = "".join(str(files[f"{result.table.name}.tex"]) for result in comparison.tables)
+    if "table*" in texts and texts.count("\n") <= _LINES_AT_THE_TOP:
+        floats = [_at_the_top(floats)]
     for plot in _plots(comparison):
         files |= {f"{plot.name}.{kind}": plot.rendered(kind) for kind in ("png", "pdf")}
         floats.append(_figure_float(plot))
     replace_files(folder, files | {"tables.tex": latex_document(floats, two_columns=True)})
+
+
+def _at_the_top(tables: list[str]) -> str:
+    """LaTeX puts no wide float on a first page, so there the tables stand as a title would."""
+    return "\n".join(
+        [
+            r"\makeatletter\def\asatable{\def\@captype{table}}\makeatother",
+            r"\twocolumn[{\asatable",
+            r"\renewenvironment{table}[1][]{}{\par\bigskip}",
+            r"\renewenvironment{table*}[1][]{}{\par\bigskip}",
+            *tables,
+            "}]",
+        ]
+    )
 
 
 def _plots(comparison: Comparison) -> list[Any]:
