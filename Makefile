@@ -55,15 +55,17 @@ ablation-motion ablation-auto: $(READY)
 	$(BIN)/python -m benchmarks.$(subst -,_,$@)
 
 # The pages link to each other as they lie in the checkout, so the site keeps that layout.
-docs: $(READY_DEV) installed-layout
-	rm -rf build/manual && mkdir -p build/manual
-	cd build/manual && ln -s ../../README.md ../../CHANGELOG.md ../../docs ../../results ../../conf .
-	$(BIN)/mkdocs build --strict
+docs: $(READY_DEV)
+	rm -rf build/manual build/site && mkdir -p build/manual
+	cp -R CHANGELOG.md CONTRIBUTING.md docs results conf build/manual
+	cp README.md build/manual/index.md && mv build/manual/docs/gallery build/manual/scripts
+	$(BIN)/sphinx-build --quiet --fail-on-warning --conf-dir docs build/manual build/site
+	@echo "Open build/site/index.html"
 
 test: $(READY_DEV)
-	$(BIN)/python -m pytest -n auto --maxprocesses 4 $(ARGS)
+	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist worksteal $(ARGS)
 
-# mypy and the API reference cannot follow the mapped folders, so they read a tree of links in the installed layout.
+# mypy cannot follow the mapped folders, so it reads a tree of links in the installed layout.
 installed-layout:
 	rm -rf build/typed && mkdir -p build/typed/rcur
 	cd build/typed/rcur && ln -s ../../../rcur/* ../../../baselines ../../../conf ../../../datasets ../../../experiments .

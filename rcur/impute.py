@@ -50,7 +50,7 @@ class LowRankImputer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         The rank, as given or as chosen.
     rank_errors_ : dict
         With "auto", each rank's absolute error on the held-out entries, as a share of their size.
-    components_ : ndarray of shape (rank_, n_features)
+    components_ : ndarray of shape (rank, n_features)
         An orthonormal basis of the fitted subspace.
     n_iter_ : int
         The number of sweeps at that rank.

@@ -76,7 +76,7 @@ class RCURAuto(Clusterer):
         Each candidate's modularity in one common graph, the highest first.
     cluster_scores_ : dict
         The evidence for each count, with "auto"; the highest wins. Otherwise empty.
-    affinity_matrix_ : array or sparse matrix of shape (len(landmarks_), len(landmarks_))
+    affinity_matrix_ : array or sparse matrix, with a row and a column for each landmark
         The best candidate's graph.
     landmarks_ : ndarray of int
         The rows of X that it was built on. Of equal rows, that is the first.

@@ -66,7 +66,7 @@ class RCURMotion(Clusterer):
         With "auto", the evidence for each count; the highest wins.
     landmarks_ : ndarray of int
         The tracks of the graph: all that are seen in two frames or more, or a sample of them.
-    affinity_matrix_ : ndarray of shape (len(landmarks_), len(landmarks_))
+    affinity_matrix_ : ndarray, with a row and a column for each landmark
         The graph that gave the labels. A track that looks bad has no link in it.
 
     References

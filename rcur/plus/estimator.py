@@ -61,7 +61,7 @@ class RCURPlus(Clusterer):
         The normalised cut at each rank that voted.
     rank_ : int
         The rank of least cost.
-    affinity_matrix_ : ndarray of shape (len(landmarks_), len(landmarks_))
+    affinity_matrix_ : ndarray, with a row and a column for each landmark
         The graph of that rank.
     landmarks_ : ndarray of int
         The rows of X that the graphs were built on: all of them, up to ``max_points``.

@@ -22,6 +22,7 @@ from rcur.experiments.records.store import Store
 PAPERS_CELL = ["table", "paper_dataset", "paper_method", "sampler", "kappa", "group"]
 README = (ROOT / "README.md").read_text("utf-8")
 REPRODUCTION = (ROOT / "docs/reproduction.md").read_text("utf-8")
+DIFFERENCES = (ROOT / "docs/differences.md").read_text("utf-8")
 
 
 @pytest.fixture(scope="module")
@@ -92,7 +93,7 @@ def test_every_cell_that_disagrees_is_listed_with_its_cause(cells):
     listed = [
         (int(table), method, group, verdict, tested.get(cause, cause))
         for table, method, lower, higher, cause in table_rows(
-            REPRODUCTION, "The cells that disagree"
+            DIFFERENCES, "The cells that disagree"
         )
         for verdict, groups in (("lower", lower), ("higher", higher))
         for group in re.findall(r"\w+", groups)
@@ -104,7 +105,7 @@ def test_every_cell_that_disagrees_is_listed_with_its_cause(cells):
 
 
 @pytest.mark.parametrize(
-    "page", [ROOT / "README.md", *ROOT.glob("docs/*.md")], ids=lambda p: p.name
+    "page", [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")], ids=lambda p: p.name
 )
 def test_links_lead_somewhere(page):
     for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):

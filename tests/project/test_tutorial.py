@@ -3,12 +3,13 @@
 import re
 import runpy
 import shlex
+import shutil
 from pathlib import Path
 
 import pandas as pd
 import pytest
 
-from helpers import ROOT
+from helpers import ROOT, compile_latex
 
 TEXT = (ROOT / "docs/benchmark-your-method.md").read_text("utf-8")
 PAGE = TEXT.replace("hopkins", "simulated").replace("limit=40", "limit=3")
@@ -33,13 +34,14 @@ def test_in_python(rcur, capsys):
     run_baselines(rcur, "from_python")
     runpy.run_path("compare.py")
     out = capsys.readouterr().out
-    assert "the 3 of 16 problems" in out and "toprule" in out and "In hindsight" in out
-    assert Path("heat_map.png").exists() and Path("noise.png").exists()
+    assert "the 3 of 16 problems" in out and "In hindsight" in out
+    assert "toprule" in Path("main.tex").read_text("utf-8")
+    assert Path("heat_map.pdf").exists() and Path("noise.pdf").exists()
 
 
 def test_in_the_shell(rcur):
     run_baselines(rcur, "outputs")
-    for line in filter(None, re.search(r"```sh\n(.*?)```", PAGE, re.S)[1].splitlines()):
+    for line in re.findall(r"(?m)^rcur (?:run|compare) .*", PAGE):
         code, _, err = rcur(*shlex.split(line)[1:])
         assert code == 0, err
     assert pd.read_csv("outputs/compare/means.csv")["method"].tolist() == ["mine", "rcur", "ssc"]
@@ -48,3 +50,5 @@ def test_in_the_shell(rcur):
     assert len(pd.read_csv("outputs/noise/means.csv")) == 6
     assert list(Path("outputs/tuning").glob("simulated_lam_k_*.png"))
     assert Path("outputs/noise/simulated_added_noise.pdf").exists()
+    if shutil.which("pdflatex"):
+        assert "Overfull" not in compile_latex("outputs/compare")

@@ -1,0 +1,73 @@
+"""Sphinx's settings. `make docs` copies the pages to build/manual, and builds them there."""
+
+import re
+from typing import Any
+
+import rcur
+
+project = "RCUR"
+release = rcur.__version__
+extensions = [
+    "myst_parser",
+    "numpydoc",
+    "sphinx.ext.autodoc",
+    "sphinx.ext.autosummary",
+    "sphinx_gallery.gen_gallery",
+]
+exclude_patterns = ["scripts"]
+myst_heading_anchors = 3
+highlight_language = "text"
+
+autodoc_default_options = {"members": True}
+autodoc_typehints = "none"  # the docstrings give them in words
+numpydoc_show_class_members = False
+numpydoc_class_members_toctree = False
+
+sphinx_gallery_conf = {
+    "examples_dirs": "scripts",
+    "gallery_dirs": "docs/gallery",
+    "filename_pattern": r"\.py",
+    "within_subsection_order": "FileNameSortKey",
+    "download_all_examples": False,
+    "notebook_extensions": set(),
+    "write_computation_times": False,
+    "capture_repr": (),
+    "image_srcset": ["2x"],
+    "abort_on_example_error": True,
+}
+
+html_theme = "pydata_sphinx_theme"
+html_title = f"RCUR {release}"
+html_show_sourcelink = False
+html_show_copyright = False
+
+# Each page's place in the site. It stands here, so that the pages stay plain Markdown.
+_CHILDREN = {
+    "index": "Reproduce:docs/reproduction Benchmark:docs/benchmark-your-method "
+    "Cluster:docs/own-data Gallery:docs/gallery/index API:docs/api "
+    "Contribute:CONTRIBUTING Changes:CHANGELOG",
+    "docs/reproduction": "differences running data baselines performance",
+    "docs/benchmark-your-method": "your-method comparing leaderboard",
+    "docs/own-data": "library rcur-auto rcur-motion rcur-plus",
+    "CONTRIBUTING": "docs/development",
+}
+
+
+def _for_the_site(app: Any, page: str, source: list[str]) -> None:
+    """Make the links of the checkout lead to the site's pages."""
+    text = source[0].replace("README.md", "index.md")
+    text = re.sub(r"(gallery/\w+)\.py\)", r"\1.rst)", text).replace(
+        "gallery/)", "gallery/index.rst)"
+    )
+    text = re.sub(r'```(\w+) title="(.*?)"', r"```{code-block} \1\n:caption: \2", text)
+    if page in _CHILDREN:
+        entries = [re.sub(r"(\w+):(.*)", r"\1 <\2>", entry) for entry in _CHILDREN[page].split()]
+        text += "\n".join(["", "```{toctree}", ":hidden:", *entries, "```"])
+    if page.startswith("results/"):
+        text = f"---\norphan: true\n---\n# {page}\n\n{text}"
+    source[0] = text
+
+
+def setup(app: Any) -> None:
+    """Called by Sphinx."""
+    app.connect("source-read", _for_the_site)
