@@ -6,7 +6,8 @@ import re
 import shutil
 import sys
 import time
-from contextlib import redirect_stderr, redirect_stdout
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from functools import cache
 from importlib.util import find_spec
 from io import StringIO
@@ -191,6 +192,19 @@ def _require_octave() -> None:
         raise ValueError("MATLAB code needs GNU Octave on the PATH, or in OCTAVE_EXECUTABLE")
 
 
+@contextmanager
+def _hushed() -> Iterator[None]:
+    """Octave's probes at the start complain of a missing screen, straight to the terminal."""
+    terminal = os.dup(2)
+    try:
+        with open(os.devnull, "w") as nowhere:
+            os.dup2(nowhere.fileno(), 2)
+        yield
+    finally:
+        os.dup2(terminal, 2)
+        os.close(terminal)
+
+
 @cache
 def _session() -> Any:
     """This process's one Octave. Importing oct2py starts it."""
@@ -198,7 +212,7 @@ def _session() -> Any:
     before = dict(os.environ)
     os.environ.update(_ONE_THREAD | {"OCT2PY_BACKEND": "disable"})
     try:
-        with redirect_stdout(StringIO()) as said, redirect_stderr(StringIO()):
+        with redirect_stdout(StringIO()) as said, redirect_stderr(StringIO()), _hushed():
             import oct2py
     finally:
         os.environ.clear()
