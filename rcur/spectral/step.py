@@ -87,15 +87,23 @@ def _looks_like_distances(W: Matrix) -> bool:
     """Many true affinities have a zero diagonal too, but their near neighbours break a triangle."""
     if scipy.sparse.issparse(W) or len(W) < 8 or W.diagonal().any():
         return False
-    sample = W[:: math.ceil(len(W) / 40), :: math.ceil(len(W) / 40)]
+    stride = math.ceil(len(W) / 40)
+    sample = W[::stride, ::stride].astype(np.float64)
     if (
         np.count_nonzero(sample) < len(sample) * (len(sample) - 1)
         or np.ptp(sample[sample > 0]) == 0
     ):
         return False
-    lengths = np.sqrt(sample, dtype=np.float64)  # so that squared distances count too
+    lengths = np.sqrt(sample)  # so that squared distances count too
     detours = (lengths[:, :, None] + lengths[None]).min(axis=1)
-    return bool((lengths <= detours * (1 + 1e-6)).all())
+    if (lengths > detours * (1 + 1e-6)).any():
+        return False
+    # So may a nearly even affinity. But once the matrix is centred, clusters show as eigenvalues
+    # above the rest in an affinity, and below the rest in distances.
+    centred = sample - sample.mean(axis=0)
+    centred -= centred.mean(axis=1, keepdims=True)
+    values = np.linalg.eigvalsh(centred)
+    return bool(values[-1] < -values[0] / 4 and values[0] < 1.5 * np.median(values))
 
 
 def k_means(points: np.ndarray, count: int, rng: np.random.Generator, starts: int) -> np.ndarray:

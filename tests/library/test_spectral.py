@@ -82,6 +82,7 @@ def test_distances_in_place_of_affinities_get_a_warning(recwarn):
     X = np.random.default_rng(0).normal(size=(30, 3))
     distances = np.linalg.norm(X[:, None] - X, axis=2)
     spectral_clustering(np.exp(-np.square(distances)) - np.eye(30), 2)
+    spectral_clustering(np.exp(-distances / 10) - np.eye(30), 2)  # nearly even
     assert not recwarn.list
     with pytest.warns(UserWarning, match="distances"):
         spectral_clustering(distances, 2)
