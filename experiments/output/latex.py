@@ -152,10 +152,13 @@ def _floats(table: Table, place: Place, limits: _Limits | None) -> str:
                 for k in range(1, len(widths), unit)
             ]
             head += 0.5 + lines_of(panel.spans, rooms)
+        heights = [lines_of([cell.text for cell in row], widths) for row in panel.rows]
+        if pages[-1] and head + sum(heights) <= room < used + head + sum(heights):
+            pages.append([])  # rather than part a panel that a page can hold
+            used = 0
         pages[-1].append(replace(panel, rows=[]))
         used += head
-        for row in panel.rows:
-            lines = lines_of([cell.text for cell in row], widths)
+        for row, lines in zip(panel.rows, heights, strict=True):
             if used + lines > room:
                 if not pages[-1][-1].rows:
                     pages[-1].pop()
