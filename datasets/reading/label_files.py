@@ -188,6 +188,12 @@ def _is_unique(column: Column) -> bool:
     return len(set(column.text)) == len(column.text) > 1
 
 
+def _is_measurement(column: Column) -> bool:
+    """Whether a titled column has numbers that seldom repeat. It may be all that is left."""
+    seldom_repeat = 2 * len(set(column.text)) > len(column.text)
+    return bool(column.title) and column.values is not None and seldom_repeat
+
+
 def _label_column(file: File, columns: list[Column]) -> Column:
     """The only one whose values repeat, or else the only one that is titled as labels."""
     candidates = [column for column in columns if not _is_unique(column)] or columns
@@ -197,10 +203,10 @@ def _label_column(file: File, columns: list[Column]) -> Column:
     titled = [column for column in varied if is_titled(column, LABEL_WORDS)]
     words = [column for column in varied if column.values is None or column in titled]
     for among in (varied, clear, titled if len(words) == 1 else []):
-        if len(among) == 1:
+        if len(among) == 1 and (among[0] in clear + titled or not _is_measurement(among[0])):
             return among[0]
     listed = ", ".join(column.title or str(column.position + 1) for column in varied[:20])
     raise DataError(
-        f"{file} has several columns that may hold the labels; choose one with --truth-column "
+        f"{file} has no column that clearly holds the labels; choose one with --truth-column "
         f"(in a sweep, dataset.truth_column=) from: {listed}"
     )

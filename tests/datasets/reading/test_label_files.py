@@ -89,3 +89,11 @@ def test_a_point_without_a_row_is_not_scored(rcur):
     sweep = "run method=kmeans dataset=file path=points.csv trials=1"
     assert rcur(*sweep.split(), "dataset.truth=truth.csv", "dataset.truth_column=line")[0] == 0
     assert pd.read_csv("outputs/records.csv")["error_pct"].tolist() == [0]
+
+
+@pytest.mark.parametrize("more", [{}, {"label": ""}], ids=["absent", "empty"])
+def test_a_measurement_does_not_stand_in_for_the_labels(more):
+    table = pd.DataFrame({"cell": NAMES, "depth": [900, *range(900, 911)]} | more)
+    table.to_csv("truth.csv", index=False)
+    with pytest.raises(DataError, match="--truth-column"):
+        labels()
