@@ -20,6 +20,7 @@ def claims(content: bytes) -> bool:
     """Whether the content is of this format, in any encoding."""
     head = content[: 2**22].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe")
     text = head.decode("latin-1").replace("\r", "\n")
+    text = re.sub(r"\A(\s*(#|//|```).*\n)+", "", text)  # then such a line is named as no JSON
     is_binary = b"\0\0\0\0" in content[:16]  # as the header of safetensors is
     is_printed = re.match(r"[\s\[]+[-+\d.eE]+\s+[-+\d.]", text)  # by NumPy, without commas
     return bool(_START.match(text)) and not is_binary and not is_printed
@@ -45,7 +46,7 @@ def _values(file: File, text: str) -> dict[str, Any]:
     lines = split_lines(text)
     filled = {number: line for number, line in enumerate(lines, 1) if line.strip()}
     first = next(iter(filled.values())).strip()
-    if len(filled) == 1 or not first.endswith(("]", "}")):
+    if len(filled) == 1 or (first.startswith(("[", "{")) and not first.endswith(("]", "}"))):
         return _of_document(file, _parsed(str(file), text))
     ledger, blank = Ledger(file, "lines", len(lines)), len(lines) - len(filled)
     ledger.leave_out(blank, "Skipping %d blank lines.", blank, expected=True)

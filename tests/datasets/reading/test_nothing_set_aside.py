@@ -117,3 +117,9 @@ def test_the_pixels_of_a_tiff_with_bands_are_the_points(bands, planes, overview)
 def test_a_json_array_of_rows():
     Path("a.json").write_text(json.dumps(X.tolist()).replace("], ", "],\n"))
     assert np.array_equal(load_file("a.json").X, X)
+
+
+def test_a_comment_above_json_lines_is_named():
+    Path("a.jsonl").write_text("\n".join(["# exported", *map(json.dumps, responses())]))
+    with pytest.raises(DataError, match="line 1 is not valid JSON"):
+        load_file("a.jsonl")
