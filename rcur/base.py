@@ -50,7 +50,7 @@ class Clusterer(ClusterMixin, BaseEstimator, ABC):
     def _fit(self, X: ArrayLike) -> None:
         """Check the parameters, and set ``labels_`` and the other attributes."""
 
-    def keeps_small_clusters(self) -> bool:
+    def _keeps_small_clusters(self) -> bool:
         """Whether the fit has kept a small cluster on purpose."""
         return False
 
@@ -58,7 +58,7 @@ class Clusterer(ClusterMixin, BaseEstimator, ABC):
         """Cluster the rows of X, which may be sparse. ``y`` is ignored."""
         with shown(type(self).__name__) if self.verbose else nullcontext():
             self._fit(X)
-        if (message := near_empty_message(self.labels_)) and not self.keeps_small_clusters():
+        if (message := near_empty_message(self.labels_)) and not self._keeps_small_clusters():
             warnings.warn(message, NearEmptyClusterWarning, stacklevel=2)
         return self
 

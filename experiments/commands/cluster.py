@@ -93,7 +93,7 @@ def main(args: Namespace) -> int:
     elif scores := getattr(model, "cluster_scores_", None):
         _log.info("Evidence by count: %s", ", ".join(f"{k}: {v:.2f}" for k, v in scores.items()))
     # Our own estimators know when they have kept a small cluster on purpose.
-    is_meant = isinstance(model, Clusterer) and model.keeps_small_clusters()
+    is_meant = isinstance(model, Clusterer) and model._keeps_small_clusters()
     if (warning := near_empty_message(labels)) and not is_meant:
         _log.warning("Warning: %s", warning)
     _write(labels, points, args.out)

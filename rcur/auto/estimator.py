@@ -158,7 +158,7 @@ class RCURAuto(Clusterer):
         pairs = zip(row_keys(points), predicted, strict=True)
         return np.fromiter((known.get(key, label) for key, label in pairs), int, len(predicted))
 
-    def keeps_small_clusters(self) -> bool:
+    def _keeps_small_clusters(self) -> bool:
         return ISLANDS_FIRST in self.candidate_scores_
 
     def _describe(self, search: Search, limit: int) -> None:
