@@ -106,11 +106,15 @@ def _for_residuals(points: np.ndarray, count: int, dim: int) -> tuple[np.ndarray
 
 def merges_blobs(points: np.ndarray, plus: RCURPlus, pieces: np.ndarray) -> bool:
     """Whether RCURPlus joins pieces that lie on no one subspace. True ones join at no cost."""
-    if plus.n_clusters_ > pieces.max():
+    count = plus.n_clusters_
+    if count > pieces.max():
         return False
     scaled, dim = _for_residuals(points, pieces.max() + 1, plus.subspace_dim_)
-    apart = residuals(scaled, pieces, dim)[-1]
-    return bool(residuals(scaled, plus.labels_, dim)[-1] > 1.5 * apart)
+    ratio = residuals(scaled, plus.labels_, dim)[-1] / residuals(scaled, pieces, dim)[-1]
+    # Slicing a blob at the origin would pay for the joins, so that must gain more than chance.
+    kept = sum(np.bincount(plus.labels_[pieces == piece]).max() for piece in np.unique(pieces))
+    is_slicing = points.shape[1] < FEW_FEATURES and kept < 0.95 * len(pieces)
+    return bool(ratio > (0.5 / count**2 if is_slicing else 1.5))
 
 
 def prefers_plus(

@@ -194,3 +194,8 @@ def test_the_levels_of_the_data_are_suggested():
     )
     assert model.suggested_counts_[0] == model.n_clusters_ == 6
     assert len(set(model.suggested_counts_)) == len(model.count_evidence_) == 3
+
+
+def test_a_blob_at_the_origin_is_not_sliced_into_lines():
+    X, truth = make_blobs(600, centers=[[0, 2], [20, 2], [10, 18]], random_state=0)
+    assert clustering_error(truth, RCURAuto("auto", random_state=0).fit_predict(X)) == 0
