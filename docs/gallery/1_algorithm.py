@@ -13,9 +13,9 @@ from rcur import RCUR, clustering_error, cur_decomposition, spectral_clustering
 from rcur.datasets import make_subspaces
 
 X, truth = make_subspaces(2, 1, n_features=8, n_per_subspace=30, noise=0.02, random_state=3)
-X, truth = X[np.argsort(truth)], np.sort(truth)  # so that the pictures show blocks
-D = X.T  # the paper has a point in each column
 rng = np.random.default_rng(0)
+X *= rng.uniform(0.2, 1, (len(X), 1))  # spread the points along their lines
+D = X.T  # the paper has a point in each column
 
 
 # %%

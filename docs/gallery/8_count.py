@@ -12,7 +12,7 @@ from sklearn.datasets import make_blobs
 
 from rcur import RCURAuto
 
-centres = [[0, 0], [0, 4.5], [20, 0], [20, 4.5], [8, 18], [12.5, 18]]
+centres = [[-10, -8], [-10, -3.5], [10, -8], [10, -3.5], [-2, 10], [2.5, 10]]
 X, _ = make_blobs(600, centers=centres, random_state=0)
 
 model = RCURAuto(n_clusters="auto", max_clusters=12, random_state=0).fit(X)

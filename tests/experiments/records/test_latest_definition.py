@@ -1,7 +1,7 @@
 """A search for tables that mislead: runs, edits and failures in any order.
 
 After each run, every figure without a mark must be the one that an empty folder gives from the
-latest definitions. RCUR_SEARCHES=300 makes the search long.
+latest definitions. RCUR_SEARCHES=100 makes the search long.
 """
 
 import os
