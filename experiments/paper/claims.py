@@ -62,7 +62,7 @@ def check_claims(runs: Runs, cells: pd.DataFrame) -> pd.DataFrame:
         if not len(a) or not len(b):
             continue
         a, b = a["config"].iloc[0], b["config"].iloc[0]
-        pairs = runs.scores(a).join(runs.scores(b), how="inner", lsuffix="_a", rsuffix="_b")
+        pairs = runs.scores(a).add_suffix("_a").join(runs.scores(b).add_suffix("_b"), how="inner")
         if len(pairs) < 10:
             continue
         first, second = pairs[f"{test.measure}_a"], pairs[f"{test.measure}_b"]
