@@ -17,13 +17,13 @@ if not (_here / "conf").is_dir():
 
 if TYPE_CHECKING:
     from rcur.auto.estimator import RCURAuto
-    from rcur.base import NearEmptyClusterWarning
     from rcur.cur import cur_decomposition
     from rcur.estimator import RCUR
     from rcur.graph_measures import connectivity, subspace_preserving_error
     from rcur.impute import LowRankImputer
     from rcur.metrics import clustering_error, clustering_scores, incoherence
     from rcur.motion.estimator import RCURMotion
+    from rcur.near_empty import NearEmptyClusterWarning
     from rcur.plus.estimator import RCURPlus
     from rcur.sampling import deim, sampling_probabilities
     from rcur.spectral.step import spectral_clustering
@@ -32,7 +32,7 @@ _HOMES = {
     "RCURMotion": "motion.estimator",
     "RCURAuto": "auto.estimator",
     "LowRankImputer": "impute",
-    "NearEmptyClusterWarning": "base",
+    "NearEmptyClusterWarning": "near_empty",
     "RCUR": "estimator",
     "RCURPlus": "plus.estimator",
     "clustering_error": "metrics",

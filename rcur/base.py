@@ -10,34 +10,8 @@ from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, ClusterMixin
 from sklearn.utils import Tags
 
+from rcur.near_empty import NearEmptyClusterWarning, near_empty_message
 from rcur.progress import shown
-
-
-class NearEmptyClusterWarning(UserWarning):
-    """A cluster has almost no points, so the method probably cut off outliers.
-
-    Examples
-    --------
-    To silence it where small clusters are expected:
-
-    >>> import warnings
-    >>> from rcur import NearEmptyClusterWarning
-    >>> warnings.simplefilter("ignore", NearEmptyClusterWarning)
-    """
-
-
-def near_empty_message(labels: np.ndarray) -> str | None:
-    """What to tell the user if a cluster has at most 2 points, or a twentieth of the mean size."""
-    sizes = np.unique(labels[labels != -1], return_counts=True)[1]  # -1 marks outliers
-    small = sizes[sizes <= max(2, sizes.mean() / 20)]
-    if not len(small) or sizes.mean() < 8:  # then all the clusters are small
-        return None
-    return (
-        f"{len(small)} of the {len(sizes)} clusters are nearly empty (sizes "
-        f"{', '.join(map(str, small[:8]))}). They may be outliers, while real clusters were "
-        "merged. Try removing those points, fewer clusters, or another method or subspace "
-        "dimension."
-    )
 
 
 class Clusterer(ClusterMixin, BaseEstimator, ABC):

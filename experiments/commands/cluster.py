@@ -13,8 +13,9 @@ from typing import Any
 import numpy as np
 from sklearn.utils import get_tags
 
-from rcur.base import Clusterer, NearEmptyClusterWarning, near_empty_message
+from rcur.base import Clusterer
 from rcur.metrics import clustering_scores
+from rcur.near_empty import NearEmptyClusterWarning, near_empty_message
 from rcur.options import check_integer
 from rcur.progress import shown
 from rcur.tracks import as_tracks

@@ -11,7 +11,8 @@ from sklearn.utils.validation import check_is_fitted
 from rcur.auto.islands import ISLANDS_FIRST
 from rcur.auto.preparation import first_copies, prepared, row_keys, shared_by_copies
 from rcur.auto.search import Search
-from rcur.base import Clusterer, NearEmptyClusterWarning
+from rcur.base import Clusterer
+from rcur.near_empty import NearEmptyClusterWarning
 from rcur.neighbours import nearest
 from rcur.options import check_integer, check_positive
 from rcur.streams import AUTO_SAMPLE_STREAM
