@@ -57,7 +57,8 @@ def check_claims(runs: Runs, cells: pd.DataFrame) -> pd.DataFrame:
     """A row for each test that has at least ten paired problems, by the test of any comparison."""
     rows = []
     configs = cells.drop_duplicates("config_id")
-    for test in TESTS:
+    datasets = set(configs["dataset"])
+    for test in (test for test in TESTS if test.dataset in datasets):
         a, b = (select(configs, dataset=test.dataset, **side) for side in (test.a, test.b))
         if not len(a) or not len(b):
             continue
