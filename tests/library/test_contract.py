@@ -1,5 +1,9 @@
 """What every method promises."""
 
+import os
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 import scipy.sparse
@@ -68,13 +72,31 @@ def test_clean_independent_subspaces_have_no_error(method, seed):
     assert clustering_error(truth, labels_of(method, X)) == 0
 
 
-@pytest.mark.parametrize("name", sorted(path.stem for path in ROOT.glob("conf/method/*.yaml")))
+CONFIGURED = {path.stem for path in ROOT.glob("conf/method/*.yaml")}
+
+
+@pytest.mark.parametrize("name", sorted(CONFIGURED - {"umap"}))
 @pytest.mark.filterwarnings("ignore:Graph is not")
 def test_every_configured_method_repeats_with_its_seed(name):
     method = method_of(Composer().one(["dataset=digits", f"method={name}"]))
     X, _ = make_subspaces(3, 4, 30, 25, noise=0.3, random_state=0)
     first, second = (method.build(3, 7).fit_predict(X) for _ in range(2))
     assert first.shape == (75,) and np.array_equal(first, second)
+
+
+def test_umap_repeats_with_its_seed():
+    """Uncompiled, in a process of its own, since compiling UMAP takes a minute and a half."""
+    script = """
+from rcur.datasets import make_subspaces
+from rcur.experiments.planning.config import Composer
+from rcur.experiments.planning.identity import method_of
+method = method_of(Composer().one(["dataset=digits", "method=umap", "method.n_neighbors=3"]))
+X, _ = make_subspaces(3, 4, 30, 8, noise=0.3, random_state=0)
+first, second = (method.build(3, 7).fit_predict(X).tolist() for _ in range(2))
+assert len(first) == 24 and first == second
+"""
+    env = {**os.environ, "NUMBA_DISABLE_JIT": "1"}
+    subprocess.run([sys.executable, "-c", script], env=env, check=True)
 
 
 @every_method
