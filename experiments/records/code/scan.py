@@ -10,6 +10,7 @@ from functools import cache
 from importlib import metadata
 from importlib.machinery import ModuleSpec, PathFinder
 from importlib.util import find_spec
+from itertools import pairwise
 from pathlib import Path
 
 import psutil
@@ -23,6 +24,7 @@ from .versions import Code
 # The packages that rcur computes with. Others, such as tqdm, cannot change its results.
 NUMERICAL = ("numpy", "scipy", "sklearn", "numba")
 _PEERS = ("umap", "igraph")  # optional packages that are a baseline's whole method
+_SITE_FOLDERS = {"site-packages", "dist-packages"}
 _STDLIB = Path(sysconfig.get_path("stdlib")).resolve()
 
 
@@ -118,17 +120,19 @@ class _Scanner:
 
 def is_users(module: str, path: Path) -> bool:
     """Whether a module is neither Python's, nor rcur's, nor part of an installed package."""
-    top = module.partition(".")[0]
-    if top == "rcur" or top in NUMERICAL:
+    # A compiled module may also go by a name without its package, so its folder counts too.
+    folders = {inner for outer, inner in pairwise(path.parts) if outer in _SITE_FOLDERS}
+    tops = {module.partition(".")[0], *folders}
+    if not tops.isdisjoint(("rcur", *NUMERICAL)):
         return False
     if is_installed(path):
-        return top not in distributions()
+        return tops.isdisjoint(distributions())
     return not path.resolve().is_relative_to(_STDLIB)
 
 
 def is_installed(path: Path) -> bool:
     """Whether a file lies where installers put packages."""
-    return not {"site-packages", "dist-packages"}.isdisjoint(path.parts)
+    return not _SITE_FOLDERS.isdisjoint(path.parts)
 
 
 def _homes(module: str, names: list[str]) -> set[str]:

@@ -6,7 +6,7 @@ import re
 import shutil
 import subprocess
 import sys
-from importlib import import_module
+from importlib import import_module, metadata
 from pathlib import Path
 
 import numpy as np
@@ -19,7 +19,9 @@ from rcur.experiments.methods.method import Method
 from rcur.experiments.planning.config import Composer
 from rcur.experiments.planning.identity import method_of
 from rcur.experiments.planning.jobs import Work
+from rcur.experiments.records.code.scan import is_users
 from rcur.experiments.records.code.source import source_digest
+from rcur.experiments.records.code.versions import is_unforeseen
 from rcur.experiments.records.current import current_records
 from rcur.experiments.records.store import Store
 from rcur.experiments.running.fit import run_work
@@ -266,3 +268,19 @@ def test_a_copy_that_is_not_the_benchmark_is_named_in_the_tables(rcur):
     rcur("run", "trials=1", "method=rsim")
     table = Path("outputs/tables/comparison_table1.md").read_text()
     assert "differs from the benchmark in 3 of its problems" in table
+
+
+def test_no_file_of_a_package_is_taken_for_the_users_under_any_name():
+    """SciPy's compiled modules also stand in sys.modules without their package's name."""
+    import_module("scipy.ndimage"), import_module("sklearn.cluster")
+    listed = (metadata.files(name) for name in ("scipy", "scikit-learn", "pandas", "h5py"))
+    installed = {str(file.locate()) for files in listed for file in files}
+    loaded = {name: getattr(module, "__dict__", {}) for name, module in sys.modules.items()}
+    files = {name: v["__file__"] for name, v in loaded.items() if v.get("__file__") in installed}
+    assert len(files) > 500
+    assert not [name for name, file in files.items() if is_users(name, Path(file))]
+
+
+def test_our_methods_record_no_path_of_the_machine():
+    in_new_process(*QUICK, "limit=1", "method=auto")
+    assert not any(map(is_unforeseen, json.loads(Store("outputs").read()["code"][0])))
