@@ -167,3 +167,8 @@ def test_the_figures_for_faces(reference):
             assert row[1:] == [
                 f"{e:.2f}" for e in means.loc[means["method"] == method, "error_pct"]
             ]
+
+
+@pytest.mark.parametrize("folder", ["results", "tests/data/format_3"])
+def test_committed_records_name_no_file_of_a_machine(folder):
+    assert not any('"file ' in code for code in set(Store(ROOT / folder).read()["code"]))
