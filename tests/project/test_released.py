@@ -335,3 +335,10 @@ def test_make_targets():
     targets += " leaderboard ranks ablation-motion ablation-auto docs counts"
     rules = [line.partition(":")[0] for line in (ROOT / "Makefile").read_text().splitlines()]
     assert set(targets.split()) <= set(" ".join(rules).split())
+
+
+def test_the_spectral_step_and_the_warning_keep_their_earlier_modules():
+    from rcur import NearEmptyClusterWarning, base, spectral, spectral_clustering
+
+    assert spectral.spectral_clustering is spectral_clustering
+    assert base.NearEmptyClusterWarning is NearEmptyClusterWarning
