@@ -29,39 +29,42 @@ def claims(content: bytes) -> bool:
 def read(file: File, content: bytes, how: ReadOptions) -> Contents:
     """A table with a column for each key. Those of inner objects get dotted names."""
     check_text_size(file, content)
-    values = _values(file, decode(file, content, how.encoding))
-    places = list(values)
-    leaves = leaf_cells(list(values.values()), lambda row: f"{file}, {places[row]}")
+    unit, values = _values(file, decode(file, content, how.encoding))
+    numbers = list(values)
+
+    def where(row: int) -> str:
+        return f"{file}, {unit} {numbers[row]}"
+
+    leaves = leaf_cells(list(values.values()), where)
     if not leaves:
         raise DataError(f"{file} has no values")
     columns = []
     for position, (title, cells) in enumerate(leaves.items()):
-        columns += columns_of(position, title, cells, lambda row: f"{file}, {places[row]}")
-    numbers = [int(place.split()[1]) for place in places]
-    return Contents({"table": Table(columns, numbers.__getitem__ if "line" in places[0] else None)})
+        columns += columns_of(position, title, cells, where)
+    return Contents({"table": Table(columns, numbers.__getitem__ if unit == "line" else None)})
 
 
-def _values(file: File, text: str) -> dict[str, Any]:
-    """Each point's value, under its place in the file."""
+def _values(file: File, text: str) -> tuple[str, dict[int, Any]]:
+    """What the file's points are, "line" or "item", and each one's value under its number."""
     lines = split_lines(text)
     filled = {number: line for number, line in enumerate(lines, 1) if line.strip()}
     first = next(iter(filled.values())).strip()
     if len(filled) == 1 or (first.startswith(("[", "{")) and not first.endswith(("]", "}"))):
-        return _of_document(file, _parsed(str(file), text))
+        return "item", _of_document(file, _parsed(str(file), text))
     ledger, blank = Ledger(file, "lines", len(lines)), len(lines) - len(filled)
     ledger.leave_out(blank, "Skipping %d blank lines.", blank, expected=True)
-    values = {f"line {k}": _parsed(f"{file}, line {k}", line) for k, line in filled.items()}
+    values = {k: _parsed(f"{file}, line {k}", line) for k, line in filled.items()}
     ledger.close(len(values))
-    return values
+    return "line", values
 
 
-def _of_document(file: File, document: Any) -> dict[str, Any]:
+def _of_document(file: File, document: Any) -> dict[int, Any]:
     if not isinstance(document, list) or not document:
         raise DataError(
             f"{file} is one JSON object, which is not read; save an array or a line with an "
             "object for each point"
         )
-    return {f"item {number}": value for number, value in enumerate(document, 1)}
+    return dict(enumerate(document, 1))
 
 
 def _parsed(where: str, text: str) -> Any:
