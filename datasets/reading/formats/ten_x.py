@@ -45,11 +45,10 @@ def read(file: File, content: bytes, how: ReadOptions) -> Contents:
         )
     name = how.array if how.array in names else names[0]
     X = sparse_matrix(file, found, name, found[f"{name}.shape"], "csc").T
-    kinds = found.get(f"{name}.features.feature_type")
+    kinds, barcodes = found.get(f"{name}.features.feature_type"), found[f"{name}.barcodes"]
     wanted = None if how.array == name else how.array
     if kinds is not None:
         X, name = of_one_type(file, X, kinds, wanted), wanted or name
-    barcodes = found[f"{name if name in names else names[0]}.barcodes"]
     return Contents({name: X, "barcodes": barcodes}, points=name, names="barcodes")
 
 

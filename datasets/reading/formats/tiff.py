@@ -58,18 +58,15 @@ def is_for_pillow(file: File, content: bytes) -> bool:
     )
 
 
-def _full_pages(file: File, tiff: Any, quietly: bool = False) -> list[Any]:
+def _full_pages(tiff: Any) -> list[Any]:
     """A reduced copy, such as an overview, is no page, and neither is a mask."""
-    pages = [p for p in tiff.pages if not (p.is_reduced or p.is_mask)] or [tiff.pages.first]
-    if (previews := len(tiff.pages) - len(pages)) and not quietly:
-        _log.warning("Skipping %d pages of %s, which are previews.", previews, file)
-    return pages
+    return [p for p in tiff.pages if not (p.is_reduced or p.is_mask)] or [tiff.pages.first]
 
 
 def tiff_cube(file: File, content: bytes) -> np.ndarray | None:
     """Height × width × bands, if the file is one picture with bands that are no colours."""
     with _opened(content) as tiff:
-        page, *others = _full_pages(file, tiff, quietly=True)
+        page, *others = _full_pages(tiff)
         samples = page.samplesperpixel
         is_colour = page.photometric != _BLACK_IS_ZERO and samples <= 4
         has_alpha = samples == 2 and any(page.extrasamples)
@@ -83,7 +80,9 @@ def tiff_cube(file: File, content: bytes) -> np.ndarray | None:
 def tiff_pages(file: File, content: bytes) -> Iterator[Image.Image | np.ndarray]:
     """Each page but previews, upright. Bytes come as an image, and other types as an array."""
     with _opened(content) as tiff:
-        pages = _full_pages(file, tiff)
+        pages = _full_pages(tiff)
+        if previews := len(tiff.pages) - len(pages):
+            _log.warning("Skipping %d pages of %s, which are previews.", previews, file)
         # ImageJ describes only the first page of a large stack.
         parts = tiff.series[:1] if len(tiff.pages) == 1 else pages
         check_size(file, sum(part.nbytes for part in parts))
