@@ -175,8 +175,9 @@ def _contents(
                 url = source["files"][place] if "files" in source else source["url"]
                 path = scratch / PurePosixPath(place).name
                 download(url.replace("{file}", quote(place)), path)
-                refuse_impostor(f"its {place}", on_disk(path).raw())
-                if place not in digests.places_of(on_disk(path).raw()):
+                content = on_disk(path).raw()
+                refuse_impostor(f"its {place}", content)
+                if place not in digests.places_of(content):
                     raise DataError(f"its {place} has another SHA-256")
                 kept.parent.mkdir(exist_ok=True)
                 path.replace(kept)

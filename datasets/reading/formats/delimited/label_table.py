@@ -18,14 +18,14 @@ def label_layout(name: object, rows: list[Row]) -> Layout:
 
     width = Counter(len(row.cells) for row in rows[len(rows) // 2 :][:50]).most_common(1)[0][0]
     usual = Counter(map(filled, rows)).most_common(1)[0][0]
+    copies = Counter(tuple(row.cells) for row in rows)
     start, end = 0, len(rows)
 
     # A title or a note is a phrase in a row of its own, where a name without a label is a word.
     def is_prose(row: Row) -> bool:
         [first, *_] = (cell.strip() for cell in row.cells if cell.strip())
         is_alone = filled(row) == 1 < usual and (len(row.cells) < width or " " in first)
-        is_single = [other.cells for other in rows].count(row.cells) == 1
-        return is_single and (is_alone or first.startswith("# "))
+        return (is_alone or first.startswith("# ")) and copies[tuple(row.cells)] == 1
 
     while start < min(end - 1, MOST_SKIPPED) and is_prose(rows[start]):
         start += 1
