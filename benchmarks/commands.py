@@ -30,11 +30,9 @@ class Cost(NamedTuple):
 
 def commands(full: bool) -> None:
     """Each runs in an empty folder. Without --full, Yale B leaves out its 38 subjects."""
-    try:
-        versions = unpacked(THIRD), ROOT
-    except (OSError, subprocess.CalledProcessError):
-        print(f"Skipped: this needs git, and a clone that has commit {THIRD}.")
+    if not (release := unpacked(THIRD)):
         return
+    versions = release, ROOT
     yale = "experiment=yale limit=10" + ("" if full else " subjects=[2,3,5,8,10]")
     print(f"| settings | {THIRD} (s) | now (s) | ratio | in fits | peak (GB) |")
     print("| --- | ---: | ---: | ---: | ---: | ---: |")

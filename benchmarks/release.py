@@ -91,10 +91,7 @@ def _other_work(full: bool) -> Iterator[tuple[str, list[Fit]]]:
 def _compare(
     commit: str, variables: dict[str, str], *works: Iterator[tuple[str, list[Fit]]]
 ) -> None:
-    try:
-        old = unpacked(commit)
-    except (OSError, subprocess.CalledProcessError):
-        print(f"Skipped: this needs git, and a clone that has commit {commit}.")
+    if not (old := unpacked(commit)):
         return
     print(f"| work | {commit} (s) | now (s) | ratio |\n| --- | ---: | ---: | ---: |")
     with _timer(old, variables) as before, _timer(ROOT, variables) as now:
@@ -104,10 +101,15 @@ def _compare(
             print(f"| {title} | {slow:.2f} | {fast:.2f} | {slow / fast:.1f}× |", flush=True)
 
 
-def unpacked(commit: str) -> Path:
+def unpacked(commit: str) -> Path | None:
+    """The folder of a release's code. If that cannot be had, it says so, and returns None."""
     folder = ROOT / "build" / commit
     if not folder.exists():
-        archive = subprocess.check_output(["git", "archive", commit], cwd=ROOT)
+        try:
+            archive = subprocess.check_output(["git", "archive", commit], cwd=ROOT)
+        except (OSError, subprocess.CalledProcessError):
+            print(f"Skipped: this needs git, and a clone that has commit {commit}.")
+            return None
         with tarfile.open(fileobj=io.BytesIO(archive)) as files:
             files.extractall(folder, filter="data")
     return folder
