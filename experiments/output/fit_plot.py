@@ -91,7 +91,7 @@ def _affinity_figure(model: Any) -> Figure:
         panel.set(**text)
         panel.xaxis.set_major_locator(MaxNLocator(integer=True))
     if evidence:
-        draw_count_evidence(axes[1], evidence, model.suggested_counts_)
+        _draw_count_evidence(axes[1], evidence, model.suggested_counts_)
     if hasattr(model, "rank_costs_"):
         axes[1].axvline(model.rank_, color="grey", linestyle=":", label="the rank shown")
         axes[1].legend()
@@ -100,7 +100,7 @@ def _affinity_figure(model: Any) -> Figure:
     return figure
 
 
-def draw_count_evidence(
+def _draw_count_evidence(
     axes: Any, evidence: dict[str, dict[int, float]], counts: list[int]
 ) -> None:
     """Each score from its lowest value to its highest, with a line at each suggested count."""
