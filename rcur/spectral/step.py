@@ -65,7 +65,7 @@ def spectral_clustering(
     W = check_matrix(affinity, "affinity", sparse=True)
     if W.shape[0] != W.shape[1] or W.min() < 0 or abs(W - W.T).max() > 1e-4 * W.max():
         raise ValueError("affinity must be square, symmetric and non-negative")
-    check_n_clusters(n_clusters, W.shape[0])
+    n_clusters = check_n_clusters(n_clusters, W.shape[0])
     if _looks_like_distances(W):
         warnings.warn(
             "affinity has zeros on its diagonal and nowhere else, and obeys the triangle "
