@@ -88,8 +88,27 @@ def with_missing(problems: list[Problem], share: object, tracks: bool) -> list[P
     return _changed(problems, thinned, "")
 
 
+def shuffled(problems: list[Problem], wanted: object, tracks: bool) -> list[Problem]:
+    """Copies with the points in a random order. Most benchmarks list them class by class."""
+    if wanted is not True:
+        raise ValueError(f"dataset.shuffle={wanted!r} is not valid; choose true or false")
+    copies = list(map(copy.copy, problems))
+    for problem in copies:
+        order = np.random.default_rng(len(problem.labels)).permutation(len(problem.labels))
+        scored = np.zeros(len(order), bool)
+        scored[problem.scored] = True
+        problem.rows = order if problem.rows is None else problem.rows[order]
+        problem.labels, problem.scored = problem.labels[order], scored[order]
+    return copies
+
+
 # Each setting's function, in the order in which they apply.
-CORRUPTIONS = {"added_noise": with_noise, "outliers": with_outliers, "missing": with_missing}
+CORRUPTIONS = {
+    "added_noise": with_noise,
+    "outliers": with_outliers,
+    "missing": with_missing,
+    "shuffle": shuffled,
+}
 
 
 def _checked(name: str, value: object, limit: float, choices: str) -> float:
