@@ -17,6 +17,7 @@ dataset:
   missing: null  # remove this share of the observations at random; for a file with gaps, fill or drop
   added_noise: null  # in pixels for tracks; otherwise in standard deviations of the entries
   outliers: null  # add this share of points that belong nowhere, and are not scored
+  shuffle: null  # true puts the points in a random order
 
 features: null  # the form of the data for every method, as in scattering; by default its own
 
@@ -26,6 +27,7 @@ limit: null  # a fixed sample of this many problems (of each size, for faces and
 subjects: null  # Yale B's problem sizes, as in [2,3]
 grid: false  # also run each method with every setting of its file's grid
 graphs: false  # also record two measures of each graph, and keep a picture of it
+time_limit: null  # seconds for each fit
 seed: 0
 stale: redo  # fits that other code made: redo, or keep
 

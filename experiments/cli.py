@@ -20,6 +20,13 @@ from typing import Any, NoReturn
 from rcur import __version__
 
 _BETWEEN_COLLECTIONS = 200_000  # new objects, where Python has 700 or 2,000
+# Libraries start idle threads when they are imported, and a process with threads cannot be forked.
+# Nor can Apple's Accelerate be held to one thread later.
+_NO_THREADS = {
+    "OPENBLAS_NUM_THREADS": "1",
+    "VECLIB_MAXIMUM_THREADS": "1",
+    "JE_ARROW_MALLOC_CONF": "background_thread:false",
+}
 
 
 def _choices(group: str) -> str:
@@ -43,9 +50,11 @@ settings:
   n_draws=50  power=4.5  replace=false  seed=0
   trials=N      repeats of each problem
   limit=N       a fixed sample of the problems
+  time_limit=SECONDS   end a fit that takes longer, and count it as failed
   stale=keep    use stored fits that other code made, and do not redo them
   dataset.missing=SHARE   remove this share of the observations at random
   dataset.added_noise=SIZE  dataset.outliers=SHARE   add noise, or points that belong nowhere
+  dataset.shuffle=true   put the points in a random order
   grid=true     also run each method with every setting of its grid
   graphs=true   also record two measures of each graph, and keep a picture of it
   features=scattering   the form of the data for every method
@@ -214,12 +223,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     before = log.handlers, log.propagate
     log.handlers, log.propagate = [logging.StreamHandler(sys.stderr)], False
     log.setLevel(logging.INFO)
-    if args.command in (
-        "run",
-        "verify",
-        "leaderboard",
-    ):  # threadpoolctl cannot limit Apple's Accelerate later
-        os.environ.setdefault("VECLIB_MAXIMUM_THREADS", "1")
+    if argv is None and args.command in ("run", "verify", "leaderboard"):
+        os.environ.update(_NO_THREADS)
     previous = signal.signal(signal.SIGTERM, partial(_on_termination, os.getpid()))
     try:
         return int(_command(args.command, is_process=argv is None).main(args))

@@ -45,6 +45,7 @@ _FOR_SWEEPS = (
     "graphs",
     "seed",
     "stale",
+    "time_limit",
     "results_dir",
     "n_jobs",
     "engine",
@@ -56,6 +57,7 @@ _DATA_FLAGS = {
         "truth",
         "added_noise",
         "outliers",
+        "shuffle",
         *(f.name for f in dataclasses.fields(ReadOptions)),
     )
 }

@@ -8,7 +8,10 @@ from ..planning.config import Composer, Config, allow_imports_from, key_of, refu
 from ..planning.ignored import check_effects
 from . import parse_settings
 
-_FOR_FITS = ("method", "experiment", "engine", "n_jobs", "trials", "grid", "graphs", "stale")
+_FOR_FITS = (
+    *("method", "experiment", "engine", "n_jobs", "trials", "grid", "graphs", "stale"),
+    "time_limit",
+)
 
 
 def data_configs(

@@ -5,7 +5,6 @@ import shutil
 from argparse import Namespace
 from pathlib import Path
 
-import numpy as np
 import scipy.io
 
 from rcur.options import check_choice
@@ -34,8 +33,6 @@ def main(args: Namespace) -> int:
             _check_room(folder, problems)
         for problem in problems:
             X = Imported(IMPORTED, {}, features).prepared(problem.X, problem.image_shape, 0)
-            if X.dtype.kind != "f" and X.dtype != np.uint8:  # as doubles, images would be huge
-                X = X.astype(np.float64)
             content = io.BytesIO()
             scipy.io.savemat(content, {"X": X, "n_clusters": count_to_tell(problem)})
             write_whole(folder / f"{file_stem(problem.name)}.mat", content.getvalue())
@@ -46,9 +43,7 @@ def main(args: Namespace) -> int:
 
 
 def _check_room(folder: Path, problems: list[Problem]) -> None:
-    needed = sum(
-        len(p.labels) * p.pool.size / p.pool.shape[0] * p.pool.dtype.itemsize for p in problems
-    )
+    needed = sum(len(p.labels) * p.pool.size / p.pool.shape[0] * 8 for p in problems)
     if needed > (free := shutil.disk_usage(folder).free):
         raise ValueError(
             f"these problems take {needed / 1e9:.1f} GB, and {folder} has {free / 1e9:.1f} GB "

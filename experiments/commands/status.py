@@ -47,6 +47,11 @@ def main(args: Namespace) -> int:
     _show_versions(records, used, plans)
     for message in messages[:20]:
         print(message)
+    for config_id, fits in wanted.items():
+        if lacking := sorted(fits - done[config_id] - failed[config_id]):
+            some = "; ".join(f"{problem}, trial {trial}" for problem, trial in lacking[:3])
+            more = "; ..." if lacking[3:] else ""
+            print(f"Not finished for {config_label(configs[config_id])}: {some}{more}")
     for path in sorted(store.folder.glob("damaged/*")):
         print(f"Damaged, and set aside: {path}")
     return 0

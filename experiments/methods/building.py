@@ -3,81 +3,95 @@
 import copy
 import inspect
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 from .estimator import (
     Built,
-    Count,
     ForFit,
+    Route,
+    for_fit,
+    inner_estimators,
+    inner_for_fit,
     is_estimator,
-    told,
-    told_inner,
-    with_changes,
-    with_inner_changes,
+    to_be_fitted,
 )
-from .function import FACTORY_COUNTS, called_with, count_parameter, takes_points
-from .signatures import SEED_NAMES, count_name, defaults, other_keywords, parameters, unwrapped
+from .function import (
+    FACTORY_NAMES,
+    Function,
+    clusters_parameter_of_function,
+    lacking_argument,
+    takes_points,
+)
+from .signatures import (
+    SEED_NAMES,
+    clusters_parameter,
+    defaults,
+    other_keywords,
+    parameters,
+    unwrapped,
+)
 
 
 def build(source: Any, arguments: dict[str, Any], fit: ForFit) -> Built:
-    """An estimator is copied, a function is wrapped, and a class or a factory is called.
+    """Copy an estimator, wrap a function, or call a class or a factory.
 
-    The harness sets the count and the seed, unless ``arguments`` has them.
+    The harness sets the number of clusters and the seed, unless ``arguments`` has them.
     """
     arguments = copy.deepcopy(arguments)
     if is_estimator(source):
-        return told(with_changes(source, arguments), fit, arguments)
-    key = count_key(source, arguments)
-    for_fit: dict[str, Any] = {name: fit.seed for name in SEED_NAMES if name in parameters(source)}
-    count = Count.UNTOLD
+        return for_fit(source, fit, arguments)
+    key, route = clusters_key(source, arguments), Route.NONE
+    filled: dict[str, Any] = {name: fit.seed for name in SEED_NAMES if name in parameters(source)}
     if key:
-        for_fit[key] = fit.count
-        if key not in arguments or isinstance(arguments[key], str):  # "auto": it finds out
-            count = Count.TOLD
+        filled[key] = fit.n_clusters
+        if key not in arguments or arguments[key] == "auto":
+            route = Route.PARAMETER
+    arguments = filled | arguments
     if takes_points(source, arguments):
-        return Built(called_with(source, for_fit | arguments), count)
+        return Built(Function(source, arguments), route)
+    if lacking := parameters(source).keys() - defaults(source).keys() - arguments.keys():
+        raise lacking_argument(source, min(lacking))
     if key:
-        return Built(_called(source, for_fit | arguments, fit, needs_count=False).model, count)
-    if fit.may_offer and other_keywords(source):
-        return _offered(source, for_fit | arguments, fit)
-    return _called(source, for_fit | arguments, fit, needs_count=True)
+        return Built(_called(source, arguments, fit, needs_clusters=False).model, route)
+    if not (fit.may_use_keywords and other_keywords(source)):
+        return _called(source, arguments, fit, needs_clusters=True)
+    if "n_clusters" in arguments:
+        return _called(source, arguments, fit, needs_clusters=False)
+    # Its ** keywords get the number only if nothing else takes it. It may insist on them.
+    with suppress(KeyError, TypeError):
+        built = _called(source, arguments, replace(fit, may_use_keywords=False), True)
+        if built.route is Route.PARAMETER:
+            return built
+    model = _called(source, arguments | {"n_clusters": fit.n_clusters}, fit, False).model
+    return Built(model, Route.KEYWORDS)
 
 
-def count_key(source: Any, arguments: dict[str, Any]) -> str | None:
-    """The parameter of a class, a factory or a function that takes the number of clusters."""
+def clusters_key(source: Any, arguments: dict[str, Any]) -> str | None:
+    """Return the parameter of a class, a factory or a function for the number of clusters."""
     if takes_points(source, arguments):
-        return count_parameter(source)
+        return clusters_parameter_of_function(source)
     required = parameters(source).keys() - defaults(source).keys() - arguments.keys()
     is_factory = not inspect.isclass(unwrapped(source))
-    unnamed = (name for name in FACTORY_COUNTS if name in required and is_factory)
-    return count_name(source) or next(unnamed, None)
+    short = (name for name in FACTORY_NAMES if name in required and is_factory)
+    return clusters_parameter(source) or next(short, None)
 
 
-def _offered(factory: Any, arguments: dict[str, Any], fit: ForFit) -> Built:
-    """``**`` keywords get the count only if nothing else takes it."""
-    if "n_clusters" in arguments:
-        return _called(factory, arguments, fit, needs_count=False)
-    with suppress(KeyError, TypeError):  # it may insist on the count
-        without = _called(factory, arguments, ForFit(fit.count, fit.seed, fit.written, False), True)
-        if without.told is Count.TOLD:
-            return without
-    model = _called(factory, arguments | {"n_clusters": fit.count}, fit, needs_count=False).model
-    return Built(model, Count.OFFERED)
-
-
-def _called(factory: Any, arguments: dict[str, Any], fit: ForFit, needs_count: bool) -> Built:
-    """Estimators among the arguments are told before the call, and others after it."""
-    given = {key: value for key, value in arguments.items() if is_estimator(value)}
-    later = {k: v for k, v in arguments.items() if "__" in k and k.partition("__")[0] not in given}
-    keywords = with_inner_changes({k: v for k, v in arguments.items() if k not in later}, given)
-    changed, count = told_inner({key: keywords[key] for key in given}, fit, arguments, needs_count)
-    model = factory(**keywords | changed)
-    if not is_estimator(model):
-        return Built(model, count)
-    if later:
-        model = with_changes(model, later)
-    if given or (type(model) is factory and factory.__module__.startswith("rcur.")):
-        return Built(model, count)
-    is_seeded = any(name in arguments for name in SEED_NAMES)
-    fixed = arguments | dict.fromkeys(SEED_NAMES) if is_seeded else arguments
-    return told(model, fit, fixed, needs_count)
+def _called(factory: Any, arguments: dict[str, Any], fit: ForFit, needs_clusters: bool) -> Built:
+    """Call a class or a factory. Estimators among its arguments are prepared before the call."""
+    inner = to_be_fitted(arguments)
+    of_inner = {key: value for key, value in arguments.items() if key.partition("__")[0] in inner}
+    later = {key: value for key, value in arguments.items() if "__" in key and key not in of_inner}
+    inner, route = inner_for_fit(inner, fit, of_inner, needs_clusters)
+    model = factory(**{key: value for key, value in arguments.items() if "__" not in key} | inner)
+    is_ready = inner or (type(model) is factory and not inner_estimators(model))
+    if not is_estimator(model) or (is_ready and not later):
+        return Built(model, route)
+    # A factory's estimator, or a Pipeline, is prepared now. It keeps a seed that it was given.
+    if any(name in arguments for name in SEED_NAMES):
+        later |= {
+            key: getattr(model, key)
+            for key in SEED_NAMES
+            if key in parameters(type(model)) and hasattr(model, key)
+        }
+    return for_fit(model, fit, later, needs_clusters)

@@ -23,7 +23,7 @@ class Failure:
     message: str
     frames: str = ""
     traceback: str = ""
-    lacks_memory: bool = False  # so it might succeed if it ran alone
+    may_succeed_alone: bool = False  # with all of the memory
 
     @classmethod
     def of(cls, error: BaseException) -> "Failure":
@@ -32,7 +32,7 @@ class Failure:
             message=f"{type(error).__name__}: {error}",
             frames="".join(traceback.format_list(_users_frames(error))).rstrip(),
             traceback="".join(traceback.format_exception(error)),
-            lacks_memory=isinstance(error, MemoryError),
+            may_succeed_alone=isinstance(error, MemoryError),
         )
 
 

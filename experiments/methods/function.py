@@ -1,19 +1,21 @@
-"""A function of the points and the count."""
+"""A method that is a function of the points."""
 
 import inspect
 from typing import Any
 
 from .signatures import (
-    COUNT_NAMES,
     SEED_NAMES,
-    count_name,
+    clusters_parameter,
+    defaults,
     name_of,
+    names_the_clusters,
+    other_keywords,
     parameters,
     unwrapped,
 )
 
 # A function whose first parameter is so named makes an estimator, and gets no points.
-FACTORY_COUNTS = (*COUNT_NAMES, "k", "K", "count")
+FACTORY_NAMES = ("k", "K", "count")
 _POINTS = ("X", "x", "data", "points")
 
 
@@ -21,54 +23,62 @@ class Function:
     """One call of a function, with all its arguments but the points."""
 
     def __init__(self, function: Any, arguments: dict[str, Any]) -> None:
+        first, *names = parameters(function)
+        if not other_keywords(function) and (unknown := arguments.keys() - set(names)):
+            raise ValueError(f"it has no argument {min(unknown)}; it takes {', '.join(names)}")
+        values = defaults(function) | arguments
+        values.pop(first, None)
+        if lacking := [name for name in names if name not in values]:
+            raise lacking_argument(function, lacking[0])
         self.function = function
-        self.arguments = arguments
+        self.arguments = {name: values[name] for name in names} | values
+
+    def __repr__(self) -> str:
+        shown = "".join(f", {key}={value!r}" for key, value in self.arguments.items())
+        return f"{name_of(self.function)}(X{shown})"
 
     def get_params(self, deep: bool = False) -> dict[str, Any]:
-        """The arguments, as an estimator gives them."""
+        """Return the arguments, as an estimator does."""
         return dict(self.arguments)
 
     def fit_predict(self, X: Any) -> Any:
-        """Whatever the function returns."""
+        """Call the function, and return whatever it returns."""
         keywords = dict(self.arguments)
         names = list(parameters(self.function).values())[1:]
         in_order = [keywords.pop(p.name) for p in names if p.kind is p.POSITIONAL_ONLY]
         return self.function(X, *in_order, **keywords)
 
 
+def lacking_argument(source: Any, name: str) -> ValueError:
+    """Return the error that asks for a required argument."""
+    return ValueError(
+        f"its argument {name} needs a value. Write functools.partial({name_of(source)}, "
+        f"{name}=...), or `{name}:` in its YAML file; or call it n_clusters, if it is the number "
+        "of clusters"
+    )
+
+
 def takes_points(source: Any, arguments: dict[str, Any]) -> bool:
-    """Whether a callable is a method itself, and not something that makes an estimator."""
+    """Return whether a callable is a method itself, and not something that makes an estimator."""
     if inspect.isclass(unwrapped(source)) or not (taken := parameters(source)):
         return False
     first = next(iter(taken.values()))
     if first.name in _POINTS:
         return True
     is_open = first.default is first.empty and first.name not in arguments
-    return is_open and first.name not in (*FACTORY_COUNTS, *SEED_NAMES)
+    is_filled_in = first.name in (*FACTORY_NAMES, *SEED_NAMES) or names_the_clusters(first.name)
+    return is_open and not is_filled_in
 
 
-def count_parameter(function: Any) -> str | None:
-    """The one that is named as the count, or else the second."""
-    if named := count_name(function):
+def clusters_parameter_of_function(function: Any) -> str | None:
+    """Return the parameter that is named as the number of clusters, or else a required second."""
+    if named := clusters_parameter(function):
         return named
-    _, *others = parameters(function).values()
-    if not others or others[0].name in SEED_NAMES or others[0].kind is others[0].KEYWORD_ONLY:
-        return None
-    if isinstance(others[0].default, float | bool):
-        raise ValueError(
-            f"the second parameter of {name_of(function)} gets the number of clusters, but "
-            f"{others[0].name}={others[0].default} looks like a setting; write "
-            f"def {name_of(function)}(X, n_clusters, {others[0].name}=...)"
-        )
-    return others[0].name
-
-
-def called_with(function: Any, arguments: dict[str, Any]) -> Function:
-    """The call, once its arguments are known to fit the function."""
-    first, *others = parameters(function).values()
-    arguments = {p.name: p.default for p in others if p.default is not p.empty} | arguments
-    signature = inspect.signature(function)
-    keywords = [p.replace(kind=p.KEYWORD_ONLY) for p in (first, *others)]
-    rest = [p for p in signature.parameters.values() if p.kind is p.VAR_KEYWORD]
-    signature.replace(parameters=[*keywords, *rest]).bind(**{first.name: None}, **arguments)
-    return Function(function, arguments)
+    for second in list(parameters(function).values())[1:2]:
+        is_required = second.default is second.empty and second.kind is not second.KEYWORD_ONLY
+        may_be_count = not isinstance(second.default, float | bool | str)
+        if is_required and second.name not in SEED_NAMES:
+            return second.name
+        if names_the_clusters(second.name, short=True) and may_be_count:
+            return second.name
+    return None

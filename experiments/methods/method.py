@@ -1,5 +1,6 @@
 """A configured method, from a YAML file or from Python: how to build it, run it and version it."""
 
+import logging
 import warnings
 from collections.abc import Iterator
 from contextlib import suppress
@@ -21,15 +22,19 @@ from ..records.code.loading import code_of, factory_of
 from ..records.code.versions import Code
 from .answer import Answer, answer_of
 from .building import build
-from .estimator import Built, Count, ForFit, fitted_labels, gives_labels, last_step
+from .copying import held_arguments, is_from_library
+from .estimator import Built, ForFit, Route, fitted_labels, gives_labels, is_estimator, last_step
 from .function import Function
-from .given import PythonObject
 from .octave import Octave
+from .octave_process import executable, start
+from .python_object import PythonObject
 from .seeds import seeded
+from .signatures import name_of
 
 _HYDRAS_KEYS = ("_args_", "_convert_", "_partial_", "_recursive_")
 _SPECTRAL_STEP = "rcur.spectral.step.spectral_clustering"
 _PROBE_COUNT = 3  # of a trial fit; 2 and 8 are too often a default
+_log = logging.getLogger(__name__)
 
 
 def is_ours(target: str) -> bool:
@@ -54,10 +59,16 @@ class Method:
     changes: dict[str, Any] = field(default_factory=dict)
     # These are found when a run is planned.
     imputes: bool = False  # whether the data has gaps that are filled before it gets it
+    call: str = ""  # how a user's method is called, as the harness has understood it
     is_told: bool = True  # whether the number of clusters reaches it
-    may_offer: bool = True  # whether its ** keywords bear the number of clusters
+    may_use_keywords: bool = True  # whether its ** keywords bear the number of clusters
     also_runs: tuple[str, ...] = ()  # dotted names of the project's code that its form needs
     parts: Code = field(default_factory=dict)  # whatever else decides its results
+
+    @property
+    def is_built_in(self) -> bool:
+        """Whether it is one of the project's estimators, configured by a YAML file."""
+        return is_ours(self.target) and not self.given
 
     def own_code(self) -> Code:
         """The version of the method itself, as this process has it."""
@@ -91,7 +102,7 @@ class Method:
     def _built(self, n_clusters: int | str, seed: int) -> Built:
         if self.given:
             source, arguments = self.given.unpacked()
-            fit = ForFit(n_clusters, seed, may_offer=self.may_offer)
+            fit = ForFit(n_clusters, seed, may_use_keywords=self.may_use_keywords)
             return build(source, arguments | self.changes, fit)
         written = tuple(
             (node["_target_"].rpartition(".")[2], key, value)
@@ -100,30 +111,38 @@ class Method:
             if isinstance(value, int)
         )
         source, arguments = _instantiated(factory_of(self.target)[0], self.params)
-        return build(source, arguments, ForFit(n_clusters, seed, written, self.may_offer))
+        return build(source, arguments, ForFit(n_clusters, seed, written, self.may_use_keywords))
 
     def checked(self) -> "Method":
         """The method, with all that a look at its model shows. Raises if it cannot be built."""
-        if is_ours(self.target) and not self.given:  # all is known, and the import is slow
+        if self.is_built_in:  # all is known, and the import is slow
             return replace(self, is_told=not isinstance(self.params.get("n_clusters"), int))
         try:
             with seeded(0):
-                model, count = self._built(_PROBE_COUNT, 0)
-            is_told = count is Count.TOLD or (count is Count.OFFERED and _heeds_count(model))
+                model, route = self._built(_Named(_PROBE_COUNT, "n_clusters"), _Named(0, "seed"))
+            call = _call_of(model)
+            is_told = route is Route.PARAMETER or (route is Route.KEYWORDS and _heeds_count(model))
         except (TypeError, ValueError) as error:
-            if self.may_offer and "n_clusters" in str(error):
+            if self.may_use_keywords and "n_clusters" in str(error):
                 with suppress(TypeError, ValueError):
-                    return replace(self, may_offer=False).checked()
+                    return replace(self, may_use_keywords=False).checked()
             raise ValueError(f"{self.target}: {error}") from error
         if not gives_labels(model):
             raise ValueError(f"{self.target} has no fit_predict method")
-        method = replace(self, is_told=is_told)
         step = last_step(model)
+        if isinstance(step, Octave):
+            executable()
+            is_told = is_told and bool(step.line.clusters)
+            if step.line.warning:
+                _log.warning("%s", step.line.warning)
+        method = replace(self, is_told=is_told, call=call)
         if isinstance(step, Function | Octave):
             method = replace(method, also_runs=(_SPECTRAL_STEP,))
         if isinstance(step, Octave):
-            files, parts = step.version()
-            method = replace(method, depends_on=self.depends_on | files, parts=parts)
+            files = {"*.m": str(step.source.parent / "**" / "*.m")}
+            method = replace(
+                method, depends_on=self.depends_on | files, parts={"call": step.line.expression}
+            )
         return method
 
     def for_gaps(self) -> "Method":
@@ -137,9 +156,12 @@ class Method:
         """The points in the form that the model gets."""
         if self.imputes and has_gaps(points):
             points = rcur.LowRankImputer(random_state=seed).fit_transform(points)
-        if self.features == "raw":
+        if self.features != "raw":
+            points = FEATURES[self.features](dense(points), image_shape)
+        # Products of integers wrap round. Our own methods know that, and are quicker on bytes.
+        if self.is_built_in or points.dtype in (np.float32, np.float64):
             return points
-        return FEATURES[self.features](dense(points), image_shape)
+        return points.astype(np.float64)
 
     def parameters(self) -> dict[str, Any]:
         """All of them, with those that a YAML file leaves at their defaults."""
@@ -160,6 +182,15 @@ class Method:
             except TypeError as error:
                 raise ValueError(f"{self.target}: {error}") from error
 
+    def load(self, with_spectral_step: bool) -> None:
+        """Import the method, and start what it runs in, so that no time limit covers that."""
+        if self.is_built_in:
+            return
+        if isinstance(last_step(self.example()), Octave):
+            start()
+        if with_spectral_step:
+            answer_of(np.ones((104, 104)), 104, 2, 0)
+
     def warm_up(self, on_bytes: bool = False) -> None:
         """Fit a small simulated problem, so that imports and compilation are behind us."""
         problems = [_small_problem(2, 12)]
@@ -169,6 +200,36 @@ class Method:
             warnings.simplefilter("ignore")
             for X in problems:
                 fit_model(self.build(n_clusters=2, seed=0), X, n_clusters=2, seed=0)
+
+
+class _Named(int):
+    """A number that prints as its meaning, so that a model shows where the number went."""
+
+    meaning: str
+
+    def __new__(cls, value: int, meaning: str = "") -> "_Named":
+        number = super().__new__(cls, value)
+        number.meaning = meaning
+        return number
+
+    def __repr__(self) -> str:
+        return f"<{self.meaning}>"
+
+
+def _call_of(model: Any) -> str:
+    """Return the call that a model stands for, on one line."""
+    if isinstance(model, Octave):
+        return model.shown_call()
+    if isinstance(model, Function):
+        return " ".join(repr(model).split())
+    return " ".join(f"{_construction(model)}.fit_predict(X)".split())
+
+
+def _construction(value: Any) -> str:
+    if not is_estimator(value) or is_from_library(value):
+        return f"{value!r:.300}"
+    held = held_arguments(value) or getattr(value, "__dict__", {})
+    return f"{name_of(value)}({', '.join(f'{k}={_construction(v)}' for k, v in held.items())})"
 
 
 def fit_model(model: Any, X: Any, n_clusters: int | str, seed: int) -> Answer:

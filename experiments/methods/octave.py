@@ -1,28 +1,21 @@
 """A MATLAB function, run unchanged by GNU Octave."""
 
-import glob
+import copy
 import os
-import re
-import shutil
 import sys
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager, redirect_stderr, redirect_stdout
-from functools import cache
-from importlib.util import find_spec
-from io import StringIO
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
 import scipy.sparse
 
-from ..records.code.source import files_digest
-from ..records.code.versions import Code
 from .answer import answer_of
+from .matlab_call import Call
+from .octave_process import ask, text_of
 
-_SIGNATURE = re.compile(r"^\s*function\b[^(\n]*(?:\(([^)]*)\))?", re.MULTILINE)
-_ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+Folders = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
 
 
 class OctaveError(RuntimeError):
@@ -30,24 +23,30 @@ class OctaveError(RuntimeError):
 
 
 class Octave:
-    """A MATLAB function as a method. It needs GNU Octave, and the extra ``octave``.
+    """A MATLAB function as a method. It needs GNU Octave.
 
-    The function is called as ``solve(X, k, ...)``, where X has a point in each column and k is
-    the number of clusters. Its first output is a label for each point, or an n × n matrix C,
-    which gets the affinity ``abs(C) + abs(C).T`` and the shared spectral step.
+    The function's first argument gets the points, one in each column. An argument with a name
+    such as ``k`` or ``nClusters`` gets the number of clusters, and the others go by name. The
+    first output is a label for each point, or an n × n matrix C, which gets the affinity
+    ``abs(C) + abs(C).T`` and the shared spectral step. An output called ``history`` is a struct
+    with a vector for each series.
 
     Parameters
     ----------
     file : path
-        The function's .m file. It runs in its own folder, and the .m files in and below that
-        folder count as its code.
+        The function's .m file. It runs in its own folder.
+    call : str, optional
+        One line of MATLAB for any other call, such as ``"[~, C] = solve(X', k, alpha)"``. It
+        sees ``X``, the number of clusters ``k``, and the parameters. The answer is the first
+        output that is not ``~``.
+    path : path or list of paths, optional
+        Folders that are added to Octave's path.
     n_clusters : int, default=2
         The number of clusters. A sweep sets it for each problem.
     random_state : int, default=0
         The seed of Octave's generators, and of the spectral step. A sweep sets it for each fit.
     **parameters
-        The function's arguments after the first two. They go by name if the function has
-        these names, and otherwise in the order in which they are given.
+        The function's other arguments, by name.
 
     Attributes
     ----------
@@ -55,6 +54,8 @@ class Octave:
         The cluster of each point.
     coef_ : ndarray, sparse matrix or None
         The matrix that the function returned.
+    history_ : dict of ndarray
+        The series that the function returned.
     seconds_ : float
         The processor time of the function and of the spectral step, without Octave's start and
         without the transfer of the data.
@@ -63,16 +64,18 @@ class Octave:
     --------
     >>> from pathlib import Path
     >>> from rcur.experiments import Octave
-    >>> code = "function C = ridge(X, k, lam), G = X' * X; C = G / (G + lam * eye(size(G))); end"
+    >>> code = "function C = ridge(X, lam), G = X' * X; C = G / (G + lam * eye(size(G))); end"
     >>> _ = Path("ridge.m").write_text(code)
-    >>> Octave("ridge.m", lam=0.07)
-    Octave('ridge.m', lam=0.07)
+    >>> Octave("ridge.m", lam=0.07).shown_call()
+    'ridge(X, lam=0.07)'
     """
 
     def __init__(
         self,
         file: str | os.PathLike[str],
         *,
+        call: str | None = None,
+        path: Folders | None = None,
         n_clusters: int = 2,
         random_state: int = 0,
         **parameters: Any,
@@ -80,60 +83,67 @@ class Octave:
         self.n_clusters = n_clusters
         self.random_state = random_state
         self.parameters = parameters
-        self.set_params(file=file)
+        self.set_params(file=file, call=call, path=path)
 
     def __repr__(self) -> str:
-        arguments = [repr(self.file), *(f"{k}={v!r}" for k, v in self.parameters.items())]
-        return f"Octave({', '.join(arguments)})"
+        given = {"call": self.call, "path": self.path}
+        given = {key: value for key, value in given.items() if value} | self.parameters
+        return f"Octave({', '.join([repr(self.file), *(f'{k}={v!r}' for k, v in given.items())])})"
+
+    def __sklearn_clone__(self) -> Self:
+        return copy.copy(self)  # it keeps the files that it found, and a fit uses no earlier one
 
     def get_params(self, deep: bool = True) -> dict[str, Any]:
-        """The constructor's arguments, as scikit-learn's estimators give them."""
+        """Return the constructor's arguments, as scikit-learn's estimators do."""
         own = {"file": self.file, "n_clusters": self.n_clusters, "random_state": self.random_state}
-        return own | self.parameters
+        optional = {"call": self.call, "path": self.path}
+        return own | {key: value for key, value in optional.items() if value} | self.parameters
 
     def set_params(self, **values: Any) -> Self:
-        """Change some of them."""
+        """Change some of the constructor's arguments."""
         if "file" in values:
             self.file = os.fspath(values.pop("file"))
-            self._path = _located(self.file)
-        self.n_clusters = values.pop("n_clusters", self.n_clusters)
-        self.random_state = values.pop("random_state", self.random_state)
+            self.source = _located(self.file, [])
+            if self.source.suffix != ".m" or not self.source.stem.isidentifier():
+                raise ValueError(f"{self.file} is no MATLAB function, which is named like solve.m")
+        if "path" in values:
+            path = values.pop("path") or []
+            self.path = list(
+                map(os.fspath, [path] if isinstance(path, str | os.PathLike) else path)
+            )
+            self.folders = [_located(folder, [self.source.parent]) for folder in self.path]
+        for key in values.keys() & {"call", "n_clusters", "random_state"}:
+            setattr(self, key, values.pop(key))
         self.parameters = self.parameters | values
-        self._order = _order(self._path, list(self.parameters))
+        self.line = Call(self.source, self.call, list(self.parameters))
         return self
 
-    def version(self) -> tuple[dict[str, str], Code]:
-        """The pattern of its files, by name, and what else decides a call. Octave must be there."""
-        _require_octave()
-        files = {f"{self._path.parent.name}/*.m": self._pattern()}
-        return files, {"the order of its arguments": " ".join(self._order)}
-
-    def _pattern(self) -> str:
-        return os.path.join(glob.escape(str(self._path.parent)), "**", "*.m")
+    def shown_call(self) -> str:
+        """Return the call as it was understood, with the parameters' values."""
+        return self.line.shown(self.parameters)
 
     def fit_predict(self, X: Any, y: Any = None) -> np.ndarray:
         """Cluster the rows of X. ``y`` is ignored."""
         columns = X.T.tocsc() if scipy.sparse.issparse(X) else np.asarray(X).T
-        arguments = [_for_octave(self.parameters[key]) for key in self._order]
-        output, processor, wall, message = _session().feval(
-            str(Path(__file__).with_name("rcur_call.m")),
-            str(self._path.parent),
-            files_digest(self._pattern(), Path()),
-            self._path.stem,
-            float(self.random_state),
-            columns.astype(np.float64),
-            float(self.n_clusters),
-            *arguments,
-            nout=4,
-            stream_handler=lambda line: None,  # solvers print a line for each iteration
+        parameters, call = self.line.program(self.parameters)
+        reply = ask(
+            X=columns.astype(np.float64),
+            k=float(self.n_clusters),
+            seed=float(self.random_state),
+            folders="\n".join(map(str, [self.source.parent, *self.folders])),
+            parameters=parameters,
+            call=call,
         )
-        if isinstance(message, str) and message:
+        self.loaded_files_ = [Path(file) for file in text_of(reply["files"]).splitlines()]
+        if message := text_of(reply["message"]):
             raise OctaveError(message)
         start = time.process_time(), time.perf_counter()
-        answer = answer_of(output, columns.shape[1], self.n_clusters, self.random_state)
-        self.labels_, self.coef_, self.affinity_matrix_ = answer
-        self.seconds_ = float(processor) + time.process_time() - start[0]
-        self.wall_seconds_ = float(wall) + time.perf_counter() - start[1]
+        answer = answer_of(reply["answer"], columns.shape[1], self.n_clusters, self.random_state)
+        self.labels_, self.coef_, self.affinity_matrix_ = answer[:3]
+        self.history_ = _series(reply["history"])
+        processor, wall = reply["seconds"].ravel().tolist()
+        self.seconds_ = processor + time.process_time() - start[0]
+        self.wall_seconds_ = wall + time.perf_counter() - start[1]
         return self.labels_
 
     def fit(self, X: Any, y: Any = None) -> Self:
@@ -142,81 +152,17 @@ class Octave:
         return self
 
 
-def _located(file: str) -> Path:
-    """In the working directory, or else where Python would look for a YAML file's module."""
-    for folder in ["", *sys.path]:
-        if (path := Path(folder, os.path.expanduser(file))).is_file():
-            if path.suffix != ".m" or not path.stem.isidentifier():
-                raise ValueError(f"{file} is no MATLAB function, which is named like solve.m")
+def _located(name: str, more_folders: list[Path]) -> Path:
+    """Look in the working directory, and then where Python looks for a YAML file's module."""
+    for folder in ["", *more_folders, *sys.path]:
+        if (path := Path(folder, os.path.expanduser(name))).exists():
             return path.resolve()
-    raise ValueError(f"{file} cannot be read: no such file")
+    raise ValueError(f"{name} cannot be read: no such file or folder")
 
 
-def _order(path: Path, keys: list[str]) -> list[str]:
-    """The keys in the order of the function's own arguments, if those have the same names."""
-    code = re.sub(r"\.\.\..*\n|[%#].*", " ", path.read_text("latin-1").removeprefix("ï»¿"))
-    signature = _SIGNATURE.search(code)
-    if signature is None:
-        raise ValueError(f"{path.name} is a script; begin it with function C = {path.stem}(X, k)")
-    names = re.findall(r"[\w~]+", re.sub(r"=[^,]*", "", signature[1] or ""))
-    after = names[2:]
-    if not set(keys) & set(names) and (len(names) >= 2 + len(keys) or "varargin" in names):
-        return keys
-    if set(keys) == set(after[: len(keys)]) and len(names) >= 2:
-        return after[: len(keys)]
-    is_in_place = all(after[k : k + 1] == [key] for k, key in enumerate(keys) if key in names)
-    if is_in_place and (len(names) >= 2 + len(keys) or "varargin" in names):
-        return keys
-    raise ValueError(
-        f"{path.name} takes ({', '.join(names)}), but would be called with "
-        f"({', '.join(['the points', 'the count', *keys])}); give its arguments in that order, "
-        "or call it from a short function of your own"
-    )
-
-
-def _for_octave(value: Any) -> Any:
-    """MATLAB code expects doubles, and ``[]`` for an argument that is left out."""
-    if value is None:
-        return np.empty((0, 0))
-    if isinstance(value, dict):
-        return {key: _for_octave(item) for key, item in value.items()}
-    if isinstance(value, list | tuple) and all(isinstance(item, int | float) for item in value):
-        return np.array(value, np.float64)
-    return float(value) if type(value) is int else value
-
-
-def _require_octave() -> None:
-    if not find_spec("oct2py"):
-        raise ValueError('MATLAB code needs oct2py; in the checkout, run: pip install ".[octave]"')
-    if not any(map(shutil.which, [os.environ.get("OCTAVE_EXECUTABLE", "octave"), "octave-cli"])):
-        raise ValueError("MATLAB code needs GNU Octave on the PATH, or in OCTAVE_EXECUTABLE")
-
-
-@contextmanager
-def _hushed() -> Iterator[None]:
-    """Octave's probes at the start complain of a missing screen, straight to the terminal."""
-    terminal = os.dup(2)
-    try:
-        with open(os.devnull, "w") as nowhere:
-            os.dup2(nowhere.fileno(), 2)
-        yield
-    finally:
-        os.dup2(terminal, 2)
-        os.close(terminal)
-
-
-@cache
-def _session() -> Any:
-    """This process's one Octave. Importing oct2py starts it."""
-    _require_octave()
-    before = dict(os.environ)
-    os.environ.update(_ONE_THREAD | {"OCT2PY_BACKEND": "disable"})
-    try:
-        with redirect_stdout(StringIO()) as said, redirect_stderr(StringIO()), _hushed():
-            import oct2py
-    finally:
-        os.environ.clear()
-        os.environ.update(before)
-    if not hasattr(oct2py, "octave"):
-        raise OSError(f"Octave did not start: {said.getvalue().strip()}")
-    return oct2py.octave
+def _series(history: np.ndarray) -> dict[str, np.ndarray]:
+    """Return the fields of a struct, or of an array of structs. A plain vector is the objective."""
+    if history.dtype.names:
+        fields = history.dtype.names
+        return {key: np.concatenate([v.ravel() for v in history[key].ravel()]) for key in fields}
+    return {"objective": history.ravel()} if history.dtype.kind in "iuf" and history.size else {}

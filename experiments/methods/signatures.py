@@ -1,70 +1,60 @@
-"""What a class or a function takes."""
+"""The parameters that a class or a function takes, and which names the harness fills in."""
 
 import inspect
-from functools import lru_cache, partial
+import re
+from functools import partial
 from typing import Any
 
-COUNT_NAMES = ("n_clusters", "num_clusters")
 SEED_NAMES = ("random_state", "seed")
+# Capitals and underscores aside: n_clusters, num_clusters, nCluster, number_of_clusters, ...
+_OF_CLUSTERS = re.compile(r"(n|nb|num|numberof)clusters?|clusters?(num|count)")
+# These may count something else, so they serve only where no parameter has a name as above.
+_SHORT = re.compile(r"k|(n|num)class(es)?")
 
-Parameters = dict[str, inspect.Parameter]
 
-
-def parameters(source: Any) -> Parameters:
-    """The named parameters, in order."""
-    return {
-        name: parameter
-        for name, parameter in _all_parameters(source).items()
-        if parameter.kind not in (parameter.VAR_POSITIONAL, parameter.VAR_KEYWORD)
-    }
+def parameters(source: Any) -> dict[str, inspect.Parameter]:
+    """Return the named parameters, in order."""
+    found = _all_parameters(source)
+    return {p.name: p for p in found if p.kind not in (p.VAR_POSITIONAL, p.VAR_KEYWORD)}
 
 
 def defaults(source: Any) -> dict[str, Any]:
-    """The default of each parameter that has one."""
+    """Return the default of each parameter that has one."""
     return {name: p.default for name, p in parameters(source).items() if p.default is not p.empty}
 
 
 def other_keywords(source: Any) -> str | None:
-    """The name of its ``**`` parameter, if it has one."""
-    found = (name for name, p in _all_parameters(source).items() if p.kind is p.VAR_KEYWORD)
-    return next(found, None)
+    """Return the name of the ``**`` parameter, if there is one."""
+    return next((p.name for p in _all_parameters(source) if p.kind is p.VAR_KEYWORD), None)
 
 
-def count_name(source: Any) -> str | None:
-    """The parameter that is named as the number of clusters."""
-    names = list(COUNT_NAMES)
-    # Elsewhere, as in PCA, n_components counts something else.
-    ancestors = getattr(unwrapped(source), "__mro__", ())
-    if any(kind.__module__.startswith("sklearn.mixture") for kind in ancestors):
-        names.append("n_components")
+def names_the_clusters(name: str, short: bool = False) -> bool:
+    """Return whether a name says "the number of clusters", or with ``short``, may say so."""
+    return bool((_SHORT if short else _OF_CLUSTERS).fullmatch(name.lower().replace("_", "")))
+
+
+def clusters_parameter(source: Any) -> str | None:
+    """Return the parameter that is named as the number of clusters."""
     taken = parameters(source)
-    return next((name for name in names if name in taken), None)
+    # Elsewhere, as in PCA, n_components counts something else.
+    if any(k.__module__.startswith("sklearn.mixture") for k in getattr(source, "__mro__", ())):
+        return "n_components" if "n_components" in taken else None
+    return "n_clusters" if "n_clusters" in taken else next(filter(names_the_clusters, taken), None)
 
 
 def unwrapped(source: Any) -> Any:
-    """The function or class behind a ``functools.partial``."""
+    """Return the function or class behind a ``functools.partial``."""
     return unwrapped(source.func) if isinstance(source, partial) else source
 
 
 def name_of(source: Any) -> str:
-    """The name of a function, a class, or an object's class."""
+    """Return the name of a function, a class, or an object's class."""
     source = unwrapped(source)
     return str(getattr(source, "__name__", type(source).__name__))
 
 
-def _all_parameters(source: Any) -> Parameters:
-    is_definition = inspect.isclass(source) or inspect.isfunction(source)
-    return _of_definition(source) if is_definition else _read(source)
-
-
-@lru_cache(maxsize=256)
-def _of_definition(source: Any) -> Parameters:
-    """Each fit asks several times, and reading a signature takes a hundredth of a short fit."""
-    return _read(source)
-
-
-def _read(source: Any) -> Parameters:
+def _all_parameters(source: Any) -> list[inspect.Parameter]:
     try:
-        return dict(inspect.signature(source).parameters)
+        return list(inspect.signature(source).parameters.values())
     except ValueError:  # compiled code need not say
-        return {}
+        return []

@@ -19,7 +19,7 @@ def warnings_for(jobs: list[Job]) -> list[str]:
         if not job.method.is_told:
             sentences.append(
                 f"{name} takes no n_clusters that the run may set, so it is not told the number "
-                "of clusters."
+                "of clusters. If it returns a matrix, the spectral step is told."
             )
         if _is_users(job) and "features" not in job.about["changed"]:
             sentences += _on_input(job, jobs)

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..methods.given import PythonObject
+from ..methods.python_object import PythonObject
 from .config import Composer, Config, quoted, refuse_launcher
 from .ignored import check_effects
 

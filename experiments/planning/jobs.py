@@ -31,6 +31,7 @@ class Work(NamedTuple):
     config_id: str = ""
     has_outliers: bool = False  # whether some points belong to no cluster
     wants_graphs: bool = False  # whether to send back the method's matrices
+    time_limit: float | None = None  # in seconds
 
 
 @dataclass
@@ -50,6 +51,7 @@ class Job:
     run: str
     keeps_stale: bool = False  # whether records of other code stand for its fits
     wants_graphs: bool = False
+    time_limit: float | None = None
 
     @cached_property
     def id(self) -> str:
@@ -136,6 +138,7 @@ class Task(NamedTuple):
             config_id=job.id,
             has_outliers=problem.outlier_label is not None,
             wants_graphs=job.wants_graphs,
+            time_limit=job.time_limit,
         )
 
 

@@ -4,7 +4,7 @@ import uuid
 from collections import Counter
 from typing import Any
 
-from rcur.options import check_choice, check_integer, parse_kappa, parse_sampler
+from rcur.options import check_choice, check_integer, check_positive, parse_kappa, parse_sampler
 
 from ...datasets.problem import Problem
 from ..methods.method import Method, has_gaps, is_ours
@@ -76,6 +76,7 @@ class Planner:
             run=self._run,
             keeps_stale=cfg["stale"] == "keep",
             wants_graphs=cfg["graphs"],
+            time_limit=cfg["time_limit"],
         )
 
     def _method_facts(self, cfg: Config, method: Method, name: str) -> dict[str, Any]:
@@ -135,6 +136,8 @@ def check_settings(cfg: Config) -> None:
     for key in ("trials", "limit"):
         if cfg[key] is not None:
             check_integer(key, cfg[key])
+    if cfg["time_limit"] is not None:
+        check_positive("time_limit", cfg["time_limit"])
     loader_arguments(cfg["dataset"])
 
 

@@ -5,11 +5,13 @@ import sys
 import threading
 import time
 import warnings
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
+import scipy.linalg  # noqa: F401  its BLAS must be loaded before the threads are limited
 from threadpoolctl import ThreadpoolController
 
 import rcur
@@ -26,6 +28,8 @@ from ..records.code.loading import loaded_modules, refresh, watching
 from ..records.code.versions import differences, named
 from .clock import processor_seconds
 from .environment import environment
+
+WARMING_UP, FITTING = "warming up", "fitting"
 
 
 class Fit(NamedTuple):
@@ -55,27 +59,40 @@ _turn = threading.Lock()
 _warmed: dict[tuple[str, str, bool], _Warm] = {}  # by run, configuration and type of data
 
 
-def run_work(work: Work, pool: np.ndarray, neighbours: int = 1) -> Fit | Failure:
-    """Fit on one thread, with a ``neighbours``-th of the memory."""
+def run_work(
+    work: Work,
+    pool: np.ndarray,
+    neighbours: int = 1,
+    announce: Callable[[str], None] | None = None,
+    may_warm_up: bool = True,
+) -> Fit | Failure:
+    """Fit on one thread, with a ``neighbours``-th of the memory.
+
+    ``announce`` is called when a stage begins to which the time limit applies.
+    """
     try:
         with _turn, shared_among(neighbours):
             had_torch = "torch" in sys.modules
-            fit = _fit(work, pool)
+            fit = _fit(work, pool, announce, may_warm_up)
             if not had_torch and "torch" in sys.modules:  # its generator could not be seeded yet
-                fit = _fit(work, pool)
+                fit = _fit(work, pool, announce, may_warm_up)
             return fit
     except (Exception, SystemExit) as error:
         return Failure.of(error)
 
 
-def _fit(work: Work, pool: np.ndarray) -> Fit:
+def _fit(
+    work: Work, pool: np.ndarray, announce: Callable[[str], None] | None, may_warm_up: bool
+) -> Fit:
     method = work.method
-    X = _own_copy(work, pool)
     with watching(method.target):
-        warm = _warm(work, X.dtype == np.uint8)
+        warm = _warm(work, method.is_built_in and pool.dtype == np.uint8, announce, may_warm_up)
         with seeded(work.seed), warm.threads.limit(limits=1), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Graph is not fully connected")
             warnings.simplefilter("ignore", rcur.NearEmptyClusterWarning)
+            X = _own_copy(work, pool)
+            if announce:
+                announce(FITTING)
             model, count = _built(work)
             start = _now()
             if method.imputes:  # filling in is part of the method's work
@@ -125,15 +142,21 @@ def _checked_code(work: Work) -> str:
     return json.dumps(code, sort_keys=True)
 
 
-def _warm(work: Work, on_bytes: bool) -> _Warm:
+def _warm(
+    work: Work, on_bytes: bool, announce: Callable[[str], None] | None, may_warm_up: bool
+) -> _Warm:
     key = work.run, work.config_id, on_bytes
     if key not in _warmed:
         if all(run != work.run for run, _, _ in _warmed):
             _warmed.clear()
             refresh()
         _checked_code(work)
+        work.method.load(with_spectral_step=bool(announce))
+        if announce and may_warm_up and not work.method.is_built_in:
+            announce(WARMING_UP)
         with suppress(Exception, SystemExit), ThreadpoolController().limit(limits=1):
-            work.method.warm_up(on_bytes)
+            if may_warm_up:
+                work.method.warm_up(on_bytes)
         _warmed[key] = _Warm(ThreadpoolController())
     return _warmed[key]
 

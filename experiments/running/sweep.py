@@ -1,7 +1,10 @@
 """Runs the tasks that a results folder lacks."""
 
 import sys
-from contextlib import closing
+import threading
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from typing import Any
 
 from tqdm import tqdm
 
@@ -18,6 +21,7 @@ from .fit import Fit
 from .scoring import affinity_picture, record_of
 
 _MOST_SHOWN = 20  # failures
+_LONG = 20  # seconds between two looks for a fit that takes long
 
 
 class _Bar(tqdm):
@@ -33,6 +37,8 @@ def run_jobs(jobs: list[Job], store: Store, engine: Engine) -> list[Failure]:
     add_truths(store.folder, {key: (p.labels, p.scored) for key, p in problems.items()})
     # Sizes within a benchmark's group vary, and mixing them keeps the time left honest.
     missing.sort(key=lambda task: task.problem.n_clusters)
+    first_jobs = {job.config["method"]: job for job in reversed(jobs) if job.method.call}
+    messages += [f"{name} is called as {job.method.call}" for name, job in first_jobs.items()][::-1]
     for message in messages:
         print(message)
     total = len({task.key for job in jobs for task in job.tasks()})
@@ -44,7 +50,9 @@ def run_jobs(jobs: list[Job], store: Store, engine: Engine) -> list[Failure]:
         print(note, flush=True)
     failures: list[Failure] = []
     interval = 0.2 if sys.stderr.isatty() else 10
+    unfinished = {task.key: task for task in missing}
     with (
+        _naming_long_fits(unfinished),
         Writer(store) as writer,
         closing(engine.run(missing)) as outcomes,
         _Bar(
@@ -52,6 +60,7 @@ def run_jobs(jobs: list[Job], store: Store, engine: Engine) -> list[Failure]:
         ) as bar,
     ):
         for task, outcome in outcomes:
+            del unfinished[task.key]
             if isinstance(outcome, Fit):
                 _keep(task, outcome, store, writer)
             else:
@@ -59,6 +68,36 @@ def run_jobs(jobs: list[Job], store: Store, engine: Engine) -> list[Failure]:
                 _note_failure(task, failures, store)
             bar.update()
     return failures
+
+
+@contextmanager
+def _naming_long_fits(unfinished: dict[Any, Task]) -> Iterator[None]:
+    """Name the first unfinished fit if it takes long, or at Ctrl-C. Fits start in order."""
+    ended = threading.Event()
+
+    def watch() -> None:
+        last, named = None, None
+        while not ended.wait(_LONG) and (tasks := list(unfinished.values())):
+            if tasks[0] is last and last is not named:
+                advice = "time_limit= ends a fit that takes too long"
+                tqdm.write(f"Still running: {_name(tasks[0])}; {advice}.", file=sys.stderr)
+                named = last
+            last = tasks[0]
+
+    if not all(task.job.method.is_built_in for task in unfinished.values()):  # those are forked
+        threading.Thread(target=watch, daemon=True).start()
+    try:
+        yield
+    except KeyboardInterrupt:
+        for task in list(unfinished.values())[:1]:
+            print(f"\nThe oldest unfinished fit was {_name(task)}.", file=sys.stderr)
+        raise
+    finally:
+        ended.set()
+
+
+def _name(task: Task) -> str:
+    return f"{task.problem.name}, {config_label(task.job.columns)}, trial {task.trial}"
 
 
 def _keep(task: Task, fit: Fit, store: Store, writer: Writer) -> None:
@@ -73,9 +112,8 @@ def _note_failure(task: Task, failures: list[Failure], store: Store) -> None:
     failure = failures[-1]
     details = {"group": task.problem.group, "code": task.job.code, "traceback": failure.traceback}
     store.add_failure(task.key, failure.message, details)
-    where = f"{task.problem.name}, {config_label(task.job.columns)}, trial {task.trial}"
     if len(failures) <= _MOST_SHOWN:
-        tqdm.write(f"FAILED {where}: {failure.message}", file=sys.stderr)
+        tqdm.write(f"FAILED {_name(task)}: {failure.message}", file=sys.stderr)
     elif len(failures) == _MOST_SHOWN + 1:
         tqdm.write("More fits failed; `rcur status` counts them.", file=sys.stderr)
     if len(failures) == 1 and failure.frames:

@@ -1,6 +1,7 @@
 """Workers anywhere, through Dask distributed. Only the client touches the disk."""
 
 import logging
+import threading
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from concurrent.futures import CancelledError
@@ -13,12 +14,15 @@ from joblib import cpu_count
 from rcur.threads import thread_count
 
 from ...methods.failure import Failure
-from ...planning.jobs import Task
-from ..fit import run_work
+from ...planning.jobs import Task, Work
+from ..fit import Fit, run_work
+from ..workers import Worker, outcomes
 from . import Outcomes
 
 _IN_FLIGHT = 1000
 _ATTEMPTS = 2
+# Dask cannot end one task, so a fit with a time limit runs in a process that its worker starts.
+_limited, _turn = Worker(), threading.Lock()
 
 
 class DaskEngine:
@@ -103,7 +107,7 @@ class DaskEngine:
             for index, task in islice(waiting, count):
                 pool = remote[id(task.problem.pool)]
                 future = client.submit(
-                    run_work, task.work, pool, neighbours, pure=False, priority=-index
+                    _run, task.work, pool, neighbours, pure=False, priority=-index
                 )
                 indices[future] = index
                 running.add(future)
@@ -119,3 +123,11 @@ class DaskEngine:
                 outcome = Failure.of(error)
             yield pending.pop(index), outcome
             submit(1)
+
+
+def _run(work: Work, pool: Any, neighbours: int) -> Fit | Failure:
+    if not work.time_limit:
+        return run_work(work, pool, neighbours)
+    with _turn:
+        [(_, outcome)] = outcomes([(None, work, pool)], [_limited], neighbours)
+    return outcome

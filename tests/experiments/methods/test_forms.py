@@ -19,7 +19,7 @@ from sklearn.cluster import DBSCAN, FeatureAgglomeration, KMeans
 from sklearn.mixture import GaussianMixture
 from sklearn.pipeline import make_pipeline
 
-from helpers import QUICK, SMALL, own, write_method
+from helpers import QUICK, own, write_method
 from rcur.experiments import run
 from rcur.experiments.methods.building import build
 from rcur.experiments.methods.estimator import ForFit
@@ -300,11 +300,6 @@ def test_unassigned_points_are_reported(capsys):
     assert "33.3% of the points are unassigned" in capsys.readouterr().out
     assert "33.3% of the points" in table.markdown()
     assert table.frame["unassigned_pct"].item() == pytest.approx(100 / 3)
-
-
-def test_a_second_parameter_that_is_a_setting_is_refused():
-    with pytest.raises(ValueError, match=r"write def <lambda>\(X, n_clusters, lam="):
-        run({"m": lambda X, lam=0.1: TRUTH}, **SMALL)
 
 
 @pytest.mark.skipif(multiprocessing.cpu_count() < 2, reason="needs two worker processes")

@@ -3,7 +3,6 @@
 import shutil
 from functools import partial
 from importlib import import_module
-from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
@@ -19,8 +18,8 @@ from rcur.datasets import make_subspaces, simulated_motions
 from rcur.experiments import Octave, load_results, run
 from rcur.experiments.store import Store
 
-HAS_OCTAVE = bool(shutil.which("octave") and find_spec("oct2py"))
-needs_octave = pytest.mark.skipif(not HAS_OCTAVE, reason="needs GNU Octave and oct2py")
+HAS_OCTAVE = bool(shutil.which("octave"))
+needs_octave = pytest.mark.skipif(not HAS_OCTAVE, reason="needs GNU Octave")
 X, TRUTH = make_subspaces(3, 2, 20, 15, noise=0.01, random_state=0)
 OWN = {"dataset": (X, TRUTH), "n_jobs": 1}
 DATA = ["dataset=simulated", "dataset.scenes=2"]
@@ -134,7 +133,7 @@ def test_an_error_in_matlab_code_has_octaves_message_and_line(body, cause):
     "source, cause",
     [
         ("x = 1;", "is a script"),
-        ("function s = f(X, lam, k)", "would be called with"),
+        ("function s = f(X, mu, k)", r"takes \(X, mu, k\), and has no argument lam"),
         (None, "no such file"),
     ],
 )

@@ -108,7 +108,7 @@ def test_a_killed_worker_costs_nothing(rcur, slow, start):
     sweep = start("rcur", "run", *slow, pause=0.1)
     wait_for(stored)
     os.kill(workers()[0], signal.SIGKILL)
-    assert sweep.wait() == 0 and "A worker died" in Path("stderr-0").read_text()
+    assert sweep.wait() == 0 and "worker died" in Path("stderr-0").read_text()
     assert_as_if_undisturbed(rcur, slow)
 
 

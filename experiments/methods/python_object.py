@@ -1,5 +1,6 @@
 """An object that a program hands over, in place of a YAML file."""
 
+import copy
 import inspect
 import math
 import os
@@ -12,15 +13,15 @@ import numpy as np
 
 from ..records.code.in_memory import version_in_memory
 from ..records.code.live import checked_files
-from .building import build, count_key
-from .copying import known_arguments, plain_copy
-from .estimator import ForFit, inner_estimators, inner_settings, is_estimator
+from .building import build, clusters_key
+from .copying import can_be_constructed, fresh_copy, has_default, is_from_library, kept_arguments
+from .estimator import ForFit, finds_its_own, inner_estimators, inner_settings, is_estimator
 from .function import takes_points
 from .seeds import seeded
-from .signatures import defaults, name_of, parameters, unwrapped
+from .signatures import clusters_parameter, defaults, name_of, parameters, unwrapped
 
 # Two fits that differ in all that the harness sets, to tell that from the user's settings.
-_PROBES = ForFit(2, 0, may_offer=False), ForFit(3, 1, may_offer=False)
+_PROBES = ForFit(2, 0, may_use_keywords=False), ForFit(3, 1, may_use_keywords=False)
 
 
 class PythonObject:
@@ -66,10 +67,10 @@ class PythonObject:
         if key in self.settings({}):
             return True
         if is_estimator(source):
-            names, count = list(parameters(type(source))), count_key(type(source), {})
+            names, count = list(parameters(type(source))), clusters_key(type(source), {})
             names += inner_estimators(source)
         else:
-            names, count = list(parameters(source)), count_key(source, arguments)
+            names, count = list(parameters(source)), clusters_key(source, arguments)
             names = names[1:] if takes_points(source, arguments) else names
         return key in names and key not in (count, "random_state")
 
@@ -81,14 +82,14 @@ class PythonObject:
     def _all_settings(self, changes: dict[str, Any], fit: ForFit) -> dict[str, Any]:
         source, arguments = self.unpacked()
         model = self._probe(changes, fit)
-        own = known_arguments(model) if is_estimator(source) else arguments
+        own = kept_arguments(model) if is_estimator(source) else arguments
         inner = inner_settings(inner_estimators(model)) if is_estimator(model) else {}
         found = own | inner | changes
         # An estimator's parameters are listed beside it, so its class describes it.
         return {
             key: _described(value, in_full=key in changes)
             for key, value in found.items()
-            if key != "n_clusters" or isinstance(value, str)
+            if key != "n_clusters" or key in arguments or not isinstance(value, int | np.integer)
         }
 
     def _probe(self, changes: dict[str, Any], fit: ForFit) -> Any:
@@ -97,26 +98,39 @@ class PythonObject:
             try:
                 return build(source, arguments | changes, fit).model
             except (KeyError, TypeError):  # it may insist on the count among its ** keywords
-                return build(source, arguments | changes, ForFit(fit.count, fit.seed)).model
+                return build(source, arguments | changes, ForFit(fit.n_clusters, fit.seed)).model
 
 
 def _with_arguments(source: Any) -> tuple[Any, dict[str, Any]]:
+    """Return what to call or copy, and the arguments that the harness does not fill in."""
     if is_estimator(source):
-        return plain_copy(source), {}
+        source = _as_it_starts(source)
+    if is_estimator(source):
+        return source, {}
     keywords = {}
     if isinstance(source, partial):
         keywords = source.keywords
         source = partial(source.func, *source.args) if source.args else source.func
     usual = defaults(source)
-    usual.pop("seed", None)  # it counts as random_state, unless the user set it
+    usual.pop("seed", None)
     if takes_points(source, keywords):
         usual.pop(next(iter(parameters(source))), None)
-    arguments = usual | keywords
-    arguments.pop("random_state", None)
-    count = count_key(source, keywords) or "n_clusters"
-    if not isinstance(arguments.get(count), str):  # "auto": it is not to be told
-        arguments.pop(count, None)
-    return source, arguments
+    if not isinstance(usual.get(key := clusters_key(source, keywords) or ""), str):  # as "auto" is
+        usual.pop(key, None)
+    return source, {k: v for k, v in (usual | keywords).items() if k != "random_state"}
+
+
+def _as_it_starts(estimator: Any) -> Any:
+    """Return a user's estimator as the call that made it, or else an unfitted copy of it."""
+    inner = {name: fresh_copy(part, {}) for name, part in inner_estimators(estimator).items()}
+    if is_from_library(estimator) or not can_be_constructed(estimator):
+        return fresh_copy(estimator, inner)
+    arguments = copy.deepcopy(kept_arguments(estimator)) | inner
+    if not finds_its_own(estimator, key := clusters_parameter(type(estimator)) or "n_clusters"):
+        arguments.pop(key, None)
+    if has_default(estimator, "seed"):
+        arguments.pop("seed", None)
+    return partial(type(estimator), **arguments)
 
 
 def _described(value: Any, in_full: bool) -> Any:

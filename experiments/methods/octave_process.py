@@ -1,0 +1,100 @@
+"""This process's one Octave, which makes one call after another."""
+
+import atexit
+import os
+import shutil
+import subprocess
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import scipy.io
+
+from .matlab_call import literal
+
+_READY = b"rcur: ready\n"
+_DRAWING = (
+    "figure plot plot3 subplot scatter scatter3 semilogx semilogy loglog imagesc imshow image spy "
+    "bar stem surf mesh contour title xlabel ylabel zlabel xlim ylim legend text axis axes grid "
+    "hold box colorbar colormap gca gcf clf cla close drawnow saveas print waitbar shg"
+)
+_PROMPTS = "keyboard input kbhit menu yes_or_no waitforbuttonpress ginput uiwait"
+_NOBODY = 'error("it waits for a key, and nobody is there to press one");'
+# Functions that stand before Octave's own, each with its body.
+_STAND_INS = {
+    **dict.fromkeys(_DRAWING.split(), "varargout = cell(1, nargout);"),
+    **dict.fromkeys(_PROMPTS.split(), _NOBODY),
+    "pause": f"if ~nargin || isequal(varargin{{1}}, Inf), {_NOBODY} end\n"
+    "[varargout{1:nargout}] = builtin('pause', varargin{:});",
+}
+_running: list["subprocess.Popen[bytes]"] = []
+
+
+def executable() -> str:
+    """Return the program that runs MATLAB code. Raises if there is none."""
+    for name in (os.environ.get("OCTAVE_EXECUTABLE"), "octave-cli", "octave"):
+        if name and (found := shutil.which(name)):
+            return found
+    raise ValueError("MATLAB code needs GNU Octave on the PATH, or in OCTAVE_EXECUTABLE")
+
+
+def ask(**request: Any) -> dict[str, Any]:
+    """Hand these variables to ``rcur_serve.m``, and return those of its reply."""
+    process = start()
+    assert process.stdin and process.stdout
+    # Texts go as bytes, since SciPy and Octave count the length of other texts differently.
+    texts = {k: np.frombuffer(os.fsencode(v), "u1") for k, v in request.items() if type(v) is str}
+    with tempfile.TemporaryDirectory() as folder:
+        file = Path(folder, "message.mat")
+        scipy.io.savemat(file, request | texts)
+        try:
+            process.stdin.write(os.fsencode(file) + b"\n")
+            process.stdin.flush()
+            is_done = any(
+                line.endswith(_READY) for line in process.stdout
+            )  # the rest is the solver's
+        except BaseException:  # after Ctrl-C, its reply would be taken for that of the next call
+            process.kill()
+            process.wait()
+            raise
+        if not is_done:
+            raise RuntimeError(f"Octave ended during the call, with the code {process.wait()}")
+        return dict(scipy.io.loadmat(file))
+
+
+def text_of(array: np.ndarray) -> str:
+    """Return a text that a reply holds as bytes."""
+    return array.astype("u1").tobytes().decode(errors="replace")
+
+
+def start() -> "subprocess.Popen[bytes]":
+    """Return the running Octave, which is started if there is none."""
+    if _running and _running[0].poll() is None:
+        return _running[0]
+    folder = tempfile.mkdtemp(prefix="rcur-octave-")
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    for name, body in _STAND_INS.items():
+        Path(folder, f"{name}.m").write_text(
+            f"function varargout = {name}(varargin)\n{body}\nend\n"
+        )
+    shutil.copy(Path(__file__).with_name("rcur_serve.m"), folder)
+    process = subprocess.Popen(
+        [
+            executable(),
+            "--quiet",
+            "--no-window-system",
+            "--no-history",
+            "--eval",
+            f"addpath({literal(folder)}); rcur_serve",
+        ],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.DEVNULL,
+        env=os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"},
+    )
+    assert process.stdout
+    if not any(line.endswith(_READY) for line in process.stdout):
+        raise OSError(f"Octave did not start; it ended with the code {process.wait()}")
+    _running[:] = [process]
+    return process

@@ -1,0 +1,114 @@
+function rcur_serve()
+  % Reads the name of a .mat file, makes the call that the file describes, and replies in it.
+  mlock();
+  crash_dumps_octave_core(false);
+  home = fileparts(mfilename("fullpath"));
+  has_statistics = ~isempty(pkg("list", "statistics"));
+  if has_statistics
+    pkg("load", "statistics");
+    addpath(home);
+  end
+  clean = struct("path", path(), "warnings", warning());
+  while true
+    fputs(stdout, "rcur: ready\n");
+    fflush(stdout);
+    file = line_of_input();
+    if isempty(file), break; end
+    request = load(file);
+    start_afresh(clean, request);
+    reply = struct("message", "", "answer", [], "history", struct(), "seconds", [0, 0]);
+    try
+      [answer, reply.history, reply.seconds] = timed_call(request.X, request.k, request);
+      reply.answer = as_matrix(answer);
+    catch failure
+      reply.message = explained(failure, home, has_statistics);
+    end
+    reply.message = uint8(reply.message);
+    reply.files = uint8(strjoin(loaded_files(home), "\n"));
+    save("-v6", file, "-struct", "reply");
+  end
+end
+
+function line = line_of_input()
+  % fgetl would wait for the first letter of the next line.
+  line = "";
+  while true
+    letter = fread(stdin, 1, "uint8=>char");
+    if isempty(letter) || letter == "\n", break; end
+    line(end + 1) = letter;
+  end
+end
+
+function start_afresh(clean, request)
+  % Forgets what earlier calls left: folders, packages, globals, and persistent variables.
+  folders = strsplit(char(request.folders), "\n");
+  cd(folders{1});
+  if ~strcmp(path(), clean.path), path(clean.path); end
+  addpath(folders{:});
+  fclose("all");
+  clear("-global");
+  clear("-functions");
+  evalin("base", "clear");
+  rehash();
+  warning("on", "all");
+  warning(clean.warnings);
+  svd_driver("gesvd");
+  for generator = {@rand, @randn, @rande, @randg, @randp}
+    generator{1}("state", request.seed);
+  end
+end
+
+function [rcur_answer, rcur_history, rcur_seconds] = timed_call(X, k, rcur_request)
+  rcur_history = struct();
+  eval(char(rcur_request.parameters));
+  rcur_start = [cputime(), time()];
+  eval(char(rcur_request.call));
+  rcur_seconds = [cputime(), time()] - rcur_start;
+end
+
+function answer = as_matrix(answer)
+  if islogical(answer)
+    answer = double(answer);
+  elseif ~isnumeric(answer)
+    error("its answer is a %s, and must be labels or a matrix", class(answer));
+  elseif ~issparse(answer)
+    answer = full(answer);  % a diagonal matrix or a range cannot be saved
+  end
+end
+
+function message = explained(failure, home, has_statistics)
+  message = failure.message;
+  if ~has_statistics && ~isempty(strfind(message, "statistics package"))
+    message = [strtok(message, "\n"), "; install Octave's statistics package (octave-statistics)"];
+  end
+  for frame = failure.stack(:)'
+    if is_users(frame.file, home) && frame.line > 0
+      message = sprintf("%s, at %s line %d", message, frame.file, frame.line);
+      break;
+    end
+  end
+end
+
+function files = loaded_files(home)
+  % From Octave's own table of the functions that it has loaded.
+  files = {};
+  for entry = struct2cell(__dump_symtab_info__().function_info)'
+    loaded = {entry{1}.function_on_path};
+    for kind = {"private_functions", "class_constructors", "class_methods"}
+      if isstruct(entry{1}.(kind{1})), loaded = [loaded; struct2cell(entry{1}.(kind{1}))]; end
+    end
+    for one = loaded'
+      if isfield(one{1}, "user_code")
+        files{end + 1} = one{1}.user_code.m_file_name;
+      elseif ~isfield(one{1}, "type")  % a class, or compiled code
+        files{end + 1} = file_in_loadpath(strcat(entry{1}.name, {".m", ".mex", ".oct"}));
+      end
+    end
+  end
+  files = files(cellfun(@(file) is_users(file, home), files));
+end
+
+function result = is_users(file, home)
+  result = ~isempty(file) && ~strncmp(file, home, numel(home)) ...
+           && isempty(regexp(file, '[\\/](share|lib[^\\/]*([\\/][^\\/]*-gnu)?)[\\/]octave[\\/]'));
+end
