@@ -8,6 +8,7 @@ from hypothesis import HealthCheck, settings
 
 from rcur.datasets import DataNotFoundError, load_hopkins155, load_yaleb
 from rcur.experiments.cli import main
+from rcur.experiments.store import Store
 
 settings.register_profile(
     "seeded",
@@ -112,3 +113,9 @@ def other_data(data_folder):
     if not (data_folder / "other").is_dir():
         pytest.skip("needs other/ with the .mat files and the MNIST CSV in RCUR_DATA")
     return data_folder / "other"
+
+
+@pytest.fixture
+def no_bundled_results(monkeypatch):
+    """They have none of a test's own data, and take longer to read than a small run."""
+    monkeypatch.setattr("rcur.experiments.results.reference_store", lambda: Store("nowhere"))
