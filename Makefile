@@ -43,7 +43,7 @@ tables report verify: $(READY)
 # For maintainers: replace results/ by the records in outputs/ (or in FROM=DIR).
 # With ARGS=--update, the records that were not run again stay.
 reference: $(READY)
-	$(BIN)/python -m rcur.experiments.commands.reference $(or $(FROM),outputs) results $(ARGS)
+	$(BIN)/python -m maintenance.bundle $(or $(FROM),outputs) results $(ARGS)
 
 bench: $(READY)
 	$(BIN)/python -m benchmarks.bench $(ARGS)
@@ -69,12 +69,12 @@ test: $(READY_DEV)
 installed-layout:
 	rm -rf build/typed && mkdir -p build/typed/rcur
 	cd build/typed/rcur && ln -s ../../../rcur/* ../../../baselines ../../../conf ../../../datasets ../../../experiments .
-	cd build/typed && ln -s ../../benchmarks ../../run.py .
+	cd build/typed && ln -s ../../benchmarks ../../maintenance ../../run.py .
 
 lint: $(READY_DEV) installed-layout
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	cd build/typed && "$(abspath $(BIN))/mypy" --config-file ../../pyproject.toml --cache-dir ../../.mypy_cache rcur benchmarks run.py
+	cd build/typed && "$(abspath $(BIN))/mypy" --config-file ../../pyproject.toml --cache-dir ../../.mypy_cache rcur benchmarks maintenance run.py
 
 check-wheel: $(READY_DEV)
 	.ci/check-wheel "$(abspath $(BIN))/python"

@@ -3,7 +3,7 @@
 import pytest
 
 from helpers import QUICK
-from rcur.experiments.commands.reference import publish
+from maintenance.bundle import publish
 from rcur.experiments.store import Store
 
 

@@ -4,13 +4,13 @@ import argparse
 
 import pandas as pd
 
-from ..output.escape import slug
-from ..records.atomic import write_whole
-from ..records.configuration import Configuration, configurations
-from ..records.current import current_records
-from ..records.file_format import encode
-from ..records.store import Store
-from .reference_files import write_manual_files
+from maintenance.bundled_files import write_manual_files
+from rcur.experiments.analysis.bundled import displaced
+from rcur.experiments.output.escape import slug
+from rcur.experiments.records.atomic import write_whole
+from rcur.experiments.records.file_format import encode
+from rcur.experiments.records.selection import shown_records
+from rcur.experiments.records.store import Store
 
 
 def publish(
@@ -21,19 +21,20 @@ def publish(
     With ``keeps_others``, those that the source did not run again stay. Without it, they
     are deleted, and only if ``may_delete`` says so.
     """
-    records = current_records(source)
+    records = shown_records(source)[0]
     records = records[~records["outdated"]]
     if not len(records):
         raise ValueError(f"{source.folder} holds no records")
     if reference.files() and not reference.is_reference:
         raise ValueError(f"{reference.folder} holds a run of its own, which this would delete")
+    kept = shown_records(reference)[0]
+    kept = kept.drop(displaced(kept, records, all_trials=True))
     if keeps_others:
-        kept = _not_replaced(current_records(reference), records)
         records = pd.concat([kept, records], ignore_index=True)
-    elif not may_delete and (lost := _absent(current_records(reference), records)):
+    elif len(kept) and not may_delete:
         raise ValueError(
-            f"{source.folder} lacks {lost:,} configurations of the reference; give --update to "
-            "keep them, or --delete to lose them"
+            f"{source.folder} lacks {kept['config_id'].nunique():,} configurations of the bundled "
+            "results; give --update to keep them, or --delete to lose them"
         )
     files = {
         reference.folder / "records" / f"{slug(str(dataset))}.h5": encode(
@@ -46,25 +47,6 @@ def publish(
         write_whole(path, content)
     for path in set(reference.files()) - files.keys():
         path.unlink()
-
-
-def _absent(reference: pd.DataFrame, fresh: pd.DataFrame) -> int:
-    return int(_not_replaced(reference, fresh)["config_id"].nunique())
-
-
-def _not_replaced(reference: pd.DataFrame, fresh: pd.DataFrame) -> pd.DataFrame:
-    """The reference, less the problems that ran again, and the configurations that changed."""
-
-    def names(config: Configuration) -> tuple[str, ...]:
-        return config.name, config.dataset, config.condition
-
-    taken = {names(config): config.id for config in configurations(fresh).values()}
-    ours = configurations(reference).values()
-    dropped = reference["config_id"].isin([c.id for c in ours if taken.get(names(c), c.id) != c.id])
-    for config_id in set(taken.values()) & {config.id for config in ours}:
-        problems = fresh.loc[fresh["config_id"] == config_id, "problem"]
-        dropped |= (reference["config_id"] == config_id) & reference["problem"].isin(problems)
-    return reference[~dropped]
 
 
 def main() -> None:

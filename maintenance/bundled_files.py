@@ -7,12 +7,12 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from ...conf.catalog import catalog
-from ..output.files import latex_document
-from ..records.store import Store
-from ..results import load_results
-from .report import write_report
-from .tables import write_tables
+from rcur.conf.catalog import catalog
+from rcur.experiments.commands.report import write_report
+from rcur.experiments.folder_tables import write_tables
+from rcur.experiments.output.files import latex_document
+from rcur.experiments.records.store import Store
+from rcur.experiments.results import load_results
 
 _PAPERS_TABLE = re.compile(r"table\d_|comparison_table|claims|replica_|causes_")
 _WITHOUT_GRID = ("auto", "rcur_plus")
