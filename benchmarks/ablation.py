@@ -10,7 +10,7 @@ from benchmarks.split import hopkins_development, is_yale_development
 from rcur import clustering_error
 from rcur.datasets import load_hopkins155, load_yaleb
 from rcur.experiments.analysis.aggregate import select
-from rcur.experiments.records.current import current_records
+from rcur.experiments.records.selection import shown_records
 from rcur.experiments.records.store import Store
 from rcur.linalg import points_as_columns
 from rcur.plus.graphs import Graphs, rank_window, spread
@@ -75,7 +75,7 @@ def ablation() -> None:
 
 def halves(folder: str) -> None:
     """Errors, times and estimated counts of the stored records, for each half."""
-    records = select(current_records(Store(folder)))
+    records = select(shown_records(Store(folder))[0])
     records = records[records["dataset"].isin(["hopkins", "yaleb"])]
     is_motion = records["dataset"] == "hopkins"
     development = hopkins_development(list(records.loc[is_motion, "problem"]))

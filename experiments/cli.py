@@ -87,6 +87,10 @@ _SIMPLE = {
     "tables": ("write records.csv and the tables from stored records", "results_dir=outputs"),
     "report": ("write report.html and the figures", "results_dir=outputs data_dir=DIR"),
     "status": ("show what is done, failed and missing", "results_dir=outputs"),
+    "remove": (
+        "move a method's fits aside, from where they can be restored",
+        "NAME results_dir=outputs",
+    ),
     "verify": (
         "compare the reference with the paper, and a fresh run with the reference",
         "reference=DIR data_dir=DIR results_dir=DIR (a finished run to check instead)",

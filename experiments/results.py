@@ -9,36 +9,36 @@ from typing import Any
 
 import pandas as pd
 
+from .analysis.bundled import with_reference
 from .analysis.caveats import caveats
-from .analysis.comparison import Contest, contests
+from .analysis.comparison import Comparison, comparisons
 from .analysis.curves import SIZES, Curves, curves, size_curves
-from .analysis.frames import mean_ranks, pair_test
 from .analysis.measures import TIME, Measure, measures_of
-from .analysis.reference import with_reference
 from .analysis.requests import split_names
 from .analysis.runs import Runs
 from .analysis.selection import GRID, has_run, measured, method_names, swept_keys
 from .analysis.significance import Paired
-from .output.comparison_files import Comparison, write_comparison
+from .analysis.summaries import mean_ranks, pair_test
+from .output.comparison_files import ComparisonFiles, write_comparison
 from .output.comparison_tables import ranks_table, tests_table, tuned_table
 from .output.means_table import means_table
 from .output.result_table import ResultTable
 from .records.configuration import DATA
-from .records.current import current_failures, current_records
 from .records.file_format import OWN_COLUMNS
 from .records.names import counted
+from .records.selection import shown_records
 from .records.side_files import Truth, read_truths
 from .records.store import Store, reference_store
 
 Names = Any  # a list of names, one name, or several with commas between them
-_NOT_IN_FRAME = ["about", "labels", "definition", "ran_at"]
+_NOT_IN_FRAME = ["about", "labels", "old_version", "history", "histories", "cut"]
 _log = logging.getLogger(__name__)
 
 
 def load_results(
     results_dir: str | os.PathLike[str] | None = "outputs", reference: bool = False
 ) -> "Results":
-    """The stored fits of a folder, as its latest definitions of methods and data have them.
+    """The stored fits of a folder, checked against the present code and data.
 
     Parameters
     ----------
@@ -60,19 +60,27 @@ def load_results(
     >>> means[["method", "problems", "trials"]].values.tolist()
     [['rcur', 155, 10], ['ssc', 155, 1]]
     """
-    if results_dir is None:
-        return Results(current_records(reference_store()).assign(reference=True))
-    store = Store(results_dir)
+    store = reference_store() if results_dir is None else Store(results_dir)
     if not store.files():
         raise ValueError(f"{store.folder} holds no records; start a run with `rcur run`")
-    records = current_records(store).assign(reference=store.is_reference)
-    failures = current_failures(store, records)
+    return results_of(*shown_records(store), store, reference)
+
+
+def results_of(
+    records: pd.DataFrame, failures: pd.DataFrame, store: Store, reference: bool
+) -> "Results":
+    """Return a folder's records as ``Results``, if asked with the bundled results beside them."""
+    records = records.assign(reference=store.is_reference).drop(columns="acc_pct", errors="ignore")
     absent = set(failures["method"]) - set(records["method"].unique())
     for name in sorted(absent):
-        _log.warning("%s failed in all its fits, so no table has it; see `rcur status`.", name)
+        _log.warning(
+            "%s failed in all its fits, so no table has it; see `rcur status`, or `rcur remove`.",
+            name,
+        )
     if reference and not store.is_reference:
-        ours = current_records(reference_store())
-        records = with_reference(records, ours[~ours["method"].isin(absent)] if absent else ours)
+        bundled = shown_records(reference_store())[0]
+        bundled = bundled[~bundled["method"].isin(absent)] if absent else bundled
+        records = with_reference(records, bundled)
     return Results(records, failures, store.folder)
 
 
@@ -140,14 +148,18 @@ class Results:
         rows = {}
         for config_id, stored in self._runs.stored.items():
             config = stored.for_any_seed()
-            is_default = not (config.changed or config.data_variant or config.definition)
+            is_default = not (config.changed or config.data_variant or config.old_version)
             row = {"name": config.name, "default": is_default}
             for key, value in config.settings.items():
                 if key not in OWN_COLUMNS:
                     clashes = key in records or key in ("name", "default")
                     row.setdefault(f"method.{key}" if clashes else key, _hashable(value))
             rows[config_id] = row
-        return records.join(pd.DataFrame.from_dict(rows, orient="index"), on="config_id")
+        frame = records.join(pd.DataFrame.from_dict(rows, orient="index"), on="config_id")
+        for config in self._runs.configs:
+            if config.problems and not config.condition:
+                frame.loc[self._runs.fits(config).index, "default"] = True
+        return frame
 
     def table(
         self,
@@ -164,31 +176,33 @@ class Results:
         standard deviation over the trials, or with ``spread="problems"``, over the problems.
         """
         runs, names, chosen = self._measured(methods, measures)
-        return means_table(_contests(runs, names, datasets), chosen, by_group, spread)
+        return means_table(_comparisons(runs, names, datasets), chosen, by_group, spread)
 
     def paired(
         self, first: str, second: str, dataset: str | None = None, measure: Any = "error"
     ) -> Paired:
         """The first method's mean less the second's, with its 95% interval and p-value."""
         runs, names, [chosen] = self._measured([first, second], [measure])
-        contest = _only(_contests(runs, names, dataset and [dataset]), "both ran")
-        for note in caveats(contest.basis(name) for name in names if contest.basis(name).marks):
+        comparison = _only(_comparisons(runs, names, dataset and [dataset]), "both ran")
+        for note in caveats(
+            comparison.provenance(name) for name in names if comparison.provenance(name).marks
+        ):
             _log.warning("%s", note)
-        return pair_test(contest, first, second, chosen)
+        return pair_test(comparison, first, second, chosen)
 
     def tests(
         self, methods: Names = None, datasets: Names = None, measure: Any = "error"
     ) -> ResultTable:
         """The paired test of each two methods, with Holm's correction."""
         runs, names, [chosen] = self._measured(methods, [measure])
-        return tests_table(_contests(runs, names, datasets), chosen)
+        return tests_table(_comparisons(runs, names, datasets), chosen)
 
     def ranks(
         self, methods: Names = None, datasets: Names = None, measure: Any = "error"
     ) -> ResultTable:
         """Mean ranks over three data sets or more. Each set of a suite or of your own is one."""
         runs, names, [chosen] = self._measured(methods, [measure])
-        found = _contests(runs, names, datasets)
+        found = _comparisons(runs, names, datasets)
         if (ranking := mean_ranks(found, chosen)) is None:
             raise ValueError("mean ranks need at least two methods, up to date, on three data sets")
         return ranks_table(found, ranking, chosen)
@@ -199,7 +213,7 @@ class Results:
         """The error by default, tuned, and in hindsight, over the swept settings ``over``."""
         runs = self._runs
         names = method_names(runs, methods, swept=True)
-        return tuned_table(_contests(runs, names, datasets, swept_keys(runs, over, names)))
+        return tuned_table(_comparisons(runs, names, datasets, swept_keys(runs, over, names)))
 
     def plot(
         self,
@@ -241,7 +255,7 @@ class Results:
         """
         from .output.affinity_figure import affinity_plot
 
-        found = _contests(self._runs, method_names(self._runs, methods), dataset and [dataset])
+        found = _comparisons(self._runs, method_names(self._runs, methods), dataset and [dataset])
         return affinity_plot(found, problem, self._folder, in_pyplot=True).figure
 
     def write(
@@ -270,7 +284,7 @@ class Results:
         data_keys = [key for key in keys or () if key.startswith(DATA)]
         # A method that was only swept has a place in the table of tuning, and no default.
         plain = [name for name in names if not is_swept or has_run(runs, name)]
-        found = _contests(runs, plain, datasets, data_keys) if plain else []
+        found = _comparisons(runs, plain, datasets, data_keys) if plain else []
         tables, ranking = [], None
         if found:
             means = means_table(found, chosen, by_group, spread).titled(label, caption)
@@ -278,18 +292,18 @@ class Results:
             if ranking := mean_ranks(found, chosen[0]):
                 tables.append(ranks_table(found, ranking, chosen[0]))
         if keys is None or len(keys) > len(data_keys):
-            tables.append(tuned_table(_contests(runs, names, datasets, keys)))
+            tables.append(tuned_table(_comparisons(runs, names, datasets, keys)))
         has_axes = keys is not None and len(words) in (1, 2)
-        comparison = Comparison(
+        parts = ComparisonFiles(
             tables=tables,
-            contests=found,
+            comparisons=found,
             ranking=ranking,
             curves=_curves(runs, names, datasets, words, chosen[0]) if has_axes else [],
             with_time=TIME in chosen,
             affinities=affinities,
             results_folder=self._folder,
         )
-        write_comparison(Path(folder), comparison)
+        write_comparison(Path(folder), parts)
         return tables
 
     def _measured(
@@ -306,16 +320,16 @@ class Results:
         return {} if self._folder is None else read_truths(self._folder)
 
 
-def _contests(
+def _comparisons(
     runs: Runs, names: list[str], datasets: Names, free: Iterable[str] | None = ()
-) -> list[Contest]:
+) -> list[Comparison]:
     listed = None if datasets is None else split_names(datasets)
-    return contests(runs, names, listed, None if free is None else list(free))
+    return comparisons(runs, names, listed, None if free is None else list(free))
 
 
-def _only(found: list[Contest], who: str) -> Contest:
+def _only(found: list[Comparison], who: str) -> Comparison:
     if len(found) > 1:
-        names = ", ".join(contest.name for contest in found)
+        names = ", ".join(comparison.name for comparison in found)
         raise ValueError(f"{who} on several data sets; choose dataset= from {names}")
     return found[0]
 
@@ -326,11 +340,11 @@ def _curves(
     if set(over) & set(SIZES):
         if len(over) > 1:
             raise ValueError(f"{' and '.join(SIZES)} are axes of curves, and of no heat map")
-        return [size_curves(c, over[0], measure) for c in _contests(runs, names, datasets)]
+        return [size_curves(c, over[0], measure) for c in _comparisons(runs, names, datasets)]
     keys = swept_keys(runs, over, names) or []
     if datasets is None:
-        found = _contests(runs, names, None, keys)
-        configs = [c for contest in found for of in contest.configs.values() for c in of]
+        found = _comparisons(runs, names, None, keys)
+        configs = [c for comparison in found for of in comparison.configs.values() for c in of]
         forms = (
             ":".join([c.dataset, *c.pairs([k for k in c.data_changes if k not in keys])])
             for c in configs

@@ -42,7 +42,7 @@ def ordered_rows(cells: pd.DataFrame) -> list[str]:
 
 
 def summarise(runs: Runs, problems: dict[str, pd.Index] | None = None) -> pd.DataFrame:
-    """A row for each configuration and table row, with its statistics, ``config`` and ``basis``.
+    """Return a row for each table cell, with its statistics, ``config`` and ``provenance``.
 
     They are the mean, the median and the population standard deviation over problems.
     ``trial_se`` is the standard error of the mean from the trials alone. With ``problems``, only
@@ -69,7 +69,7 @@ def _cells(
     shared = {
         "config_id": config.id,
         "config": config,
-        "basis": runs.basis([config], fits, method_title(config.row), config.data_title),
+        "provenance": runs.provenance([config], fits, method_title(config.row), config.data_title),
         **{column: config.row[column] for column in [*SETTING, "about"]},
         "title": config.fact("title"),
         "dataset_total": sum(sizes.values()),

@@ -1,6 +1,7 @@
 """What stands behind each cell, and what a reader must be told of it. All captions use this."""
 
 import json
+from collections import Counter
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
 from typing import Any
@@ -8,8 +9,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..records.code.versions import version_labels
-from ..records.configuration import Configuration
+from ..inputs.versions import version_labels
+from ..records.configuration import DATA, Configuration, value_text
 from ..records.names import counted
 
 OUTDATED, FAILED = "‡", "§"
@@ -17,7 +18,7 @@ _MOST_NAMED = 4
 
 
 @dataclass(frozen=True)
-class Basis:
+class Provenance:
     """The fits behind one method's figures on one form of the data."""
 
     label: str
@@ -29,6 +30,8 @@ class Basis:
     unassigned: float  # the mean share of the points with the label -1
     versions: int  # of its code, among the user's own fits
     is_outdated: bool
+    is_unchecked: bool  # whether its code or its data could not be found on the disk
+    settings: tuple[tuple[str, str, str], ...]  # of a user's method: place, key and default
     is_imputed: bool
     is_told: bool
     is_imported: bool
@@ -49,8 +52,14 @@ class Basis:
 
     @classmethod
     def of(
-        cls, configs: list[Configuration], fits: pd.DataFrame, failed: int, label: str, data: str
-    ) -> "Basis":
+        cls,
+        configs: list[Configuration],
+        fits: pd.DataFrame,
+        failed: int,
+        label: str,
+        data: str,
+        is_outdated: bool,
+    ) -> "Provenance":
         """From the fits of one configuration, or those that tuning chose among several."""
         first = configs[0]
         trials = np.unique(pd.factorize(fits["problem"])[0], return_counts=True)[1]
@@ -66,9 +75,11 @@ class Basis:
             failed=failed,
             unassigned=float(np.nan_to_num(fits["unassigned"].to_numpy(float)).mean()),
             versions=len(set(version_labels(own_codes).values())),
-            is_outdated=bool(fits["outdated"].any()),
+            is_outdated=is_outdated or bool(fits["outdated"].any()),
+            is_unchecked=bool(fits["unchecked"].any()),
+            settings=_defaults(first, data) if len(configs) == 1 else (),
             is_imputed=first.about["imputed"],
-            is_told=first.about.get("is_told", True),
+            is_told=first.about.get("is_told", True) or bool(fits["cut"].all()),
             is_imported=first.is_imported,
             is_mixed=bool(is_ours.any() and not is_ours.all()),
             is_tuned_on_itself=len(configs) > 1 and bool(first.fact("shared_points")),
@@ -79,14 +90,14 @@ class Basis:
         )
 
 
-def caveats(bases: Iterable[Basis], shown: Collection[str] = ()) -> list[str]:
+def caveats(provenances: Iterable[Provenance], shown: Collection[str] = ()) -> list[str]:
     """Sentences on cells that stand side by side. One that holds for all data is said once.
 
     ``shown`` has "trials" if the table has a column of them, and "time" if it has times.
     """
-    by_data: dict[str, list[Basis]] = {}
-    for basis in bases:
-        by_data.setdefault(basis.data, []).append(basis)
+    by_data: dict[str, list[Provenance]] = {}
+    for provenance in provenances:
+        by_data.setdefault(provenance.data, []).append(provenance)
     places: dict[str, list[str]] = {}
     for data, cells in by_data.items():
         for sentence in dict.fromkeys(_sentences(cells, shown)):
@@ -97,15 +108,52 @@ def caveats(bases: Iterable[Basis], shown: Collection[str] = ()) -> list[str]:
         grouped.setdefault(tuple(where), []).append(sentence)
     notes = [_upper_first(sentence) + "." for sentence in grouped.pop(tuple(by_data))]
     notes += [f"On {_listed(where)}: {'; '.join(said)}." for where, said in grouped.items()]
+    everyone = [provenance for cells in by_data.values() for provenance in cells]
+    notes += _differing_defaults(everyone)
+    if names := _listed(provenance.label for provenance in everyone if provenance.is_unchecked):
+        notes.append(
+            f"The table could not check the code or the data of {names} against the disk, and "
+            "shows the latest results."
+        )
     return notes
 
 
-def _sentences(cells: list[Basis], shown: Collection[str]) -> Iterable[str]:
-    def having(test: Callable[[Basis], Any]) -> str:
+def _defaults(config: Configuration, data: str) -> tuple[tuple[str, str, str], ...]:
+    """Return the settings of a user's method that its name does not show, on each data set."""
+    if config.about.get("method") != {}:
+        return ()
+    places = config.about.get("by_set", {data or config.data_title: config.settings})
+    hidden = [k for k in config.settings if k not in (*config.changed, "seed", "features")]
+    return tuple(
+        (place, key, value_text(settings.get(key)))
+        for place, settings in places.items()
+        for key in hidden
+        if not key.startswith(DATA)
+    )
+
+
+def _differing_defaults(provenances: list[Provenance]) -> Iterable[str]:
+    """Yield a sentence for each method whose settings differ between the data sets."""
+    for label in dict.fromkeys(provenance.label for provenance in provenances):
+        settings = dict.fromkeys(
+            item for b in provenances if b.label == label for item in b.settings
+        )
+        values = Counter(key for key, _ in {item[1:] for item in settings})
+        places: dict[str, list[str]] = {}
+        for place, key, value in settings:
+            if values[key] > 1:
+                places.setdefault(place, []).append(f"{key}={value}")
+        if places:
+            listed = "; ".join(f"{', '.join(pairs)} on {place}" for place, pairs in places.items())
+            yield f"The settings of {label} are {listed}."
+
+
+def _sentences(cells: list[Provenance], shown: Collection[str]) -> Iterable[str]:
+    def having(test: Callable[[Provenance], Any]) -> str:
         return _listed(cell.label for cell in cells if test(cell))
 
     if names := having(lambda cell: cell.is_outdated):
-        yield f"{OUTDATED} marks an older definition of the method or the data ({names})"
+        yield f"{OUTDATED} marks results of other code or data than the present ({names})"
     for cell in cells:
         if cell.failed:
             total = counted(cell.fits + cell.failed, "fit")
@@ -137,12 +185,12 @@ def _sentences(cells: list[Basis], shown: Collection[str]) -> Iterable[str]:
         yield "the times are from different kinds of processor"
 
 
-def _trials(cell: Basis) -> str:
+def _trials(cell: Provenance) -> str:
     fewest, most = cell.trials
     return str(fewest) if fewest == most else f"{fewest} to {most}"
 
 
-def _differing(cells: list[Basis], value_of: Callable[[Basis], str]) -> str:
+def _differing(cells: list[Provenance], value_of: Callable[[Provenance], str]) -> str:
     """Each value with the methods that have it, if there are several. The commonest comes last."""
     labels: dict[str, dict[str, None]] = {}
     for cell in cells:

@@ -3,18 +3,19 @@
 from collections.abc import Collection
 from dataclasses import dataclass, field
 
+import numpy as np
 import pandas as pd
 
 from ..records.configuration import Configuration
 from ..records.names import counted
-from .caveats import Basis
+from .caveats import Provenance
 from .requests import Request
 from .runs import Condition, NothingSharedError, Runs, condition_of, members_of, not_run
 from .tuning import chosen_scores, hindsight_choices, tuned_choices
 
 
 @dataclass(eq=False)
-class Contest:
+class Comparison:
     """The configurations of each method on one form of one data set, and the shared problems.
 
     ``tuning_problems`` are those too, but of all the data set's groups.
@@ -29,7 +30,7 @@ class Contest:
     tuning_problems: pd.Index
     group: str | None = None
     _scores: dict[str, pd.DataFrame] = field(default_factory=dict)
-    _bases: dict[tuple[str, bool], Basis] = field(default_factory=dict)
+    _provenances: dict[tuple[str, bool], Provenance] = field(default_factory=dict)
 
     @property
     def example(self) -> Configuration:
@@ -63,13 +64,15 @@ class Contest:
         chosen = (self.runs.fits(c, choices.index[choices == k]) for k, c in enumerate(configs))
         return pd.concat(chosen)
 
-    def basis(self, method: str, of_all_settings: bool = False) -> Basis:
+    def provenance(self, method: str, of_all_settings: bool = False) -> Provenance:
         """What stands behind the method's figures, or behind all its swept settings."""
-        if (method, of_all_settings) not in self._bases:
-            self._bases[method, of_all_settings] = self._find_basis(method, of_all_settings)
-        return self._bases[method, of_all_settings]
+        if (method, of_all_settings) not in self._provenances:
+            self._provenances[method, of_all_settings] = self._find_provenance(
+                method, of_all_settings
+            )
+        return self._provenances[method, of_all_settings]
 
-    def _find_basis(self, method: str, of_all_settings: bool) -> Basis:
+    def _find_provenance(self, method: str, of_all_settings: bool) -> Provenance:
         configs, label = self.configs[method], self.label(method)
         if of_all_settings:
             fits, label = self.runs.fits(configs[0], self.problems), self.family(method)
@@ -77,7 +80,7 @@ class Contest:
             fits = self.fits(method)
             configs = configs if self.methods[method].tuned else configs[:1]
         groups = None if self.group is None else members_of(self.example, self.group)
-        return self.runs.basis(configs, fits, label, self.short_title, groups)
+        return self.runs.provenance(configs, fits, label, self.short_title, groups)
 
     @property
     def short_title(self) -> str:
@@ -109,9 +112,13 @@ class Contest:
     def tuned(self, method: str) -> pd.DataFrame | None:
         """Each problem's scores with the setting that was best on the other scenes."""
         tables = self._tables(method, self.tuning_problems)
-        choices = tuned_choices(_errors(tables), tables[0]["scene"])
+        # Ties go by the order of the grid, so that adopting its best setting changes nothing.
+        places = [config.about.get("place_in_grid", len(tables)) for config in self.configs[method]]
+        order = np.argsort(places, kind="stable")
+        choices = tuned_choices(_errors([tables[k] for k in order]), tables[0]["scene"])
         if choices is None:
             return None
+        choices = order[choices]
         return chosen_scores(tables, choices).assign(choice=choices).loc[self.problems]
 
     def hindsight(self, method: str) -> tuple[pd.DataFrame, str]:
@@ -146,9 +153,9 @@ def _errors(tables: list[pd.DataFrame]) -> pd.DataFrame:
     return pd.concat([table["error_pct"] for table in tables], axis=1, ignore_index=True)
 
 
-def contests(
+def comparisons(
     runs: Runs, methods: list[str], datasets: list[str] | None, free: Collection[str] | None = ()
-) -> list[Contest]:
+) -> list[Comparison]:
     """One for each data set, or for each value of its ``free`` settings.
 
     Each method brings its configurations that differ in ``free``; with None, in anything.
@@ -169,21 +176,21 @@ def contests(
             conditions = [condition for condition in conditions if condition in own] or conditions
         for condition in conditions:
             try:
-                found.append(_contest(runs, requests, by_method, condition, data, free or ()))
+                found.append(_comparison(runs, requests, by_method, condition, data, free or ()))
             except NothingSharedError:
                 if data is not None or (not found and condition == conditions[-1]):
                     raise
     return found
 
 
-def _contest(
+def _comparison(
     runs: Runs,
     requests: dict[str, Request],
     by_method: dict[str, list[Configuration]],
     condition: Condition,
     data: Request | None,
     free: Collection[str],
-) -> Contest:
+) -> Comparison:
     configs = {
         text: sorted(
             (config for config in of_method if condition_of(config) == condition),
@@ -204,7 +211,7 @@ def _contest(
         own = example.fact("part_titles", {}).get(group)
         title = title.replace(whole, own, 1) if own else f"{title}, {group}"
     problems = runs.shared_problems(everyone, group)
-    return Contest(
+    return Comparison(
         runs=runs,
         name=name,
         title=title,

@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 
 from ..records.configuration import Configuration, value_text
-from .caveats import Basis
-from .comparison import Contest
+from .caveats import Provenance
+from .comparison import Comparison
 from .measures import ERROR, Measure
-from .runs import NothingSharedError, Runs, condition_of, members_of, not_run, of_one_definition
+from .runs import NothingSharedError, Runs, condition_of, members_of, not_run, of_one_version
 
 SIZES = ("n_clusters", "n_points")  # of a problem; they serve as axes too
-_NO_AXIS = ("seed", "earlier", "target")
+_NO_AXIS = ("seed", "target")
 _MOST_SIZES = 10  # points of a curve
 
 
@@ -31,7 +31,7 @@ class Curves(NamedTuple):
     measure: Measure
     problems: int
     points: pd.DataFrame
-    bases: list[Basis]
+    provenances: list[Provenance]
 
 
 def curves(
@@ -60,17 +60,19 @@ def _curves(
     measure: Measure,
     group: str | None,
 ) -> Curves:
-    lines = list(map(of_one_definition, lines))
+    lines = list(map(of_one_version, lines))
     everyone = [config for line in lines for config in line]
     problems = runs.shared_problems(everyone, group)
     groups = None if group is None else members_of(everyone[0], group)
-    rows, bases = [], []
+    rows, provenances = [], []
     for line in lines:
         name = line[0].title_without(keys)
-        of_line = [runs.basis([c], runs.fits(c, problems), name, "", groups) for c in line]
-        bases += of_line
-        label = name + "".join(sorted({mark for basis in of_line for mark in basis.marks}))
-        if any(basis.is_imputed for basis in of_line):
+        of_line = [runs.provenance([c], runs.fits(c, problems), name, "", groups) for c in line]
+        provenances += of_line
+        label = name + "".join(
+            sorted({mark for provenance in of_line for mark in provenance.marks})
+        )
+        if any(provenance.is_imputed for provenance in of_line):
             label += ", after the imputer"
         for config in line:
             value = runs.scores(config).loc[problems, measure.column].mean()
@@ -82,31 +84,33 @@ def _curves(
     fixed = first.pairs([key for key in first.data_changes if key not in keys])
     details = ", ".join(filter(None, [first.data_variant, *fixed, group]))
     title = first.fact("title") + (f" ({details})" if details else "")
-    return Curves(first.dataset, title, keys, measure, len(problems), pd.DataFrame(rows), bases)
+    return Curves(
+        first.dataset, title, keys, measure, len(problems), pd.DataFrame(rows), provenances
+    )
 
 
-def size_curves(contest: Contest, key: str, measure: Measure) -> Curves:
+def size_curves(comparison: Comparison, key: str, measure: Measure) -> Curves:
     """Against the number of clusters or of points. Many sizes are pooled in runs of like ones."""
-    sizes = contest.scores(next(iter(contest.methods)))[key]
+    sizes = comparison.scores(next(iter(comparison.methods)))[key]
     pools = sizes
     if sizes.nunique() > _MOST_SIZES:
         pools = np.ceil(sizes.rank(method="min") / len(sizes) * _MOST_SIZES)
     places = sizes.groupby(pools).mean().round()
-    rows, bases = [], [contest.basis(method) for method in contest.methods]
-    for method, basis in zip(contest.methods, bases, strict=True):
-        values = contest.scores(method)[measure.column].groupby(pools).mean()
-        label = basis.label + basis.marks
+    rows, provenances = [], [comparison.provenance(method) for method in comparison.methods]
+    for method, provenance in zip(comparison.methods, provenances, strict=True):
+        values = comparison.scores(method)[measure.column].groupby(pools).mean()
+        label = provenance.label + provenance.marks
         rows += [
             {"label": label, "value": value, "x": value_text(places[pool])}
             for pool, value in values.items()
         ]
-    dataset, count = contest.example.dataset, len(contest.problems)
-    return Curves(dataset, contest.title, [key], measure, count, pd.DataFrame(rows), bases)
+    dataset, count = comparison.example.dataset, len(comparison.problems)
+    return Curves(dataset, comparison.title, [key], measure, count, pd.DataFrame(rows), provenances)
 
 
 def swept_curves(runs: Runs) -> Iterator[Curves]:
     """Error against each setting that a method ran with several values of, all else equal."""
-    contenders = [config for config in runs.configs if config.is_contender]
+    contenders = [config for config in runs.configs if config.is_contender and not config.problems]
     axes = {(c.dataset, key) for c in contenders for key in c.changed if key not in _NO_AXIS}
     for dataset, key in sorted(axes):
         # By the data's other settings, and then by the method with its other settings.
@@ -118,6 +122,6 @@ def swept_curves(runs: Runs) -> Iterator[Curves]:
                 lines = families.setdefault((config.data_variant, *data), {})
                 lines.setdefault((config.method, *method), []).append(config)
         for _, lines in sorted(families.items()):
-            if swept := [line for line in lines.values() if len(of_one_definition(line)) > 1]:
+            if swept := [line for line in lines.values() if len(of_one_version(line)) > 1]:
                 with suppress(NothingSharedError):
                     yield _curves(runs, swept, [key], ERROR, None)

@@ -8,14 +8,16 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from ..records.configuration import Configuration, configurations
-from .caveats import Basis
+from ..records.configuration import Configuration, configurations, variant_of
+from ..records.names import digest
+from .caveats import Provenance
 from .measures import RECORDED
 from .requests import Request
 from .scores import per_problem
 
 # What the records of a store lack until they have been chosen for tables.
-_ABSENT = {"outdated": False, "definition": "", "ran_at": 0.0, "reference": False}
+_ABSENT = {"outdated": False, "unchecked": False, "old_version": "", "reference": False}
+_BY_SET = "by set"  # the value of a setting that differs between a user's sets
 _MOST_LISTED = 6  # in a message
 
 Condition = tuple[str, str]  # a data set's name, and how its data differs from the usual
@@ -30,12 +32,12 @@ def condition_of(config: Configuration) -> Condition:
     return config.dataset, config.condition
 
 
-def of_one_definition(configs: list[Configuration]) -> list[Configuration]:
-    """Those of the latest definition, or if there are none, of the one that ran last."""
+def of_one_version(configs: list[Configuration]) -> list[Configuration]:
+    """Return the configurations that count, or if none does, those of the code that ran last."""
     if not configs:
         return []
-    best = max(configs, key=lambda config: (not config.definition, config.row["ran_at"]))
-    return [config for config in configs if config.definition == best.definition]
+    best = max(configs, key=lambda config: (not config.old_version, config.row["finished"]))
+    return [config for config in configs if config.old_version == best.old_version]
 
 
 class Runs:
@@ -59,7 +61,9 @@ class Runs:
         #: Each stored configuration, by its id.
         self.stored = configurations(self.records)
         #: The same in the order of tables, where runs with other seeds are more trials of one.
-        self.configs = sorted(_for_any_seed(self.stored.values()), key=lambda c: c.order)
+        self.configs = sorted(
+            _with_defaults_by_set(_for_any_seed(self.stored.values())), key=lambda c: c.order
+        )
         self._scores: dict[tuple[str, ...], pd.DataFrame] = {}
         self._fits: dict[tuple[str, ...], pd.DataFrame] = {}
 
@@ -91,25 +95,30 @@ class Runs:
 
         def changed_in(configs: list[Configuration], keys: Collection[str]) -> list[Configuration]:
             allowed = {*method.given, *keys}
+            configs = [c for c in configs if _BY_SET not in map(c.settings.get, keys)]
             return [config for config in configs if set(config.method_changes) <= allowed]
 
         found = []
         for configs in by_condition.values():
-            keys = (
-                {k for c in configs for k in c.changed} - {"seed", "earlier"}
-                if free is None
-                else free
-            )
-            chosen = of_one_definition(changed_in(configs, keys))
-            other_input = of_one_definition(changed_in(configs, [*keys, "features"]))
+            keys = {k for c in configs for k in c.changed} - {"seed"} if free is None else free
+            chosen = of_one_version(changed_in(configs, keys))
+            other_input = of_one_version(changed_in(configs, [*keys, "features"]))
             # Where it ran with one other input alone, its name stands for that.
             is_better = other_input and (
-                not chosen or (chosen[0].definition and not other_input[0].definition)
+                not chosen or (chosen[0].old_version and not other_input[0].old_version)
             )
             if is_better and len({config.settings["features"] for config in other_input}) == 1:
                 chosen = other_input
-            found += chosen
+            found += self._as_wide_as_the_latest_grid(chosen)
         return found
+
+    def _as_wide_as_the_latest_grid(self, configs: list[Configuration]) -> list[Configuration]:
+        """Leave out the settings of an earlier, smaller trial, which would narrow the problems."""
+        grid = [config for config in configs if "place_in_grid" in config.about]
+        if len(grid) < 2:
+            return configs
+        problems = set.intersection(*(set(self.scores(config).index) for config in grid))
+        return [config for config in configs if problems <= set(self.scores(config).index)]
 
     def conditions(
         self,
@@ -146,44 +155,50 @@ class Runs:
 
     def scores(self, config: Configuration) -> pd.DataFrame:
         """A row for each problem: its group, scene and fingerprint, and means over its trials."""
-        if config.stored_ids not in self._scores:
+        if config.key not in self._scores:
             table = per_problem(self.fits(config), self.columns)
             scenes = scenes_of(table.index.tolist(), config.fact("subset_suffix"))
-            self._scores[config.stored_ids] = table.assign(scene=scenes)
-        return self._scores[config.stored_ids]
+            self._scores[config.key] = table.assign(scene=scenes)
+        return self._scores[config.key]
 
     def fits(self, config: Configuration, problems: pd.Index | None = None) -> pd.DataFrame:
         """A configuration's records, perhaps of some problems. ``base_seed`` is the run's seed."""
-        if config.stored_ids not in self._fits:
+        if config.key not in self._fits:
             rows = [self._rows[stored] for stored in config.stored_ids]
             seeds = [self.stored[stored].settings["seed"] for stored in config.stored_ids]
             taken = np.concatenate(rows)
             # Picking from a column of text costs as much as its length, so it is cut short first.
             fits = self.records.iloc[taken.min() : taken.max() + 1].iloc[taken - taken.min()]
             base_seeds = np.repeat(seeds, list(map(len, rows)))
-            self._fits[config.stored_ids] = fits.assign(base_seed=base_seeds)
-        fits = self._fits[config.stored_ids]
+            fits = fits.assign(base_seed=base_seeds)
+            if (own := config.problems) is not None:
+                pairs = zip(fits["config_id"], fits["problem"], strict=True)
+                fits = fits[[problem in own[stored] for stored, problem in pairs]]
+            self._fits[config.key] = fits
+        fits = self._fits[config.key]
         return fits if problems is None else fits[fits["problem"].isin(problems)]
 
     @cached_property
     def _rows(self) -> dict[str, np.ndarray]:
         return dict(self.records.groupby("config_id").indices)
 
-    def basis(
+    def provenance(
         self,
         configs: list[Configuration],
         fits: pd.DataFrame,
         label: str,
         data: str,
         groups: Collection[str] | None = None,
-    ) -> Basis:
+    ) -> Provenance:
         """What stands behind the figures of these fits. Failures count within ``groups``."""
         failed = self.failures
         if len(failed):
             failed = failed[failed["config_id"].isin([i for c in configs for i in c.stored_ids])]
             if groups is not None:
                 failed = failed[failed["group"].isin(groups) | failed["group"].isna()]
-        return Basis.of(configs, fits, len(failed), label, data)
+        # An outdated setting takes part in tuning even where it is not chosen.
+        is_outdated = len(configs) > 1 and any(self.fits(c)["outdated"].any() for c in configs)
+        return Provenance.of(configs, fits, len(failed), label, data, is_outdated)
 
     def shared_problems(self, configs: list[Configuration], group: str | None = None) -> pd.Index:
         """The problems that all of them ran. Under one condition, their data must be the same."""
@@ -198,7 +213,7 @@ class Runs:
             raise NothingSharedError(f"there are no shared problems on {where}: {_listed(counts)}")
         seen: dict[Condition, tuple[Configuration, pd.Series]] = {}
         for config, table in zip(configs, tables, strict=True):
-            if config.definition:  # its cell is marked, and its data may well be older
+            if self.fits(config)["outdated"].any():  # it is marked, and its data may be older
                 continue
             prints = table.loc[names, "fingerprint"]
             other, expected = seen.setdefault(condition_of(config), (config, prints))
@@ -222,10 +237,36 @@ def _for_any_seed(stored: Iterable[Configuration]) -> list[Configuration]:
         merged = config.for_any_seed()
         by_id.setdefault(merged.id, []).append(merged)
     found = []
-    for seeds in map(of_one_definition, by_id.values()):
+    for seeds in map(of_one_version, by_id.values()):
         seeds.sort(key=lambda config: config.settings["seed"])
         found.append(replace(seeds[0], stored_ids=tuple(c.stored_ids[0] for c in seeds)))
     return found
+
+
+def _with_defaults_by_set(configs: list[Configuration]) -> list[Configuration]:
+    """Add a configuration for each method that has another default on each of a user's sets."""
+    families: dict[tuple[str, Condition], list[Configuration]] = {}
+    for config in configs:
+        if config.about.get("default_on"):
+            families.setdefault((config.method, condition_of(config)), []).append(config)
+    for first, *others in families.values():
+        family = [first, *others]
+        problems = {i: config.about["default_on"] for config in family for i in config.stored_ids}
+        by_set = {name: c.settings for c in family for name in c.about["default_on"]}
+        by_set = dict(sorted(by_set.items()))
+        changed = {key: first.settings[key] for key in first.data_changes}
+        merged = replace(
+            first,
+            id=digest(list(problems)),
+            stored_ids=tuple(problems),
+            settings=first.settings | dict.fromkeys(first.method_changes, _BY_SET),
+            changed=tuple(changed),
+            about=first.about | {"by_set": by_set},
+            row=first.row | {"variant": variant_of(first.data_variant, changed, False)},
+            problems=problems,
+        )
+        configs = [*configs, merged]
+    return configs
 
 
 def scenes_of(problems: Iterable[str], subset_suffix: str | None) -> list[str]:

@@ -28,7 +28,7 @@ def method_names(runs: Runs, methods: str | list[str] | None, swept: bool = Fals
             names.append(config.name if config.method in usual else config.method)
         elif config.method in usual:
             names.append(config.method)
-        elif "earlier" not in config.changed:
+        else:
             names.append(config.name)
     return list(dict.fromkeys(names))
 

@@ -1,7 +1,4 @@
-"""One module for each subcommand, with a ``main(args)`` that returns the exit code.
-
-The sweep that several of them share, and ``run`` for programs, stand here too.
-"""
+"""One module for each subcommand, with a ``main(args)`` that returns the exit code."""
 
 from collections.abc import Sequence
 

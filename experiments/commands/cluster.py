@@ -26,13 +26,14 @@ from ...datasets.reading.formats.base import ReadOptions
 from ...datasets.reading.gaps import missing_error
 from ...datasets.reading.load import load_file
 from ...datasets.reading.points import Points
+from ..inputs.workspace import start_run
 from ..methods.failure import Failure
 from ..methods.method import Method, fit_model, has_gaps, is_ours
 from ..methods.seeds import seeded
 from ..output.escape import csv_text
 from ..planning.config import Composer, allow_imports_from, key_of, refuse_launcher
 from ..planning.identity import method_of
-from ..planning.ignored import check_effects
+from ..planning.unused_settings import check_effects
 from ..records.atomic import write_whole
 
 _PATIENCE = 3.0  # seconds before a fit shows its progress
@@ -43,6 +44,7 @@ _FOR_SWEEPS = (
     "limit",
     "grid",
     "graphs",
+    "history",
     "seed",
     "stale",
     "time_limit",
@@ -122,7 +124,12 @@ def _describe(name: str, points: Points) -> None:
 
 def _fit(model: Any, method: Method, points: Points, args: Namespace) -> np.ndarray:
     X = points.for_methods()
-    with shown(args.method, delay=_PATIENCE), warnings.catch_warnings(), seeded(args.seed):
+    with (
+        shown(args.method, delay=_PATIENCE),
+        warnings.catch_warnings(),
+        seeded(args.seed),
+        method.running(),
+    ):
         warnings.simplefilter("ignore", NearEmptyClusterWarning)  # it is said of any method
         if method.imputes:
             _log.info("Filling %d missing entries by low-rank completion.", np.isnan(X).sum())
@@ -164,6 +171,7 @@ def _check_outputs(args: Namespace) -> None:
 
 def _estimator(args: Namespace, points: Points) -> tuple[Any, Method]:
     allow_imports_from(args.config_dir)
+    start_run()
     composer = Composer(args.config_dir)
     facts = catalog("dataset")["file"] | composer.catalog("dataset")["file"]
     usual = facts["method_by_kind"].get(points.kind, facts["method_by_kind"]["other"])

@@ -8,8 +8,8 @@ from rcur.dimension import default_ranks
 from rcur.metrics import incoherence
 
 from ..planning.config import Composer, refuse_launcher
-from ..planning.ignored import check_effects
 from ..planning.planner import Planner
+from ..planning.unused_settings import check_effects
 
 
 def main(args: Namespace) -> int:

@@ -1,4 +1,4 @@
-"""rcur export"""
+"""rcur export, and the problems that its settings mean, which `rcur import` shares."""
 
 import io
 import shutil
@@ -11,12 +11,22 @@ from rcur.options import check_choice
 
 from ...datasets.features import FEATURES
 from ...datasets.problem import Problem
-from ..methods.imported import Imported, count_to_tell, file_stem
+from ..inputs.workspace import start_run
+from ..methods.imported import count_to_tell, file_stem
+from ..methods.method import Method
+from ..output.escape import plain_name
+from ..planning.config import Composer, Config, allow_imports_from, key_of, refuse_launcher
 from ..planning.data import Loader, sample
 from ..planning.planner import check_settings
+from ..planning.unused_settings import check_effects
 from ..records.atomic import write_whole
 from ..records.configuration import IMPORTED
-from .exchange import data_configs
+from . import parse_settings
+
+_FOR_FITS = (
+    *("method", "experiment", "engine", "n_jobs", "trials", "grid", "graphs", "stale"),
+    *("history", "time_limit"),
+)
 
 
 def main(args: Namespace) -> int:
@@ -32,7 +42,7 @@ def main(args: Namespace) -> int:
         if features == "raw":
             _check_room(folder, problems)
         for problem in problems:
-            X = Imported(IMPORTED, {}, features).prepared(problem.X, problem.image_shape, 0)
+            X = Method(IMPORTED, {}, features).prepared(problem.X, problem.image_shape, 0)
             content = io.BytesIO()
             scipy.io.savemat(content, {"X": X, "n_clusters": count_to_tell(problem)})
             write_whole(folder / f"{file_stem(problem.name)}.mat", content.getvalue())
@@ -40,6 +50,34 @@ def main(args: Namespace) -> int:
             f"Wrote {len(problems):,} problems to {folder}. Each has X, with a point in each row."
         )
     return 0
+
+
+def data_configs(
+    args: Namespace, *own_keys: str
+) -> tuple[Composer, dict[str, str], dict[Path, Config]]:
+    """The command's own settings, and a config without a method for each form of the data.
+
+    Each stands under its subfolder, which is the folder itself unless a setting is swept.
+    """
+    own = parse_settings([word for word in args.settings if key_of(word) in own_keys], *own_keys)
+    words = [word for word in args.settings if key_of(word) not in own_keys]
+    for word in words:
+        if key_of(word).partition(".")[0] in _FOR_FITS:
+            raise ValueError(f"{word} is for `rcur run`; here no method runs")
+    if "dataset" not in map(key_of, words):
+        raise ValueError("name the data, as in dataset=hopkins")
+    allow_imports_from(args.config_dir)
+    start_run()
+    composer = Composer(args.config_dir)
+    configs = composer.sweep(["~method", *words], multirun=args.multirun)
+    refuse_launcher(configs)
+    check_effects(words, configs)
+    shared = set.intersection(*(set(cfg["overrides"]) for cfg in configs))
+    folders = (plain_name(" ".join(w for w in c["overrides"] if w not in shared)) for c in configs)
+    by_folder = dict(zip(map(Path, folders), configs, strict=True))
+    if len(by_folder) < len(configs):
+        raise ValueError("two of the swept values would share a folder; give them one by one")
+    return composer, own, by_folder
 
 
 def _check_room(folder: Path, problems: list[Problem]) -> None:

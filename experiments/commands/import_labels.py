@@ -1,6 +1,5 @@
 """rcur import"""
 
-import json
 import math
 from argparse import Namespace
 from collections.abc import Sequence
@@ -8,21 +7,22 @@ from pathlib import Path
 
 import numpy as np
 
+from ..folder_tables import write_tables
+from ..inputs.versions import GIVEN, parsed
 from ..methods.answer import Answer
 from ..methods.imported import file_stem, read_answers
 from ..planning.jobs import Job, Task
 from ..planning.planner import Planner
-from ..records.code.versions import parsed
 from ..records.configuration import IMPORTED
-from ..records.current import counting_records
 from ..records.names import digest
+from ..records.selection import shown_records
 from ..records.store import Store
 from ..running.engines import Outcomes
 from ..running.environment import environment
 from ..running.fit import Fit
 from ..running.sweep import run_jobs
-from .exchange import data_configs
-from .sweep import finish
+from ..sweep import print_summary
+from .export import data_configs
 
 Answers = dict[str, list[np.ndarray]]  # each problem's labels in each trial
 
@@ -44,25 +44,26 @@ def main(args: Namespace) -> int:
         names = set(map(file_stem, job.fingerprints))
         found = read_answers(Path(own["labels"]).expanduser() / subfolder, job.problems, names)
         job.trials = len(found[job.problems[0].name])
-        job.code[f"the labels of {job.id}"] = _version(job, found, store)
+        job.code[f"{GIVEN}labels of {job.id}"] = _version(job, found, store)
         answers[job.id] = found
     run_jobs(jobs, store, _StoredLabels(answers))
-    finish(store, jobs, summaries=True)
+    print_summary(write_tables(store), jobs, store, True, None)
     return 0
 
 
 def _version(job: Job, answers: Answers, store: Store) -> str:
     """More labels join those that count. If any label differs, all of them are a new version."""
-    records = counting_records(store.read(), store.plans())
-    records = records[records["config_id"] == job.id]
+    records = shown_records(store)[0]
+    records = records[(records["config_id"] == job.id) & ~records["outdated"]]
     stored = records[["problem", "fingerprint", "trial", "labels"]].itertuples(index=False)
     is_same = all(
         np.array_equal(labels, answers[problem][trial])
         for problem, fingerprint, trial, labels in stored
         if problem in answers and fingerprint == job.fingerprints[problem] and trial < job.trials
     )
-    if len(records) and is_same:
-        return parsed(records["code"].iloc[0])[f"the labels of {job.id}"]
+    earlier = [parsed(code).get(f"{GIVEN}labels of {job.id}") for code in records["code"][:1]]
+    if is_same and any(earlier):
+        return str(earlier[0])
     return digest({name: np.array(trials).tolist() for name, trials in answers.items()})
 
 
@@ -82,6 +83,6 @@ class _StoredLabels:
                 n_iter=-1,
                 converged=-1,
                 environment=environment(),
-                code=json.dumps(task.job.code, sort_keys=True),
+                inputs={},
             )
             yield task, fit

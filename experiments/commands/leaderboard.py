@@ -8,13 +8,13 @@ from ...conf.catalog import catalog
 from ...datasets.download.locate import data_roots
 from ..analysis.runs import NothingSharedError
 from ..analysis.selection import GRID
+from ..folder_tables import folder_runs
 from ..output.plotting import save
 from ..output.result_figures import result_figures
 from ..planning.config import Composer, key_of
 from ..records.store import Store
 from ..results import Results
 from .run import main as run
-from .tables import folder_runs
 
 _log = logging.getLogger("rcur")
 

@@ -7,11 +7,12 @@ from ...conf.catalog import catalog
 from ...datasets.download.locate import Location
 from ..analysis.aggregate import summarise
 from ..analysis.runs import Runs
+from ..folder_tables import all_tables, folder_runs
 from ..output.mistakes_figure import mistakes_plot
 from ..output.plotting import Plot
 from ..output.report import Verdict, prominence, write_page
 from ..output.result_figures import result_figures
-from ..paper.findings import SOURCE, Findings
+from ..paper.findings import SOURCE, findings_of
 from ..paper.illustrations import face_figures, simulated_figures
 from ..paper.sampler_figures import sampler_figures
 from ..paper.verdict_figure import paper_figure
@@ -22,7 +23,7 @@ from ..records.configuration import Configuration
 from ..records.names import method_facts
 from ..records.store import Store
 from . import parse_settings
-from .tables import all_tables, folder_runs, source_and_target
+from .tables import source_and_target
 
 
 def main(args: Namespace) -> int:
@@ -39,12 +40,12 @@ def write_report(store: Store, folder: Path, data_dir: Location = None) -> Path:
     if runs is None:
         raise ValueError(f"{store.folder} holds no usable records; start a run with `rcur run`")
     cells = summarise(runs)
-    findings = Findings(runs, cells)
+    findings = findings_of(runs, cells)
     plots, tables, verdict = list(result_figures(runs)), all_tables(runs, cells, findings), None
     is_users = any(map(_is_users, runs.configs))
     if is_users:  # their own tables come before the paper's
         tables.sort(key=lambda table: not table.name.endswith(("_all_methods", "_shared")))
-    if findings.has_comparison:
+    if findings and findings.has_comparison:
         [plot] = paper_figure(findings.comparison)
         sentence, claims = verdict_counts(findings.comparison), list(findings.claim_lines())
         verdict = Verdict(SOURCE, sentence, claims, plot, leads=not is_users)
@@ -68,14 +69,14 @@ def _worst_fit(runs: Runs, data_dir: Location) -> list[Plot]:
     for config in sorted(runs.configs, key=prominence):
         fits = runs.fits(config)
         worst = fits.iloc[fits["error_pct"].argmax()]
-        if config.definition or config.fact("kind") != "motion" or not len(worst["labels"]):
+        if config.old_version or config.fact("kind") != "motion" or not len(worst["labels"]):
             continue
         words = [f"dataset={config.dataset}"]
         words += [f"++dataset.{pair}" for pair in config.pairs(config.data_changes)]
         if data_dir is not None:
             words.append(f"data_dir={quoted(data_dir)}")
         try:
-            problems, prints, _ = Loader().load(composer.one(words))
+            problems, prints, *_ = Loader().load(composer.one(words))
         except ValueError:  # the data is absent, or is a user's own, whose path is not kept
             continue
         for problem in problems:

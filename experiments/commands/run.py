@@ -8,8 +8,8 @@ import yaml
 from ...datasets.benchmarks.hopkins import hopkins_files
 from ...datasets.download.locate import describe_roots
 from ..planning.config import Composer, allow_imports_from, key_of
-from ..planning.ignored import check_effects
-from .sweep import run_configs
+from ..planning.unused_settings import check_effects
+from ..sweep import run_configs
 
 
 def main(args: Namespace) -> int:
@@ -43,7 +43,7 @@ def main(args: Namespace) -> int:
         settings.append("dataset=simulated")
         configs = composer.sweep(settings, args.multirun)
     check_effects(args.settings, configs)
-    failures = run_configs(composer, configs)
+    _, failures = run_configs(composer, configs)
     if failures:
         print(f"{len(failures)} fits failed. The same command tries them again.", file=sys.stderr)
     return int(bool(failures))

@@ -7,10 +7,10 @@ from typing import Any
 
 import pandas as pd
 
-from ..records.code.versions import differences, named, parsed, version_labels
-from ..records.current import counting_records, current_failures
+from ..inputs.versions import differences, named, parsed, version_labels
 from ..records.earlier_formats import with_aliases
 from ..records.names import config_label
+from ..records.selection import shown_records
 from ..records.store import Store
 from . import parse_settings
 
@@ -21,9 +21,8 @@ def main(args: Namespace) -> int:
     records, plans = store.read(), store.plans()
     if not len(records) and not plans:
         raise ValueError(f"{store.folder} holds no run; start one with `rcur run`")
-    records = with_aliases(records, plans)
-    used = counting_records(records, plans)
-    failures = current_failures(store, used.assign(definition=""))
+    shown, failures = shown_records(store, records)
+    records, used = with_aliases(records, plans), shown[~shown["outdated"]]
     configs: dict[str, Any] = {
         row["config_id"]: row
         for row in [*records.drop_duplicates("config_id").to_dict("records"), *plans]

@@ -7,8 +7,9 @@ import pandas as pd
 
 from ...datasets.problem import DataNotFoundError
 from ..analysis.aggregate import summarise
-from ..analysis.reference import allowed_difference
+from ..analysis.bundled import allowed_difference
 from ..analysis.runs import Runs
+from ..folder_tables import folder_runs
 from ..paper.verdicts import compare_with_paper, verdict_counts
 from ..planning.config import Composer
 from ..planning.planner import Planner
@@ -16,7 +17,6 @@ from ..records.store import Store, reference_store
 from ..running.engines.local import LocalEngine
 from ..running.sweep import run_jobs
 from . import parse_settings
-from .tables import folder_runs
 
 
 def main(args: Namespace) -> int:
@@ -59,11 +59,11 @@ def _fresh_run(store: Store, data_dir: str) -> int:
 
 def departures(fresh: Runs, reference: Runs) -> pd.DataFrame:
     """For each setting, both mean errors on the shared problems, and the allowed difference."""
-    ours = {(config.name, config.dataset, config.condition): config for config in reference.configs}
+    ours = {config.description: config for config in reference.configs}
     rows = []
     for config in sorted(fresh.configs, key=lambda config: config.dataset):
-        other = ours.get((config.name, config.dataset, config.condition))
-        if other is None or config.definition:
+        other = ours.get(config.description)
+        if other is None or config.old_version:
             continue
         new, old = fresh.scores(config)["error_pct"].align(
             reference.scores(other)["error_pct"], "inner"

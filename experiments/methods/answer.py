@@ -16,6 +16,7 @@ class Answer(NamedTuple):
     labels: np.ndarray
     coefficients: Matrix | None = None
     affinity: Matrix | None = None
+    history: dict[str, np.ndarray] | None = None
 
 
 def answer_of(returned: Any, n_points: int, n_clusters: Any, seed: int) -> Answer:

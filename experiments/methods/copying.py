@@ -12,9 +12,9 @@ from contextlib import suppress
 from types import FunctionType, MethodType, ModuleType
 from typing import Any
 
-import joblib
 import numpy as np
 
+from ..inputs.objects import Reached
 from .seeds import seeded
 from .signatures import clusters_parameter, defaults, name_of, other_keywords, parameters
 
@@ -60,6 +60,8 @@ def kept_arguments(estimator: Any) -> dict[str, Any]:
 
 def can_be_constructed(estimator: Any) -> bool:
     """Return whether calling its class with its kept arguments loses none of its settings."""
+    if is_from_library(estimator):
+        return True
     kind, kept = type(estimator), kept_arguments(estimator)
     needed = {*parameters(kind), *held_arguments(estimator)}
     if needed - kept.keys() - {clusters_parameter(kind), "random_state"}:
@@ -203,22 +205,8 @@ def _differences(first: Any, second: Any, seen: frozenset[int] = frozenset()) ->
         for key in parts | others:
             pair = parts.get(key, _ABSENT), others.get(key, _ABSENT)
             yield from ((key, *rest) for rest in _differences(*pair, seen))
-    elif isinstance(first, tuple | FunctionType | MethodType):
-        if next(_differences(_contents(first), _contents(second), seen), None) is not None:
-            yield ()
-    else:
-        with suppress(Exception):  # what cannot be pickled, such as a lock, holds no setting
-            if joblib.hash(first) != joblib.hash(second):
-                yield ()
-
-
-def _contents(value: Any) -> list[Any]:
-    if isinstance(value, MethodType):
-        return [value.__func__, value.__self__]
-    if isinstance(value, FunctionType):
-        cells = [cell.cell_contents for cell in value.__closure__ or ()]
-        return [id(value.__code__), value.__defaults__, *cells]
-    return list(value)
+    elif Reached(first).digest != Reached(second).digest:
+        yield ()
 
 
 def _at(value: Any, place: Place) -> Any:

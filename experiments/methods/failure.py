@@ -1,19 +1,9 @@
 """Why a fit failed, and where in the user's own code."""
 
-import sysconfig
 import traceback
 from dataclasses import dataclass
-from pathlib import Path
 
-import rcur
-
-from ..records.code.scan import is_installed
-
-_OURS = (
-    rcur.__path__[0],
-    *(str(Path(__file__).parents[2] / name) for name in ("experiments", "baselines", "datasets")),
-)
-_PYTHONS = sysconfig.get_path("stdlib")
+from ..inputs.modules import Owner, owner_of
 
 
 @dataclass(frozen=True)
@@ -45,10 +35,5 @@ def last_place(error: BaseException) -> str:
 def _users_frames(error: BaseException) -> list[traceback.FrameSummary]:
     """With none of the user's own, as in an installed method, the last that is not ours."""
     frames = traceback.extract_tb(error.__traceback__)
-    foreign = [frame for frame in frames if not frame.filename.startswith((*_OURS, "<frozen"))]
-    own = [
-        frame
-        for frame in foreign
-        if not is_installed(Path(frame.filename)) and not frame.filename.startswith(_PYTHONS)
-    ]
-    return own or foreign[-1:]
+    foreign = [f for f in frames if owner_of(f.filename) not in (Owner.RCUR, Owner.PYTHON)]
+    return [frame for frame in foreign if owner_of(frame.filename) is Owner.USER] or foreign[-1:]

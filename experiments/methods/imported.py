@@ -1,7 +1,6 @@
 """Labels that were made elsewhere, such as by a network on another machine."""
 
 import re
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -10,29 +9,10 @@ import numpy as np
 from ...datasets.problem import DataError, Problem
 from ...datasets.reading.files import in_folder, on_disk
 from ...datasets.reading.label_files import read_label_columns
-from ..records.code.versions import Code
 from .answer import answer_of
-from .method import Method
 
 _SUFFIXES = (".npy", ".npz", ".mat", ".txt", ".csv", ".tsv")
 _TRIAL = re.compile(r"(.*?)[._-](?:trial|seed|run)?[_-]?(\d+)")
-
-
-@dataclass(frozen=True)
-class Imported(Method):
-    """A method that is never built. Its labels stand in for its code."""
-
-    def own_code(self) -> Code:
-        return {}
-
-    def checked(self) -> Method:
-        return self
-
-    def for_gaps(self) -> Method:
-        return self
-
-    def example(self) -> Any:
-        return None
 
 
 def file_stem(name: str) -> str:

@@ -3,14 +3,14 @@
 import logging
 import warnings
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import AbstractContextManager, nullcontext, suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 from hydra.errors import InstantiationException
-from hydra.utils import instantiate
+from hydra.utils import get_object, instantiate
 from threadpoolctl import threadpool_limits
 
 import rcur
@@ -18,8 +18,8 @@ from rcur.validation import dense
 
 from ... import datasets
 from ...datasets.features import FEATURES
-from ..records.code.loading import code_of, factory_of
-from ..records.code.versions import Code
+from ..inputs.workspace import Workspace, workspace
+from ..records.configuration import IMPORTED
 from .answer import Answer, answer_of
 from .building import build
 from .copying import held_arguments, is_from_library
@@ -32,7 +32,6 @@ from .seeds import seeded
 from .signatures import name_of
 
 _HYDRAS_KEYS = ("_args_", "_convert_", "_partial_", "_recursive_")
-_SPECTRAL_STEP = "rcur.spectral.step.spectral_clustering"
 _PROBE_COUNT = 3  # of a trial fit; 2 and 8 are too often a default
 _log = logging.getLogger(__name__)
 
@@ -40,6 +39,14 @@ _log = logging.getLogger(__name__)
 def is_ours(target: str) -> bool:
     """Whether a dotted name is that of one of the project's own estimators or loaders."""
     return target.startswith("rcur.") and not target.startswith("rcur.experiments.")
+
+
+def object_named(target: str, owner: str) -> Any:
+    """Return what a ``_target_`` names. A user's module is imported in its owner's workspace."""
+    if is_ours(target):
+        with suppress(ImportError):
+            return get_object(target)
+    return workspace(owner, True).imported(target)
 
 
 @dataclass(frozen=True)
@@ -53,7 +60,8 @@ class Method:
     target: str
     params: dict[str, Any]
     features: str = "raw"
-    depends_on: dict[str, str] = field(default_factory=dict)  # patterns of files, by name
+    name: str = ""
+    depends_on: tuple[str, ...] = ()  # files, folders or patterns
     takes_missing: bool = False
     given: PythonObject | None = None
     changes: dict[str, Any] = field(default_factory=dict)
@@ -62,66 +70,60 @@ class Method:
     call: str = ""  # how a user's method is called, as the harness has understood it
     is_told: bool = True  # whether the number of clusters reaches it
     may_use_keywords: bool = True  # whether its ** keywords bear the number of clusters
-    also_runs: tuple[str, ...] = ()  # dotted names of the project's code that its form needs
-    parts: Code = field(default_factory=dict)  # whatever else decides its results
 
     @property
     def is_built_in(self) -> bool:
         """Whether it is one of the project's estimators, configured by a YAML file."""
         return is_ours(self.target) and not self.given
 
-    def own_code(self) -> Code:
-        """The version of the method itself, as this process has it."""
-        if self.given:
-            digest, imported = self.given.version
-            targets, own = [self.target, *imported], {self.target: digest}
-        else:
-            targets, own = [self.target, *(node["_target_"] for node in _nodes(self.params))], {}
-        return code_of([*targets, *self.also_runs], self.depends_on) | own | self.parts
+    @property
+    def workspace(self) -> Workspace:
+        """Where it runs. A program's own object uses the modules that the program has."""
+        return workspace(self.name, not self.given or self.given.definition is None)
 
-    def code(self) -> Code:
-        """That, with the version of whatever prepares its data and scores its labels."""
-        shared = ["rcur.metrics.clustering_error"]
-        if self.features != "raw":
-            shared.append("rcur.datasets.features.FEATURES")
-        if self.features == "scattering":
-            shared.append("kymatio.Scattering2D")
-        if self.imputes:
-            shared.append("rcur.LowRankImputer")
-        return code_of(shared) | self.own_code()
+    def running(self) -> AbstractContextManager[None]:
+        """Return the context in which it is built and fitted."""
+        return nullcontext() if self.is_built_in else self.workspace.entered()
+
+    def targets(self) -> list[str]:
+        """Return the dotted names of the method and of the objects in its YAML file."""
+        return [self.target, *(node["_target_"] for node in _nodes(self.params))]
 
     def build(self, n_clusters: int | str, seed: int) -> Any:
         """The model of one fit."""
         return self._built(n_clusters, seed).model
 
     def example(self) -> Any:
-        """A model that is only to be looked at."""
+        """Return a model that is only to be looked at, or None for imported labels."""
         with seeded(0):
-            return self.build(_PROBE_COUNT, 0)
+            return None if self.target == IMPORTED else self.build(_PROBE_COUNT, 0)
 
     def _built(self, n_clusters: int | str, seed: int) -> Built:
-        if self.given:
-            source, arguments = self.given.unpacked()
-            fit = ForFit(n_clusters, seed, may_use_keywords=self.may_use_keywords)
-            return build(source, arguments | self.changes, fit)
-        written = tuple(
-            (node["_target_"].rpartition(".")[2], key, value)
-            for node in _nodes(self.params)
-            for key, value in node.items()
-            if isinstance(value, int)
-        )
-        source, arguments = _instantiated(factory_of(self.target)[0], self.params)
-        return build(source, arguments, ForFit(n_clusters, seed, written, self.may_use_keywords))
+        fit = ForFit(n_clusters, seed, may_use_keywords=self.may_use_keywords)
+        with self.running():
+            if self.given:
+                source, arguments = self.given.unpacked()
+                return build(source, arguments | self.changes, fit)
+            written = tuple(
+                (node["_target_"].rpartition(".")[2], key, value)
+                for node in _nodes(self.params)
+                for key, value in node.items()
+                if isinstance(value, int)
+            )
+            source, arguments = _instantiated(object_named(self.target, self.name), self.params)
+            return build(source, arguments, replace(fit, written=written))
 
     def checked(self) -> "Method":
         """The method, with all that a look at its model shows. Raises if it cannot be built."""
-        if self.is_built_in:  # all is known, and the import is slow
+        if self.is_built_in or self.target == IMPORTED:  # all is known, and the import is slow
             return replace(self, is_told=not isinstance(self.params.get("n_clusters"), int))
         try:
-            with seeded(0):
+            with seeded(0), self.running():
                 model, route = self._built(_Named(_PROBE_COUNT, "n_clusters"), _Named(0, "seed"))
-            call = _call_of(model)
-            is_told = route is Route.PARAMETER or (route is Route.KEYWORDS and _heeds_count(model))
+                call = _call_of(model)
+                is_told = route is Route.PARAMETER or (
+                    route is Route.KEYWORDS and _heeds_count(model)
+                )
         except (TypeError, ValueError) as error:
             if self.may_use_keywords and "n_clusters" in str(error):
                 with suppress(TypeError, ValueError):
@@ -135,19 +137,11 @@ class Method:
             is_told = is_told and bool(step.line.clusters)
             if step.line.warning:
                 _log.warning("%s", step.line.warning)
-        method = replace(self, is_told=is_told, call=call)
-        if isinstance(step, Function | Octave):
-            method = replace(method, also_runs=(_SPECTRAL_STEP,))
-        if isinstance(step, Octave):
-            files = {"*.m": str(step.source.parent / "**" / "*.m")}
-            method = replace(
-                method, depends_on=self.depends_on | files, parts={"call": step.line.expression}
-            )
-        return method
+        return replace(self, is_told=is_told, call=call)
 
     def for_gaps(self) -> "Method":
         """The method as it runs on data with missing entries: after the imputer, if need be."""
-        takes = self.takes_missing
+        takes = self.takes_missing or self.target == IMPORTED
         with suppress(AttributeError):  # it has no scikit-learn tags
             takes = takes or self.example().__sklearn_tags__().input_tags.allow_nan
         return replace(self, imputes=not takes)
@@ -175,7 +169,7 @@ class Method:
 
     def try_out(self) -> None:
         """Raise if a setting of one of our methods is not valid. They check those in their fit."""
-        if is_ours(self.target):
+        if self.is_built_in:
             try:
                 with threadpool_limits(1):
                     self.warm_up()

@@ -140,6 +140,7 @@ class Octave:
         start = time.process_time(), time.perf_counter()
         answer = answer_of(reply["answer"], columns.shape[1], self.n_clusters, self.random_state)
         self.labels_, self.coef_, self.affinity_matrix_ = answer[:3]
+        self.is_cut_ = answer.affinity is not None
         self.history_ = _series(reply["history"])
         processor, wall = reply["seconds"].ravel().tolist()
         self.seconds_ = processor + time.process_time() - start[0]

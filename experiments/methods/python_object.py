@@ -5,16 +5,21 @@ import inspect
 import math
 import os
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import cloudpickle
 import numpy as np
 
-from ..records.code.in_memory import version_in_memory
-from ..records.code.live import checked_files
+from ..inputs.objects import Reached
 from .building import build, clusters_key
-from .copying import can_be_constructed, fresh_copy, has_default, is_from_library, kept_arguments
+from .copying import (
+    can_be_constructed,
+    fresh_copy,
+    has_default,
+    is_from_library,
+    kept_arguments,
+    learned,
+)
 from .estimator import ForFit, finds_its_own, inner_estimators, inner_settings, is_estimator
 from .function import takes_points
 from .seeds import seeded
@@ -25,9 +30,9 @@ _PROBES = ForFit(2, 0, may_use_keywords=False), ForFit(3, 1, may_use_keywords=Fa
 
 
 class PythonObject:
-    """An estimator, a class, a factory or a function, with the version of its code.
+    """An estimator, a class, a factory or a function, with the arguments that came with it.
 
-    It travels to a worker as bytes, and is unpacked only once the worker has looked for edits.
+    It travels to a worker as bytes, which are unpacked in the method's workspace.
     """
 
     def __init__(self, name: str, source: Any) -> None:
@@ -35,15 +40,12 @@ class PythonObject:
             raise ValueError(
                 f"{name} is a {type(source).__name__}; give an estimator, a class or a function"
             )
-        self.files: list[Path] = checked_files(source)
         self.target = f"{getattr(unwrapped(source), '__module__', None)}.{name_of(source)}"
         self._packed: bytes | None = None
         self._unpacked: tuple[Any, dict[str, Any]] | None = _with_arguments(source)
-        source, arguments = self._unpacked
-        # The count and the seed that an estimator happens to hold are no part of its version.
-        self.version = version_in_memory(
-            self._probe({}, _PROBES[0]) if is_estimator(source) else (source, arguments)
-        )
+        source = self._unpacked[0]
+        #: What it is, apart from its settings. The harness's own values are no part of that.
+        self.definition = Reached(_without_settings(self._probe({}, _PROBES[0]), source))
 
     def __getstate__(self) -> dict[str, Any]:
         if self._packed is None:
@@ -53,7 +55,7 @@ class PythonObject:
                 raise ValueError(
                     f"{self.target} cannot be sent to a worker ({error}); give n_jobs=1"
                 ) from error
-        return vars(self) | {"_unpacked": None}
+        return vars(self) | {"_unpacked": None, "definition": None}
 
     def unpacked(self) -> tuple[Any, dict[str, Any]]:
         """The object, and the arguments that came with it."""
@@ -90,6 +92,7 @@ class PythonObject:
             key: _described(value, in_full=key in changes)
             for key, value in found.items()
             if key != "n_clusters" or key in arguments or not isinstance(value, int | np.integer)
+            if key != "keep_history"  # it changes no result
         }
 
     def _probe(self, changes: dict[str, Any], fit: ForFit) -> Any:
@@ -133,6 +136,15 @@ def _as_it_starts(estimator: Any) -> Any:
     return partial(type(estimator), **arguments)
 
 
+def _without_settings(model: Any, source: Any) -> list[Any]:
+    """Return a method's function or classes, and each estimator that no settings describe."""
+    is_described = not is_estimator(source) or can_be_constructed(source)
+    found = [(type(source) if is_estimator(source) else source) if is_described else model]
+    for inner in inner_estimators(model).values():
+        found += _without_settings(inner, inner)
+    return found
+
+
 def _described(value: Any, in_full: bool) -> Any:
     """A JSON value that differs for different values."""
     if isinstance(value, np.generic):
@@ -145,7 +157,7 @@ def _described(value: Any, in_full: bool) -> Any:
         return os.fspath(value)
     if isinstance(value, list | tuple):
         return [_described(item, in_full) for item in value]
-    if is_estimator(value) and not in_full:
+    if is_estimator(value) and not in_full and not learned(value):
         return name_of(value)
     name = value.__name__ if inspect.isclass(value) else name_of(value)
-    return f"{name} {version_in_memory(value)[0][:8]}"
+    return f"{name} {Reached(value).digest[:8]}"

@@ -99,7 +99,7 @@ function files = loaded_files(home)
     end
     for one = loaded'
       if isfield(one{1}, "user_code")
-        files{end + 1} = one{1}.user_code.m_file_name;
+        files{end + 1} = make_absolute_filename(one{1}.user_code.m_file_name);
       elseif ~isfield(one{1}, "type")  % a class, or compiled code
         files{end + 1} = file_in_loadpath(strcat(entry{1}.name, {".m", ".mex", ".oct"}));
       end

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from ..analysis.caveats import caveats
-from ..analysis.comparison import Contest
+from ..analysis.comparison import Comparison
 from ..records.side_files import read_picture
 from .escape import plain_name
 from .plotting import COLUMN, Plot, for_print, literal, panels
@@ -17,15 +17,15 @@ _IN_A_ROW = 3
 
 @for_print
 def affinity_plot(
-    found: list[Contest], problem: str, folder: Path | None, in_pyplot: bool = False
+    found: list[Comparison], problem: str, folder: Path | None, in_pyplot: bool = False
 ) -> Plot:
     """From the pictures that a run with ``graphs=true`` kept of each first trial."""
-    having = [contest for contest in found if problem in contest.problems]
+    having = [comparison for comparison in found if problem in comparison.problems]
     if not having:
         some = ", ".join(found[0].problems[:5])
         raise ValueError(f"these methods share no problem {problem!r}; they have, for one, {some}")
-    contest = having[0]
-    fits = {method: _first_fit(contest, method, problem) for method in contest.methods}
+    comparison = having[0]
+    fits = {method: _first_fit(comparison, method, problem) for method in comparison.methods}
     pictures = {
         method: read_picture(folder, fit["config_id"], fit["fingerprint"], fit["code"])
         for method, fit in fits.items()
@@ -45,21 +45,23 @@ def affinity_plot(
         # A few strong links would leave the rest white.
         top = np.percentile(W[W > 0], 95) if W.any() else 1
         panel.imshow(W, vmin=0, vmax=top, cmap="Greys")
-        name = textwrap.fill(contest.label(method) + contest.basis(method).marks, 50 // columns)
+        name = textwrap.fill(
+            comparison.label(method) + comparison.provenance(method).marks, 50 // columns
+        )
         panel.set(title=literal(name), xlabel=f"{fits[method]['error_pct']:.1f}% error")
         panel.set(xticks=[], yticks=[])
     for panel in axes[len(fits) :]:
         panel.set_visible(False)
-    notes = caveats(map(contest.basis, contest.methods), ["trials"])
+    notes = caveats(map(comparison.provenance, comparison.methods), ["trials"])
     caption = (
-        f"Affinities on {problem} of {contest.title} in the first trial, with the points sorted "
+        f"Affinities on {problem} of {comparison.title} in the first trial, with the points sorted "
         "by their true class. Darker is stronger, on a scale of each method's own."
     )
     return Plot(f"{plain_name(problem)}_affinities", " ".join([caption, *notes]), figure)
 
 
-def _first_fit(contest: Contest, method: str, problem: str) -> dict:
-    fits = contest.fits(method)
+def _first_fit(comparison: Comparison, method: str, problem: str) -> dict:
+    fits = comparison.fits(method)
     fits = fits[fits["problem"] == problem].sort_values(
         ["graphs", "trial"], ascending=[False, True]
     )

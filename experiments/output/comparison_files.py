@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ..analysis.comparison import Contest
+from ..analysis.comparison import Comparison
 from ..analysis.curves import Curves
 from ..analysis.significance import Ranking
 from .files import latex_document, replace_files
@@ -15,11 +15,11 @@ _LINES_AT_THE_TOP = 50  # of the tables' LaTeX, which then fill about half a pag
 
 
 @dataclass
-class Comparison:
+class ComparisonFiles:
     """The tables, and what the figures are drawn from. ``affinities`` names a problem."""
 
     tables: list[ResultTable]
-    contests: list[Contest]
+    comparisons: list[Comparison]
     ranking: Ranking | None
     curves: list[Curves]
     with_time: bool
@@ -27,20 +27,20 @@ class Comparison:
     results_folder: Path | None
 
 
-def write_comparison(folder: Path, comparison: Comparison) -> None:
+def write_comparison(folder: Path, parts: ComparisonFiles) -> None:
     """Each table and figure, and tables.tex: a two-column document with all, and their captions."""
     files: dict[str, str | bytes] = {}
     floats = []
-    for result in comparison.tables:
+    for result in parts.tables:
         name = result.table.name
         files |= {f"{name}.csv": result.csv(), f"{name}.md": result.markdown()}
         files[f"{name}.tex"] = result.latex()
         if len(result.frame):
             floats.append(rf"\input{{{name}.tex}}")
-    texts = "".join(str(files[f"{result.table.name}.tex"]) for result in comparison.tables)
+    texts = "".join(str(files[f"{result.table.name}.tex"]) for result in parts.tables)
     if "table*" in texts and texts.count("\n") <= _LINES_AT_THE_TOP:
         floats = [_at_the_top(floats)]
-    for plot in _plots(comparison):
+    for plot in _plots(parts):
         files |= {f"{plot.name}.{kind}": plot.rendered(kind) for kind in ("png", "pdf")}
         floats.append(_figure_float(plot))
     replace_files(folder, files | {"tables.tex": latex_document(floats, two_columns=True)})
@@ -60,11 +60,9 @@ def _at_the_top(tables: list[str]) -> str:
     )
 
 
-def _plots(comparison: Comparison) -> list[Any]:
-    found = comparison.contests
-    if not (
-        comparison.ranking or comparison.curves or comparison.with_time or comparison.affinities
-    ):
+def _plots(parts: ComparisonFiles) -> list[Any]:
+    found = parts.comparisons
+    if not (parts.ranking or parts.curves or parts.with_time or parts.affinities):
         return []
     # matplotlib is slow to import, and most comparisons draw nothing.
     from .affinity_figure import affinity_plot
@@ -73,13 +71,13 @@ def _plots(comparison: Comparison) -> list[Any]:
     from .rank_figure import rank_plot
     from .time_figure import time_plots
 
-    plots = [plot for curves in comparison.curves for plot in curve_plots(curves)]
-    if comparison.ranking:
-        plots.append(rank_plot(comparison.ranking, found))
-    if comparison.with_time:
-        plots += [plot for contest in found for plot in time_plots(contest)]
-    if comparison.affinities:
-        plots.append(affinity_plot(found, comparison.affinities, comparison.results_folder))
+    plots = [plot for curves in parts.curves for plot in curve_plots(curves)]
+    if parts.ranking:
+        plots.append(rank_plot(parts.ranking, found))
+    if parts.with_time:
+        plots += [plot for comparison in found for plot in time_plots(comparison)]
+    if parts.affinities:
+        plots.append(affinity_plot(found, parts.affinities, parts.results_folder))
     return with_distinct_names(plots)
 
 

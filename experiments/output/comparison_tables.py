@@ -5,34 +5,36 @@ import math
 import pandas as pd
 
 from ..analysis.caveats import caveats
-from ..analysis.comparison import Contest
-from ..analysis.frames import is_over_trials, pair_tests, ranked_contests, tuning_table
+from ..analysis.comparison import Comparison
 from ..analysis.measures import TIME, Measure
 from ..analysis.significance import LEVEL, Ranking
+from ..analysis.summaries import is_over_trials, pair_tests, ranked_comparisons, tuning_table
 from ..records.names import counted
 from .result_table import ResultTable, label_for
 from .table import Cell, Panel, Table, best_in_bold, number
 
 
-def contest_notes(found: list[Contest], measure: Measure | None = None) -> list[str]:
-    """What differs between the cells of these contests."""
-    bases = [contest.basis(method) for contest in found for method in contest.methods]
-    return caveats(bases, ["time"] if measure == TIME else [])
+def comparison_notes(found: list[Comparison], measure: Measure | None = None) -> list[str]:
+    """What differs between the cells of these comparisons."""
+    provenances = [
+        comparison.provenance(method) for comparison in found for method in comparison.methods
+    ]
+    return caveats(provenances, ["time"] if measure == TIME else [])
 
 
-def tests_table(found: list[Contest], measure: Measure) -> ResultTable:
+def tests_table(found: list[Comparison], measure: Measure) -> ResultTable:
     """A panel for each data set, with a row for each two methods."""
     frame = pair_tests(found, measure)
     panels = []
-    for contest in found:
-        tests = frame[frame["dataset"] == contest.name].to_dict("records")
+    for comparison in found:
+        tests = frame[frame["dataset"] == comparison.name].to_dict("records")
         header = ["Difference", "95% interval", "p", "p (Holm)", "Lower / higher"]
-        rows = [_test_row(contest, test, measure.digits) for test in tests]
-        panels.append(Panel([contest.short_title, *header], rows))
+        rows = [_test_row(comparison, test, measure.digits) for test in tests]
+        panels.append(Panel([comparison.short_title, *header], rows))
     notes = []
     if not all(map(is_over_trials, found)):
         notes.append("The t-test is paired, and the problems of one scene count as one.")
-    if single := [contest.short_title for contest in found if is_over_trials(contest)]:
+    if single := [comparison.short_title for comparison in found if is_over_trials(comparison)]:
         notes.append(
             f"With the single scene of {', '.join(single)}, the test is Welch's over the trials, "
             "and says nothing of other data."
@@ -41,7 +43,7 @@ def tests_table(found: list[Contest], measure: Measure) -> ResultTable:
         f"A difference is in bold if p < {LEVEL} after Holm's correction over that data set's "
         "pairs. The last column counts problems."
     )
-    notes += [*(contest.coverage() for contest in found), *contest_notes(found, measure)]
+    notes += [*(comparison.coverage() for comparison in found), *comparison_notes(found, measure)]
     for title in dict.fromkeys(c.short_title for c in found if c.example.fact("shared_points")):
         notes.append(f"The problems of {title} share points, so its intervals are too narrow.")
     caption = f"{measure.title}: the first method's mean less the second's."
@@ -49,8 +51,8 @@ def tests_table(found: list[Contest], measure: Measure) -> ResultTable:
     return ResultTable(frame, Table("tests", "Paired tests", caption, panels, 1, notes, label))
 
 
-def _test_row(contest: Contest, test: dict, digits: int) -> list[Cell]:
-    first, second = (contest.basis(test[side]) for side in ("first", "second"))
+def _test_row(comparison: Comparison, test: dict, digits: int) -> list[Cell]:
+    first, second = (comparison.provenance(test[side]) for side in ("first", "second"))
     marks = "".join(dict.fromkeys(first.marks + second.marks))
     difference, low, high = (
         number(test[k], digits, "+").text for k in ("difference", "low", "high")
@@ -69,21 +71,23 @@ def _p_value(p: float) -> Cell:
     return Cell("< 0.001") if p < 0.001 else number(p, 3)
 
 
-def rank_notes(found: list[Contest], measure: Measure | None = None) -> list[str]:
+def rank_notes(found: list[Comparison], measure: Measure | None = None) -> list[str]:
     """The notes of a table or a diagram of mean ranks."""
-    ranked = ranked_contests(found)
-    notes = contest_notes(ranked, measure)
-    if left_out := [contest.short_title for contest in found if contest not in ranked]:
-        notes.append(f"An older definition keeps {', '.join(left_out)} out of the ranks.")
+    ranked = ranked_comparisons(found)
+    notes = comparison_notes(ranked, measure)
+    if left_out := [comparison.short_title for comparison in found if comparison not in ranked]:
+        notes.append(f"Outdated results keep {', '.join(left_out)} out of the ranks.")
     return notes
 
 
-def rank_marks(found: list[Contest], method: str) -> str:
+def rank_marks(found: list[Comparison], method: str) -> str:
     """Those that the method has on any of the ranked data."""
-    return "".join(dict.fromkeys("".join(c.basis(method).marks for c in ranked_contests(found))))
+    return "".join(
+        dict.fromkeys("".join(c.provenance(method).marks for c in ranked_comparisons(found)))
+    )
 
 
-def ranks_table(found: list[Contest], ranking: Ranking, measure: Measure) -> ResultTable:
+def ranks_table(found: list[Comparison], ranking: Ranking, measure: Measure) -> ResultTable:
     """Each method's mean rank, and the test of its difference from the first."""
     best = ranking.ranks.index[0]
     against_best = ranking.tests[ranking.tests["first"] == best].set_index("second")["p_holm"]
@@ -110,18 +114,20 @@ def ranks_table(found: list[Contest], ranking: Ranking, measure: Measure) -> Res
     return ResultTable(frame, table)
 
 
-def tuned_table(found: list[Contest]) -> ResultTable:
+def tuned_table(found: list[Comparison]) -> ResultTable:
     """The mean error by default, tuned, and in hindsight."""
     frame = tuning_table(found)
-    panels, all_bases = [], []
-    for contest in found:
-        part = frame[frame["dataset"] == contest.name]
-        bases = [contest.basis(method, of_all_settings=True) for method in part["method"]]
-        marks = [basis.marks for basis in bases]
+    panels, all_provenances = [], []
+    for comparison in found:
+        part = frame[frame["dataset"] == comparison.name]
+        provenances = [
+            comparison.provenance(method, of_all_settings=True) for method in part["method"]
+        ]
+        marks = [provenance.marks for provenance in provenances]
         default, tuned = (best_in_bold(part[key].tolist(), marks) for key in ("default", "tuned"))
         rows = [
             [
-                Cell(bases[k].label),
+                Cell(provenances[k].label),
                 default[k],
                 tuned[k],
                 Cell(number(row.hindsight).text + marks[k]),
@@ -132,14 +138,14 @@ def tuned_table(found: list[Contest]) -> ResultTable:
             for k, row in enumerate(part.itertuples())
         ]
         header = ["Default", "Tuned", "In hindsight", "Time (s)", "Settings", "Trials"]
-        panels.append(Panel([contest.short_title, *header], rows))
-        all_bases += bases
+        panels.append(Panel([comparison.short_title, *header], rows))
+        all_provenances += provenances
     notes = [
         "Tuned, each problem gets the setting that was best on the other scenes or sets; the time "
         "is that of one such fit. In hindsight, the setting is the best for the data set itself, "
         "which takes its true labels and is no fair result.",
-        *(contest.coverage() for contest in found),
-        *caveats(all_bases, ["trials", "time"]),
+        *(comparison.coverage() for comparison in found),
+        *caveats(all_provenances, ["trials", "time"]),
     ]
     label = label_for("tuned", found, frame["settings"].tolist())
     return ResultTable(frame, Table("tuned", "Tuning", "Mean error (%).", panels, 1, notes, label))

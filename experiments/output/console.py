@@ -22,7 +22,7 @@ def sweep_summary(runs: Runs, cells: pd.DataFrame) -> str:
                 "method": config.title,
                 "problems": f"{cell['dataset_problems']}/{cell['dataset_total']}",
                 "trials": cell["fewest_trials"],
-                "error (%)": number(cell["mean"]).text + cell["basis"].marks,
+                "error (%)": number(cell["mean"]).text + cell["provenance"].marks,
                 "std over trials": "–" if math.isnan(spread) else f"{spread:.2f}",
                 "NMI": number(cell["nmi"], 3).text,
                 "ARI": number(cell["ari"], 3).text,

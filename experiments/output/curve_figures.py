@@ -50,12 +50,14 @@ def curve_plots(curves: Curves) -> list[Plot]:
     if len(curves.keys) == 1:
         figure, [axes] = panels(1, 1, COLUMN, _HEIGHT + _legend_height(curves))
         _draw_curves(axes, curves, legend_below=True)
-        return [Plot(stem, " ".join([caption, *caveats(curves.bases)]), figure)]
+        return [Plot(stem, " ".join([caption, *caveats(curves.provenances)]), figure)]
     plots = []
     for label in _heat_map_labels(curves):
         figure, [axes] = panels(1, 1, COLUMN, _HEIGHT + 0.2)
         _draw_heat_map(axes, curves, label)
-        notes = caveats(basis for basis in curves.bases if label.startswith(basis.label))
+        notes = caveats(
+            provenance for provenance in curves.provenances if label.startswith(provenance.label)
+        )
         name = f"{stem}_{plain_name(label)}"
         plots.append(Plot(name, " ".join([f"{label}.", caption, *notes]), figure))
     return plots
@@ -67,7 +69,7 @@ def draw_on(axes: Any, curves: Curves) -> Any:
     if len(curves.keys) > 1 and len(labels) != 1:
         settings = " and ".join(curves.keys)
         raise ValueError(f"a heat map is of one method that has {settings}; give methods=")
-    notes = caveats(b for b in curves.bases if not labels or labels[0].startswith(b.label))
+    notes = caveats(b for b in curves.provenances if not labels or labels[0].startswith(b.label))
     if axes is None:
         return _draw_on_new(curves, labels, " ".join(notes))
     for note in notes:

@@ -5,20 +5,20 @@ import pandas as pd
 from matplotlib.colors import PowerNorm
 
 from ..analysis.caveats import FAILED, OUTDATED
-from ..analysis.comparison import Contest
-from .comparison_tables import contest_notes
+from ..analysis.comparison import Comparison
+from .comparison_tables import comparison_notes
 from .escape import plain_name
 from .plotting import Plot, literal, panels
 
 _DARK_FROM = 40  # points above the best
 
 
-def leaderboard_figure(contest: Contest) -> Plot:
+def leaderboard_figure(comparison: Comparison) -> Plot:
     """A grid of errors, the best method first. Colour shows the distance to a set's best."""
     errors = pd.DataFrame(
         {
-            contest.label(m) + contest.basis(m).marks: contest.scores(m)["error_pct"]
-            for m in contest.methods
+            comparison.label(m) + comparison.provenance(m).marks: comparison.scores(m)["error_pct"]
+            for m in comparison.methods
         }
     ).T
     errors = errors.assign(mean=errors.mean(axis=1)).sort_values("mean")
@@ -33,8 +33,8 @@ def leaderboard_figure(contest: Contest) -> Plot:
         axes.text(column, row, f"{error:.1f}", ha="center", va="center", **style)
     axes.set_xticks(range(errors.shape[1]), map(literal, errors.columns), rotation=40, ha="right")
     axes.set_yticks(range(len(errors)), map(literal, errors.index))
-    axes.set_title(literal(f"Clustering error (%) on {contest.title}"))
+    axes.set_title(literal(f"Clustering error (%) on {comparison.title}"))
     figure.colorbar(image, label="points above the best", shrink=0.7)
-    caption = f"Mean error, with the best of each column in bold. {contest.coverage()}"
-    caption = " ".join([caption, *contest_notes([contest])])
-    return Plot(f"{plain_name(contest.name)}_leaderboard", caption, figure)
+    caption = f"Mean error, with the best of each column in bold. {comparison.coverage()}"
+    caption = " ".join([caption, *comparison_notes([comparison])])
+    return Plot(f"{plain_name(comparison.name)}_leaderboard", caption, figure)

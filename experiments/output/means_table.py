@@ -7,10 +7,10 @@ import pandas as pd
 
 from ..analysis.aggregate import group_order
 from ..analysis.caveats import caveats
-from ..analysis.comparison import Contest
-from ..analysis.frames import means
+from ..analysis.comparison import Comparison
 from ..analysis.measures import TIME, Measure
 from ..analysis.scores import spread_over_problems, spread_over_trials
+from ..analysis.summaries import means
 from .result_table import ResultTable, label_for
 from .table import Cell, Panel, Table, best_in_bold, number
 
@@ -21,12 +21,12 @@ class _Block(NamedTuple):
     """The columns of one data set, or of one of its groups."""
 
     title: str
-    contest: Contest
+    comparison: Comparison
     group: str | None = None
 
 
 def means_table(
-    found: list[Contest],
+    found: list[Comparison],
     measures: list[Measure],
     by_group: bool = False,
     spread: bool | str = False,
@@ -36,7 +36,9 @@ def means_table(
         raise ValueError(f"spread={spread!r} is not valid; choose from true, trials, problems")
     over = _SPREADS[spread]
     methods = list(found[0].methods)
-    blocks = [block for contest in found for block in _blocks(contest, by_group, len(found) == 1)]
+    blocks = [
+        block for comparison in found for block in _blocks(comparison, by_group, len(found) == 1)
+    ]
     columns = [_column(block, measure, over) for block in blocks for measure in measures]
     rows = [
         [Cell(found[0].label(method)), *(column[k] for column in columns)]
@@ -54,9 +56,9 @@ def means_table(
         if over
         else []
     )
-    notes += [contest.coverage() for contest in found]
-    bases = [contest.basis(method) for contest in found for method in methods]
-    notes += caveats(bases, ["time"] if TIME in measures else [])
+    notes += [comparison.coverage() for comparison in found]
+    provenances = [comparison.provenance(method) for comparison in found for method in methods]
+    notes += caveats(provenances, ["time"] if TIME in measures else [])
     table = Table(
         name="means",
         title="Means",
@@ -68,32 +70,34 @@ def means_table(
     return ResultTable(means(found, measures), table)
 
 
-def _blocks(contest: Contest, by_group: bool, is_alone: bool) -> list[_Block]:
+def _blocks(comparison: Comparison, by_group: bool, is_alone: bool) -> list[_Block]:
     """Each of a user's own sets has its columns, whether or not groups were asked for."""
-    groups = sorted(set(contest.scores(next(iter(contest.methods)))["group"]), key=group_order)
-    is_own = bool(contest.example.fact("separate_sets"))
+    groups = sorted(
+        set(comparison.scores(next(iter(comparison.methods)))["group"]), key=group_order
+    )
+    is_own = bool(comparison.example.fact("separate_sets"))
     if not by_group and not (is_own and len(groups) > 1):
-        return [_Block(contest.short_title, contest)]
+        return [_Block(comparison.short_title, comparison)]
     if is_alone:
-        whole = _Block("Mean" if is_own else "All", contest)
-        return [*(_Block(group, contest, group) for group in groups), whole]
-    parts = (_Block(f"{contest.short_title}: {group}", contest, group) for group in groups)
-    return [*parts, _Block(contest.short_title, contest)]
+        whole = _Block("Mean" if is_own else "All", comparison)
+        return [*(_Block(group, comparison, group) for group in groups), whole]
+    parts = (_Block(f"{comparison.short_title}: {group}", comparison, group) for group in groups)
+    return [*parts, _Block(comparison.short_title, comparison)]
 
 
 def _column(block: _Block, measure: Measure, over: str | None) -> list[Cell]:
     def within(table: pd.DataFrame) -> pd.DataFrame:
         return table if block.group is None else table[table["group"] == block.group]
 
-    contest, values, spreads = block.contest, [], []
-    for method in contest.methods:
-        scores = within(contest.scores(method))
+    comparison, values, spreads = block.comparison, [], []
+    for method in comparison.methods:
+        scores = within(comparison.scores(method))
         values.append(scores[measure.column].mean(skipna=False))
         if over == "trials":
-            spreads.append(spread_over_trials(within(contest.fits(method)), measure.column))
+            spreads.append(spread_over_trials(within(comparison.fits(method)), measure.column))
         else:
             spreads.append(spread_over_problems(scores, measure.column) if over else math.nan)
-    marks = [contest.basis(method).marks for method in contest.methods]
+    marks = [comparison.provenance(method).marks for method in comparison.methods]
     cells = best_in_bold(values, marks, measure.digits, measure.higher_is_better, True)
     return [
         cell

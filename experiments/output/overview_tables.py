@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
 
 import pandas as pd
@@ -37,7 +38,7 @@ def overview_tables(runs: Runs, cells: pd.DataFrame) -> Iterator[Table]:
 
 def marks_of(cells: list[dict[str, Any] | None]) -> list[str]:
     """The marks of cells that are compared. A dagger is for one that lacks problems of another."""
-    current = [cell for cell in cells if cell is not None and not cell["basis"].is_outdated]
+    current = [cell for cell in cells if cell is not None and not cell["provenance"].is_outdated]
     whole = is_complete(cell["covered"] for cell in current)
     partial = {
         cell["config_id"] for cell, is_whole in zip(current, whole, strict=True) if not is_whole
@@ -45,7 +46,7 @@ def marks_of(cells: list[dict[str, Any] | None]) -> list[str]:
     return [
         ""
         if cell is None
-        else (DAGGER if cell["config_id"] in partial else "") + cell["basis"].marks
+        else (DAGGER if cell["config_id"] in partial else "") + cell["provenance"].marks
         for cell in cells
     ]
 
@@ -58,12 +59,11 @@ def _by_condition(configs: list[Configuration]) -> dict[str, list[Configuration]
 def _shared_problems(runs: Runs, configs: list[Configuration]) -> dict[str, pd.Index]:
     """By configuration, where those on one form of the data did not all run the same."""
     found: dict[str, pd.Index] = {}
-    for rivals in _by_condition([config for config in configs if not config.definition]).values():
-        ran = [set(runs.scores(config)["fingerprint"].items()) for config in rivals]
-        shared = set.intersection(*ran)
-        if shared and shared != set.union(*ran):
-            problems = pd.Index(sorted(name for name, _ in shared), name="problem")
-            found |= {config.id: problems for config in rivals}
+    for rivals in _by_condition([config for config in configs if not config.old_version]).values():
+        with suppress(ValueError):  # they share nothing, or ran on other copies of the data
+            shared = runs.shared_problems(rivals)
+            if any(len(runs.scores(config)) > len(shared) for config in rivals):
+                found |= {config.id: shared.rename("problem") for config in rivals}
     return found
 
 
@@ -94,7 +94,7 @@ def _table(name: str, subject: str, configs: list[Configuration], cells: pd.Data
     caption += f"The whole set has {counted(total, 'problem')}"
     if cells["dataset_problems"].min() < total and not name.endswith("_shared"):
         caption += "; a smaller count is a partial run"
-    notes = caveats(cells.drop_duplicates("config_id")["basis"], ["trials", "time"])
+    notes = caveats(cells.drop_duplicates("config_id")["provenance"], ["trials", "time"])
     return Table(name, f"{data}: {subject}", caption + ".", panels, notes=notes)
 
 

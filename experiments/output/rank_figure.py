@@ -2,7 +2,7 @@
 
 import textwrap
 
-from ..analysis.comparison import Contest
+from ..analysis.comparison import Comparison
 from ..analysis.significance import Ranking
 from ..records.names import counted
 from .comparison_tables import rank_marks, rank_notes
@@ -13,7 +13,7 @@ _MOST_IN_A_COLUMN = 8  # methods
 
 
 @for_print
-def rank_plot(ranking: Ranking, found: list[Contest]) -> Plot:
+def rank_plot(ranking: Ranking, found: list[Comparison]) -> Plot:
     """Methods along an axis of mean rank. A bar joins those that no test tells apart."""
     count, half = len(ranking.ranks), (len(ranking.ranks) + 1) // 2
     width, letters = (COLUMN, 14) if count <= _MOST_IN_A_COLUMN else (PAGE, 32)

@@ -78,7 +78,9 @@ def _coverage_lines(runs: Runs) -> Iterator[str]:
 def _problem_lists(runs: Runs) -> Iterator[dict[str, Any]]:
     """For each data set, the problems with the errors of its main configurations."""
     for of_dataset in _by_dataset(runs):
-        configs = sorted((config for config in of_dataset if not config.definition), key=prominence)
+        configs = sorted(
+            (config for config in of_dataset if not config.old_version), key=prominence
+        )
         configs = [c for c in configs if c.condition == configs[0].condition][:_MOST_COLUMNS]
         if not configs:
             continue

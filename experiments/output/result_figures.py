@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import suppress
 
-from ..analysis.comparison import contests
+from ..analysis.comparison import comparisons
 from ..analysis.curves import swept_curves
 from ..analysis.runs import NothingSharedError, Runs
 from .curve_figures import curve_plots
@@ -18,14 +18,13 @@ def result_figures(runs: Runs) -> Iterator[Plot]:
         configs = [c for c in runs.configs if c.dataset == dataset and c.is_contender]
         usual = min(configs, key=lambda config: len(config.condition), default=None)
         rivals = [c for c in configs if usual and c.condition == usual.condition]
-        rivals = [config for config in rivals if "earlier" not in config.changed]
         if len(defaults := [c for c in rivals if not c.method_changes]) > 1:
             rivals = defaults
         if len(rivals) > 1:
             with suppress(NothingSharedError):
-                [contest] = contests(runs, [c.name for c in rivals], [rivals[0].data_name])
-                contest.name = dataset
-                if contest.is_of_sets:
-                    yield leaderboard_figure(contest)
-                yield from time_plots(contest)
+                [comparison] = comparisons(runs, [c.name for c in rivals], [rivals[0].data_name])
+                comparison.name = dataset
+                if comparison.is_of_sets:
+                    yield leaderboard_figure(comparison)
+                yield from time_plots(comparison)
     yield from with_distinct_names(p for c in swept_curves(runs) for p in curve_plots(c))

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from ..analysis.comparison import Contest
+from ..analysis.comparison import Comparison
 from ..records.names import digest
 from .escape import csv_text, plain_name
 from .latex import IN_A_PAPER, latex
@@ -55,7 +55,7 @@ class ResultTable:
         return self.markdown()
 
 
-def label_for(kind: str, found: list[Contest], *details: object) -> str:
+def label_for(kind: str, found: list[Comparison], *details: object) -> str:
     """A label that differs between comparisons, and stays when one is made again."""
-    subject = [[contest.name, *contest.methods] for contest in found]
+    subject = [[comparison.name, *comparison.methods] for comparison in found]
     return f"tab:{kind}-{plain_name(found[0].example.dataset)}-{digest(subject, details)[:4]}"

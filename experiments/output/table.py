@@ -123,7 +123,7 @@ def best_in_bold(
 ) -> list[Cell]:
     """Figures with the best in bold, as printed. A lone figure beats nothing.
 
-    A figure with a mark gets it beside it, and takes no part in the contest.
+    A figure with a mark gets it beside it, and is not ranked.
     """
     pairs = list(zip(map(float, values), marks or [""] * len(values), strict=True))
     rivals = [round(value, digits) for value, mark in pairs if not mark and not math.isnan(value)]

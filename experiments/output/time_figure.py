@@ -1,9 +1,9 @@
 """Error against time."""
 
-from ..analysis.comparison import Contest
+from ..analysis.comparison import Comparison
 from ..analysis.measures import TIME
 from ..records.names import counted
-from .comparison_tables import contest_notes
+from .comparison_tables import comparison_notes
 from .escape import plain_name
 from .plotting import COLUMN, PAGE, Plot, for_print, label_points, panels, set_title
 
@@ -13,13 +13,16 @@ _MOST_IN_A_COLUMN = 10  # methods
 
 
 @for_print
-def time_plots(contest: Contest) -> list[Plot]:
+def time_plots(comparison: Comparison) -> list[Plot]:
     """A point for each method. There is no figure if none has a time."""
     points = {}
-    for method in contest.methods:
-        scores, basis = contest.scores(method), contest.basis(method)
-        if not basis.is_imported:
-            points[basis.label + basis.marks] = scores["seconds"].mean(), scores["error_pct"].mean()
+    for method in comparison.methods:
+        scores, provenance = comparison.scores(method), comparison.provenance(method)
+        if not provenance.is_imported:
+            points[provenance.label + provenance.marks] = (
+                scores["seconds"].mean(),
+                scores["error_pct"].mean(),
+            )
     if not points:
         return []
     times, errors = zip(*points.values(), strict=True)
@@ -37,10 +40,10 @@ def time_plots(contest: Contest) -> list[Plot]:
     axes.xaxis.set_minor_formatter(
         lambda value, _: f"{value:g}" if f"{value:e}"[0] in between else ""
     )
-    covered = counted(len(contest.problems), "problem")
-    set_title(axes, f"{contest.title}, {covered}")
+    covered = counted(len(comparison.problems), "problem")
+    set_title(axes, f"{comparison.title}, {covered}")
     axes.grid(alpha=0.3)
     label_points(axes, points)
-    caption = f"Error against time on {contest.title}, over the {covered} that all these ran."
-    caption = " ".join([caption, *contest_notes([contest], TIME)])
-    return [Plot(f"{plain_name(contest.name)}_error_time", caption, figure)]
+    caption = f"Error against time on {comparison.title}, over the {covered} that all these ran."
+    caption = " ".join([caption, *comparison_notes([comparison], TIME)])
+    return [Plot(f"{plain_name(comparison.name)}_error_time", caption, figure)]

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from ...conf.catalog import catalog
 from ..analysis.caveats import caveats
 from ..analysis.runs import Runs
 from ..output.escape import csv_text
@@ -25,7 +26,7 @@ class Findings:
     def __init__(self, runs: Runs, cells: pd.DataFrame) -> None:
         self._all_cells = cells
         # An older definition says nothing of the paper.
-        self._cells = cells[[not config.definition for config in cells["config"]]]
+        self._cells = cells[[not config.old_version for config in cells["config"]]]
         self.comparison = compare_with_paper(self._cells)
         self.claims = check_claims(runs, self._cells)
 
@@ -63,7 +64,15 @@ class Findings:
         both = [prefix + name for name in STATISTICS for prefix in ("", "paper_")]
         columns = ["table", *CELL, *verdict, *both, "problems", "total", "weak"]
         table = self.comparison[columns].round(4)
-        flawed = [b for b in self.comparison["basis"].dropna() if b.marks or b.altered]
+        flawed = [b for b in self.comparison["provenance"].dropna() if b.marks or b.altered]
         if notes := caveats(flawed, ["trials"]):
             table["caveats"] = csv_text(" ".join(notes))
         return str(table.to_csv(index=False, lineterminator="\n"))
+
+
+def findings_of(runs: Runs, cells: pd.DataFrame) -> Findings | None:
+    """Return the findings, if RCUR has run, or another built-in method on the paper's data."""
+    built_in = (config for config in runs.configs if config.method in catalog("method"))
+    if any(c.method == "rcur" or c.dataset.startswith(("hopkins", "yaleb")) for c in built_in):
+        return Findings(runs, cells)
+    return None

@@ -67,7 +67,9 @@ def _sampler_table(dataset: str, kappa: Any, variant: Any, cells: pd.DataFrame) 
     )
     if paper:
         name, title = f"table{paper}_{name}", f"Table {paper}: {title}"
-    return Table(name, title, caption, panels, notes=caveats(used["basis"], ["trials", "time"]))
+    return Table(
+        name, title, caption, panels, notes=caveats(used["provenance"], ["trials", "time"])
+    )
 
 
 def _figures(
@@ -142,5 +144,5 @@ def _methods_table(variant: str, cells: pd.DataFrame) -> Iterator[Table]:
             caption,
             panels,
             2,
-            caveats(used["basis"]),
+            caveats(used["provenance"]),
         )

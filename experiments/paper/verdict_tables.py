@@ -35,7 +35,7 @@ def comparison_tables(comparison: pd.DataFrame) -> Iterator[Table]:
             caption,
             [_verdicts(cells)],
             3,
-            caveats(cells["basis"], ["trials"]),
+            caveats(cells["provenance"], ["trials"]),
         )
 
 

@@ -50,6 +50,7 @@ _PATH_KEYS = (
 _GROUPS = ("dataset", "method", "recipe", "engine", "experiment")
 # An interpolation, a list of defaults or a new key may depend on more than those groups' files.
 _REACHES_OUTSIDE = re.compile(r"\$|defaults|hydra|'\+[^.=]*=")
+_added: list[str] = []  # to sys.path
 _QUOTED = re.compile(r"""(['"]).*\1""")
 
 # Under a name of its own, so that a config.yaml in a user's folder does not take its place.
@@ -342,8 +343,6 @@ def allow_imports_from(config_dir: str | None) -> None:
     """Let a ``_target_`` name a module beside its YAML folder, or in the working directory."""
     if config_dir is not None:
         folders = [os.path.abspath(config_dir), os.getcwd()]
-        sys.path += [folder for folder in folders if folder not in sys.path]
-        inherited = filter(None, [*os.environ.get("PYTHONPATH", "").split(os.pathsep), *folders])
-        os.environ["PYTHONPATH"] = os.pathsep.join(
-            dict.fromkeys(inherited)
-        )  # for workers on this machine
+        sys.path[:] = [folder for folder in sys.path if folder not in _added]  # by an earlier run
+        _added[:] = [folder for folder in folders if folder not in sys.path]
+        sys.path += _added

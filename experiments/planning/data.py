@@ -2,33 +2,35 @@
 
 import copy
 import os
-from pathlib import Path
 from typing import Any, NamedTuple
 
 from ...datasets.corruption import CORRUPTIONS
 from ...datasets.own import as_problems
 from ...datasets.problem import DataError, Problem, fingerprints, seeded_order
+from ..inputs.fingerprint import file_digest
+from ..inputs.modules import FILE, Inputs
+from ..inputs.versions import PYTHON
+from ..inputs.workspace import workspace
 from ..methods.failure import last_place
 from ..methods.method import is_ours
-from ..records.code.loading import code_of, factory_of
-from ..records.code.source import file_digest
 from ..records.names import digest
-from ..records.plans import WHOLE_SET, Contents
 from ..records.store import Store
 from .config import Config
-from .identity import SELECTORS, corruptions, dataset_name, loader_arguments
+from .identity import SELECTORS, corruptions, dataset_name, loader_arguments, loader_of
 from .problem_names import ProblemNames
 
 
 class Data(NamedTuple):
     """A data set's problems as the methods get them, and a hash of each.
 
-    ``contents`` has hashes of what they were made from, which other forms of the data share.
+    ``contents`` has the hashes before any corruption, which other forms of the data share.
+    ``files`` has the user's files that each problem was made from.
     """
 
     problems: list[Problem]
     fingerprints: dict[str, str]
-    contents: Contents
+    contents: dict[str, dict[str, str]]
+    files: dict[str, Inputs]
 
 
 class Loader:
@@ -50,10 +52,10 @@ class Loader:
             return self._clean[source]
         key = digest(source, amounts)
         if key not in self._corrupted:
-            problems, _, contents = self._clean[source]
+            problems, _, contents, files = self._clean[source]
             for name, amount in amounts.items():
                 problems = CORRUPTIONS[name](problems, amount, dataset.get("kind") == "motion")
-            self._corrupted[key] = Data(problems, fingerprints(problems), contents)
+            self._corrupted[key] = Data(problems, fingerprints(problems), contents, files)
         return self._corrupted[key]
 
     def _loaded(self, cfg: Config, arguments: dict[str, Any]) -> Data:
@@ -61,9 +63,9 @@ class Loader:
         if cfg.get("data"):
             problems = cfg["data"]
         elif is_ours(target):
-            problems = list(factory_of(target)[0](**arguments))
+            problems = list(loader_of(cfg["dataset"])(**arguments))
         else:
-            problems = _from_users_loader(target, arguments)
+            problems = _from_users_loader(cfg["dataset"], arguments)
         if not problems:
             raise DataError(f"{cfg['dataset'].get('title', 'the data')} has no problem to run")
         prints = fingerprints(problems)
@@ -74,7 +76,12 @@ class Loader:
             if folder not in self._names:
                 self._names[folder] = ProblemNames(Store(folder).plans())
             problems, prints = self._names[folder].told_apart(problems, prints)
-        return Data(problems, prints, _contents(cfg, arguments, problems, prints))
+        reading = {key: value for key, value in arguments.items() if key not in SELECTORS}
+        source = f"{dataset_name(cfg)}, read as {digest(reading, problems[0].variant)}"
+        read = {} if is_ours(target) else workspace(target, True).inputs
+        files = {problem.name: read or _files_of(problem) for problem in problems}
+        files = {name: PYTHON | inputs for name, inputs in files.items() if inputs}
+        return Data(problems, prints, {source: prints}, files)
 
 
 def sample(problems: list[Problem], cfg: Config) -> list[Problem]:
@@ -89,11 +96,12 @@ def sample(problems: list[Problem], cfg: Config) -> list[Problem]:
     return [problem for problem in problems if problem.name in kept]
 
 
-def _from_users_loader(target: str, arguments: dict[str, Any]) -> list[Problem]:
+def _from_users_loader(dataset: Config, arguments: dict[str, Any]) -> list[Problem]:
     """A loader may give each file's problem one name, so each remembers where it is from."""
-    loader = factory_of(target)[0]
+    target = dataset["_target_"]
     try:
-        problems = as_problems(loader(**arguments), target)
+        with workspace(target, True).entered():
+            problems = as_problems(loader_of(dataset)(**arguments), target)
     except DataError:
         raise
     except Exception as error:
@@ -108,19 +116,5 @@ def _from_users_loader(target: str, arguments: dict[str, Any]) -> list[Problem]:
     return problems
 
 
-def _contents(
-    cfg: Config, arguments: dict[str, Any], problems: list[Problem], prints: dict[str, str]
-) -> Contents:
-    name, target = dataset_name(cfg), cfg["dataset"]["_target_"]
-    reading = {key: value for key, value in arguments.items() if key not in SELECTORS}
-    contents = {f"{name}, read as {digest(reading, problems[0].variant)}": prints}
-    of_files = {
-        problem.name: digest([file_digest(Path(file)) for file in problem.origin])
-        for problem in problems
-        if problem.origin and os.path.isfile(problem.origin[0])
-    }
-    if of_files:
-        contents[f"the files of {name}"] = of_files
-    if not is_ours(target):
-        contents[f"the loader of {name}"] = {WHOLE_SET: digest(code_of([target]))}
-    return contents
+def _files_of(problem: Problem) -> Inputs:
+    return {FILE + file: file_digest(file) for file in problem.origin if os.path.isabs(file)}

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..methods.python_object import PythonObject
 from .config import Composer, Config, quoted, refuse_launcher
-from .ignored import check_effects
+from .unused_settings import check_effects
 
 _LIST_SETTINGS = ("subjects", "dataset.subjects", "dataset.groups", "dataset.ignore")
 

@@ -1,18 +1,15 @@
 """What identifies a configuration: the settings that decide a result, in one spelling."""
 
-import inspect
-import math
-from pathlib import Path
 from typing import Any
 
 from rcur.options import SPELLINGS, check_choice
 
 from ...datasets.corruption import CORRUPTIONS
 from ...datasets.features import FEATURES
-from ..methods.imported import Imported
-from ..methods.method import Method, is_ours
-from ..records.code.loading import factory_of
+from ..methods.method import Method, is_ours, object_named
+from ..methods.signatures import other_keywords, parameters
 from ..records.configuration import IMPORTED, all_settings
+from ..records.names import plain
 from .config import Config
 
 # Keys of a YAML file that are for the harness. The others are arguments of its _target_.
@@ -56,10 +53,10 @@ def configuration(cfg: Config, method: Method, data_variant: str) -> dict[str, A
         "dataset": dataset_name(cfg),
         "data": _data_settings(cfg),
         "data_variant": data_variant,
-        "method": cfg["method"].get("name", cfg["choices"]["method"]),
+        "method": method.name,
         "target": method.target,
         "source": "",  # always empty; it stays so that ids and seeds do
-        "params": method.params,
+        "params": method.params if method.is_built_in else plain(method.params),
         "features": method.features,
         "seed": cfg["seed"],
     }
@@ -70,44 +67,45 @@ def method_of(cfg: Config) -> Method:
     node = cfg["method"]
     features = cfg["features"] or node.get("features", "raw")
     check_choice("method.features", features, FEATURES)
-    # A results folder holds no path of the machine, so a program's files go by their last part.
-    depends_on = {
-        Path(pattern).name + (f" ({number})" if number else ""): pattern
-        for number, pattern in enumerate(cfg.get("depends_on", []))
-    }
-    if node["_target_"] == IMPORTED:
-        return Imported(IMPORTED, {}, features)
+    name, target = node.get("name", cfg["choices"]["method"]), node["_target_"]
+    files = tuple(cfg.get("depends_on", []))
+    if target == IMPORTED:
+        return Method(IMPORTED, {}, features, name)
     if given := cfg.get("given"):
         changes = cfg.get("changes", {})
         settings = given.settings(changes)
-        return Method(given.target, settings, features, depends_on, given=given, changes=changes)
-    params = _arguments(node, _METHOD_KEYS, _METHOD_FACTS)
+        return Method(target, settings, features, name, files, given=given, changes=changes)
+    params = _arguments(node, _METHOD_KEYS, _METHOD_FACTS, name)
     spellings = SPELLINGS
-    if not is_ours(node["_target_"]):
-        spellings = getattr(factory_of(node["_target_"])[0], "spellings", {})
+    if not is_ours(target):
+        spellings = getattr(object_named(target, name), "spellings", {})
     for key, parse in spellings.items():
         if key in params:
             params[key] = plain(parse(params[key]))
-    if is_ours(node["_target_"]) and params.get("reject_outliers", False) is None:
+    if is_ours(target) and params.get("reject_outliers", False) is None:
         del params["reject_outliers"]  # a later key, which counts only when it is set
-    files = [] if "depends_on" in params else node.get("depends_on") or []
-    depends_on |= {pattern: pattern for pattern in ([files] if isinstance(files, str) else files)}
+    listed = [] if "depends_on" in params else node.get("depends_on") or []
+    files += (listed,) if isinstance(listed, str) else tuple(listed)
     takes_missing = "takes_missing" not in params and bool(node.get("takes_missing"))
-    return Method(node["_target_"], params, features, depends_on, takes_missing)
+    return Method(target, params, features, name, files, takes_missing)
+
+
+def loader_of(dataset: Config) -> Any:
+    """Return a data set's ``_target_``."""
+    return object_named(dataset["_target_"], dataset["_target_"])
 
 
 def loader_arguments(dataset: Config) -> dict[str, Any]:
     """What a data set's ``_target_`` is called with."""
-    arguments = _arguments(dataset, _DATASET_KEYS, _DATASET_FACTS)
+    arguments = _arguments(dataset, _DATASET_KEYS, _DATASET_FACTS, dataset["_target_"])
     for key in _corruption_keys(dataset):
         arguments.pop(key, None)
-    parameters = inspect.signature(factory_of(dataset["_target_"])[0]).parameters
-    takes_any = any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters.values())
-    unknown = sorted(arguments.keys() - parameters.keys())
-    if unknown and not takes_any:
+    taken = parameters(loader_of(dataset))
+    unknown = sorted(arguments.keys() - taken.keys())
+    if unknown and not other_keywords(loader_of(dataset)):
         raise ValueError(
             f"dataset.{unknown[0]}={arguments[unknown[0]]} is not valid here; this data set takes "
-            f"{', '.join(dict.fromkeys([*parameters, *CORRUPTIONS]))}"
+            f"{', '.join(dict.fromkeys([*taken, *CORRUPTIONS]))}"
         )
     return arguments
 
@@ -119,8 +117,8 @@ def corruptions(dataset: Config) -> dict[str, Any]:
 
 def _corruption_keys(dataset: Config) -> list[str]:
     """A loader may have a parameter of such a name, and ``missing=fill`` is for the loader."""
-    parameters = factory_of(dataset["_target_"])[1] - {"missing"}
-    keys = [key for key in CORRUPTIONS if key not in parameters or dataset.get(key) is None]
+    taken = parameters(loader_of(dataset)).keys() - {"missing"}
+    keys = [key for key in CORRUPTIONS if key not in taken or dataset.get(key) is None]
     return [key for key in keys if not (key == "missing" and isinstance(dataset.get(key), str))]
 
 
@@ -147,15 +145,12 @@ def _data_settings(cfg: Config) -> dict[str, Any]:
     }
 
 
-def _arguments(node: Config, reserved: tuple[str, ...], facts: tuple[str, ...]) -> dict[str, Any]:
-    is_plain = is_ours(node["_target_"])  # others may tell 5 from 5.0
-    taken = set() if is_plain else factory_of(node["_target_"])[1]  # none of ours has such a name
-    left_out = {*reserved, *(set(facts) - taken)}
-    return {k: plain(v) if is_plain else v for k, v in node.items() if k not in left_out}
-
-
-def plain(value: Any) -> Any:
-    """One spelling for each number: 5.0 is 5, and infinity, which JSON lacks, is "inf"."""
-    if isinstance(value, float):
-        return int(value) if value.is_integer() else value if math.isfinite(value) else str(value)
-    return value
+def _arguments(
+    node: Config, reserved: tuple[str, ...], facts: tuple[str, ...], owner: str
+) -> dict[str, Any]:
+    """Return the keys that go to a ``_target_``. A user's code gets its numbers as written."""
+    if is_ours(node["_target_"]):  # none of ours has a parameter with a fact's name
+        arguments = {k: v for k, v in node.items() if k not in (*reserved, *facts)}
+        return {k: v if isinstance(v, list) else plain(v) for k, v in arguments.items()}
+    taken = parameters(object_named(node["_target_"], owner))
+    return {k: v for k, v in node.items() if k not in reserved and (k in taken or k not in facts)}

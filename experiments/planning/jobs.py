@@ -10,11 +10,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...datasets.problem import Problem, fingerprints
+from ..inputs.modules import Inputs
+from ..inputs.versions import Disk
 from ..methods.method import Method
-from ..records.code.versions import Code
-from ..records.names import digest
-from ..records.plans import Contents
-from .identity import plain
+from ..records.names import digest, plain
 from .problem_names import origin_key
 
 
@@ -26,11 +25,13 @@ class Work(NamedTuple):
     image_shape: tuple[int, int] | None
     n_clusters: int
     seed: int
-    code: Code  # what the run expects the worker to have
+    code: Inputs  # what the run expects the worker to have
+    modules: dict[str, str]  # where the run has the user's modules
     run: str  # changes when the worker should look at its disk again
     config_id: str = ""
     has_outliers: bool = False  # whether some points belong to no cluster
     wants_graphs: bool = False  # whether to send back the method's matrices
+    wants_history: bool = False
     time_limit: float | None = None  # in seconds
 
 
@@ -45,12 +46,13 @@ class Job:
     trials: int
     variant: str  # how the config differs from the YAML files
     about: dict[str, Any]  # how to show the data set and the method, and which settings changed
-    code: Code
-    definitions: dict[str, str]  # what the names of its method and its data set stand for
-    contents: Contents
+    code: Inputs  # as far as they are known before a fit, with absolute paths
+    modules: dict[str, str]  # the file of each of the user's modules
+    notes: dict[str, Any]  # more for its plan: the default settings, and the files behind its data
     run: str
     keeps_stale: bool = False  # whether records of other code stand for its fits
     wants_graphs: bool = False
+    wants_history: bool = False
     time_limit: float | None = None
 
     @cached_property
@@ -79,7 +81,7 @@ class Job:
         about = self.about | {"parameters": parameters}
         return self.columns | {"about": json.dumps(about, default=lambda v: type(v).__name__)}
 
-    def plan(self) -> dict[str, Any]:
+    def plan(self, disk: Disk) -> dict[str, Any]:
         """What a results folder keeps of this job."""
         inexact = [problem for problem in self.problems if problem.decimals is not None]
         return {
@@ -92,10 +94,8 @@ class Job:
                 exact: self.fingerprints[name]
                 for name, exact in fingerprints(inexact, exact=True).items()
             },
-            "code": self.code,
-            "own_parts": list(self.method.parts),
-            "definitions": self.definitions,
-            "contents": self.contents,
+            "code": disk.stored(self.code),
+            **self.notes,
             "keeps_stale": self.keeps_stale,
         }
 
@@ -134,10 +134,12 @@ class Task(NamedTuple):
             n_clusters=problem.n_clusters,
             seed=self.seed,
             code=job.code,
+            modules=job.modules,
             run=job.run,
             config_id=job.id,
             has_outliers=problem.outlier_label is not None,
             wants_graphs=job.wants_graphs,
+            wants_history=job.wants_history,
             time_limit=job.time_limit,
         )
 

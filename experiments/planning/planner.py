@@ -7,39 +7,44 @@ from typing import Any
 from rcur.options import check_choice, check_integer, check_positive, parse_kappa, parse_sampler
 
 from ...datasets.problem import Problem
+from ..inputs.versions import TARGET, Disk
+from ..inputs.workspace import start_run
 from ..methods.method import Method, has_gaps, is_ours
-from ..records.code.loading import refresh
-from ..records.code.versions import is_unforeseen
-from ..records.configuration import DATA, variant_of
-from ..records.file_format import OWN_COLUMNS
-from ..records.names import digest
+from ..records.configuration import variant_of
+from ..records.descriptions import changed_settings, data_of
+from ..records.store import Store
 from .config import Composer, Config
 from .data import Loader, sample
 from .identity import configuration, dataset_facts, loader_arguments, method_of, settings
+from .inputs import method_inputs, settings_files
 from .jobs import Job
 
 _SHOWN_FACTS = ("title", "order", "diagnostic")  # of a method's file
-_DATA_FACTS = ("_target_", "kind", "subspace_dim", "ranks_per_cluster")  # that methods depend on
 
 
 class Planner:
     """Checks configs and turns them into jobs."""
 
     def __init__(self, composer: Composer) -> None:
-        refresh()
+        start_run()
         self._composer = composer
         self._loader = Loader()
         self._run = uuid.uuid4().hex
-        self._defaults: dict[tuple[str, str], tuple[dict[str, Any], Any]] = {}
+        self._defaults: dict[tuple[str, str], dict[str, Any]] = {}
 
     def jobs(self, configs: list[Config]) -> list[Job]:
         """A job for each config. Nothing is loaded until all the configs have passed."""
         methods = [_checked_method(cfg) for cfg in configs]
         jobs = [self._job(cfg, method) for cfg, method in zip(configs, methods, strict=True)]
-        meanings: dict[str, str] = {}
-        for name, meaning in (item for job in jobs for item in job.definitions.items()):
-            if meanings.setdefault(name, meaning) != meaning:
-                raise ValueError(f"two files define the {name}; give each a name of its own")
+        grids: dict[tuple[str, str, int], list[str]] = {}
+        files: dict[str, str] = {}
+        for cfg, job in zip(configs, jobs, strict=True):
+            name, choice = job.method.name, cfg["choices"]["method"]
+            if files.setdefault(name, choice) != choice:
+                raise ValueError(f"two files define the method {name}; give each a name of its own")
+            place = name, data_of(job.columns["config"]), cfg["seed"]
+            job.notes["grid"] = grid = grids.setdefault(place, [])
+            grid += [job.id] * (job.id not in grid)
         return jobs
 
     def _job(self, cfg: Config, method: Method) -> Job:
@@ -47,18 +52,20 @@ class Planner:
         if any(map(has_gaps, {id(p.pool): p.pool for p in data.problems}.values())):
             method = method.for_gaps()
         config = configuration(cfg, method, data.problems[0].variant)
-        usual, (of_method, of_data) = self._usual(cfg)
-        own = settings(cfg, method)
-        changed = {key: own[key] for key in own if key not in usual or own[key] != usual[key]}
+        usual = self._usual(cfg)
+        changed = changed_settings(settings(cfg, method), usual)
         about = {
             **_about_data(dataset, config["dataset"], data.problems),
             "method": self._method_facts(cfg, method, config["method"]),
-            "usual": {key: usual[key] for key in OWN_COLUMNS if key in usual},
             "changed": list(changed),
             "is_told": method.is_told,
             "imputed": method.imputes,
         }
         trials = cfg["trials"] or cfg["method"].get("trials") or dataset.get("trials", 1)
+        code, modules = method_inputs(method)
+        choice = cfg["choices"]["method"] if cfg["as_written"] else ""
+        of_settings = settings_files(choice, self._composer.config_dir)
+        disk = Disk(Store(str(cfg["results_dir"])).folder)
         return Job(
             config=config,
             method=method,
@@ -67,15 +74,18 @@ class Planner:
             trials=check_integer("trials", trials),
             variant=variant_of(config["data_variant"], changed, method.imputes),
             about=about,
-            code=method.code(),
-            definitions={
-                f"method {config['method']}": of_method,
-                f"data set {config['dataset']}": of_data,
+            code=code | {TARGET: usual["target"]},
+            modules=modules,
+            notes={
+                "usual": usual,
+                "settings_files": disk.stored(of_settings),
+                "data_files": {name: disk.stored(files) for name, files in data.files.items()},
+                "contents": data.contents,
             },
-            contents=data.contents,
             run=self._run,
             keeps_stale=cfg["stale"] == "keep",
             wants_graphs=cfg["graphs"],
+            wants_history=cfg["history"],
             time_limit=cfg["time_limit"],
         )
 
@@ -86,27 +96,13 @@ class Planner:
             return {}
         return {key: keys[key] for key in _SHOWN_FACTS if key in keys.keys() - method.params.keys()}
 
-    def _usual(self, cfg: Config) -> tuple[dict[str, Any], Any]:
-        """The default settings, and hashes of the method's and the data set's definitions."""
+    def _usual(self, cfg: Config) -> dict[str, Any]:
+        """Return the default settings of a config's method and data set."""
         choice = cfg["choices"]["dataset"], cfg["choices"]["method"]
         if choice not in self._defaults:
             defaults = self._composer.defaults(cfg)
-            method = method_of(defaults)
-            usual = settings(defaults, method)
-            # Unresolved, a file's settings are the same for every data set.
-            written = {
-                key: defaults["as_written"].get(key, value) for key, value in method.params.items()
-            }
-            written["features"] = defaults["as_written"].get("features")
-            of_data = {key: value for key, value in usual.items() if key.startswith(DATA)}
-            of_data |= {key: defaults["dataset"].get(key) for key in _DATA_FACTS}
-            meanings = digest(method.target, written, _foreseen_code(method)), digest(of_data)
-            self._defaults[choice] = usual, meanings
+            self._defaults[choice] = settings(defaults, method_of(defaults))
         return self._defaults[choice]
-
-
-def _foreseen_code(method: Method) -> dict[str, str]:
-    return {part: version for part, version in method.own_code().items() if not is_unforeseen(part)}
 
 
 def _about_data(dataset: Config, name: str, problems: list[Problem]) -> dict[str, Any]:
@@ -130,8 +126,8 @@ def check_settings(cfg: Config) -> None:
     parse_sampler(cfg["sampler"])
     parse_kappa(cfg["kappa"])
     check_choice("stale", cfg["stale"], ("redo", "keep"))
-    check_choice("grid", cfg["grid"], (False, True))
-    check_choice("graphs", cfg["graphs"], (False, True))
+    for key in ("grid", "graphs", "history"):
+        check_choice(key, cfg[key], (False, True))
     check_integer("seed", cfg["seed"], minimum=0)
     for key in ("trials", "limit"):
         if cfg[key] is not None:

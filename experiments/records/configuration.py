@@ -9,12 +9,13 @@ from typing import Any
 import pandas as pd
 
 from ...conf.catalog import catalog
-from .earlier_formats import upgraded_about
 from .file_format import OWN_COLUMNS, SETTING
 from .names import IMPUTED, config_label, config_order, digest, method_facts, method_title
 
 DATA = "dataset."  # starts the name of a setting of the data
 IMPORTED = "imported"  # the target of labels that were made elsewhere
+UNSET = "unset"  # the value of a parameter that the defaults have, and a configuration lacks
+_USUAL = {"sampler": "uniform", "kappa": "inf"}  # for records that do not say
 _HARNESS_KEYS = ("target", "features", "seed")
 _OFF_UNLESS_SET = ("dataset.missing", "dataset.added_noise", "dataset.outliers")
 
@@ -32,11 +33,18 @@ class Configuration:
     data_variant: str  # how the data's files differ from the usual ones
     about: dict[str, Any]
     row: dict[str, Any]  # the columns that its records share
+    # Of a method that has another default on each of a user's sets: each stored id's problems.
+    problems: dict[str, list[str]] | None = None
 
     @property
-    def definition(self) -> str:
-        """Empty, or else a name for the older definition that it is of."""
-        return str(self.row["definition"])
+    def key(self) -> tuple[str, ...]:
+        """What tells it from every other configuration of one set of records."""
+        return self.id, *self.stored_ids
+
+    @property
+    def old_version(self) -> str:
+        """A name for its code if none of its records counts, and otherwise empty."""
+        return str(self.row["old_version"])
 
     @property
     def method_changes(self) -> list[str]:
@@ -52,6 +60,11 @@ class Configuration:
     def name(self) -> str:
         """How a user asks for the method with these settings, such as ``lsr:lam=1``."""
         return ":".join([self.method, *self.pairs(self.method_changes)])
+
+    @property
+    def description(self) -> tuple[str, str, str]:
+        """The method and the data as a reader sees them. Its id may differ between folders."""
+        return self.name, self.dataset, self.condition
 
     @property
     def data_name(self) -> str:
@@ -160,8 +173,18 @@ def recipe_settings(name: str) -> dict[str, Any]:
 def configurations(records: pd.DataFrame) -> dict[str, Configuration]:
     """Those of some records, by id. Of a configuration's records, the last describes it."""
     rows = records[~records["config_id"].duplicated(keep="last")]
-    rows = rows[["config_id", "config", "about", "definition", "ran_at", *SETTING]]
+    rows = rows[["config_id", "config", "about", "old_version", "finished", *SETTING]]
     return {row["config_id"]: _configuration(row) for row in rows.to_dict("records")}
+
+
+def upgraded_about(about: dict[str, Any], settings: dict[str, Any], variant: str) -> dict[str, Any]:
+    """Before format 3, only a record's label said which settings were not the defaults."""
+    if "changed" in about:
+        return about
+    usual = about.get("usual", _USUAL)
+    changed = [key for key in OWN_COLUMNS if settings.get(key, usual.get(key)) != usual.get(key)]
+    changed += [key for key in settings if f", {key}=" in f", {variant}"]
+    return about | {"changed": changed, "imputed": IMPUTED in variant}
 
 
 def _configuration(row: dict[str, Any]) -> Configuration:
@@ -170,10 +193,8 @@ def _configuration(row: dict[str, Any]) -> Configuration:
     about = upgraded_about(json.loads(row["about"]), stored, row["variant"])
     changed = [key for key in OWN_COLUMNS if key in about["changed"]]
     changed += [key for key in _OFF_UNLESS_SET if key in about["changed"]]
+    stored |= {key: UNSET for key in about["changed"] if key not in stored}
     changed += [key for key in stored if key in about["changed"] and key not in changed]
-    if "earlier" in about:
-        stored["earlier"] = about["earlier"]
-        changed.append("earlier")
     stored = dict.fromkeys(_OFF_UNLESS_SET, 0) | stored
     return Configuration(
         id=row["config_id"],

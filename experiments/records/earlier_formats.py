@@ -1,36 +1,27 @@
 """Plans and records of earlier releases, in today's terms. The files stay as they are."""
 
 import json
-from typing import Any
 
 import pandas as pd
 
-from .file_format import OWN_COLUMNS
-from .names import IMPUTED, digest
-from .plans import Plan
-
-_USUAL = {"sampler": "uniform", "kappa": "inf"}  # for records that do not say
+from .configuration import all_settings, upgraded_about
+from .descriptions import Plan
+from .file_format import FIRST_RELEASE
+from .names import digest, plain
 
 
 def upgraded_plan(plan: Plan) -> Plan:
-    """Before format 3, a plan told only the class of its method apart, and not its defaults."""
-    if "definitions" in plan:
+    """Return a plan with today's keys. Before format 4, none named the files that it rested on."""
+    if "usual" in plan:
         return plan
-    target = json.loads(plan["config"])["target"]
-    is_default = "target=" not in plan["variant"]
-    definitions = {f"method {plan['method']}": target} if is_default else {}
-    # The hash of a program's object covered its swept values too.
-    return plan | {"definitions": definitions, "contents": {}, "own_parts": [target]}
-
-
-def upgraded_about(about: dict[str, Any], settings: dict[str, Any], variant: str) -> dict[str, Any]:
-    """Before format 3, only a record's label said which settings were not the defaults."""
-    if "changed" in about:
-        return about
-    usual = about.get("usual", _USUAL)
-    changed = [key for key in OWN_COLUMNS if settings.get(key, usual.get(key)) != usual.get(key)]
-    changed += [key for key in settings if f", {key}=" in f", {variant}"]
-    return about | {"changed": changed, "imputed": IMPUTED in variant}
+    config = json.loads(plan["config"])
+    settings = all_settings(config)
+    about = upgraded_about(json.loads(plan["about"]), settings, plan["variant"])
+    usual = {key: value for key, value in settings.items() if key not in about["changed"]}
+    # Before format 3, the hash of a program's object covered its swept values too.
+    lacking = {"code": json.loads(FIRST_RELEASE), "contents": {}, "own_parts": [config["target"]]}
+    new = {"about": json.dumps(about), "usual": usual, "settings_files": {}, "data_files": {}}
+    return lacking | plan | new
 
 
 def aliases_of(plans: list[Plan]) -> dict[str, str]:
@@ -39,14 +30,16 @@ def aliases_of(plans: list[Plan]) -> dict[str, str]:
 
 
 def with_aliases(records: pd.DataFrame, plans: list[Plan]) -> pd.DataFrame:
-    """The records, under today's names for what format 1 identified in other ways.
+    """The records, under today's names for what earlier formats identified in other ways.
 
-    Beside those fingerprints, it had a hash of a user's module in the configuration.
+    Format 1 had a hash of a user's module in the configuration, and 1 and 1.0 were two settings.
     """
     aliases, planned = aliases_of(plans), {plan["config_id"] for plan in plans}
     configs = records.drop_duplicates("config_id")
     for config_id, config in zip(configs["config_id"], configs["config"], strict=True):
-        if (today := digest(json.loads(config) | {"source": ""})) in planned - {config_id}:
+        parts = json.loads(config)
+        today = digest(parts | {"source": "", "params": plain(parts["params"])})
+        if today != config_id and today in planned:
             aliases[config_id] = today
     if not aliases:
         return records

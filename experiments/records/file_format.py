@@ -8,9 +8,8 @@ import h5py
 import numpy as np
 import pandas as pd
 
-from .code.versions import FIRST_RELEASE
-
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
+FIRST_RELEASE = '{"release": "0.1.0"}'  # the code of its records, since it kept no versions
 
 KEY = ["config_id", "problem", "fingerprint", "trial"]
 # A method's settings that have a column, and that its variant therefore does not name.
@@ -49,9 +48,12 @@ COLUMNS: dict[str, type] = {
     "graphs": bool,  # whether the next two were asked for
     "preserving_error_pct": float,
     "connectivity": float,
+    "cut": bool,  # whether the method gave a matrix, which the shared spectral step cut
+    "histories": bool,  # whether the baselines were asked for the next
+    "history": str,  # JSON: for each series, its iterations and its values
 }
 # Their records share one Python string, where a column of text would copy it for each.
-_LONG_TEXTS = ("config", "about", "environment", "code")
+_LONG_TEXTS = ("config", "about", "environment", "code", "history")
 # The version that added a column, and what the records of earlier versions have there.
 _ADDED = {
     "code": (2, FIRST_RELEASE),
@@ -61,6 +63,9 @@ _ADDED = {
     "graphs": (3, False),
     "preserving_error_pct": (3, np.nan),
     "connectivity": (3, np.nan),
+    "cut": (4, False),
+    "histories": (4, False),
+    "history": (4, ""),
 }
 _STORED_AS = {int: "<i8", float: "<f8", bool: "u1"}
 

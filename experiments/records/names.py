@@ -17,6 +17,17 @@ def digest(*parts: Any) -> str:
     return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:16]
 
 
+def plain(value: Any) -> Any:
+    """Return one spelling of each number: 5.0 is 5, and infinity, which JSON lacks, is "inf"."""
+    if isinstance(value, dict):
+        return {key: plain(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return list(map(plain, value))
+    if isinstance(value, float):
+        return int(value) if value.is_integer() else value if math.isfinite(value) else str(value)
+    return value
+
+
 def method_facts(row: Any) -> dict[str, Any]:
     """How to show a record's method: as its YAML file said when it ran."""
     stored = _parsed(row["about"]).get("method")

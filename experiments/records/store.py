@@ -6,6 +6,7 @@ failures/   the last error of each task that failed, with its traceback
 truths/     the true labels of the problems
 graphs/     pictures of affinities, from runs with graphs=true
 damaged/    files that could not be read
+removed/    what `rcur remove` has moved aside
 """
 
 import json
@@ -63,7 +64,7 @@ class Store:
         if self.is_reference:  # each record is there once, and in order
             return pd.concat(found, ignore_index=True)
         records = pd.concat(found).sort_values("finished", kind="stable")
-        records = records.drop_duplicates([*KEY, "code", "graphs"])
+        records = records.drop_duplicates([*KEY, "code", "graphs", "histories"])
         order = ["dataset", "method", "sampler", "kappa", "variant", *KEY, "finished"]
         return records.sort_values(order, ignore_index=True)
 
@@ -87,6 +88,27 @@ class Store:
         path = self.folder / "records" / f"{uuid.uuid4().hex}.h5"
         write_whole(path, encode(records))
         return path
+
+    def move(self, method: str, aside: "Store") -> int:
+        """Move a method's records, failures and plans to another store. Return its fits' number.
+
+        Each is written there before it is deleted here, so an interruption loses nothing.
+        """
+        count = 0
+        for path in self.files():
+            records = self._read_file(path)
+            if records is not None and (is_moved := records["method"] == method).any():
+                aside.add(records[is_moved])
+                if not is_moved.all():
+                    self.add(records[~is_moved])
+                path.unlink()
+                count += int(is_moved.sum())
+        ids = {plan["config_id"] for plan in self.plans() if plan["method"] == method}
+        for path in (*self.folder.glob("failures/*.json"), *self.folder.glob("plans/*.json")):
+            if any(f'"config_id": "{one}"' in path.read_text(errors="replace") for one in ids):
+                (aside.folder / path.parent.name).mkdir(parents=True, exist_ok=True)
+                path.replace(aside.folder / path.parent.name / path.name)
+        return count
 
     def add_plans(self, plans: list[dict[str, Any]]) -> None:
         """Note what the jobs of one run set out to do, with the time."""

@@ -1,13 +1,11 @@
 """One timed fit. This is all that a worker runs."""
 
-import json
 import sys
 import threading
 import time
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,6 +15,11 @@ from threadpoolctl import ThreadpoolController
 import rcur
 from rcur.memory import shared_among
 
+from ..inputs.fingerprint import code_digest
+from ..inputs.modules import FILE, NUMERICAL, PACKAGE, Inputs, our_code
+from ..inputs.packages import installed_version, library_version
+from ..inputs.versions import differences, named
+from ..inputs.workspace import start_run
 from ..methods.answer import Answer
 from ..methods.estimator import last_step
 from ..methods.failure import Failure
@@ -24,8 +27,6 @@ from ..methods.method import fit_model, with_matrices
 from ..methods.octave import Octave
 from ..methods.seeds import seeded
 from ..planning.jobs import Work
-from ..records.code.loading import loaded_modules, refresh, watching
-from ..records.code.versions import differences, named
 from .clock import processor_seconds
 from .environment import environment
 
@@ -42,21 +43,14 @@ class Fit(NamedTuple):
     n_iter: int
     converged: int
     environment: str
-    code: str
-
-
-@dataclass
-class _Warm:
-    """A method that this process has loaded and tried, and its code when these were loaded."""
-
-    threads: ThreadpoolController
-    modules: object = None
-    code: str = ""
+    inputs: Inputs  # the files and the packages that the method has loaded
+    is_cut: bool = False  # whether the shared spectral step gave the labels
 
 
 # Thread limits, seeds and processor time belong to the process, so its fits take turns.
 _turn = threading.Lock()
-_warmed: dict[tuple[str, str, bool], _Warm] = {}  # by run, configuration and type of data
+# For each run, configuration and type of data that this process has tried, its libraries' threads.
+_warmed: dict[tuple[str, str, bool], ThreadpoolController] = {}
 
 
 def run_work(
@@ -85,9 +79,12 @@ def _fit(
     work: Work, pool: np.ndarray, announce: Callable[[str], None] | None, may_warm_up: bool
 ) -> Fit:
     method = work.method
-    with watching(method.target):
-        warm = _warm(work, method.is_built_in and pool.dtype == np.uint8, announce, may_warm_up)
-        with seeded(work.seed), warm.threads.limit(limits=1), warnings.catch_warnings():
+    if all(run != work.run for run, _, _ in _warmed):
+        _warmed.clear()
+        start_run()
+    with method.running():
+        threads = _warm(work, method.is_built_in and pool.dtype == np.uint8, announce, may_warm_up)
+        with seeded(work.seed), threads.limit(limits=1), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Graph is not fully connected")
             warnings.simplefilter("ignore", rcur.NearEmptyClusterWarning)
             X = _own_copy(work, pool)
@@ -103,18 +100,21 @@ def _fit(
     step = last_step(model)
     if isinstance(step, Octave):
         end = filled + np.array([step.seconds_, step.wall_seconds_])
+        for file in step.loaded_files_:
+            method.workspace.note_file(str(file))
     seconds, wall_seconds = (end - start).tolist()
-    if warm.modules != loaded_modules() or method.depends_on:
-        warm.code, warm.modules = _checked_code(work), loaded_modules()
     return Fit(
-        answer=with_matrices(answer, model) if work.wants_graphs else Answer(answer.labels),
+        answer=with_matrices(answer, model)
+        if work.wants_graphs
+        else Answer(answer.labels, history=answer.history),
         seconds=seconds,
         wall_seconds=wall_seconds,
         rank=_reported(model, "rank_"),
         n_iter=_reported(model, "n_iter_"),
         converged=_reported(model, "converged_"),
         environment=environment(),
-        code=warm.code,
+        inputs=_loaded(work),
+        is_cut=answer.affinity is not None or getattr(step, "is_cut_", False),
     )
 
 
@@ -132,32 +132,50 @@ def _own_copy(work: Work, pool: np.ndarray) -> Any:
     return np.array(X, order="C") if np.may_share_memory(X, pool) else X
 
 
-def _checked_code(work: Work) -> str:
-    code = work.method.code()
-    if changed := differences(code, work.code):
+def _loaded(work: Work) -> Inputs:
+    """Return what a user's method has loaded, with its modules where the run has them."""
+    if work.method.is_built_in:
+        return {}
+    space = work.method.workspace
+    inputs = dict(space.inputs)
+    for name, file in work.modules.items():
+        here = FILE + str(getattr(space.modules.get(name), "__file__", ""))
+        if here in inputs:
+            inputs[FILE + file] = inputs.pop(here)
+    _check(inputs, work.code)
+    return inputs
+
+
+def _check_installation(planned: Inputs) -> None:
+    here = {name: library_version(name) for name in planned if name in NUMERICAL}
+    here |= {name: code_digest(our_code(name)) for name in planned if name.startswith("rcur.")}
+    packages = (name for name in planned if name.startswith(PACKAGE))
+    _check(
+        here | {name: installed_version(name.removeprefix(PACKAGE)) for name in packages}, planned
+    )
+
+
+def _check(inputs: Inputs, planned: Inputs) -> None:
+    if changed := differences(inputs, planned):
         raise RuntimeError(
             f"the worker has other code than the run ({named(changed)}); give both the same, "
             "restart the workers, and run again"
         )
-    return json.dumps(code, sort_keys=True)
 
 
 def _warm(
     work: Work, on_bytes: bool, announce: Callable[[str], None] | None, may_warm_up: bool
-) -> _Warm:
+) -> ThreadpoolController:
     key = work.run, work.config_id, on_bytes
     if key not in _warmed:
-        if all(run != work.run for run, _, _ in _warmed):
-            _warmed.clear()
-            refresh()
-        _checked_code(work)
+        _check_installation(work.code)
         work.method.load(with_spectral_step=bool(announce))
         if announce and may_warm_up and not work.method.is_built_in:
             announce(WARMING_UP)
         with suppress(Exception, SystemExit), ThreadpoolController().limit(limits=1):
             if may_warm_up:
                 work.method.warm_up(on_bytes)
-        _warmed[key] = _Warm(ThreadpoolController())
+        _warmed[key] = ThreadpoolController()
     return _warmed[key]
 
 

@@ -17,7 +17,7 @@ from .fit import Fit
 _PICTURE_SIDE = 300  # points
 
 
-def record_of(task: Task, fit: Fit) -> dict[str, Any]:
+def record_of(task: Task, fit: Fit, code: str) -> dict[str, Any]:
     """A value for each column of the file format, and the labels."""
     problem, labels = task.problem, fit.answer.labels
     truth, scored = problem.labels[problem.scored], labels[problem.scored]
@@ -25,10 +25,14 @@ def record_of(task: Task, fit: Fit) -> dict[str, Any]:
         scored if problem.outlier_label is None else scored[truth != problem.outlier_label]
     )
     columns = fit._asdict()
-    del columns["answer"]
+    del columns["answer"], columns["inputs"], columns["is_cut"]
     return {
         **task.job.record_columns,
         **columns,
+        "code": code,
+        "cut": fit.is_cut,
+        "histories": task.job.wants_history,
+        "history": "",
         "labels": labels,
         "problem": problem.name,
         "group": problem.group,

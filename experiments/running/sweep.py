@@ -1,5 +1,7 @@
 """Runs the tasks that a results folder lacks."""
 
+import json
+import os
 import sys
 import threading
 from collections.abc import Iterator
@@ -8,6 +10,9 @@ from typing import Any
 
 from tqdm import tqdm
 
+from ..inputs.fingerprint import ABSENT
+from ..inputs.modules import FILE
+from ..inputs.versions import Disk
 from ..methods.failure import Failure
 from ..planning.jobs import Job, Task
 from ..planning.resume import missing_tasks
@@ -101,16 +106,25 @@ def _name(task: Task) -> str:
 
 
 def _keep(task: Task, fit: Fit, store: Store, writer: Writer) -> None:
+    # A file that only a worker on another machine has is none of the inputs here.
+    lacking = (
+        name
+        for name in fit.inputs
+        if name.startswith(FILE) and not os.path.exists(name[len(FILE) :])
+    )
+    inputs = task.job.code | fit.inputs | dict.fromkeys(lacking, ABSENT)
+    code = json.dumps(Disk(store.folder).stored(inputs), sort_keys=True)
     if fit.answer.affinity is not None and task.trial == 0:
         picture = affinity_picture(task.problem, fit.answer)
-        add_picture(store.folder, task.job.id, task.key[2], fit.code, picture)
-    writer.add(record_of(task, fit))
+        add_picture(store.folder, task.job.id, task.key[2], code, picture)
+    writer.add(record_of(task, fit, code))
 
 
 def _note_failure(task: Task, failures: list[Failure], store: Store) -> None:
     """The first shows the user's own lines. The folder gets each one's whole traceback."""
     failure = failures[-1]
-    details = {"group": task.problem.group, "code": task.job.code, "traceback": failure.traceback}
+    code = Disk(store.folder).stored(task.job.code)
+    details = {"group": task.problem.group, "code": code, "traceback": failure.traceback}
     store.add_failure(task.key, failure.message, details)
     if len(failures) <= _MOST_SHOWN:
         tqdm.write(f"FAILED {_name(task)}: {failure.message}", file=sys.stderr)

@@ -6,17 +6,17 @@ import numpy as np
 import pytest
 
 from helpers import ROOT
+from maintenance.bundled_files import comparisons
 from rcur.experiments import load_results
 from rcur.experiments.analysis.aggregate import select, summarise
 from rcur.experiments.analysis.runs import Runs
-from rcur.experiments.commands.reference_files import comparisons
 from rcur.experiments.paper.verdicts import (
     compare_causes,
     compare_replica,
     compare_with_paper,
 )
-from rcur.experiments.records.current import current_records
 from rcur.experiments.records.names import config_label
+from rcur.experiments.records.selection import shown_records
 from rcur.experiments.records.store import Store
 
 PAPERS_CELL = ["table", "paper_dataset", "paper_method", "sampler", "kappa", "group"]
@@ -27,7 +27,7 @@ DIFFERENCES = (ROOT / "docs/differences.md").read_text("utf-8")
 
 @pytest.fixture(scope="module")
 def cells():
-    return summarise(Runs(current_records(Store(ROOT / "results"))))
+    return summarise(Runs(shown_records(Store(ROOT / "results"))[0]))
 
 
 def table_rows(text, heading):

@@ -50,6 +50,7 @@ def test_no_import_cycle_and_none_against_the_layers():
 BANNED = {
     "datasets.reading": "datasets.benchmarks datasets.download conf",
     "datasets.download": "datasets.benchmarks",
+    "experiments.inputs": "datasets experiments.methods experiments.records experiments.planning",
     "experiments.methods": "experiments.planning experiments.running experiments.analysis "
     "experiments.output experiments.paper",
     "experiments.records": "datasets experiments.methods experiments.planning experiments.running "

@@ -13,7 +13,7 @@ from helpers import made_up, own
 from rcur.baselines import LSR
 from rcur.datasets import DataError, Problem, make_subspaces
 from rcur.experiments import Results, load_results, run
-from rcur.experiments.analysis.reference import with_reference
+from rcur.experiments.analysis.bundled import with_reference
 
 SETS = {
     name: make_subspaces(2 + k % 2, 2, 12, 12, random_state=k) for k, name in enumerate("abcde")
@@ -55,8 +55,8 @@ def test_a_users_fit_displaces_only_the_same_fit_of_the_reference():
     after = found.table("rcur", "simulated_subspaces").frame
     assert after["problems"].item() == before["problems"].item() and len(own(found)) == 1
     reference = made_up("x", {"p": [1, 1, 4]}).assign(reference=True)
-    users = made_up("x", {"p": [1]}).assign(outdated=False, definition="", ran_at=1.0)
-    both = with_reference(users, reference.assign(outdated=False, definition="", ran_at=0.0))
+    users = made_up("x", {"p": [1]}).assign(outdated=False, old_version="", unchecked=False)
+    both = with_reference(users, reference.assign(outdated=False, old_version="", unchecked=False))
     assert Results(both).table().frame[["error_pct", "trials"]].values.tolist() == [[2, 3]]
     edited = with_reference(
         users.assign(error_pct=50.0), both[both["reference"]].assign(trial=[0, 1])
@@ -85,7 +85,7 @@ def test_old_code_is_never_tuned_with_new_and_its_cell_is_marked():
     assert tuning["settings"] == 1 and tuning["tuned"] == tuning["default"]
     table = found.table(["mine", "peer"], "arrays:added_noise=1")
     [row] = [line for line in table.markdown().splitlines() if line.startswith("| mine")]
-    assert row.count("‡") == 6 and "**" not in row and "older definition" in table.latex()
+    assert row.count("‡") == 6 and "**" not in row and "other code or data" in table.latex()
     assert "‡" not in str(found.table(["mine", "peer"], "arrays"))
     undone = run({"mine": flipping()}, dataset=SETS, n_jobs=1)
     assert (

@@ -167,9 +167,7 @@ def test_an_edited_file_is_a_new_setting_and_edited_code_is_not(rcur, tmp_path):
     for body, settings in (("pass", "knob: 1"), ("X = X + 0", "knob: 1")):
         words = write_method(tmp_path / "own", "edited", body, settings)
         assert "0 already stored" in rcur("run", *QUICK, *words)[1]
-    assert (
-        Path("outputs/tables/simulated_all_methods.md").read_text().count("earlier settings") == 1
-    )
+    assert Path("outputs/tables/simulated_all_methods.md").read_text().count("knob=unset") == 1
 
 
 def test_experiments_list_the_papers_runs():

@@ -15,16 +15,13 @@ import pytest
 
 from helpers import QUICK, ROOT, errors, write_hopkins, write_method
 from rcur.datasets import make_subspaces
-from rcur.experiments.methods.method import Method
+from rcur.experiments.inputs.fingerprint import file_digest
+from rcur.experiments.inputs.modules import Owner, owner_of
 from rcur.experiments.planning.config import Composer
 from rcur.experiments.planning.identity import method_of
-from rcur.experiments.planning.jobs import Work
-from rcur.experiments.records.code.scan import is_users
-from rcur.experiments.records.code.source import source_digest
-from rcur.experiments.records.code.versions import is_unforeseen
-from rcur.experiments.records.current import current_records
+from rcur.experiments.planning.inputs import method_inputs
+from rcur.experiments.records.selection import shown_records
 from rcur.experiments.records.store import Store
-from rcur.experiments.running.fit import run_work
 
 TABLE = Path("outputs/tables/simulated_all_methods.md")
 
@@ -37,7 +34,7 @@ def helper(path, count):
 
 
 def found():
-    return set(current_records(Store("outputs"))["clusters_found"])
+    return set(shown_records(Store("outputs"))[0]["clusters_found"])
 
 
 def in_new_process(*words, **env):
@@ -177,10 +174,8 @@ def test_a_process_that_holds_a_replaced_package_refuses_to_fit(rcur, tmp_path, 
     install(site, "pack_e", 1, "__version__ = '1'")
     import_module("pack_e")  # as another package would have
     install(site, "pack_e", 2, "__version__ = '2'")
-    write_method(tmp_path / "own", "outdated", "import pack_e")
-    sys.path.append(str(tmp_path / "own"))
-    work = Work(Method("outdated.Method", {}), None, None, 2, 0, {}, "a new run")
-    assert "restart the worker" in run_work(work, np.eye(4)).message
+    words = write_method(tmp_path / "own", "outdated", "import pack_e")
+    assert "pack_e has changed since Python loaded it" in rcur("run", *QUICK, *words)[2]
 
 
 def test_an_edit_to_rcur_redoes_only_the_methods_that_use_it():
@@ -196,13 +191,18 @@ def test_an_edit_to_rcur_redoes_only_the_methods_that_use_it():
 
 
 def test_docstrings_and_comments_are_no_code():
-    plain = source_digest(b"def f():\n    return 1")
-    assert plain == source_digest(b'"""A."""\ndef f():\n  """B."""\n  return (1)  # c')
-    assert plain != source_digest(b"def f():\n    return 1.0")
+    def digest(source):
+        Path("f.py").write_text(source)
+        return file_digest("f.py")
+
+    plain = digest("def f():\n    return g(a=1)")
+    assert plain == digest('"""A."""\ndef f():\n  """B."""\n  return (g(a=1))  # c')
+    assert plain != digest("def f():\n    return g(a=1.0)")
+    assert plain != digest("def f():\n    return g(b=1)")
 
 
 def test_rcurs_code_covers_its_kernels_and_packages():
-    code = method_of(Composer().one([])).code()
+    code = method_inputs(method_of(Composer().one([])))[0]
     assert {
         "rcur.kernels.simd",
         "rcur.spectral.dense",
@@ -218,7 +218,7 @@ def test_an_edit_during_a_run_is_an_error(rcur, tmp_path):
     words = write_method(tmp_path / "own", "late", body)
     Path("own/late_h.py").write_text("A = 1")
     code, _, err = rcur("run", *QUICK, *words)
-    assert code == 1 and "other code than the run (late_h)" in err
+    assert code == 1 and "other code than the run (late_h.py)" in err
     assert not len(Store("outputs").read())
 
 
@@ -241,7 +241,7 @@ def test_two_files_of_one_name_are_two_problems(rcur):
         Path(folder).mkdir(exist_ok=True)
         np.savez(f"{folder}/data.npz", X=X, labels=labels)
         rcur("run", "dataset=file", f"path={folder}/data.npz", "method=sim")
-        return sorted(current_records(Store("outputs"))["problem"])
+        return sorted(shown_records(Store("outputs"))[0]["problem"])
 
     assert run("a", 0) == ["data.npz"]
     assert run("b", 1) == run("b", 2) == run("a", 3) == ["b/data.npz", "data.npz"]
@@ -278,9 +278,9 @@ def test_no_file_of_a_package_is_taken_for_the_users_under_any_name():
     loaded = {name: getattr(module, "__dict__", {}) for name, module in sys.modules.items()}
     files = {name: v["__file__"] for name, v in loaded.items() if v.get("__file__") in installed}
     assert len(files) > 500
-    assert not [name for name, file in files.items() if is_users(name, Path(file))]
+    assert not [name for name, file in files.items() if owner_of(file) is not Owner.PACKAGE]
 
 
 def test_our_methods_record_no_path_of_the_machine():
     in_new_process(*QUICK, "limit=1", "method=auto")
-    assert not any(map(is_unforeseen, json.loads(Store("outputs").read()["code"][0])))
+    assert '"file ' not in Store("outputs").read()["code"][0]

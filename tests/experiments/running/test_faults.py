@@ -202,7 +202,7 @@ def test_a_newer_format_is_refused_and_left_alone(rcur):
         assert code == 2 and "version 99" in err and Store("outputs").files() == [path]
 
 
-@pytest.mark.parametrize("version", [1, 2, 3])
+@pytest.mark.parametrize("version", [1, 2, 3, 4])
 def test_every_format_version_still_opens(version):
     store = Store(ROOT / f"tests/data/format_{version}")
     with h5py.File(store.files()[0]) as file:

@@ -10,7 +10,7 @@ _PASSED_ON = ("sampler", "kappa", "n_draws", "power", "replace", "recipe", "subj
 _PASSED_ON_BY_DATA = ("dataset.subspace_dim", "dataset.ranks_per_cluster")
 _HARNESS_KEYS = (
     *("dataset", "method", "engine", "experiment", "features", "trials", "limit", "grid"),
-    *("graphs", "seed", "stale", "data_dir", "results_dir", "n_jobs", "time_limit"),
+    *("graphs", "history", "seed", "stale", "data_dir", "results_dir", "n_jobs", "time_limit"),
 )
 _log = logging.getLogger(__name__)
 

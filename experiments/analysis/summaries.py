@@ -5,7 +5,7 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from .comparison import Contest
+from .comparison import Comparison
 from .measures import Measure
 from .scores import per_trial, spread_over_problems, spread_over_trials
 from .significance import Paired, Ranking, holm, over_trials, paired, ranking
@@ -14,21 +14,21 @@ _FEWEST_SETS = 3  # for mean ranks
 _ALWAYS = ["error_pct", "nmi", "ari", "seconds"]
 
 
-def means(found: list[Contest], measures: list[Measure]) -> pd.DataFrame:
+def means(found: list[Comparison], measures: list[Measure]) -> pd.DataFrame:
     """A row for each method and data set. A column ``_std`` is the spread over the trials."""
     rows = []
     more = [m.column for m in measures if m.column not in (*_ALWAYS, "acc_pct")]
-    for contest in found:
-        for method in contest.methods:
-            scores, fits, basis = (
-                contest.scores(method),
-                contest.fits(method),
-                contest.basis(method),
+    for comparison in found:
+        for method in comparison.methods:
+            scores, fits, provenance = (
+                comparison.scores(method),
+                comparison.fits(method),
+                comparison.provenance(method),
             )
             rows.append(
                 {
                     "method": method,
-                    "dataset": contest.name,
+                    "dataset": comparison.name,
                     "problems": len(scores),
                     **scores[_ALWAYS].mean(skipna=False),
                     "median_error_pct": scores["error_pct"].median(),
@@ -36,93 +36,97 @@ def means(found: list[Contest], measures: list[Measure]) -> pd.DataFrame:
                     **scores[["acc_pct", *more]].mean(skipna=False),
                     "error_std": spread_over_trials(fits, "error_pct"),
                     "error_std_over_problems": spread_over_problems(scores, "error_pct"),
-                    "failed": basis.failed,
-                    "unassigned_pct": 100 * basis.unassigned,
-                    "features": basis.features,
-                    "outdated": basis.is_outdated,
+                    "failed": provenance.failed,
+                    "unassigned_pct": 100 * provenance.unassigned,
+                    "features": provenance.features,
+                    "outdated": provenance.is_outdated,
                 }
             )
     return pd.DataFrame(rows)
 
 
-def is_over_trials(contest: Contest) -> bool:
+def is_over_trials(comparison: Comparison) -> bool:
     """Whether its problems are one observation, so that only the trials can be tested."""
-    return bool(contest.scores(next(iter(contest.methods)))["scene"].nunique() == 1)
+    return bool(comparison.scores(next(iter(comparison.methods)))["scene"].nunique() == 1)
 
 
-def pair_test(contest: Contest, first: str, second: str, measure: Measure) -> Paired:
+def pair_test(comparison: Comparison, first: str, second: str, measure: Measure) -> Paired:
     """The test of two methods: over the scenes, or with a single scene, over the trials."""
-    a, b = contest.scores(first), contest.scores(second)
+    a, b = comparison.scores(first), comparison.scores(second)
     test = paired(a[measure.column] - b[measure.column], a["scene"])
     if test.scenes > 1:
         return test
-    return over_trials(test, *(per_trial(contest.fits(m), measure.column) for m in (first, second)))
+    return over_trials(
+        test, *(per_trial(comparison.fits(m), measure.column) for m in (first, second))
+    )
 
 
-def pair_tests(found: list[Contest], measure: Measure) -> pd.DataFrame:
+def pair_tests(found: list[Comparison], measure: Measure) -> pd.DataFrame:
     """A row for each two methods and data set. Holm's correction is over a data set's pairs."""
     tables = []
-    for contest in found:
+    for comparison in found:
         rows = [
-            (first, second, contest.name, *pair_test(contest, first, second, measure))
-            for first, second in combinations(contest.methods, 2)
+            (first, second, comparison.name, *pair_test(comparison, first, second, measure))
+            for first, second in combinations(comparison.methods, 2)
         ]
         table = pd.DataFrame(rows, columns=["first", "second", "dataset", *Paired._fields])
-        outdated = [method for method in contest.methods if contest.basis(method).is_outdated]
+        outdated = [
+            method for method in comparison.methods if comparison.provenance(method).is_outdated
+        ]
         tables.append(
             table.assign(
                 p_holm=holm(table["p_value"].to_numpy(float)),
                 measure=measure.column,
-                over="trials" if is_over_trials(contest) else "scenes",
+                over="trials" if is_over_trials(comparison) else "scenes",
                 outdated=table["first"].isin(outdated) | table["second"].isin(outdated),
             )
         )
     return pd.concat(tables, ignore_index=True)
 
 
-def ranked_contests(found: list[Contest]) -> list[Contest]:
+def ranked_comparisons(found: list[Comparison]) -> list[Comparison]:
     """A mean rank would combine definitions if it took in data on which a cell is outdated."""
-    return [c for c in found if not any(c.basis(method).is_outdated for method in c.methods)]
+    return [c for c in found if not any(c.provenance(method).is_outdated for method in c.methods)]
 
 
-def mean_ranks(found: list[Contest], measure: Measure) -> Ranking | None:
+def mean_ranks(found: list[Comparison], measure: Measure) -> Ranking | None:
     """Over the data sets, if there are enough. Several forms of one data set count once."""
     blocks: dict[tuple[str, str], list[pd.Series]] = {}
-    for contest in ranked_contests(found):
-        values = pd.DataFrame({m: contest.scores(m)[measure.column] for m in contest.methods})
-        rows = values.iterrows() if contest.is_of_sets else [("", values.mean())]
+    for comparison in ranked_comparisons(found):
+        values = pd.DataFrame({m: comparison.scores(m)[measure.column] for m in comparison.methods})
+        rows = values.iterrows() if comparison.is_of_sets else [("", values.mean())]
         for name, row in rows:
-            blocks.setdefault((contest.example.dataset, name), []).append(row)
+            blocks.setdefault((comparison.example.dataset, name), []).append(row)
     values = pd.DataFrame([pd.DataFrame(rows).mean() for rows in blocks.values()]).dropna()
     if len(values) < _FEWEST_SETS or values.shape[1] < 2:
         return None
     return ranking(-values if measure.higher_is_better else values)
 
 
-def tuning_table(found: list[Contest]) -> pd.DataFrame:
+def tuning_table(found: list[Comparison]) -> pd.DataFrame:
     """For each method and data set, the mean error by default, tuned, and in hindsight."""
 
     def error(scores: pd.DataFrame | None) -> float:
         return np.nan if scores is None else float(scores["error_pct"].mean())
 
     rows = []
-    for contest in found:
-        for method, configs in contest.configs.items():
-            hindsight, best = contest.hindsight(method)
-            tuned = contest.tuned(method)
+    for comparison in found:
+        for method, configs in comparison.configs.items():
+            hindsight, best = comparison.hindsight(method)
+            tuned = comparison.tuned(method)
             rows.append(
                 {
                     "method": method,
-                    "dataset": contest.name,
-                    "problems": len(contest.problems),
-                    "default": error(contest.default(method)),
+                    "dataset": comparison.name,
+                    "problems": len(comparison.problems),
+                    "default": error(comparison.default(method)),
                     "tuned": error(tuned),
                     "hindsight": error(hindsight),
                     "best_setting": best,
                     "settings": len(configs),
                     "trials": hindsight["trials"].min(),
                     "seconds": np.nan if tuned is None else tuned["seconds"].mean(),
-                    "outdated": bool(configs[0].definition),
+                    "outdated": comparison.provenance(method, of_all_settings=True).is_outdated,
                 }
             )
     return pd.DataFrame(rows)

@@ -4,10 +4,10 @@ import os
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from ..planning.config import Composer, allow_imports_from
-from ..planning.from_python import configs_of
-from ..records.code.loading import keeping
-from ..results import Results, load_results
+from .planning.config import Composer, allow_imports_from
+from .planning.from_python import configs_of
+from .records.store import Store
+from .results import Results, results_of
 from .sweep import run_configs
 
 
@@ -28,8 +28,8 @@ def run(
     ----------
     methods : dict, list of str, or str
         Names with their methods, as in ``{"mine": Mine(lam=0.1)}``. A method is an estimator, a
-        class or a factory of one, a function of the points and the count, or an ``Octave``. Each
-        fit gets a copy, with its own count and seed. A name alone, or with None, is a method
+        class or a factory of one, a function of the points, or an ``Octave``. Each
+        fit starts afresh, with its own number of clusters and seed. A name alone, or with None, is a method
         that has a YAML file.
     settings : dict, optional
         Settings of `rcur run` whose names are no keywords, such as ``"dataset.added_noise"``.
@@ -39,10 +39,10 @@ def run(
     config_dir : path, optional
         A folder of your own YAML files.
     depends_on : path, list of paths, or dict, optional
-        Files, folders or patterns that the methods read, so that an edit runs them again. A dict
-        has them for each method's name.
+        Files, folders or patterns that the methods read in ways that Python cannot see, as through
+        another program, so that an edit runs them again. A dict has them for each method's name.
     **more
-        Settings of `rcur run`, such as ``dataset="hopkins"``, ``limit=10`` or ``engine="dask"``.
+        Settings of `rcur run`, such as ``dataset="hopkins"``, ``time_limit=60`` or ``engine="dask"``.
         A list is swept. A tuple is one value, and so is a list of ``subjects``. ``dataset`` may
         also be your own data: a pair ``(X, y)``, a ``Problem``, or a list or a dict of those.
 
@@ -66,6 +66,7 @@ def run(
     ...     return (X @ X.T) ** 4
     >>> simulated = make_subspaces(3, 2, 30, 20, random_state=0)
     >>> results = run({"mine": products}, dataset=simulated, n_jobs=1)  # doctest: +ELLIPSIS
+    mine is called as products(X, n_clusters=<n_clusters>)
     1 fits: 0 already stored, 1 to run.
     ...
     >>> results.frame.query("not reference")["error_pct"].tolist()
@@ -75,11 +76,11 @@ def run(
     allow_imports_from(folder)
     composer = Composer(folder)
     configs = configs_of(composer, methods, {**(settings or {}), **more}, grid, depends_on)
-    with keeping(file for cfg in configs if "given" in cfg for file in cfg["given"].files):
-        failures = run_configs(composer, configs, summaries=False)
+    runs, failures = run_configs(composer, configs, summaries=False)
     if failures:
         raise RuntimeError(
             f"{len(failures)} fits failed. The others are stored; run again to retry. The first "
             f"failed with {failures[0].message}\n{failures[0].frames}".rstrip()
         )
-    return load_results(configs[0]["results_dir"], reference=True)
+    assert runs is not None
+    return results_of(runs.records, runs.failures, Store(configs[0]["results_dir"]), True)

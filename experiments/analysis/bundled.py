@@ -5,7 +5,7 @@ import logging
 import numpy as np
 import pandas as pd
 
-from ..records.code.versions import parsed
+from ..inputs.versions import GIVEN, parsed
 from ..records.configuration import Configuration, configurations
 from ..records.file_format import KEY
 
@@ -25,51 +25,51 @@ def allowed_difference(fresh: pd.Series, reference: pd.Series) -> float:
 
 
 def with_reference(users: pd.DataFrame, reference: pd.DataFrame) -> pd.DataFrame:
-    """Both. A user's fit displaces the same fit, and a user's method all that has its name."""
+    """Return both. A user's method under a built-in name displaces all that has the name."""
     own = configurations(users)
     reference = reference.assign(reference=True)
     rivals = reference[reference["method"].isin({config.method for config in own.values()})]
-    shared = rivals[rivals["config_id"].isin(own)]
-    taken = _taken_names(users, own, configurations(rivals)) | _departing(users, shared)
+    taken = _taken_names(users, own, configurations(rivals)) | _departing(users, rivals)
     for name in sorted(taken):
         _log.warning("Your %s is not the reference's, so the reference's is left out.", name)
-    # Outdated fits, or those of another copy of a problem, are never filled up.
-    keys = ["config_id", "problem"]
-    met = shared.reset_index().merge(users[[*KEY, "outdated"]], on=keys, suffixes=("", "_user"))
-    is_replaced = (met["trial"] == met["trial_user"]) | (
-        met["fingerprint"] != met["fingerprint_user"]
-    )
-    dropped = reference.index.isin(met.loc[is_replaced, "index"]) | reference["method"].isin(taken)
-    dropped |= reference["config_id"].isin(users.loc[users["outdated"], "config_id"].unique())
+    dropped = reference.index.isin(displaced(rivals, users)) | reference["method"].isin(taken)
     return pd.concat([reference[~dropped], users], ignore_index=True)
+
+
+def displaced(bundled: pd.DataFrame, fresh: pd.DataFrame, all_trials: bool = False) -> pd.Index:
+    """Return the bundled records whose place fresh ones take.
+
+    Those are the same fits, or with ``all_trials``, every trial of the same problems; the fits of
+    another copy of a problem; and a configuration that is outdated, or has changed under its name.
+    """
+    met = bundled.reset_index().merge(fresh[KEY], on=KEY[:2], suffixes=("", "_fresh"))
+    is_same = (met["trial"] == met["trial_fresh"]) | (
+        met["fingerprint"] != met["fingerprint_fresh"]
+    )
+    ids = {c.description: c.id for c in configurations(fresh).values()}
+    gone = {c.id for c in configurations(bundled).values() if ids.get(c.description, c.id) != c.id}
+    gone |= set(fresh.loc[fresh["outdated"], "config_id"])
+    replaced = bundled.index.isin(met.loc[is_same | all_trials, "index"])
+    return bundled.index[replaced | bundled["config_id"].isin(gone)]
 
 
 def _taken_names(
     users: pd.DataFrame, own: dict[str, Configuration], ours: dict[str, Configuration]
 ) -> set[str]:
-    """The names of the reference's methods that stand for another class or other defaults here."""
-
-    def description(config: Configuration) -> tuple[str, ...]:
-        return config.name, config.dataset, config.condition
-
-    ids = {description(config): config.id for config in ours.values()}
+    """Return the names of bundled methods that stand for another class or other defaults here."""
+    ids = {config.description: config.id for config in ours.values()}
     targets = {(config.method, config.settings["target"]) for config in ours.values()}
     codes = users.drop_duplicates("config_id").set_index("config_id")["code"]
-    last_run = {c.method: c.row["ran_at"] for c in sorted(own.values(), key=_recency)}
+    current = {config.method for config in own.values() if not config.old_version}
     taken = set()
-    for config in own.values():
-        if config.definition and config.row["ran_at"] < last_run[config.method]:
-            continue
+    for config in (c for c in own.values() if not c.old_version or c.method not in current):
         target = config.settings["target"]
-        is_object = target in parsed(codes[config.id])  # a program's, whose hash has that name
+        is_object = not parsed(codes[config.id]).keys().isdisjoint([target, GIVEN + target])
         has_other_class = (config.method, target) not in targets and "target" not in config.changed
-        if is_object or has_other_class or ids.get(description(config), config.id) != config.id:
+        has_other_defaults = ids.get(config.description, config.id) != config.id
+        if is_object or has_other_class or has_other_defaults:
             taken.add(config.method)
     return taken & {method for method, _ in targets}
-
-
-def _recency(config: Configuration) -> float:
-    return float(config.row["ran_at"])
 
 
 def _departing(users: pd.DataFrame, shared: pd.DataFrame) -> set[str]:

@@ -5,26 +5,28 @@ import logging
 import pandas as pd
 from hydra.utils import get_object
 
-from ..analysis.aggregate import summarise
-from ..analysis.caveats import caveats
-from ..analysis.runs import Runs
-from ..methods.failure import Failure
-from ..output.console import sweep_summary
-from ..paper.console import job_summary, reproduction_summary
-from ..planning.config import Composer, Config, wants_launcher
-from ..planning.fairness import warnings_for
-from ..planning.jobs import Job
-from ..planning.planner import Planner
-from ..records.store import Store, record_keys
-from ..running.launcher import launch
-from ..running.sweep import run_jobs
-from .tables import write_tables, written_note
+from .analysis.aggregate import summarise
+from .analysis.caveats import caveats
+from .analysis.runs import Runs
+from .folder_tables import write_tables, written_note
+from .methods.failure import Failure
+from .output.console import sweep_summary
+from .paper.console import job_summary, reproduction_summary
+from .planning.config import Composer, Config, wants_launcher
+from .planning.fairness import warnings_for
+from .planning.jobs import Job
+from .planning.planner import Planner
+from .records.store import Store, record_keys
+from .running.launcher import launch
+from .running.sweep import run_jobs
 
 _log = logging.getLogger(__name__)
 
 
-def run_configs(composer: Composer, configs: list[Config], summaries: bool = True) -> list[Failure]:
-    """Run what the results folders lack. Returns the fits that failed."""
+def run_configs(
+    composer: Composer, configs: list[Config], summaries: bool = True
+) -> tuple[Runs | None, list[Failure]]:
+    """Run what the results folders lack. Return the last folder's fits, and the failures."""
     if not configs:
         raise ValueError("these settings leave nothing to run")
     launched = [cfg for cfg in configs if wants_launcher(cfg)]
@@ -36,8 +38,9 @@ def run_configs(composer: Composer, configs: list[Config], summaries: bool = Tru
             jobs, failed = _run(composer, here, store)
             failures += failed
         tables = {cfg.get("paper_table") for cfg in here}
-        finish(store, jobs, summaries, tables.pop() if len(tables) == 1 else None)
-    return failures
+        runs = write_tables(store, just_run={job.method.name for job in jobs})
+        print_summary(runs, jobs, store, summaries, tables.pop() if len(tables) == 1 else None)
+    return runs, failures
 
 
 def _run(
@@ -57,20 +60,24 @@ def _run_launched(composer: Composer, cfg: Config) -> list[Failure]:
     return _run(composer, [cfg], Store(str(cfg["results_dir"])))[1]
 
 
-def finish(store: Store, jobs: list[Job], summaries: bool, paper_table: int | None = None) -> None:
-    """Rewrite the folder's tables, and print the figures of these jobs' fits."""
-    runs = _asked_for(write_tables(store), jobs)
+def print_summary(
+    runs: Runs | None, jobs: list[Job], store: Store, summaries: bool, paper_table: int | None
+) -> None:
+    """Print the figures of these jobs' fits, and where the tables are."""
+    runs = _asked_for(runs, jobs)
     if runs is None:
         print(written_note(store.folder))
         return
     cells = summarise(runs)
-    bases = list(cells.drop_duplicates("config_id")["basis"])
+    provenances = list(cells.drop_duplicates("config_id")["provenance"])
     if paper_table and (answer := reproduction_summary(cells, paper_table, store.folder)):
-        print(*caveats([b for b in bases if b.marks or b.altered], ["trials"]), answer, sep="\n")
+        print(
+            *caveats([b for b in provenances if b.marks or b.altered], ["trials"]), answer, sep="\n"
+        )
         return
     if summaries:
         print((job_summary if len(runs.configs) == 1 else sweep_summary)(runs, cells))
-    for sentence in caveats(bases, ["trials"]):
+    for sentence in caveats(provenances, ["trials"]):
         print(sentence)
     print(written_note(store.folder))
 
@@ -79,8 +86,9 @@ def _asked_for(runs: Runs | None, jobs: list[Job]) -> Runs | None:
     if runs is None:
         return None
     asked = {task.key for job in jobs for task in job.tasks()}
-    records = runs.records[runs.records["definition"] == ""]
-    records = records.loc[[key in asked for key in record_keys(records)]]
+    records = runs.records.loc[[key in asked for key in record_keys(runs.records)]]
+    if not any(job.keeps_stale for job in jobs):  # an old record may stand where a fit failed
+        records = records[~records["outdated"]]
     failed = pd.Series([key in asked for key in record_keys(runs.failures)], dtype=bool)
     if len(records) == len(runs.records) and failed.all():
         return runs

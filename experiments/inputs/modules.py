@@ -1,0 +1,149 @@
+"""Whose code a file is, and which modules and packages some code imports."""
+
+import os
+import sys
+import sysconfig
+import uuid
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from enum import Enum
+from functools import cache
+from importlib.machinery import PathFinder
+from importlib.util import find_spec, resolve_name
+from pathlib import Path
+from types import CodeType
+
+import rcur
+
+from .fingerprint import code_digest, compiled, file_digest, instructions, nested
+from .packages import (
+    changed_since_start,
+    holds_packages,
+    library_version,
+    packages_of,
+    version_in_use,
+)
+
+Import = tuple[str, tuple[str, ...]]  # a module, and the names that are taken from it
+Inputs = dict[str, str]  # the version of each input, by its name
+
+# The libraries that rcur computes with. Others, such as tqdm, cannot change its results.
+NUMERICAL = ("numpy", "scipy", "sklearn", "numba")
+FILE, PACKAGE = "file ", "package "  # these start the names of inputs
+_BASELINES = ("umap", "igraph")  # optional packages that are a baseline's whole method
+_INNER, _OUTER = Path(rcur.__path__[0]), Path(rcur.__path__[-1])
+_OURS = (_INNER, *(_OUTER / name for name in ("baselines", "conf", "datasets", "experiments")))
+
+Owner = Enum("Owner", ["USER", "RCUR", "PACKAGE", "PYTHON"])
+
+
+@cache
+def owner_of(file: str) -> Owner:
+    """Return whose file this is."""
+    path = Path(os.path.abspath(file))
+    if any(map(path.is_relative_to, _OURS)):
+        return Owner.RCUR
+    folders = map(str, path.parents)
+    if any(holds_packages(f) for f in folders if f.endswith("-packages") or f in sys.path):
+        return Owner.PACKAGE
+    is_pythons = path.is_relative_to(sysconfig.get_path("stdlib")) or file.startswith("<frozen")
+    return Owner.PYTHON if is_pythons else Owner.USER
+
+
+def our_file(module: str) -> Path | None:
+    """Return the file of one of rcur's own modules."""
+    for root in (_INNER, _OUTER):
+        stem = root.joinpath(*module.split(".")[1:])
+        for path in (stem / "__init__.py", stem.with_suffix(".py")):
+            if path.is_file():
+                return path
+    return None
+
+
+@cache
+def our_code(module: str) -> CodeType:
+    """Return the code that this process has of one of rcur's modules, which it never reloads."""
+    path = our_file(module)
+    assert path is not None
+    is_unknown = module in sys.modules and changed_since_start(path)
+    return compiled(path.read_bytes() + is_unknown * f"\nunknown = {uuid.uuid4().int}".encode())
+
+
+def imports_of(code: CodeType, package: str) -> Iterator[Import]:
+    """Yield each import that compiled code makes, within its functions too."""
+    for steps in map(instructions, nested(code)):
+        for place, (name, module) in enumerate(steps):
+            if name == "IMPORT_NAME":  # the two instructions before it give its dots and its names
+                with suppress(ImportError):
+                    whole = resolve_name("." * steps[place - 2][1] + module, package)
+                    yield whole, steps[place - 1][1] or ()
+
+
+class Imported:
+    """Follows imports without running them, and notes the version of all that they reach."""
+
+    def __init__(self, imports: Iterable[Import]) -> None:
+        self.inputs: Inputs = {}
+        self.files: dict[str, str] = {}  # of the user's modules, by name
+        self._seen: set[str] = set()
+        for module, names in imports:
+            self._visit(module, names, is_for_rcur=False)
+
+    def _visit(self, module: str, names: tuple[str, ...], is_for_rcur: bool) -> None:
+        top = module.partition(".")[0]
+        if top == "rcur":
+            for home in _homes(module, names) - self.inputs.keys():
+                self.inputs[home] = code_digest(our_code(home))
+                self._follow(our_code(home), home, our_file(home), is_for_rcur=True)
+        elif top in NUMERICAL:
+            self.inputs[top] = library_version(top)
+        elif top != "__main__" and (top in _BASELINES or not is_for_rcur):
+            for name, file in (
+                found for one in names or [""] for found in _files(f"{module}.{one}")
+            ):
+                if name not in self._seen:
+                    self._seen.add(name)
+                    self._add(name, file)
+
+    def _add(self, module: str, file: str) -> None:
+        owner = owner_of(file)
+        if owner is Owner.PACKAGE and "." not in module:
+            self.inputs |= {PACKAGE + p: version_in_use(p, module) for p in packages_of(module)}
+        elif owner is Owner.USER:
+            self.files[module], self.inputs[FILE + file] = file, file_digest(file)
+            if file.endswith(".py"):
+                self._follow(compiled(Path(file).read_bytes()), module, file, is_for_rcur=False)
+
+    def _follow(self, code: CodeType, module: str, file: object, is_for_rcur: bool) -> None:
+        package = module if str(file).endswith("__init__.py") else module.rpartition(".")[0]
+        for imported, names in imports_of(code, package):
+            self._visit(imported, names, is_for_rcur)
+
+
+def _homes(module: str, names: tuple[str, ...]) -> set[str]:
+    """Return the modules of rcur that define these names. A package only passes them on."""
+    if (file := our_file(module)) is None or module.startswith("rcur.experiments"):
+        return set()
+    if file.stem != "__init__":
+        return {module}
+    passed_on = {n: home for home, taken in imports_of(our_code(module), module) for n in taken}
+    wanted = passed_on if names in ((), ("*",)) else names
+    homes = {passed_on.get(name, f"{module}.{name}") for name in wanted}
+    return {home for home in homes if home.startswith("rcur.") and our_file(home)}
+
+
+def _files(dotted: str) -> Iterator[tuple[str, str]]:
+    """Yield each module along a dotted name, with its file."""
+    name, *rest = dotted.rstrip(".").split(".")
+    with suppress(ImportError, ValueError, KeyError):
+        spec = find_spec(name)
+        folders = list(spec.submodule_search_locations or []) if spec else []
+        while spec is not None:
+            if spec.has_location and spec.origin:
+                yield name, os.path.abspath(spec.origin)
+            if not rest:
+                return
+            # By its last name, since a namespace package would look up its imported parent.
+            spec, name = PathFinder.find_spec(rest[0], folders), f"{name}.{rest[0]}"
+            folders = [os.path.join(folder, rest[0]) for folder in folders]
+            rest.pop(0)

@@ -1,0 +1,151 @@
+"""Runs a user's code among its own modules, and notes each file and package that it loads."""
+
+import argparse
+import os
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from importlib import invalidate_caches
+from importlib.machinery import NamespaceLoader
+from typing import Any
+
+from hydra.utils import get_object
+
+from .fingerprint import file_digest
+from .modules import FILE, NUMERICAL, PACKAGE, Inputs, Owner, owner_of
+from .packages import packages_of, version_in_use
+
+_NO_INPUTS = ("/proc/", "/sys/", "/dev/", "/etc/", "/run/")
+_WRITES = os.O_WRONLY | os.O_CREAT | os.O_TRUNC
+_active: list["Workspace"] = []
+
+
+class Workspace:
+    """What one method, or one loader of data, has imported and read during a run.
+
+    If it is ``isolated``, the user's modules are imported anew for it, with its own ``sys.path``.
+    So it has them as they are on the disk, and never another method's module of the same name.
+    """
+
+    def __init__(self, isolated: bool) -> None:
+        self.inputs: Inputs = {}
+        self.modules: dict[str, Any] = {}
+        self._isolated, self._path = isolated, list(sys.path)
+        self._written: set[str] = set()
+        self._entered_at = 0.0
+
+    @contextmanager
+    def entered(self) -> Iterator[None]:
+        """Run the enclosed code in this workspace."""
+        if _active:
+            yield
+            return
+        _listen()
+        outer_modules, outer_path = _users_modules() if self._isolated else {}, list(sys.path)
+        if self._isolated:
+            _swap(outer_modules, self.modules, self._path)
+        loaded, self._entered_at = set(sys.modules), time.time()
+        _active.append(self)
+        try:
+            yield
+        finally:
+            _active.clear()
+            self._note_imports(sys.modules.keys() - loaded)
+            if self._isolated:
+                self.modules, self._path = _users_modules(), list(sys.path)
+                _swap(self.modules, outer_modules, outer_path)
+
+    def imported(self, target: str) -> Any:
+        """Return what a ``_target_`` names."""
+        # A module that parses our command line would print its usage under our name.
+        parser: Any = argparse.ArgumentParser
+        complain, parser.error = parser.error, lambda *_: sys.exit(2)
+        try:
+            with self.entered():
+                return get_object(target)
+        except SystemExit as stop:
+            raise ValueError(
+                f"importing {target.rpartition('.')[0]} stopped the program, as parse_args() or "
+                'exit() would; move such code under `if __name__ == "__main__":`'
+            ) from stop
+        except ImportError as error:
+            cause = error.__cause__ or error
+            raise ValueError(f"_target_ {target} cannot be imported: {cause}") from error
+        finally:
+            parser.error = complain
+
+    def note_file(self, file: str, is_written: bool = False) -> None:
+        """Count a file as an input, unless the code has made that file itself."""
+        is_new = os.path.isfile(file) and os.path.getmtime(file) > self._entered_at
+        if (is_written or is_new or file in self._written) and not file.endswith((".py", ".m")):
+            self._written.add(file)
+            self.inputs.pop(FILE + file, None)
+        elif not os.path.isdir(file):
+            self.inputs[FILE + file] = file_digest(file)
+
+    def _note_imports(self, names: set[str]) -> None:
+        for name in names:
+            file = _location(sys.modules.get(name))
+            if file.endswith((".so", ".pyd")) and owner_of(file) is Owner.USER:
+                self.inputs[FILE + file] = file_digest(file)
+            elif file and "." not in name and name not in NUMERICAL:
+                for package in packages_of(name) if owner_of(file) is Owner.PACKAGE else []:
+                    self.inputs[PACKAGE + package] = version_in_use(package, name, is_new=True)
+
+
+@cache
+def workspace(name: str, isolated: bool) -> Workspace:
+    """Return the workspace that has this name in the present run."""
+    return Workspace(isolated)
+
+
+def start_run() -> None:
+    """Forget all workspaces, so that the user's code is taken from the disk again."""
+    invalidate_caches()
+    workspace.cache_clear()
+
+
+@cache
+def _listen() -> None:
+    sys.addaudithook(_on_event)
+
+
+def _on_event(event: str, arguments: tuple[Any, ...]) -> None:
+    if event != "open" or not _active or isinstance(arguments[0], int):
+        return
+    file, is_written = os.path.abspath(os.fsdecode(arguments[0])), bool(arguments[2] & _WRITES)
+    script = getattr(sys.modules["__main__"], "__file__", None)  # a warning quotes its line
+    if owner_of(file) is not Owner.USER or file.startswith(_NO_INPUTS) or file == script:
+        return
+    if "__pycache__" in file:
+        if file.endswith(".pyc"):
+            raise FileNotFoundError(file)  # so Python reads the source, and misses no quick edit
+        return
+    active = _active.pop()  # we open the file too
+    try:
+        active.note_file(file, is_written)
+    finally:
+        _active.append(active)
+
+
+def _location(module: Any) -> str:
+    held = getattr(module, "__dict__", {})
+    place = held.get("__file__")
+    if isinstance(held.get("__loader__"), NamespaceLoader):  # a folder without __init__.py
+        place = next(iter(held["__path__"]), None)
+    return place if isinstance(place, str) and os.path.isabs(place) else ""
+
+
+def _users_modules() -> dict[str, Any]:
+    places = {name: _location(module) for name, module in list(sys.modules.items())}
+    users = (name for name, place in places.items() if place and owner_of(place) is Owner.USER)
+    return {name: sys.modules[name] for name in users if name not in ("__main__", "__mp_main__")}
+
+
+def _swap(leaving: dict[str, Any], arriving: dict[str, Any], path: list[str]) -> None:
+    for name in leaving:
+        del sys.modules[name]
+    sys.modules.update(arriving)
+    sys.path[:] = path
