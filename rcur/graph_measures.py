@@ -18,7 +18,8 @@ def subspace_preserving_error(truth: ArrayLike, coefficients: Any) -> float:
         The true class of each point.
     coefficients : array or sparse matrix of shape (n, n)
         Column j represents point j. Shares are of the absolute values, without the diagonal.
-        A column of zeros has nothing on other classes.
+        A column of zeros represents nothing, and counts as wholly wrong. So does the only point
+        of a class.
 
     Returns
     -------
@@ -43,8 +44,8 @@ def subspace_preserving_error(truth: ArrayLike, coefficients: Any) -> float:
     members = scipy.sparse.csr_array(classes == np.arange(classes.max() + 1)[:, None], dtype=float)
     by_class = (members @ C).toarray()
     totals = by_class.sum(axis=0)
-    others = totals - by_class[classes, np.arange(len(classes))]
-    return 100 * float(np.mean(others / np.where(totals > 0, totals, 1)))
+    own = by_class[classes, np.arange(len(classes))]
+    return 100 * float(np.mean(1 - own / np.where(totals > 0, totals, 1)))
 
 
 def connectivity(truth: ArrayLike, affinity: Any) -> float:
