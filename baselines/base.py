@@ -21,6 +21,15 @@ class Solution(NamedTuple):
     converged: bool
 
 
+History = dict[str, list[float]]  # a value of each series for each iteration
+
+
+def note(history: History, **values: float) -> None:
+    """Add one iteration's values to a history."""
+    for name, value in values.items():
+        history.setdefault(name, []).append(float(value))
+
+
 class GraphClusterer(Clusterer):
     """A method that builds one affinity matrix and hands it to the spectral step."""
 
@@ -31,6 +40,11 @@ class GraphClusterer(Clusterer):
     @abstractmethod
     def _affinity(self, D: np.ndarray) -> np.ndarray:
         """The n×n affinity of D's columns."""
+
+    def _new_history(self) -> History | None:
+        """Start ``history_``, and return it if the solver is to fill it."""
+        self.history_: History = {}
+        return self.history_ if getattr(self, "keep_history", False) else None
 
     def _fit(self, X: ArrayLike) -> None:
         D = check_points(self, X).T

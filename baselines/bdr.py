@@ -11,7 +11,7 @@ from rcur.options import check_choice, check_integer, check_positive
 from rcur.progress import steps
 from rcur.validation import Seed
 
-from .base import GraphClusterer, keep_largest, symmetrised
+from .base import GraphClusterer, History, keep_largest, note, symmetrised
 
 _SPARE_VECTORS = 6
 _MOST_SOLVES = 12
@@ -29,7 +29,14 @@ class Blocks(NamedTuple):
 
 
 def solve_bdr(
-    X: np.ndarray, n_clusters: int, *, lam: float, gamma: float, max_iter: int, tol: float
+    X: np.ndarray,
+    n_clusters: int,
+    *,
+    lam: float,
+    gamma: float,
+    max_iter: int,
+    tol: float,
+    history: History | None = None,
 ) -> Blocks:
     """Minimise ½‖X − XZ‖² + (λ/2)‖Z − B‖² + γ × (the smallest eigenvalues of B's Laplacian).
 
@@ -51,6 +58,10 @@ def solve_bdr(
         Z += B
         wanted = np.ascontiguousarray(vectors[:, :n_clusters].T)
         change = project(Z, np.ascontiguousarray(Z.T), wanted, gamma / lam, B, laplacian)
+        if history is not None:
+            squares = np.square(X - X @ Z).sum() + lam * np.square(Z - B).sum()
+            lowest = np.linalg.eigvalsh(np.diag(B.sum(axis=1)) - B)[:n_clusters].sum()
+            note(history, objective=squares / 2 + gamma * lowest, change=change)
         if change < tol and np.abs(Z - previous).max() < tol:
             return Blocks(Z.astype(np.float64), B.astype(np.float64), iteration, True)
         vectors = _lowest_eigenvectors(laplacian, n_clusters, vectors)
@@ -108,6 +119,9 @@ class BDR(GraphClusterer):
         The most rounds of the solver.
     tol : float, default=1e-3
         The solver stops once no entry of Z or B moves by this much in a round.
+    keep_history : bool, default=False
+        Whether to keep two series in ``history_``, which takes time:
+        the ``objective``, and the largest ``change`` of B.
     random_state : int, RandomState, Generator or None, default=0
         The seed of the spectral step. The solver draws nothing.
     verbose : bool, default=False
@@ -152,6 +166,7 @@ class BDR(GraphClusterer):
         unit_length: bool = True,
         max_iter: int = 1000,
         tol: float = 1e-3,
+        keep_history: bool = False,
         random_state: Seed = 0,
         verbose: bool = False,
     ) -> None:
@@ -163,6 +178,7 @@ class BDR(GraphClusterer):
         self.unit_length = unit_length
         self.max_iter = max_iter
         self.tol = tol
+        self.keep_history = keep_history
         self.random_state = random_state
         self.verbose = verbose
 
@@ -179,6 +195,7 @@ class BDR(GraphClusterer):
             gamma=check_positive("gamma", self.gamma),
             max_iter=check_integer("max_iter", self.max_iter),
             tol=check_positive("tol", self.tol),
+            history=self._new_history(),
         )
         self.coef_ = Z if matrix == "Z" else B
         return symmetrised(keep_largest(self.coef_, rho))

@@ -8,7 +8,7 @@ from rcur.options import check_choice, check_integer, check_positive
 from rcur.progress import steps
 from rcur.validation import Seed
 
-from .base import GraphClusterer, Solution, angular_affinity, symmetrised
+from .base import GraphClusterer, History, Solution, angular_affinity, note, symmetrised
 
 
 def solve_edsc(X: np.ndarray, lam: float, *, affine: bool) -> Solution:
@@ -24,7 +24,14 @@ def solve_edsc(X: np.ndarray, lam: float, *, affine: bool) -> Solution:
 
 
 def solve_edsc_outliers(
-    X: np.ndarray, lam: float, lam_outliers: float, *, growth: float, max_iter: int, tol: float
+    X: np.ndarray,
+    lam: float,
+    lam_outliers: float,
+    *,
+    growth: float,
+    max_iter: int,
+    tol: float,
+    history: History | None = None,
 ) -> tuple[Solution, np.ndarray]:
     """Minimise ½‖C‖² + (λ₁/2)‖X − D − E‖² + λ₂‖E‖₁ with D = DC. Also returns the clean D.
 
@@ -33,7 +40,8 @@ def solve_edsc_outliers(
     """
     X = np.ascontiguousarray(X)
     amount, identity = lam_outliers / lam, np.eye(X.shape[1])
-    first, penalty, rest, dual = _before_outliers(X, lam, amount, growth, max_iter, tol)
+    shortcut = max_iter if history is None else 1  # a history needs each iteration in full
+    first, penalty, rest, dual = _before_outliers(X, lam, amount, growth, shortcut, tol)
     kept, D, misfit = X.copy(), np.empty_like(X), np.empty_like(X)  # kept is X − E
     for iteration in steps(range(first, max_iter + 1), max_iter + 1 - first):
         inverse = _inverse(lam * identity + penalty * (rest @ rest.T))
@@ -44,7 +52,12 @@ def solve_edsc_outliers(
         np.clip(np.subtract(X, D, out=kept), -amount, amount, out=kept)
         kept += D
         np.matmul(D, rest, out=misfit)
-        if max(misfit.max(), -misfit.min()) < tol:
+        residual = max(misfit.max(), -misfit.min())
+        if history is not None:
+            squares = np.square(identity - rest).sum() + lam * np.square(kept - D).sum()
+            objective = squares / 2 + lam_outliers * np.abs(X - kept).sum()
+            note(history, objective=objective, residual=residual)
+        if residual < tol:
             return Solution(identity - rest, iteration, True), D
         misfit *= penalty
         dual += misfit
@@ -112,6 +125,9 @@ class EDSC(GraphClusterer):
         The most rounds of the solver.
     tol : float, default=1e-8
         The iterative form stops once no constraint is missed by this much.
+    keep_history : bool, default=False
+        Whether to keep two series in ``history_``, which takes time:
+        the ``objective`` and the ``residual`` of the form with outliers.
     random_state : int, RandomState, Generator or None, default=0
         The seed of the spectral step, which alone is random.
     verbose : bool, default=False
@@ -156,6 +172,7 @@ class EDSC(GraphClusterer):
         growth: float = 3.0,
         max_iter: int = 100,
         tol: float = 1e-8,
+        keep_history: bool = False,
         random_state: Seed = 0,
         verbose: bool = False,
     ) -> None:
@@ -168,6 +185,7 @@ class EDSC(GraphClusterer):
         self.growth = growth
         self.max_iter = max_iter
         self.tol = tol
+        self.keep_history = keep_history
         self.random_state = random_state
         self.verbose = verbose
 
@@ -185,6 +203,7 @@ class EDSC(GraphClusterer):
             growth=check_positive("growth", self.growth),
             max_iter=check_integer("max_iter", self.max_iter),
             tol=check_positive("tol", self.tol),
+            history=self._new_history(),
         )[0]
 
     def _affinity(self, D: np.ndarray) -> np.ndarray:

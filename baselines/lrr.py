@@ -10,12 +10,20 @@ from rcur.options import check_choice, check_integer, check_positive
 from rcur.progress import steps
 from rcur.validation import Seed
 
-from .base import GraphClusterer, Solution, angular_affinity, symmetrised
+from .base import GraphClusterer, History, Solution, angular_affinity, note, symmetrised
 
 _MANY_POINTS = 1000
 
 
-def solve_lrr(X: np.ndarray, lam: float, *, growth: float, max_iter: int, tol: float) -> Solution:
+def solve_lrr(
+    X: np.ndarray,
+    lam: float,
+    *,
+    growth: float,
+    max_iter: int,
+    tol: float,
+    history: History | None = None,
+) -> Solution:
     """Minimise ‖Z‖_* + λ‖E‖₂,₁ with X = XZ + E. Columns of X are points.
 
     For X = UΣVᵀ the solution is Z = VW, and E lies in U's span. So the work is on r×n
@@ -27,7 +35,13 @@ def solve_lrr(X: np.ndarray, lam: float, *, growth: float, max_iter: int, tol: f
     shrunk, penalty = _SingularValueShrinker(), 1e-6
     for iteration in steps(range(1, max_iter + 1), max_iter):
         A, following = shrunk(A, 1 / penalty), min(1e10, penalty * growth)
-        if lrr_step(values, B, A, state, lam, penalty, following) < tol:
+        residual = lrr_step(values, B, A, state, lam, penalty, following)
+        if history is not None:
+            errors = np.linalg.norm(B - values[:, None] * state[0], axis=0).sum()
+            note(
+                history, objective=np.linalg.norm(state[0], "nuc") + lam * errors, residual=residual
+            )
+        if residual < tol:
             return Solution(V @ state[0], iteration, True)
         penalty = following
     return Solution(V @ state[0], max_iter, False)
@@ -87,6 +101,9 @@ class LRR(GraphClusterer):
         The most rounds of the solver.
     tol : float, default=1e-8
         The solver stops once no constraint is missed by this much.
+    keep_history : bool, default=False
+        Whether to keep two series in ``history_``, which takes time:
+        the ``objective``, and the largest ``residual`` of the constraints.
     random_state : int, RandomState, Generator or None, default=0
         The seed of the spectral step, which alone is random.
     verbose : bool, default=False
@@ -131,6 +148,7 @@ class LRR(GraphClusterer):
         growth: float = 1.1,
         max_iter: int = 1000,
         tol: float = 1e-8,
+        keep_history: bool = False,
         random_state: Seed = 0,
         verbose: bool = False,
     ) -> None:
@@ -140,6 +158,7 @@ class LRR(GraphClusterer):
         self.growth = growth
         self.max_iter = max_iter
         self.tol = tol
+        self.keep_history = keep_history
         self.random_state = random_state
         self.verbose = verbose
 
@@ -150,6 +169,7 @@ class LRR(GraphClusterer):
             growth=check_positive("growth", self.growth),
             max_iter=check_integer("max_iter", self.max_iter),
             tol=check_positive("tol", self.tol),
+            history=self._new_history(),
         )
         if not check_choice("heuristic", self.heuristic, (False, True)):
             return symmetrised(self.coef_)

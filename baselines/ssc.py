@@ -10,7 +10,7 @@ from rcur.options import check_choice, check_integer, check_positive
 from rcur.progress import steps
 from rcur.validation import Seed
 
-from .base import GraphClusterer, Solution, keep_largest, shrink, symmetrised
+from .base import GraphClusterer, History, Solution, keep_largest, note, shrink, symmetrised
 
 _SINGLE_FROM = 1000  # points; single precision then saves minutes, and rounds far below 1e-4
 
@@ -29,7 +29,14 @@ def ssc_weights(X: np.ndarray, alpha: float, outliers: bool) -> tuple[float, flo
 
 
 def solve_ssc(
-    X: np.ndarray, alpha: float, *, affine: bool, outliers: bool, max_iter: int, tol: float
+    X: np.ndarray,
+    alpha: float,
+    *,
+    affine: bool,
+    outliers: bool,
+    max_iter: int,
+    tol: float,
+    history: History | None = None,
 ) -> Solution:
     """Minimise ‖C‖₁ + (w/2)‖X − XC‖², or ‖C‖₁ + g‖X − XC‖₁ with outliers, for diag C = 0.
 
@@ -54,6 +61,10 @@ def solve_ssc(
         previous, C = C, shrink(Z, 1 / alpha)
         np.fill_diagonal(C, 0)
         Z -= C
+        if history is not None:
+            misfit = X - X @ C.T
+            cost = g * np.abs(misfit).sum() if outliers else weight / 2 * np.square(misfit).sum()
+            note(history, objective=np.abs(C).sum() + cost, change=np.abs(C - previous).max())
         # The cheapest test comes first.
         if np.abs(C - previous).max() < tol and np.abs(Z - dual).max() < tol and fit.is_settled():
             return Solution(C.T.astype(np.float64), iteration, True)
@@ -143,6 +154,9 @@ class SSC(GraphClusterer):
         The most rounds of the solver.
     tol : float, default=2e-4
         The solver stops once no coefficient moves, and no constraint is missed, by this much.
+    keep_history : bool, default=False
+        Whether to keep two series in ``history_``, which takes time:
+        the ``objective``, and the largest ``change`` of a coefficient.
     random_state : int, RandomState, Generator or None, default=0
         The seed of the spectral step, which alone is random.
     verbose : bool, default=False
@@ -188,6 +202,7 @@ class SSC(GraphClusterer):
         rho: float = 1.0,
         max_iter: int = 200,
         tol: float = 2e-4,
+        keep_history: bool = False,
         random_state: Seed = 0,
         verbose: bool = False,
     ) -> None:
@@ -198,6 +213,7 @@ class SSC(GraphClusterer):
         self.rho = rho
         self.max_iter = max_iter
         self.tol = tol
+        self.keep_history = keep_history
         self.random_state = random_state
         self.verbose = verbose
 
@@ -210,5 +226,6 @@ class SSC(GraphClusterer):
             outliers=check_choice("outliers", self.outliers, (False, True)),
             max_iter=check_integer("max_iter", self.max_iter),
             tol=check_positive("tol", self.tol),
+            history=self._new_history(),
         )
         return symmetrised(keep_largest(self.coef_, rho))
