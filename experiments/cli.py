@@ -57,6 +57,7 @@ settings:
   dataset.shuffle=true   put the points in a random order
   grid=true     also run each method with every setting of its grid
   graphs=true   also record two measures of each graph, and keep a picture of it
+  history=true  also record how the iterative baselines converge
   features=scattering   the form of the data for every method
   subjects=[2,3]  sizes of Yale B problems
   engine=       {_choices("engine")}
@@ -72,8 +73,9 @@ examples:
 _SIMPLE = {
     "compare": (
         "put methods side by side, with paired tests, tuning and figures",
-        "methods=mine,ssc,lsr:lam=1 datasets=hopkins,yaleb measures=error,acc,nmi,ari,time "
+        "methods=mine,ssc,lsr:lam=1 datasets=hopkins,yaleb measures=error,median_error,nmi,time "
         "spread=trials over=lam,k by_group=false label=tab:main caption=TEXT affinities=PROBLEM "
+        "history=SERIES problem=NAME log=false escape=true notes=true "
         "reference=true results_dir=outputs out=DIR",
     ),
     "export": (

@@ -28,8 +28,8 @@ def run(
     ----------
     methods : dict, list of str, or str
         Names with their methods, as in ``{"mine": Mine(lam=0.1)}``. A method is an estimator, a
-        class or a factory of one, a function of the points, or an ``Octave``. Each
-        fit starts afresh, with its own number of clusters and seed. A name alone, or with None, is a method
+        class or a factory of one, a function of the points, or an ``Octave``. Each fit starts
+        afresh, with its own number of clusters and seed. A name alone, or with None, is a method
         that has a YAML file.
     settings : dict, optional
         Settings of `rcur run` whose names are no keywords, such as ``"dataset.added_noise"``.
@@ -42,7 +42,7 @@ def run(
         Files, folders or patterns that the methods read in ways that Python cannot see, as through
         another program, so that an edit runs them again. A dict has them for each method's name.
     **more
-        Settings of `rcur run`, such as ``dataset="hopkins"``, ``time_limit=60`` or ``engine="dask"``.
+        Settings of `rcur run`, such as ``dataset="hopkins"``, ``time_limit=60`` or ``limit=10``.
         A list is swept. A tuple is one value, and so is a list of ``subjects``. ``dataset`` may
         also be your own data: a pair ``(X, y)``, a ``Problem``, or a list or a dict of those.
 

@@ -1,21 +1,25 @@
 """``load_results``: the stored fits of a folder, and their tables, tests and figures."""
 
+import json
 import logging
 import os
 from collections.abc import Iterable
+from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from .analysis.ablation import ablation_rows
 from .analysis.bundled import with_reference
 from .analysis.caveats import caveats
 from .analysis.comparison import Comparison, comparisons
 from .analysis.curves import SIZES, Curves, curves, size_curves
+from .analysis.histories import series_names
 from .analysis.measures import TIME, Measure, measures_of
 from .analysis.requests import split_names
-from .analysis.runs import Runs
+from .analysis.runs import NothingSharedError, Runs
 from .analysis.selection import GRID, has_run, measured, method_names, swept_keys
 from .analysis.significance import Paired
 from .analysis.summaries import mean_ranks, pair_test
@@ -70,7 +74,7 @@ def results_of(
     records: pd.DataFrame, failures: pd.DataFrame, store: Store, reference: bool
 ) -> "Results":
     """Return a folder's records as ``Results``, if asked with the bundled results beside them."""
-    records = records.assign(reference=store.is_reference).drop(columns="acc_pct", errors="ignore")
+    records = records.assign(reference=store.is_reference)
     absent = set(failures["method"]) - set(records["method"].unique())
     for name in sorted(absent):
         _log.warning(
@@ -93,8 +97,9 @@ class Results:
     problems that all of them ran, with the same data.
 
     Without ``methods``, the folder's own are taken, and without ``datasets``, the folder's own
-    on which they all ran. A measure is "error", "acc", "nmi", "ari", "time", "preserving_error"
-    or "connectivity", or your own function of the true and the found labels.
+    on which they all ran. A measure is "error", "median_error", "acc", "nmi", "ari", "time",
+    "iterations", "preserving_error" or "connectivity", or your own function of the true and the
+    found labels.
 
     Parameters
     ----------
@@ -169,14 +174,21 @@ class Results:
         *,
         by_group: bool = False,
         spread: bool | str = False,
+        over: Names = None,
     ) -> ResultTable:
         """A row for each method, and each data set's measures side by side.
 
         ``by_group`` adds columns for each group of problems. With ``spread``, each mean gets ± its
         standard deviation over the trials, or with ``spread="problems"``, over the problems.
+        ``over`` names swept settings, and makes it an ablation, with a row for each combination.
         """
-        runs, names, chosen = self._measured(methods, measures)
-        return means_table(_comparisons(runs, names, datasets), chosen, by_group, spread)
+        runs, names, chosen = self._measured(methods, measures, swept=over is not None)
+        rows = None
+        if over is not None:
+            keys = swept_keys(runs, over, names) or _changed_keys(runs, names)
+            rows = ablation_rows(runs, names, datasets and split_names(datasets), keys)
+        found = _comparisons(runs, list(rows or names), datasets)
+        return means_table(found, chosen, by_group, spread, rows)
 
     def paired(
         self, first: str, second: str, dataset: str | None = None, measure: Any = "error"
@@ -224,13 +236,16 @@ class Results:
         dataset: str | None = None,
         measure: Any = "error",
         ax: Any = None,
+        escape: bool = True,
+        notes: bool = False,
     ) -> Any:
         """A curve for each method against the setting ``x``, or with ``y``, a heat map of one.
 
         ``x`` may also be "n_clusters" or "n_points". Returns the matplotlib axes: ``ax``, or
-        those of a new pyplot figure of a column's width.
+        those of a new pyplot figure of a column's width. With ``escape=False``, names may hold
+        mathematics. ``notes=True`` writes below the figure what differs between the methods.
         """
-        from .output.curve_figures import draw_on
+        from .output.curve_figures import curve_plots
 
         over = [x] if y is None else [x, y]
         if methods is None and x not in SIZES:  # those that swept it
@@ -244,7 +259,47 @@ class Results:
         if len(found) > 1:
             listed = ", ".join(curve.dataset for curve in found)
             raise ValueError(f"{x} varies on several data sets; choose dataset= from {listed}")
-        return draw_on(ax, found[0])
+        new = curve_plots(found[0], ax, in_pyplot=True)[0].finished(escape, notes)
+        return ax or new
+
+    def plot_history(
+        self,
+        series: str = "objective",
+        *,
+        methods: Names = None,
+        dataset: str | None = None,
+        problem: str | None = None,
+        log: bool = False,
+        ax: Any = None,
+        escape: bool = True,
+        notes: bool = False,
+    ) -> Any:
+        """Draw one series of each method's history against the iteration, and return the axes.
+
+        It is the median over the fits with a band between the quartiles, or else the first trial
+        of ``problem``. ``log`` asks for a logarithmic scale. The rest is as for ``plot``.
+        """
+        from .output.history_figure import history_plot
+
+        found = self._with_series(series, methods, dataset and [dataset])
+        if problem is not None:
+            found = [c for c in found if problem in c.problems] or found
+        plot = history_plot(_only(found, f"{series} is recorded"), series, problem, log, ax, True)
+        new = plot.finished(escape, notes)
+        return ax or new
+
+    def _with_series(self, series: str, methods: Names, datasets: Names) -> list[Comparison]:
+        """Return the comparisons of the fits whose history has a series."""
+        records = self._runs.records
+        fits = records[[f"{json.dumps(series)}:" in text for text in records["history"]]]
+        named = [self._runs.method(text).name for text in split_names(methods or [])]
+        if (lacking := set(named) - set(fits["method"])) or not len(fits):
+            raise ValueError(
+                f"{min(lacking, default='this folder')} has no history of {series!r}; the series "
+                f"are {', '.join(series_names(records)) or 'none'}. A baseline needs history=true"
+            )
+        runs = Runs(fits, self._runs.failures)
+        return _comparisons(runs, method_names(runs, methods), datasets)
 
     def plot_affinities(
         self, problem: str, methods: Names = None, dataset: str | None = None
@@ -271,11 +326,18 @@ class Results:
         label: str | None = None,
         caption: str | None = None,
         affinities: str | None = None,
+        history: Names = None,
+        problem: str | None = None,
+        log: bool = False,
+        escape: bool = True,
+        notes: bool | None = None,
     ) -> list[ResultTable]:
         """Write all that `rcur compare` does, in place of an earlier comparison there.
 
         The tests, ranks and curves are of the first measure. ``label`` and ``caption`` are those
-        of the table of means, and ``affinities`` names a problem to draw. Returns the tables.
+        of the table of means, and ``affinities`` names a problem to draw. ``history`` names series
+        to draw, as ``plot_history`` does. ``notes=False`` leaves out the tables' notes, and True
+        adds those of the figures. Returns the tables.
         """
         words = [] if over is None else split_names(over)
         is_swept = bool(words) and words[0] not in SIZES
@@ -291,6 +353,9 @@ class Results:
             tables = [means, tests_table(found, chosen[0])]
             if ranking := mean_ranks(found, chosen[0]):
                 tables.append(ranks_table(found, ranking, chosen[0]))
+        if keys and not data_keys:
+            with suppress(NothingSharedError):  # tuning says so below
+                tables.append(self.table(methods, datasets, measures, spread=spread, over=words))
         if keys is None or len(keys) > len(data_keys):
             tables.append(tuned_table(_comparisons(runs, names, datasets, keys)))
         has_axes = keys is not None and len(words) in (1, 2)
@@ -302,9 +367,22 @@ class Results:
             with_time=TIME in chosen,
             affinities=affinities,
             results_folder=self._folder,
+            histories=[
+                (comparison, series, problem, log)
+                for series in split_names(history or [])
+                for comparison in self._with_series(series, self._having(series, methods), datasets)
+            ],
+            escape=escape,
+            notes=notes,
         )
         write_comparison(Path(folder), parts)
         return tables
+
+    def _having(self, series: str, methods: Names) -> Names:
+        """Return those of the methods that have a series, since a table may have others too."""
+        records, texts = self._runs.records, split_names(methods or [])
+        names = {text: records[records["method"] == self._runs.method(text).name] for text in texts}
+        return [text for text in texts if series in series_names(names[text])] or methods
 
     def _measured(
         self, methods: Names, measures: Any, swept: bool = False
@@ -325,6 +403,11 @@ def _comparisons(
 ) -> list[Comparison]:
     listed = None if datasets is None else split_names(datasets)
     return comparisons(runs, names, listed, None if free is None else list(free))
+
+
+def _changed_keys(runs: Runs, names: list[str]) -> list[str]:
+    methods = {runs.method(text).name for text in names}
+    return list({key: 0 for c in runs.configs if c.method in methods for key in c.method_changes})
 
 
 def _only(found: list[Comparison], who: str) -> Comparison:

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ..problem import DataError, Problem
-from ..reading.files import in_folder, is_clutter
+from ..reading.files import in_folder, is_clutter, natural_order
 from ..reading.formats import SUFFIXES
 from ..reading.formats.image import SUFFIXES as IMAGE_SUFFIXES
 from ..reading.load import TEXT_SUFFIXES, load_file
@@ -26,7 +26,7 @@ def load_file_problem(path: str | None, truth: str | None = None, **options: Any
     """
     if path is None:
         raise DataError("dataset=file needs path=FILE, or a folder or a pattern of files")
-    files = _files(os.path.expanduser(path))
+    files = sorted(_files(os.path.expanduser(path)), key=natural_order)
     paths = [os.path.abspath(file) for file in files]
     root = os.path.commonpath([os.path.dirname(file) for file in paths])
     return [

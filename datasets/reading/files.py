@@ -3,6 +3,7 @@
 import gzip
 import io
 import os
+import re
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -101,6 +102,11 @@ def on_disk(path: Path) -> File:
     except OSError as error:
         raise DataError(f"{path} cannot be read: {error.strerror}") from error
     return File(PurePosixPath(path.as_posix()), f"{status.st_size}:{status.st_mtime_ns}")
+
+
+def natural_order(name: object) -> list[int | str]:
+    """Return a key that sorts n20 before n100."""
+    return [int(part) if k % 2 else part for k, part in enumerate(re.split("([0-9]+)", str(name)))]
 
 
 def is_clutter(name: str) -> bool:

@@ -9,14 +9,16 @@ import pandas as pd
 from ..records.configuration import Configuration
 from ..records.file_format import SETTING
 from ..records.names import method_title
+from .measures import ERROR, MEDIAN, RECORDED, TIME
 from .runs import Runs
 
 ALL = "All"
+_ALSO = {"seconds": TIME, "nmi": RECORDED["nmi"], "ari": RECORDED["ari"]}
 
 
-def row_groups(groups: Iterable[str], subtotals: dict[str, list[str]]) -> dict[str, list[str]]:
+def row_groups(groups: Iterable[str], config: Configuration) -> dict[str, list[str]]:
     """The rows of a table, each with the groups that it covers. A subtotal follows its groups."""
-    names = sorted(groups, key=group_order)
+    names, subtotals = in_order(groups, config), config.fact("subtotals", {})
     rows: dict[str, list[str]] = {}
     for subtotal, members in subtotals.items():
         if present := [name for name in members if name in names]:
@@ -27,17 +29,21 @@ def row_groups(groups: Iterable[str], subtotals: dict[str, list[str]]) -> dict[s
     return rows
 
 
-def group_order(name: str) -> tuple[bool, int | str]:
-    """Numbers first, by their value."""
-    return (False, int(name)) if name.isdecimal() else (True, name)
+def in_order(groups: Iterable[str], config: Configuration) -> list[str]:
+    """Return a user's own sets as they were given, and other groups by name, numbers first."""
+    names = sorted(
+        groups, key=lambda name: (False, int(name)) if name.isdecimal() else (True, name)
+    )
+    given = list(config.fact("totals")) if config.fact("separate_sets") else []
+    return sorted(names, key=lambda name: given.index(name) if name in given else len(given))
 
 
 def ordered_rows(cells: pd.DataFrame) -> list[str]:
     """The table rows that these cells of one data set have, in order."""
     if not len(cells):
         return []
-    present, subtotals = set(cells["group"]), cells["config"].iloc[0].fact("subtotals", {})
-    rows = row_groups(present - {ALL, *subtotals}, subtotals)
+    present, config = set(cells["group"]), cells["config"].iloc[0]
+    rows = row_groups(present - {ALL, *config.fact("subtotals", {})}, config)
     return [name for name in dict.fromkeys([*rows, ALL]) if name in present]
 
 
@@ -77,9 +83,7 @@ def _cells(
     }
     # There may be thousands of cells, and NumPy picks their rows far faster than pandas.
     columns = {name: values.to_numpy() for name, values in table.reset_index().items()}
-    for name, groups in row_groups(
-        {*sizes, *columns["group"]}, config.fact("subtotals", {})
-    ).items():
+    for name, groups in row_groups({*sizes, *columns["group"]}, config).items():
         if (chosen := np.isin(columns["group"], groups)).any():
             part = {key: values[chosen] for key, values in columns.items()}
             total = max(int(chosen.sum()), sum(sizes.get(group, 0) for group in groups))
@@ -89,10 +93,10 @@ def _cells(
 def _statistics(part: dict[str, np.ndarray]) -> dict[str, Any]:
     errors = part["error_pct"]
     return {
-        "mean": errors.mean(),
-        "median": np.median(errors),
+        "mean": ERROR.of(part),
+        "median": MEDIAN.of(part),
         "std": errors.std(),
-        **{key: part[key].mean() for key in ("seconds", "nmi", "ari")},
+        **{key: measure.of(part) for key, measure in _ALSO.items()},
         "trial_se": np.sqrt((part["variance"] / part["trials"]).sum()) / len(errors),
         "stopped": part["stopped"].mean(),
         "problems": len(errors),

@@ -11,7 +11,7 @@ import pandas as pd
 
 from ..inputs.versions import version_labels
 from ..records.configuration import DATA, Configuration, value_text
-from ..records.names import counted
+from ..records.names import counted, input_in_words
 
 OUTDATED, FAILED = "‡", "§"
 _MOST_NAMED = 4
@@ -90,10 +90,13 @@ class Provenance:
         )
 
 
-def caveats(provenances: Iterable[Provenance], shown: Collection[str] = ()) -> list[str]:
+def caveats(
+    provenances: Iterable[Provenance], shown: Collection[str] = (), only_marks: bool = False
+) -> list[str]:
     """Sentences on cells that stand side by side. One that holds for all data is said once.
 
     ``shown`` has "trials" if the table has a column of them, and "time" if it has times.
+    ``only_marks`` keeps the sentences that explain a mark.
     """
     by_data: dict[str, list[Provenance]] = {}
     for provenance in provenances:
@@ -101,16 +104,19 @@ def caveats(provenances: Iterable[Provenance], shown: Collection[str] = ()) -> l
     places: dict[str, list[str]] = {}
     for data, cells in by_data.items():
         for sentence in dict.fromkeys(_sentences(cells, shown)):
-            places.setdefault(sentence, []).append(data)
+            if sentence[0] in (OUTDATED, FAILED) or not only_marks:
+                places.setdefault(sentence, []).append(data)
     # The sentences that hold for the same data follow one another, and name that data once.
     grouped: dict[tuple[str, ...], list[str]] = {tuple(by_data): []}
     for sentence, where in places.items():
         grouped.setdefault(tuple(where), []).append(sentence)
     notes = [_upper_first(sentence) + "." for sentence in grouped.pop(tuple(by_data))]
-    notes += [f"On {_listed(where)}: {'; '.join(said)}." for where, said in grouped.items()]
+    notes += [f"On {listed(where)}: {'; '.join(said)}." for where, said in grouped.items()]
+    if only_marks:
+        return notes
     everyone = [provenance for cells in by_data.values() for provenance in cells]
     notes += _differing_defaults(everyone)
-    if names := _listed(provenance.label for provenance in everyone if provenance.is_unchecked):
+    if names := listed(provenance.label for provenance in everyone if provenance.is_unchecked):
         notes.append(
             f"The table could not check the code or the data of {names} against the disk, and "
             "shows the latest results."
@@ -150,7 +156,7 @@ def _differing_defaults(provenances: list[Provenance]) -> Iterable[str]:
 
 def _sentences(cells: list[Provenance], shown: Collection[str]) -> Iterable[str]:
     def having(test: Callable[[Provenance], Any]) -> str:
-        return _listed(cell.label for cell in cells if test(cell))
+        return listed(cell.label for cell in cells if test(cell))
 
     if names := having(lambda cell: cell.is_outdated):
         yield f"{OUTDATED} marks results of other code or data than the present ({names})"
@@ -163,10 +169,10 @@ def _sentences(cells: list[Provenance], shown: Collection[str]) -> Iterable[str]
             yield f"{share} are unassigned (label −1) by {cell.label}, and count as one cluster"
         if cell.versions > 1:
             yield f"the row of {cell.label} mixes {cell.versions} versions of its code"
-    if inputs := _differing(cells, lambda cell: f"features={cell.features}"):
-        yield f"the input differs ({inputs})"
+    if inputs := _differing(cells, _input):
+        yield f"the input is {inputs}"
     if "trials" not in shown and (trials := _differing(cells, _trials)):
-        yield f"the trials differ ({trials})"
+        yield f"the number of trials is {trials}"
     if names := having(lambda cell: not cell.is_told):
         yield f"the number of clusters is not told to {names}"
     if names := having(lambda cell: cell.is_imputed):
@@ -178,11 +184,15 @@ def _sentences(cells: list[Provenance], shown: Collection[str]) -> Iterable[str]
     if having(lambda cell: cell.is_tuned_on_itself):
         yield "the problems share their points, so tuning has seen their labels, and is too kind"
     if altered := sorted(frozenset().union(*(cell.altered for cell in cells))):
-        count = f"{len(altered)} of its problems ({_listed(altered)})"
+        count = f"{len(altered)} of its problems ({listed(altered)})"
         yield f"this copy of the data differs from the benchmark in {count}"
     timed = (cell.processors for cell in cells if not cell.is_imported)
     if "time" in shown and len(frozenset().union(*timed)) > 1:
         yield "the times are from different kinds of processor"
+
+
+def _input(cell: Provenance) -> str:
+    return " or ".join(map(input_in_words, cell.features.split(" or ")))
 
 
 def _trials(cell: Provenance) -> str:
@@ -198,16 +208,17 @@ def _differing(cells: list[Provenance], value_of: Callable[[Provenance], str]) -
     if len(labels) < 2:
         return ""
     *rare, commonest = sorted(labels, key=lambda value: len(labels[value]))
-    parts = [f"{value} for {_listed(labels[value], most=None)}" for value in rare]
-    names = _listed(labels[commonest]) if len(labels[commonest]) < 3 else "the others"
-    return "; ".join([*parts, f"{commonest} for {names}"])
+    parts = [f"{value} for {listed(labels[value], most=None)}" for value in rare]
+    names = listed(labels[commonest]) if len(labels[commonest]) < 3 else "the others"
+    return f"{', '.join(parts)}, and {commonest} for {names}"
 
 
-def _listed(names: Iterable[str], most: int | None = _MOST_NAMED) -> str:
-    listed = list(dict.fromkeys(names))
-    if most and len(listed) > most + 1:
-        listed = [*listed[:most], f"{len(listed) - most} more"]
-    return " and ".join(filter(None, [", ".join(listed[:-1]), *listed[-1:]]))
+def listed(names: Iterable[str], most: int | None = _MOST_NAMED) -> str:
+    """Return names as a sentence lists them."""
+    shown = list(dict.fromkeys(names))
+    if most and len(shown) > most + 1:
+        shown = [*shown[:most], f"{len(shown) - most} more"]
+    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
 
 
 def _upper_first(sentence: str) -> str:

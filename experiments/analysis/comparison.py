@@ -136,14 +136,10 @@ class Comparison:
         totals, count = self.example.fact("totals"), len(self.problems)
         title = self.title[:1].upper() + self.title[1:] if self.is_of_sets else self.title
         noun = "set" if self.is_of_sets else "problem"
-        if self.example.fact("separate_sets"):  # each run knows only the sets that it was given
-            configs = [config for of_method in self.configs.values() for config in of_method]
-            totals = {k: v for config in configs for k, v in config.fact("totals").items()}
-            for config in configs:
-                ran = self.runs.scores(config)["group"].value_counts()
-                totals |= {group: max(n, totals.get(group, 0)) for group, n in ran.items()}
         groups = totals if self.group is None else members_of(self.example, self.group)
         total = sum(totals.get(group, 0) for group in groups)
+        if count == total == 1 and self.example.fact("separate_sets"):
+            return ""
         if count >= total:
             return f"{title}: {'all ' if count > 1 else ''}{counted(count, noun)}."
         return f"{title}: the {count:,} of {total:,} {noun}s that all these methods ran."
@@ -208,7 +204,7 @@ def _comparison(
         name = ":".join([data.text, *example.pairs(swept)])
     if group:
         whole = example.fact("title")
-        own = example.fact("part_titles", {}).get(group)
+        own = group if example.fact("separate_sets") else example.fact("part_titles", {}).get(group)
         title = title.replace(whole, own, 1) if own else f"{title}, {group}"
     problems = runs.shared_problems(everyone, group)
     return Comparison(

@@ -75,7 +75,7 @@ def _curves(
         if any(provenance.is_imputed for provenance in of_line):
             label += ", after the imputer"
         for config in line:
-            value = runs.scores(config).loc[problems, measure.column].mean()
+            value = measure.of(runs.scores(config).loc[problems])
             row = {"label": label, "value": value}
             for axis, key in zip("xy", keys, strict=False):
                 row[axis] = value_text(config.settings[key]) if key in config.settings else None
@@ -98,7 +98,7 @@ def size_curves(comparison: Comparison, key: str, measure: Measure) -> Curves:
     places = sizes.groupby(pools).mean().round()
     rows, provenances = [], [comparison.provenance(method) for method in comparison.methods]
     for method, provenance in zip(comparison.methods, provenances, strict=True):
-        values = comparison.scores(method)[measure.column].groupby(pools).mean()
+        values = comparison.scores(method)[[measure.column]].groupby(pools).apply(measure.of)
         label = provenance.label + provenance.marks
         rows += [
             {"label": label, "value": value, "x": value_text(places[pool])}

@@ -2,7 +2,8 @@
 
 import pkgutil
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from numbers import Real
 from typing import Any
 
@@ -23,16 +24,24 @@ class Measure:
     higher_is_better: bool = True
     function: Callable[[np.ndarray, np.ndarray], Any] | None = None
     is_of_graphs: bool = False
+    is_median: bool = False
+
+    def of(self, scores: Any) -> float:
+        """Return the figure of a cell, from its problems' means over their trials."""
+        return float((np.median if self.is_median else np.mean)(np.asarray(scores[self.column])))
 
 
 ERROR = Measure("error_pct", "Error (%)", 2, higher_is_better=False)
 TIME = Measure("seconds", "Time (s)", higher_is_better=False)
+MEDIAN = Measure("error_pct", "Median error (%)", 2, higher_is_better=False, is_median=True)
 RECORDED = {
+    "median_error": MEDIAN,
     "error": ERROR,
     "acc": Measure("acc_pct", "ACC (%)", 2),
     "nmi": Measure("nmi", "NMI"),
     "ari": Measure("ari", "ARI"),
     "time": TIME,
+    "iterations": Measure("iterations", "Iterations", 1, higher_is_better=False),
     "preserving_error": Measure(
         "preserving_error_pct", "Subspace-preserving error (%)", 2, False, is_of_graphs=True
     ),
@@ -41,6 +50,7 @@ RECORDED = {
 _SPELLINGS = {
     **{measure.column: measure for measure in RECORDED.values()},
     **RECORDED,
+    "median_error_pct": MEDIAN,
     "accuracy": RECORDED["acc"],
     "subspace_preserving_error": RECORDED["preserving_error"],
 }
@@ -60,14 +70,19 @@ def measures_of(given: Any, taken: Iterable[str] = ()) -> list[Measure]:
     measures: list[Measure] = []
     for title, item in items:
         used = {*taken, *(measure.column for measure in measures)}
-        if (measure := _measure(item, title, used)) not in measures:
-            measures.append(measure)
+        measure = _measure(item, title, used)
+        if measure not in measures:
+            twins = sum(other.title.partition(" #")[0] == measure.title for other in measures)
+            measures.append(
+                replace(measure, title=f"{measure.title} #{twins + 1}") if twins else measure
+            )
     return measures or [ERROR]
 
 
 def _measure(item: Any, title: str | None, used: set[str]) -> Measure:
     if isinstance(item, str) and item.lower() in _SPELLINGS:
-        return _SPELLINGS[item.lower()]
+        recorded = _SPELLINGS[item.lower()]
+        return replace(recorded, title=title) if title else recorded
     if isinstance(item, str) and "." in item:
         try:
             item = pkgutil.resolve_name(item)
@@ -83,6 +98,9 @@ def _measure(item: Any, title: str | None, used: set[str]) -> Measure:
     column = name
     while column in used:
         column += "_"
+    if not title and isinstance(item, partial):
+        given = [*map(str, item.args), *(f"{key}={v}" for key, v in item.keywords.items())]
+        name += f" ({', '.join(given):.40})"
     return Measure(column, name, higher_is_better=_direction(item), function=item)
 
 

@@ -10,7 +10,7 @@ import pandas as pd
 
 from ..records.configuration import Configuration, configurations, variant_of
 from ..records.names import digest
-from .caveats import Provenance
+from .caveats import Provenance, listed
 from .measures import RECORDED
 from .requests import Request
 from .scores import per_problem
@@ -18,7 +18,6 @@ from .scores import per_problem
 # What the records of a store lack until they have been chosen for tables.
 _ABSENT = {"outdated": False, "unchecked": False, "old_version": "", "reference": False}
 _BY_SET = "by set"  # the value of a setting that differs between a user's sets
-_MOST_LISTED = 6  # in a message
 
 Condition = tuple[str, str]  # a data set's name, and how its data differs from the usual
 
@@ -53,7 +52,11 @@ class Runs:
         own_columns: Iterable[str] = (),
     ) -> None:
         absent = {column: value for column, value in _ABSENT.items() if column not in records}
-        self.records = records.assign(**absent, acc_pct=100 - records["error_pct"])
+        self.records = records.assign(
+            **absent,
+            acc_pct=100 - records["error_pct"],
+            iterations=records["n_iter"].where(records["n_iter"] >= 0),
+        )
         self.failures = (
             pd.DataFrame(columns=["config_id", "group"]) if failures is None else failures
         )
@@ -79,7 +82,13 @@ class Runs:
 
     def data(self, text: str) -> Request:
         """A request for a data set that has results."""
-        return Request.of_data(text, {config.dataset for config in self.configs})
+        known = {config.dataset for config in self.configs}
+        own = (config for config in self.configs if config.fact("separate_sets"))
+        sets = {name: c.dataset for c in own for name in c.fact("totals") if name not in known}
+        request = Request.of_data(text, known | sets.keys())
+        if request.name in sets:  # one of a user's own sets
+            return replace(request, name=sets[request.name], group=request.name)
+        return request
 
     def matching(self, method: Request, free: Collection[str] | None = ()) -> list[Configuration]:
         """The method's configurations, on any data, with no other change than in ``free``.
@@ -210,7 +219,7 @@ class Runs:
         if not len(names):
             counts = [f"{c.name} ran {len(t)}" for c, t in zip(configs, tables, strict=True)]
             where = first.data_title + (f", group {group}" if group else "")
-            raise NothingSharedError(f"there are no shared problems on {where}: {_listed(counts)}")
+            raise NothingSharedError(f"there are no shared problems on {where}: {listed(counts)}")
         seen: dict[Condition, tuple[Configuration, pd.Series]] = {}
         for config, table in zip(configs, tables, strict=True):
             if self.fits(config)["outdated"].any():  # it is marked, and its data may be older
@@ -282,19 +291,14 @@ def _nothing_shared(data: Request | None, by_method: dict[str, list[Configuratio
         chosen = [c for c in configs if data is None or c.dataset == data.name]
         forms = dict.fromkeys(f"{c.data_name} {c.data_variant}".strip() for c in chosen)
         parts.append(
-            f"{text} ran on {_listed(list(forms))}" if forms else f"{text} did not run on it"
+            f"{text} ran on {listed(list(forms))}" if forms else f"{text} did not run on it"
         )
     where = "" if data is None else f" on {data.text}"
     return f"there are no shared problems{where}: {'; '.join(parts)}"
-
-
-def _listed(items: list[str]) -> str:
-    more = f" and {len(items) - _MOST_LISTED} more" if len(items) > _MOST_LISTED else ""
-    return ", ".join(items[:_MOST_LISTED]) + more
 
 
 def not_run(method: Request, runs: Runs) -> ValueError:
     """The error for a method that has results, but none with the settings that were asked for."""
     names = dict.fromkeys(c.name for c in runs.configs if c.method == method.name)
     settings = "these settings" if method.given else "its default settings"
-    return ValueError(f"{method.text} has not run with {settings}; it has {_listed(list(names))}")
+    return ValueError(f"{method.text} has not run with {settings}; it has {listed(list(names))}")

@@ -6,18 +6,18 @@ import numpy as np
 import pandas as pd
 
 from .comparison import Comparison
-from .measures import Measure
+from .measures import MEDIAN, RECORDED, Measure
 from .scores import per_trial, spread_over_problems, spread_over_trials
 from .significance import Paired, Ranking, holm, over_trials, paired, ranking
 
 _FEWEST_SETS = 3  # for mean ranks
-_ALWAYS = ["error_pct", "nmi", "ari", "seconds"]
+_ALWAYS = [RECORDED[name] for name in ("error", "nmi", "ari", "time")]
 
 
 def means(found: list[Comparison], measures: list[Measure]) -> pd.DataFrame:
     """A row for each method and data set. A column ``_std`` is the spread over the trials."""
     rows = []
-    more = [m.column for m in measures if m.column not in (*_ALWAYS, "acc_pct")]
+    more = [RECORDED["acc"], *(measure for measure in measures if not measure.is_median)]
     for comparison in found:
         for method in comparison.methods:
             scores, fits, provenance = (
@@ -30,10 +30,10 @@ def means(found: list[Comparison], measures: list[Measure]) -> pd.DataFrame:
                     "method": method,
                     "dataset": comparison.name,
                     "problems": len(scores),
-                    **scores[_ALWAYS].mean(skipna=False),
-                    "median_error_pct": scores["error_pct"].median(),
+                    **{measure.column: measure.of(scores) for measure in _ALWAYS},
+                    "median_error_pct": MEDIAN.of(scores),
                     "trials": scores["trials"].min(),
-                    **scores[["acc_pct", *more]].mean(skipna=False),
+                    **{measure.column: measure.of(scores) for measure in more},
                     "error_std": spread_over_trials(fits, "error_pct"),
                     "error_std_over_problems": spread_over_problems(scores, "error_pct"),
                     "failed": provenance.failed,
@@ -94,7 +94,11 @@ def mean_ranks(found: list[Comparison], measure: Measure) -> Ranking | None:
     blocks: dict[tuple[str, str], list[pd.Series]] = {}
     for comparison in ranked_comparisons(found):
         values = pd.DataFrame({m: comparison.scores(m)[measure.column] for m in comparison.methods})
-        rows = values.iterrows() if comparison.is_of_sets else [("", values.mean())]
+        rows = (
+            values.iterrows()
+            if comparison.is_of_sets
+            else [("", values.apply(lambda column: measure.of({measure.column: column})))]
+        )
         for name, row in rows:
             blocks.setdefault((comparison.example.dataset, name), []).append(row)
     values = pd.DataFrame([pd.DataFrame(rows).mean() for rows in blocks.values()]).dropna()

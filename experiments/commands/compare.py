@@ -4,6 +4,7 @@ import os
 import sys
 from argparse import Namespace
 from pathlib import Path
+from typing import Any
 
 from rcur.options import check_choice
 
@@ -11,19 +12,19 @@ from ..records.store import Store
 from ..results import load_results
 from . import parse_settings
 
-_KEYS = (
-    *("methods", "datasets", "measures", "over", "by_group", "spread", "label", "caption"),
-    *("affinities", "reference", "results_dir", "out"),
-)
+_TEXTS = ("over", "label", "caption", "affinities", "history", "problem")
+_FLAGS = ("reference", "by_group", "log", "escape", "notes")
+_KEYS = ("methods", "datasets", "measures", "spread", *_TEXTS, *_FLAGS, "results_dir", "out")
 
 
 def main(args: Namespace) -> int:
     """Write a comparison's tables and figures, and print the tables."""
     settings = parse_settings(args.settings, *_KEYS)
-    reference, by_group = (
-        check_choice(key, settings.get(key, default).lower(), ("true", "false")) == "true"
-        for key, default in (("reference", "true"), ("by_group", "false"))
-    )
+    flags: dict[str, Any] = {
+        key: check_choice(key, settings[key].lower(), ("true", "false")) == "true"
+        for key in settings.keys() & set(_FLAGS)
+    }
+    reference = flags.pop("reference", True)
     spread = settings.get("spread", "false").lower()
     if "." in settings.get("measures", ""):  # a function of a module in the working directory
         sys.path.append(os.getcwd())
@@ -38,12 +39,9 @@ def main(args: Namespace) -> int:
         settings.get("methods"),
         settings.get("datasets"),
         settings.get("measures"),
-        over=settings.get("over"),
-        by_group=by_group,
         spread={"true": True, "false": False}.get(spread, spread),
-        label=settings.get("label"),
-        caption=settings.get("caption"),
-        affinities=settings.get("affinities"),
+        **{key: settings.get(key) for key in _TEXTS},
+        **flags,
     )
     for table in tables:
         if len(table.frame):

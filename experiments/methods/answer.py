@@ -7,6 +7,8 @@ import scipy.sparse
 
 from rcur.validation import Matrix
 
+from .history import History, history_of
+
 UNASSIGNED = -1
 
 
@@ -16,11 +18,20 @@ class Answer(NamedTuple):
     labels: np.ndarray
     coefficients: Matrix | None = None
     affinity: Matrix | None = None
-    history: dict[str, np.ndarray] | None = None
+    history: History | None = None
 
 
 def answer_of(returned: Any, n_points: int, n_clusters: Any, seed: int) -> Answer:
     """A matrix C gets the affinity |C| + |C|ᵀ, and the spectral step that all methods share."""
+    if isinstance(returned, dict):
+        answers = returned.keys() - {"history"}
+        if answers not in ({"labels"}, {"matrix"}):
+            raise ValueError(
+                f"the method returned a dict with {', '.join(map(str, returned))}; it must have "
+                "labels or matrix, and may have history"
+            )
+        answer = answer_of(returned[answers.pop()], n_points, n_clusters, seed)
+        return answer._replace(history=history_of(returned.get("history")))
     array = _as_array(returned)
     if array.shape == (n_points, n_points) and n_points > 1:
         from rcur.spectral.step import spectral_clustering

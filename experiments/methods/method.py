@@ -241,7 +241,7 @@ def with_matrices(answer: Answer, model: Any) -> Answer:
     coefficients, affinity = (A if getattr(A, "shape", None) == shape else None for A in held)
     if affinity is None and coefficients is not None:
         affinity = abs(coefficients) + abs(coefficients).T
-    return Answer(answer.labels, coefficients, affinity)
+    return answer._replace(coefficients=coefficients, affinity=affinity)
 
 
 def has_gaps(X: Any) -> bool:

@@ -6,7 +6,6 @@ from pathlib import Path
 
 import numpy as np
 
-from ..analysis.caveats import caveats
 from ..analysis.comparison import Comparison
 from ..records.side_files import read_picture
 from .escape import plain_name
@@ -52,12 +51,12 @@ def affinity_plot(
         panel.set(xticks=[], yticks=[])
     for panel in axes[len(fits) :]:
         panel.set_visible(False)
-    notes = caveats(map(comparison.provenance, comparison.methods), ["trials"])
+    provenances = list(map(comparison.provenance, comparison.methods))
     caption = (
         f"Affinities on {problem} of {comparison.title} in the first trial, with the points sorted "
         "by their true class. Darker is stronger, on a scale of each method's own."
     )
-    return Plot(f"{plain_name(problem)}_affinities", " ".join([caption, *notes]), figure)
+    return Plot(f"{plain_name(problem)}_affinities", caption, figure, provenances)
 
 
 def _first_fit(comparison: Comparison, method: str, problem: str) -> dict:

@@ -7,6 +7,7 @@ from typing import Any
 from ..analysis.comparison import Comparison
 from ..analysis.curves import Curves
 from ..analysis.significance import Ranking
+from .escape import Verbatim
 from .files import latex_document, replace_files
 from .latex import breakable
 from .result_table import ResultTable
@@ -25,6 +26,9 @@ class ComparisonFiles:
     with_time: bool
     affinities: str | None
     results_folder: Path | None
+    histories: list[tuple[Comparison, str, str | None, bool]]  # with series, problem and log
+    escape: bool
+    notes: bool | None  # by default, tables have them and figures do not
 
 
 def write_comparison(folder: Path, parts: ComparisonFiles) -> None:
@@ -34,15 +38,17 @@ def write_comparison(folder: Path, parts: ComparisonFiles) -> None:
     for result in parts.tables:
         name = result.table.name
         files |= {f"{name}.csv": result.csv(), f"{name}.md": result.markdown()}
-        files[f"{name}.tex"] = result.latex()
+        files[f"{name}.tex"] = result.latex(escape=parts.escape, notes=parts.notes is not False)
         if len(result.frame):
             floats.append(rf"\input{{{name}.tex}}")
     texts = "".join(str(files[f"{result.table.name}.tex"]) for result in parts.tables)
     if "table*" in texts and texts.count("\n") <= _LINES_AT_THE_TOP:
         floats = [_at_the_top(floats)]
+    own = Verbatim([] if parts.escape else parts.tables[0].table.users_texts)
     for plot in _plots(parts):
+        plot.finished(parts.escape, notes=False)
         files |= {f"{plot.name}.{kind}": plot.rendered(kind) for kind in ("png", "pdf")}
-        floats.append(_figure_float(plot))
+        floats.append(_figure_float(plot, own, bool(parts.notes)))
     replace_files(folder, files | {"tables.tex": latex_document(floats, two_columns=True)})
 
 
@@ -62,16 +68,20 @@ def _at_the_top(tables: list[str]) -> str:
 
 def _plots(parts: ComparisonFiles) -> list[Any]:
     found = parts.comparisons
-    if not (parts.ranking or parts.curves or parts.with_time or parts.affinities):
+    if not (
+        parts.ranking or parts.curves or parts.with_time or parts.affinities or parts.histories
+    ):
         return []
     # matplotlib is slow to import, and most comparisons draw nothing.
     from .affinity_figure import affinity_plot
     from .curve_figures import curve_plots
+    from .history_figure import history_plot
     from .plotting import with_distinct_names
     from .rank_figure import rank_plot
     from .time_figure import time_plots
 
     plots = [plot for curves in parts.curves for plot in curve_plots(curves)]
+    plots += [history_plot(*arguments) for arguments in parts.histories]
     if parts.ranking:
         plots.append(rank_plot(parts.ranking, found))
     if parts.with_time:
@@ -81,14 +91,15 @@ def _plots(parts: ComparisonFiles) -> list[Any]:
     return with_distinct_names(plots)
 
 
-def _figure_float(plot: Any) -> str:
+def _figure_float(plot: Any, own: Verbatim, notes: bool) -> str:
+    caption = own.restored(breakable(own.hidden(plot.whole_caption(notes))))
     environment = "figure*" if plot.is_wide else "figure"
     return "\n".join(
         [
             rf"\begin{{{environment}}}[tp]",
             r"\centering\small",
             rf"\includegraphics[width=\linewidth]{{{plot.name}.pdf}}",
-            rf"\caption{{{breakable(plot.caption)}}}",
+            rf"\caption{{{caption}}}",
             rf"\label{{fig:{plot.name}}}",
             rf"\end{{{environment}}}",
         ]

@@ -6,12 +6,12 @@ import pandas as pd
 
 from ..analysis.caveats import caveats
 from ..analysis.comparison import Comparison
-from ..analysis.measures import TIME, Measure
+from ..analysis.measures import ERROR, TIME, Measure
 from ..analysis.significance import LEVEL, Ranking
 from ..analysis.summaries import is_over_trials, pair_tests, ranked_comparisons, tuning_table
 from ..records.names import counted
-from .result_table import ResultTable, label_for
-from .table import Cell, Panel, Table, best_in_bold, number
+from .result_table import ResultTable, table_of
+from .table import Cell, Panel, best_in_bold, number
 
 
 def comparison_notes(found: list[Comparison], measure: Measure | None = None) -> list[str]:
@@ -24,6 +24,7 @@ def comparison_notes(found: list[Comparison], measure: Measure | None = None) ->
 
 def tests_table(found: list[Comparison], measure: Measure) -> ResultTable:
     """A panel for each data set, with a row for each two methods."""
+    measure = ERROR if measure.is_median else measure  # the test is of the mean
     frame = pair_tests(found, measure)
     panels = []
     for comparison in found:
@@ -47,8 +48,10 @@ def tests_table(found: list[Comparison], measure: Measure) -> ResultTable:
     for title in dict.fromkeys(c.short_title for c in found if c.example.fact("shared_points")):
         notes.append(f"The problems of {title} share points, so its intervals are too narrow.")
     caption = f"{measure.title}: the first method's mean less the second's."
-    label = label_for("tests", found, measure.column)
-    return ResultTable(frame, Table("tests", "Paired tests", caption, panels, 1, notes, label))
+    table = table_of(
+        "tests", "Paired tests", caption, panels, notes, found, [measure], (measure.column,)
+    )
+    return ResultTable(frame, table)
 
 
 def _test_row(comparison: Comparison, test: dict, digits: int) -> list[Cell]:
@@ -99,7 +102,7 @@ def ranks_table(found: list[Comparison], ranking: Ranking, measure: Measure) -> 
         for row, figure in zip(frame.itertuples(), figures, strict=True)
     ]
     sets = counted(ranking.sets, "data set")
-    table = Table(
+    table = table_of(
         name="ranks",
         title="Mean ranks",
         caption=f"{measure.title}: mean rank over {sets}, where 1 is the best.",
@@ -109,7 +112,9 @@ def ranks_table(found: list[Comparison], ranking: Ranking, measure: Measure) -> 
             "Holm's correction over all pairs.",
             *rank_notes(found, measure),
         ],
-        label=label_for("ranks", found, measure.column),
+        found=found,
+        measures=[measure],
+        details=(measure.column,),
     )
     return ResultTable(frame, table)
 
@@ -137,15 +142,17 @@ def tuned_table(found: list[Comparison]) -> ResultTable:
             ]
             for k, row in enumerate(part.itertuples())
         ]
-        header = ["Default", "Tuned", "In hindsight", "Time (s)", "Settings", "Trials"]
+        header = ["Default", "Tuned", "Oracle", "Time (s)", "Settings", "Trials"]
         panels.append(Panel([comparison.short_title, *header], rows))
         all_provenances += provenances
     notes = [
         "Tuned, each problem gets the setting that was best on the other scenes or sets; the time "
-        "is that of one such fit. In hindsight, the setting is the best for the data set itself, "
-        "which takes its true labels and is no fair result.",
+        "is that of one such fit. The oracle takes the setting that is best on the test labels, "
+        "and is no fair result.",
         *(comparison.coverage() for comparison in found),
         *caveats(all_provenances, ["trials", "time"]),
     ]
-    label = label_for("tuned", found, frame["settings"].tolist())
-    return ResultTable(frame, Table("tuned", "Tuning", "Mean error (%).", panels, 1, notes, label))
+    details = (frame["settings"].tolist(),)
+    return ResultTable(
+        frame, table_of("tuned", "Tuning", "Mean error (%).", panels, notes, found, [], details)
+    )

@@ -1,13 +1,11 @@
 """A measure against a swept setting, as curves; or against two, as heat maps."""
 
-import logging
 import math
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..analysis.caveats import caveats
 from ..analysis.curves import Curves
 from ..records.configuration import DATA
 from ..records.names import counted
@@ -34,66 +32,34 @@ _AXES = {
     "dataset.outliers": "Added outliers, as a share of the points",
     "dataset.missing": "Share of the entries that is missing",
 }
-_log = logging.getLogger(__name__)
 
 
 @for_print
-def curve_plots(curves: Curves) -> list[Plot]:
-    """One figure of curves, or a heat map for each method that has both settings."""
+def curve_plots(curves: Curves, axes: Any = None, in_pyplot: bool = False) -> list[Plot]:
+    """Draw one figure of curves, or a heat map for each method that has both settings."""
     names = [key.removeprefix(DATA) for key in curves.keys]
     stem = plain_name("_".join([curves.dataset, *names]))
-    axes_names = " and ".join(names)
     caption = (
-        f"{curves.measure.title} on {curves.title} against {axes_names}, as a mean over the "
-        f"{counted(curves.problems, 'problem')} that all these ran."
+        f"{curves.measure.title} on {curves.title} against {' and '.join(names)}, over "
+        f"{counted(curves.problems, 'problem')}."
     )
     if len(curves.keys) == 1:
-        figure, [axes] = panels(1, 1, COLUMN, _HEIGHT + _legend_height(curves))
-        _draw_curves(axes, curves, legend_below=True)
-        return [Plot(stem, " ".join([caption, *caveats(curves.provenances)]), figure)]
-    plots = []
-    for label in _heat_map_labels(curves):
-        figure, [axes] = panels(1, 1, COLUMN, _HEIGHT + 0.2)
-        _draw_heat_map(axes, curves, label)
-        notes = caveats(
-            provenance for provenance in curves.provenances if label.startswith(provenance.label)
+        own = axes or panels(1, 1, COLUMN, _HEIGHT + _legend_height(curves), in_pyplot)[1][0]
+        _draw_curves(own, curves, legend_below=axes is None)
+        return [Plot(stem, caption, own.figure, curves.provenances)]
+    labels, plots = list(curves.points.dropna(subset=["x", "y"])["label"].unique()), []
+    if in_pyplot and len(labels) != 1:
+        raise ValueError(
+            f"a heat map is of one method that has {' and '.join(names)}; give methods="
         )
-        name = f"{stem}_{plain_name(label)}"
-        plots.append(Plot(name, " ".join([f"{label}.", caption, *notes]), figure))
+    for label in labels:
+        own = axes or panels(1, 1, COLUMN, _HEIGHT + 0.2, in_pyplot)[1][0]
+        _draw_heat_map(own, curves, label)
+        provenances = [one for one in curves.provenances if label.startswith(one.label)]
+        plots.append(
+            Plot(f"{stem}_{plain_name(label)}", f"{label}. {caption}", own.figure, provenances)
+        )
     return plots
-
-
-def draw_on(axes: Any, curves: Curves) -> Any:
-    """Draw on a user's axes, or on those of a new figure, which has the notes at its foot."""
-    labels = _heat_map_labels(curves) if len(curves.keys) > 1 else []
-    if len(curves.keys) > 1 and len(labels) != 1:
-        settings = " and ".join(curves.keys)
-        raise ValueError(f"a heat map is of one method that has {settings}; give methods=")
-    notes = caveats(b for b in curves.provenances if not labels or labels[0].startswith(b.label))
-    if axes is None:
-        return _draw_on_new(curves, labels, " ".join(notes))
-    for note in notes:
-        _log.warning("%s", note)
-    if labels:
-        _draw_heat_map(axes, curves, labels[0])
-    else:
-        _draw_curves(axes, curves, legend_below=False)
-    return axes
-
-
-@for_print
-def _draw_on_new(curves: Curves, labels: list[str], notes: str) -> Any:
-    figure, [axes] = panels(1, 1, COLUMN, _HEIGHT + 0.2, in_pyplot=True)
-    text = wrapped(notes, figure, 1.1)
-    extra = 0 if labels else _legend_height(curves)
-    figure.set_figheight(_HEIGHT + 0.1 + extra + _LINE * len(text.splitlines()))
-    if labels:
-        _draw_heat_map(axes, curves, labels[0])
-    else:
-        _draw_curves(axes, curves, legend_below=True)
-    if text:
-        figure.supxlabel(text, x=0.02, ha="left", size=7)
-    return axes
 
 
 def _legend_columns(curves: Curves) -> int:
@@ -143,8 +109,8 @@ def _draw_curves(axes: Any, curves: Curves, legend_below: bool) -> None:
     elif numbers is None or (curves.keys == ["n_clusters"] and len(texts) < 12):
         axes.set_xticks(list(places.values()), map(literal, texts))
     if not curves.measure.higher_is_better:
-        axes.set_ylim(bottom=0)
-    axes.set(xlabel=literal(_axis_name(curves.keys[0])), ylabel=_axis_title(curves))
+        axes.set_ylim(0, 1.08 * axes.get_ylim()[1])
+    axes.set(xlabel=literal(_axis_name(curves.keys[0])), ylabel=literal(curves.measure.title))
     set_title(axes, f"{curves.title}, {counted(curves.problems, 'problem')}")
     axes.grid(alpha=0.3)
     place: dict[str, Any] = {}
@@ -153,15 +119,6 @@ def _draw_curves(axes: Any, curves: Curves, legend_below: bool) -> None:
         place["ncols"] = _legend_columns(curves)
     # With its names given, the legend keeps one such as _a.
     axes.legend(lines, [line.get_label() for line in lines], **place)
-
-
-def _axis_title(curves: Curves) -> str:
-    return literal(curves.measure.title)
-
-
-def _heat_map_labels(curves: Curves) -> list[str]:
-    """The methods that have both settings."""
-    return list(curves.points.dropna(subset=["x", "y"])["label"].unique())
 
 
 def _draw_heat_map(axes: Any, curves: Curves, label: str) -> None:
@@ -183,4 +140,4 @@ def _draw_heat_map(axes: Any, curves: Curves, label: str) -> None:
     axes.set(xlabel=x_name, ylabel=y_name)
     title = f"{label} on {curves.title}, {counted(curves.problems, 'problem')}"
     set_title(axes, title)
-    axes.figure.colorbar(image, ax=axes, label=_axis_title(curves))
+    axes.figure.colorbar(image, ax=axes, label=literal(curves.measure.title))

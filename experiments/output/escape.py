@@ -3,6 +3,7 @@
 import hashlib
 import re
 import unicodedata
+from collections.abc import Iterable
 from functools import cache
 
 _GREEK = (
@@ -42,6 +43,7 @@ _LATEX = {
     "†": r"$^\dagger$",
     "‡": r"$^\ddagger$",
     "§": r"$^\mathsection$",
+    "✓": r"\ifdefined\checkmark$\checkmark$\else$\surd$\fi{}",
     "°": r"$^\circ$",
     "−": "$-$",
     "–": "--",
@@ -73,6 +75,28 @@ def _latex_letter(letter: str) -> str:
     if " " <= base <= "~" and set(accents) <= _ACCENTS and letter <= "ž":
         return letter
     return " " if letter.isspace() else f"(U+{ord(letter):04X})"
+
+
+class Verbatim:
+    """Lets some texts pass through ``latex_text`` as they are, for a user who writes LaTeX.
+
+    Each is swapped for letters of Unicode's private area, which are about as wide as it will be.
+    """
+
+    def __init__(self, texts: Iterable[str]) -> None:
+        self._texts = sorted({t for t in texts if latex_text(t) != t}, key=len, reverse=True)
+
+    def hidden(self, text: str) -> str:
+        """Return a text with the stand-ins."""
+        for number, own in enumerate(self._texts, 1):
+            printed = len(re.sub(r"\\[A-Za-z]+", "x", own).strip("${}_^"))
+            text = text.replace(own, chr(0xF0000 + number) + chr(0xF0000) * (printed // 10))
+        return text
+
+    def restored(self, latex: str) -> str:
+        """Return LaTeX with the texts in place of their escaped stand-ins."""
+        texts = ["", *self._texts]
+        return re.sub(r"\(U\+F(0[0-9A-F]{3})\)", lambda found: texts[int(found[1], 16)], latex)
 
 
 def markdown_text(text: str) -> str:

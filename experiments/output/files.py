@@ -17,7 +17,7 @@ _PAGE = r"""\documentclass{article}
 """
 _TWO_COLUMNS = r"""\documentclass[twocolumn]{article}
 \usepackage[textwidth=6.75in,textheight=9in,columnsep=0.25in]{geometry}
-\usepackage{booktabs,graphicx}
+\usepackage{amssymb,booktabs,graphicx}
 """
 
 

@@ -46,6 +46,11 @@ _NAMES_SHARE = 0.38  # of the width, beyond which the rows' names are wrapped
 _WIDEST_TITLE = 80  # of a column, beyond which it is wrapped
 _WIDEST_PIECE = 6  # of a word that is broken, in units of the type
 _CAPTION_LINE = 12
+_NOTES = r"\par\smallskip{\footnotesize\raggedright %s\par}"
+# Several tables of one document may have this label, and the first gets it.
+_SHARED_LABEL = (
+    r"\ifcsname rcur:%s\endcsname\else\expandafter\gdef\csname rcur:%s\endcsname{}\label{%s}\fi"
+)
 
 
 def latex(table: Table, places: tuple[Place, ...]) -> str:
@@ -115,9 +120,11 @@ def _column_widths(table: Table, place: Place, limits: _Limits | None) -> list[f
     for panel in table.panels:
         unit = panel.span_width
         for k, span in enumerate(panel.spans):
-            room = sum(widths[1 + k * unit : 1 + (k + 1) * unit]) + 2 * place.gap * (unit - 1)
+            room = sum(widths[panel.lead + k * unit :][:unit]) + 2 * place.gap * (unit - 1)
             needed = min(_text_width(span, place), max(room, title_limit))
-            widths[(k + 1) * unit] += max(0, needed - room)  # LaTeX widens the last column
+            widths[panel.lead - 1 + (k + 1) * unit] += max(
+                0, needed - room
+            )  # LaTeX widens the last column
     return widths
 
 
@@ -129,7 +136,7 @@ def _floats(table: Table, place: Place, limits: _Limits | None) -> str:
     """One float, or several if the rows would run off the page."""
     widths = _column_widths(table, place, limits)
     caption_lines = math.ceil(
-        1.2 * _text_width(table.whole_caption, place._replace(size=9)) / place.width
+        1.2 * _text_width(table.caption + table.footnote, place._replace(size=9)) / place.width
     )
     room = max(10, (place.height - _CAPTION_LINE * caption_lines) // (place.size + 2))
 
@@ -149,7 +156,7 @@ def _floats(table: Table, place: Place, limits: _Limits | None) -> str:
             unit = panel.span_width
             rooms = [
                 sum(widths[k : k + unit]) + 2 * place.gap * (unit - 1)
-                for k in range(1, len(widths), unit)
+                for k in range(panel.lead, len(widths), unit)
             ]
             head += 0.5 + lines_of(panel.spans, rooms)
         heights = [lines_of([cell.text for cell in row], widths) for row in panel.rows]
@@ -166,16 +173,22 @@ def _floats(table: Table, place: Place, limits: _Limits | None) -> str:
                 used = head
             pages[-1][-1].rows.append(row)
             used += lines
-    label = table.label or f"tab:{table.name}"
+    labels = table.labels or [f"tab:{table.name}"]
     floats = []
     for number, panels in enumerate(filter(None, pages), 1):
-        caption = table.whole_caption if number == 1 else f"{table.title}, continued."
-        own_label = label if number == 1 else f"{label}_{number}"
-        floats.append(_float(replace(table, panels=panels), caption, own_label, place, limits))
+        caption = table.caption if number == 1 else f"{table.title}, continued."
+        own = [label + f"_{number}" * (number > 1) for label in labels]
+        lines = [
+            _SHARED_LABEL % ((label,) * 3) if own[1:] else rf"\label{{{label}}}" for label in own
+        ]
+        part = replace(table, panels=panels, notes=table.notes if number == 1 else table.legend)
+        floats.append(_float(part, caption, lines, place, limits))
     return "\\clearpage\n".join(floats)
 
 
-def _float(table: Table, caption: str, label: str, place: Place, limits: _Limits | None) -> str:
+def _float(
+    table: Table, caption: str, labels: list[str], place: Place, limits: _Limits | None
+) -> str:
     count = len(table.panels[0].header)
     widths = _column_widths(table, place, limits)
 
@@ -203,12 +216,12 @@ def _float(table: Table, caption: str, label: str, place: Place, limits: _Limits
         lines.append(r"\midrule" if lines else r"\toprule")
         if panel.spans:
             unit, spans, rules = panel.span_width, [], []
-            for start, span in zip(range(1, count, unit), panel.spans, strict=True):
+            for start, span in zip(range(panel.lead, count, unit), panel.spans, strict=True):
                 room = sum(widths[start : start + unit]) + 2 * place.gap * (unit - 1)
                 text = cell_text(Cell(span), room, "centering")
                 spans.append(rf"\multicolumn{{{unit}}}{{c}}{{{text}}}")
                 rules += [rf"\cmidrule(lr){{{start + 1}-{start + unit}}}"] if span else []
-            lines += [" & " + " & ".join(spans) + r" \\", " ".join(rules)]
+            lines += [" & " * panel.lead + " & ".join(spans) + r" \\", " ".join(rules)]
         lines += [line(list(map(Cell, panel.header))), r"\midrule", *map(line, panel.rows)]
     columns = "l" * table.text_columns + "r" * (count - table.text_columns)
     position = "tp" if place.environment.endswith("*") else "htbp"
@@ -218,13 +231,14 @@ def _float(table: Table, caption: str, label: str, place: Place, limits: _Limits
             rf"\begin{{{place.environment}}}[{position}]",
             r"\centering\small\setlength{\belowcaptionskip}{4pt}",
             rf"\caption{{{breakable(caption)}}}",
-            rf"\label{{{label}}}",
+            *labels,
             rf"\fontsize{{{place.size}}}{{{place.size + 2}}}\selectfont"
             rf"\setlength{{\tabcolsep}}{{{place.gap}pt}}",
             rf"\begin{{tabular}}{{{columns}}}",
             *lines,
             r"\bottomrule",
             r"\end{tabular}",
+            *([_NOTES % breakable(table.footnote)] if table.footnote else []),
             f"\\end{{{place.environment}}}\n",
         ]
     )

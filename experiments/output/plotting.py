@@ -1,10 +1,11 @@
 """What all figures share. They are drawn without pyplot, so no display or global state is used."""
 
 import io
+import logging
 import math
 import textwrap
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import wraps
 from pathlib import Path
 from typing import Any, NamedTuple, ParamSpec, TypeVar
@@ -14,8 +15,10 @@ import numpy as np
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
+from matplotlib.text import Text
 from matplotlib.transforms import Bbox
 
+from ..analysis.caveats import Provenance, caveats
 from ..records.atomic import write_whole
 
 COLUMN, PAGE = 3.25, 6.75  # the widths of a two-column paper, in inches
@@ -32,6 +35,7 @@ _PRINT: Any = {
     "legend.frameon": False,
 }
 _LETTERS_AN_INCH = 14
+_log = logging.getLogger(__name__)
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
@@ -46,11 +50,27 @@ class PaperFigure(Figure):
 
 
 class Plot(NamedTuple):
-    """A figure with its file name and caption."""
+    """A figure with its file name, its caption, and what stands behind its figures."""
 
     name: str
     caption: str
     figure: Figure
+    provenances: Sequence[Provenance] = ()
+
+    def whole_caption(self, notes: bool) -> str:
+        """Return the caption with all the notes, or with only those that explain a mark."""
+        return " ".join([self.caption, *caveats(self.provenances, only_marks=not notes)])
+
+    def finished(self, escape: bool, notes: bool) -> Any:
+        """Return the axes for a user, if asked with mathematics in the texts and notes below."""
+        for note in caveats(self.provenances, only_marks=True):
+            _log.warning("%s", note)
+        if notes and (text := wrapped(" ".join(caveats(self.provenances)), self.figure, 1.1)):
+            self.figure.set_figheight(self.figure.get_figheight() + 0.12 * len(text.splitlines()))
+            self.figure.supxlabel(text, x=0.02, ha="left", size=7)
+        for one in [] if escape else self.figure.findobj(Text):
+            one.set_text(one.get_text().replace(r"\$", "$"))
+        return self.figure.axes[0]
 
     @property
     def is_wide(self) -> bool:

@@ -5,7 +5,7 @@ import textwrap
 from ..analysis.comparison import Comparison
 from ..analysis.significance import Ranking
 from ..records.names import counted
-from .comparison_tables import rank_marks, rank_notes
+from .comparison_tables import rank_marks
 from .plotting import COLUMN, PAGE, Plot, for_print, literal, panels
 
 _BAR_SPACING = 0.4  # in rows of names
@@ -53,4 +53,5 @@ def rank_plot(ranking: Ranking, found: list[Comparison]) -> Plot:
         "Mean ranks, where 1 is the best. A bar joins methods of which no two differ by "
         "Wilcoxon's test with Holm's correction."
     )
-    return Plot("critical_difference", " ".join([caption, *rank_notes(found)]), figure)
+    provenances = [c.provenance(method) for c in found for method in c.methods]
+    return Plot("critical_difference", caption, figure, provenances)

@@ -43,7 +43,7 @@ def write_page(
     def picture(plot: Plot) -> tuple[str, str]:
         save(plot.figure, folder / "figures" / f"{plot.name}.pdf")
         image = save(plot.figure, folder / "figures" / f"{plot.name}.png")
-        return plot.caption, base64.b64encode(image).decode()
+        return plot.whole_caption(notes=True), base64.b64encode(image).decode()
 
     template = Environment(autoescape=True, undefined=StrictUndefined).from_string(
         Path(__file__).with_name("report.html").read_text("utf-8")

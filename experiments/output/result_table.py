@@ -1,15 +1,21 @@
 """A comparison's table as a user gets it."""
 
+import logging
 import re
 from dataclasses import dataclass, replace
 
 import pandas as pd
 
+from ..analysis.caveats import caveats
 from ..analysis.comparison import Comparison
-from ..records.names import digest
-from .escape import csv_text, plain_name
+from ..analysis.measures import RECORDED, Measure
+from ..records.names import digest, method_title
+from .escape import Verbatim, csv_text, plain_name
 from .latex import IN_A_PAPER, latex
-from .table import Table
+from .table import Panel, Table
+
+_OF_CONCERN = re.compile(r"that all these methods ran|could not check|were imported")
+_log = logging.getLogger(__name__)
 
 
 @dataclass
@@ -19,25 +25,40 @@ class ResultTable:
     frame: pd.DataFrame
     table: Table
 
-    def latex(self, label: str | None = None, caption: str | None = None) -> str:
-        """A float for a two-column paper, which needs only the package booktabs.
+    def latex(
+        self,
+        label: str | None = None,
+        caption: str | None = None,
+        *,
+        escape: bool = True,
+        notes: bool = True,
+    ) -> str:
+        """Return a float for a two-column paper, which needs only the package booktabs.
 
-        It fits a column of 3.25 inches, or else is a ``table*``, and is split if need be.
-        ``caption`` is plain text. It takes the place of the first sentence, and the notes on what
-        differs between the cells stay.
+        It fits a column of 3.25 inches, or else is a ``table*``, and is split if need be. With
+        ``escape=False``, the caption and the names that you chose are LaTeX. ``notes=False``
+        leaves out the notes below the table, apart from those that explain a mark.
         """
-        return latex(self.titled(label, caption).table, IN_A_PAPER)
+        table = self.titled(label, caption, notes).table
+        if escape:
+            return latex(table, IN_A_PAPER)
+        own = Verbatim(table.users_texts)
+        return own.restored(latex(table.with_texts(own.hidden), IN_A_PAPER))
 
-    def titled(self, label: str | None, caption: str | None) -> "ResultTable":
-        """The same table with this label and this caption, where they are given."""
+    def titled(self, label: str | None, caption: str | None, notes: bool = True) -> "ResultTable":
+        """Return the same table with this label and this caption, where they are given."""
         table = self.table
         if label is not None:
             if not re.fullmatch(r"[\w:./+-]+", label, re.ASCII):
                 raise ValueError(f"label={label!r} is not valid; use letters, digits and : . - _")
-            table = replace(table, label=label)
-        return ResultTable(
-            self.frame, table if caption is None else replace(table, caption=caption)
-        )
+            table = replace(table, labels=[label])
+        if caption is not None:
+            table = replace(table, caption=caption, users_texts=[*table.users_texts, caption])
+        if not notes:
+            for note in (note for note in table.notes if _OF_CONCERN.search(note)):
+                _log.warning("The table leaves out this note: %s", note)
+            table = replace(table, notes=table.legend)
+        return ResultTable(self.frame, table)
 
     def markdown(self) -> str:
         """The caption and the table, in GitHub's dialect."""
@@ -55,7 +76,40 @@ class ResultTable:
         return self.markdown()
 
 
-def label_for(kind: str, found: list[Comparison], *details: object) -> str:
-    """A label that differs between comparisons, and stays when one is made again."""
+def table_of(
+    name: str,
+    title: str,
+    caption: str,
+    panels: list[Panel],
+    notes: list[str],
+    found: list[Comparison],
+    measures: list[Measure],
+    details: tuple[object, ...],
+) -> Table:
+    """Return a comparison's table, with its labels, its legend and its user's names.
+
+    Its first label stays when a row is added. The others are those of releases 0.3 and 0.4.
+    """
     subject = [[comparison.name, *comparison.methods] for comparison in found]
-    return f"tab:{kind}-{plain_name(found[0].example.dataset)}-{digest(subject, details)[:4]}"
+    words = [name, *(c.name for c in found), *(measure.column for measure in measures)]
+    labels = ["-".join(map(plain_name, dict.fromkeys(words))), name]
+    labels.append(f"{name}-{plain_name(found[0].example.dataset)}-{digest(subject, details)[:4]}")
+    provenances = [
+        c.provenance(m, of_all_settings=name == "tuned") for c in found for m in c.methods
+    ]
+    configs = [of_method[0] for c in found for of_method in c.configs.values()]
+    own = [method_title(config.row) for config in configs]
+    own += [name for c in configs if c.fact("separate_sets") for name in c.fact("totals")]
+    own += [measure.title for measure in measures if measure not in RECORDED.values()]
+    legend = caveats(provenances, only_marks=True)
+    return Table(
+        name,
+        title,
+        caption,
+        panels,
+        panels[0].lead,
+        notes,
+        [f"tab:{x}" for x in labels],
+        legend,
+        own,
+    )

@@ -1,8 +1,8 @@
 """A table as plain text in cells, and its form in Markdown. ``latex.py`` lays it out for print."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from .escape import markdown_text
@@ -22,16 +22,17 @@ class Cell(NamedTuple):
 
 @dataclass
 class Panel:
-    """Rows under one header. ``spans`` title equal runs of the columns after the first."""
+    """Rows under one header. ``spans`` title equal runs of the columns after the ``lead``."""
 
     header: list[str]
     rows: list[list[Cell]]
     spans: list[str] = field(default_factory=list)
+    lead: int = 1
 
     @property
     def span_width(self) -> int:
         """The number of columns under each span."""
-        return (len(self.header) - 1) // len(self.spans) if self.spans else 1
+        return (len(self.header) - self.lead) // len(self.spans) if self.spans else 1
 
     def split(self, text_columns: int, most: int) -> list["Panel"]:
         """Panels of one width, with at most so many columns of figures, and each row's name."""
@@ -40,7 +41,7 @@ class Panel:
             return [self]
         if unit > most:  # a span does not fit, so each of its columns repeats its title
             spans = [span for span in self.spans for _ in range(unit)]
-            return Panel(self.header, self.rows, spans).split(text_columns, most)
+            return Panel(self.header, self.rows, spans, self.lead).split(text_columns, most)
         parts = math.ceil(count / (most // unit * unit))
         width = math.ceil(count / unit / parts) * unit
 
@@ -53,7 +54,7 @@ class Panel:
             spans = self.spans[start // unit : (start + width) // unit]
             spans += [""] * (width // unit - len(spans)) if spans else []
             rows = [part(row, start, Cell("")) for row in self.rows]
-            panels.append(Panel(part(self.header, start, ""), rows, spans))
+            panels.append(Panel(part(self.header, start, ""), rows, spans, self.lead))
         return panels
 
 
@@ -61,7 +62,8 @@ class Panel:
 class Table:
     """Panels of one width, stacked. The first ``text_columns`` are aligned left.
 
-    ``notes`` end the caption, and stay when a user gives another. ``label`` is LaTeX's.
+    ``notes`` stand below it, and ``legend`` has those that explain a mark. ``labels`` are
+    LaTeX's, and ``users_texts`` are the names that a user has chosen.
     """
 
     name: str
@@ -70,13 +72,15 @@ class Table:
     panels: list[Panel]
     text_columns: int = 1
     notes: Sequence[str] = ()
-    label: str | None = None
+    labels: Sequence[str] = ()
+    legend: Sequence[str] = ()
+    users_texts: Sequence[str] = ()
 
     @property
-    def whole_caption(self) -> str:
-        """The caption, with the notes and the meaning of a dagger."""
+    def footnote(self) -> str:
+        """The notes, with the meaning of a dagger."""
         cells = (cell for panel in self.panels for row in panel.rows for cell in row)
-        sentences = [self.caption, *self.notes]
+        sentences = list(self.notes)
         if any(DAGGER in cell.text for cell in cells):
             sentences.append(
                 f"A figure with {DAGGER} rests on fewer problems than others beside it, and is "
@@ -84,19 +88,39 @@ class Table:
             )
         return " ".join(filter(None, sentences))
 
+    def with_texts(self, change: Callable[[str], str]) -> "Table":
+        """Return the table with this change made to each of its texts."""
+        panels = [
+            replace(
+                panel,
+                header=list(map(change, panel.header)),
+                rows=[
+                    [cell._replace(text=change(cell.text)) for cell in row] for row in panel.rows
+                ],
+                spans=list(map(change, panel.spans)),
+            )
+            for panel in self.panels
+        ]
+        notes, legend = (list(map(change, texts)) for texts in (self.notes, self.legend))
+        return replace(
+            self, caption=change(self.caption), panels=panels, notes=notes, legend=legend
+        )
+
     def markdown(self) -> str:
         """GitHub's dialect."""
-        lines = [f"<!-- {MARK}. -->", markdown_text(self.whole_caption)]
+        lines = [f"<!-- {MARK}. -->", markdown_text(self.caption)]
         for panel in (
             part for p in self.panels for part in p.split(self.text_columns, _MOST_COLUMNS)
         ):
             header = list(panel.header)
-            for k, span in enumerate(panel.spans):
-                first = 1 + k * panel.span_width
-                header[first] = f"{span}: {header[first]}" if span else ""
+            for k in range(len(panel.spans) * panel.span_width):
+                span, place = panel.spans[k // panel.span_width], panel.lead + k
+                if len(panel.spans) > 1 or not k:
+                    header[place] = f"{span}: {header[place]}" if span else ""
             rule = ["---"] * self.text_columns + ["---:"] * (len(header) - self.text_columns)
             rows = [map(markdown_text, header), rule, *(map(_markdown_cell, r) for r in panel.rows)]
             lines += ["", *(f"| {' | '.join(row)} |" for row in rows)]
+        lines += ["", markdown_text(self.footnote)] if self.footnote else []
         return "\n".join(lines) + "\n"
 
 

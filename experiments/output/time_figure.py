@@ -1,9 +1,7 @@
 """Error against time."""
 
 from ..analysis.comparison import Comparison
-from ..analysis.measures import TIME
 from ..records.names import counted
-from .comparison_tables import comparison_notes
 from .escape import plain_name
 from .plotting import COLUMN, PAGE, Plot, for_print, label_points, panels, set_title
 
@@ -45,5 +43,5 @@ def time_plots(comparison: Comparison) -> list[Plot]:
     axes.grid(alpha=0.3)
     label_points(axes, points)
     caption = f"Error against time on {comparison.title}, over the {covered} that all these ran."
-    caption = " ".join([caption, *comparison_notes([comparison], TIME)])
-    return [Plot(f"{plain_name(comparison.name)}_error_time", caption, figure)]
+    provenances = list(map(comparison.provenance, comparison.methods))
+    return [Plot(f"{plain_name(comparison.name)}_error_time", caption, figure, provenances)]

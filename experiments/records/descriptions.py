@@ -37,6 +37,7 @@ def described(records: pd.DataFrame, plans: list[Plan]) -> pd.DataFrame:
     # By method and data, and there by problem, where each problem is a data set of its own.
     defaults: defaultdict[tuple[str, str], dict[str, Settings]] = defaultdict(dict)
     of_data: defaultdict[str, Settings] = defaultdict(dict)
+    own_sets: dict[str, dict[str, int]] = {}
     grids = {}
     for plan in plans:
         place = plan["method"], data_of(plan["config"])
@@ -48,6 +49,9 @@ def described(records: pd.DataFrame, plans: list[Plan]) -> pd.DataFrame:
                 "usual"
             ]
         of_data[plan["dataset"]] |= {k: v for k, v in plan["usual"].items() if k.startswith(DATA)}
+        if "separate_sets" in (about := json.loads(plan["about"])):  # each run names only its own
+            earlier, given = own_sets.get(plan["dataset"], {}), about["totals"]
+            own_sets[plan["dataset"]] = given if given.keys() >= earlier.keys() else earlier | given
         if len(plan.get("grid", ())) > 1:
             grids[place] = plan["grid"]
     rows = records.sort_values("finished").drop_duplicates("config_id", keep="last")
@@ -78,6 +82,8 @@ def described(records: pd.DataFrame, plans: list[Plan]) -> pd.DataFrame:
                 ]
         if config_id in grids.get(place, ()):
             about["place_in_grid"] = grids[place].index(config_id)
+        if row["dataset"] in own_sets:
+            about["totals"] = own_sets[row["dataset"]]
         abouts[config_id] = json.dumps(about)
     ids = records["config_id"]
     return records.assign(

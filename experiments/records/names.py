@@ -12,6 +12,24 @@ IMPUTED = "after the imputer"  # in the variant of a method that cannot take mis
 SAMPLERS = {"uniform": "U", "lev": "Lev", "len": "Len", "deim": "DEIM"}
 
 
+_INPUTS = {
+    "raw": "the data as it is",
+    "balanced": "the data with its largest columns scaled down",
+    "unit": "points of unit length",
+    "unit_principal": "points of unit length in at most 300 principal directions",
+    "planar": "x and y coordinates",
+    "planar_one": "x and y coordinates with a row of ones",
+    "principal_one": "12 principal components with a row of ones",
+    "small": "images of 48×42 pixels",
+    "small_unit": "images of 48×42 pixels in [0, 1]",
+}
+
+
+def input_in_words(features: str) -> str:
+    """Return a form of the data, for readers."""
+    return _INPUTS.get(features, f"{features} features")
+
+
 def digest(*parts: Any) -> str:
     """A hash of JSON values."""
     return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:16]

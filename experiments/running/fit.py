@@ -23,6 +23,7 @@ from ..inputs.workspace import start_run
 from ..methods.answer import Answer
 from ..methods.estimator import last_step
 from ..methods.failure import Failure
+from ..methods.history import history_of_estimator, stored_history
 from ..methods.method import fit_model, with_matrices
 from ..methods.octave import Octave
 from ..methods.seeds import seeded
@@ -45,6 +46,7 @@ class Fit(NamedTuple):
     environment: str
     inputs: Inputs  # the files and the packages that the method has loaded
     is_cut: bool = False  # whether the shared spectral step gave the labels
+    history: str = ""
 
 
 # Thread limits, seeds and processor time belong to the process, so its fits take turns.
@@ -91,6 +93,8 @@ def _fit(
             if announce:
                 announce(FITTING)
             model, count = _built(work)
+            if work.wants_history and hasattr(last_step(model), "keep_history"):
+                last_step(model).keep_history = True
             start = _now()
             if method.imputes:  # filling in is part of the method's work
                 X = method.prepared(X, work.image_shape, work.seed)
@@ -103,16 +107,17 @@ def _fit(
         for file in step.loaded_files_:
             method.workspace.note_file(str(file))
     seconds, wall_seconds = (end - start).tolist()
+    history = answer.history or history_of_estimator(step)
+    n_iter = _reported(model, "n_iter_")
     return Fit(
-        answer=with_matrices(answer, model)
-        if work.wants_graphs
-        else Answer(answer.labels, history=answer.history),
+        answer=with_matrices(answer, model) if work.wants_graphs else Answer(answer.labels),
         seconds=seconds,
         wall_seconds=wall_seconds,
         rank=_reported(model, "rank_"),
-        n_iter=_reported(model, "n_iter_"),
+        n_iter=max(map(len, history.values())) if history and n_iter < 0 else n_iter,
         converged=_reported(model, "converged_"),
         environment=environment(),
+        history=stored_history(history),
         inputs=_loaded(work),
         is_cut=answer.affinity is not None or getattr(step, "is_cut_", False),
     )

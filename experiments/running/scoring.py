@@ -32,7 +32,6 @@ def record_of(task: Task, fit: Fit, code: str) -> dict[str, Any]:
         "code": code,
         "cut": fit.is_cut,
         "histories": task.job.wants_history,
-        "history": "",
         "labels": labels,
         "problem": problem.name,
         "group": problem.group,

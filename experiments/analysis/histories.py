@@ -1,0 +1,34 @@
+"""How methods converge: one series of their histories, on one problem or over all of them."""
+
+import json
+
+import numpy as np
+import pandas as pd
+
+from .comparison import Comparison
+
+
+def series_names(records: pd.DataFrame) -> list[str]:
+    """Return the names of the series that these records have."""
+    texts = records.loc[records["history"] != ""].drop_duplicates("config_id")["history"]
+    return sorted({name for text in texts for name in json.loads(text)})
+
+
+def convergence(
+    comparison: Comparison, method: str, series: str, problem: str | None
+) -> pd.DataFrame:
+    """Return the quartiles of a series by iteration, over the fits or in a problem's first trial.
+
+    A fit that has ended keeps its last value, so that the slow fits alone do not make the tail.
+    """
+    fits = comparison.fits(method)
+    if problem is not None:
+        fits = fits[fits["problem"] == problem].nsmallest(1, "trial")
+        if not len(fits):
+            some = ", ".join(comparison.problems[:5])
+            raise ValueError(f"these methods share no problem {problem!r}; they have {some}")
+    curves = [json.loads(text)[series] for text in fits["history"]]
+    iterations = max((steps for steps, _ in curves), key=max)
+    values = [np.interp(iterations, steps, values) for steps, values in curves]
+    quartiles = pd.DataFrame(values, columns=iterations).quantile([0.25, 0.5, 0.75]).T
+    return quartiles.set_axis(["low", "median", "high"], axis=1)
