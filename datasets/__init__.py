@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .benchmarks.adelaide import load_adelaide
+    from .benchmarks.cifar import load_cifar10, load_cifar100
     from .benchmarks.digits import load_digits, load_mnist, load_mnist_test
     from .benchmarks.hopkins import load_hopkins155
     from .benchmarks.own_file import load_file_problem
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
 
 _NAMES = {
     ".benchmarks.adelaide": ["load_adelaide"],
+    ".benchmarks.cifar": ["load_cifar10", "load_cifar100"],
     ".benchmarks.digits": ["load_digits", "load_mnist", "load_mnist_test"],
     ".benchmarks.hopkins": ["load_hopkins155"],
     ".benchmarks.own_file": ["load_file_problem"],
@@ -50,6 +52,8 @@ __all__ = [
     "DataNotFoundError",
     "Problem",
     "load_adelaide",
+    "load_cifar10",
+    "load_cifar100",
     "load_digits",
     "load_file",
     "load_file_problem",

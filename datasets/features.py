@@ -12,7 +12,7 @@ from rcur.tracks import as_tracks
 
 from .scattering import scattering_features
 
-Shape = tuple[int, int] | None
+Shape = tuple[int, ...] | None
 _DIRECTIONS = 300  # as many as RCURAuto keeps
 # A leaderboard asks for the same few reductions hundreds of times, so a worker keeps them.
 _reduced: dict[tuple[object, ...], np.ndarray] = {}

@@ -9,7 +9,7 @@ _SIDE, _SCALES, _DIRECTIONS = 32, 3, 500
 _BATCH = 250
 
 
-def scattering_features(X: np.ndarray, shape: tuple[int, int] | None) -> np.ndarray:
+def scattering_features(X: np.ndarray, shape: tuple[int, ...] | None) -> np.ndarray:
     """Resize to 32 × 32, scatter, scale each channel to a peak of 1, and keep 500 directions.
 
     Without ``shape`` the images must be square.
@@ -27,6 +27,7 @@ def scattering_features(X: np.ndarray, shape: tuple[int, int] | None) -> np.ndar
     scatter, batches = ScatteringNumPy2D(J=_SCALES, shape=(_SIDE, _SIDE)), []
     for start in range(0, len(X), _BATCH):
         images = X[start : start + _BATCH].reshape(-1, *shape or (side, side)).astype(np.float32)
+        images = images.mean(axis=3) if images.ndim == 4 else images  # of colours
         resized = [
             Image.fromarray(one).resize((_SIDE, _SIDE), Image.Resampling.BILINEAR) for one in images
         ]

@@ -15,10 +15,15 @@ from ..reading.files import File
 from ..reading.formats.image import read_images
 
 
+def cache_folder() -> Path:
+    """Return the folder for whatever can be computed again: RCUR_CACHE, or the user's cache."""
+    return Path(os.environ.get("RCUR_CACHE") or user_cache_path("rcur"))
+
+
 def cached_images(files: Sequence[File]) -> np.ndarray:
     """``read_images``, decoded once for as long as the files stay the same."""
     key = hashlib.sha256("\n".join(f"{file} {file.stamp}" for file in files).encode()).hexdigest()
-    path = Path(os.environ.get("RCUR_CACHE") or user_cache_path("rcur")) / f"images-{key[:16]}.h5"
+    path = cache_folder() / f"images-{key[:16]}.h5"
     # A cache that is absent or damaged is made again, and one that cannot be written is skipped.
     with suppress(OSError, KeyError, RuntimeError), h5py.File(path, "r", locking=False) as cache:
         return cache["images"][()]

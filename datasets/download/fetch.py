@@ -16,7 +16,7 @@ from ...conf.catalog import FOLDER, catalog
 from ..problem import DataError
 from ..reading.files import File, in_zip, is_lfs_pointer, on_disk, refuse_impostor
 from .digests import Digests
-from .locate import Location, data_roots, find_files
+from .locate import Location, data_roots, find_files, is_offline
 from .transfer import download
 
 _NOTE = "SOURCE.txt"
@@ -80,7 +80,7 @@ def fetch(
     root = next((r for r in roots if not r.exists() or os.access(r, os.W_OK)), roots[-1])
     mirror = url or os.environ.get(f"RCUR_{name.upper()}_URL")
     reasons = []
-    if os.environ.get("RCUR_OFFLINE", "0").lower() not in ("", "0", "false", "no"):
+    if is_offline():
         reasons.append("RCUR_OFFLINE forbids downloads")
     else:
         for source in _at(mirror, wanted) if mirror else wanted.sources:

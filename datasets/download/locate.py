@@ -22,6 +22,11 @@ def data_roots(data_dir: Location) -> list[Path]:
     return [Path(place).expanduser() for place in places if place]
 
 
+def is_offline() -> bool:
+    """Return whether RCUR_OFFLINE forbids downloads."""
+    return os.environ.get("RCUR_OFFLINE", "0").lower() not in ("", "0", "false", "no")
+
+
 def describe_roots(data_dir: Location) -> str:
     """The places that a search covers, for messages."""
     return " or ".join(str(root) for root in data_roots(data_dir))

@@ -16,7 +16,8 @@ from ..methods.imported import count_to_tell, file_stem
 from ..methods.method import Method
 from ..output.escape import plain_name
 from ..planning.config import Composer, Config, allow_imports_from, key_of, refuse_launcher
-from ..planning.data import Loader, sample
+from ..planning.data import Loader
+from ..planning.identity import network_of
 from ..planning.planner import check_settings
 from ..planning.unused_settings import check_effects
 from ..records.atomic import write_whole
@@ -35,8 +36,9 @@ def main(args: Namespace) -> int:
     loader = Loader()
     for subfolder, cfg in configs.items():
         check_settings(cfg)
-        features = check_choice("features", cfg["features"] or "raw", FEATURES)
-        problems = sample(loader.load(cfg).problems, cfg)
+        form = None if network_of(cfg) else cfg["features"]
+        features = check_choice("features", form or "raw", FEATURES)
+        problems = loader.chosen(cfg)[0]
         folder = Path(own.get("out", "problems")).expanduser() / subfolder
         folder.mkdir(parents=True, exist_ok=True)
         if features == "raw":

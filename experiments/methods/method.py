@@ -67,6 +67,7 @@ class Method:
     changes: dict[str, Any] = field(default_factory=dict)
     # These are found when a run is planned.
     imputes: bool = False  # whether the data has gaps that are filled before it gets it
+    network: str = ""  # the name under which records have its pretrained features
     call: str = ""  # how a user's method is called, as the harness has understood it
     is_told: bool = True  # whether the number of clusters reaches it
     may_use_keywords: bool = True  # whether its ** keywords bear the number of clusters
@@ -146,7 +147,7 @@ class Method:
             takes = takes or self.example().__sklearn_tags__().input_tags.allow_nan
         return replace(self, imputes=not takes)
 
-    def prepared(self, points: Any, image_shape: tuple[int, int] | None, seed: int) -> Any:
+    def prepared(self, points: Any, image_shape: tuple[int, ...] | None, seed: int) -> Any:
         """The points in the form that the model gets."""
         if self.imputes and has_gaps(points):
             points = rcur.LowRankImputer(random_state=seed).fit_transform(points)

@@ -6,6 +6,8 @@ from typing import Any, NamedTuple
 
 from ...datasets.corruption import CORRUPTIONS
 from ...datasets.own import as_problems
+from ...datasets.pretrained.network import Network
+from ...datasets.pretrained.problems import in_features
 from ...datasets.problem import DataError, Problem, fingerprints, seeded_order
 from ..inputs.fingerprint import file_digest
 from ..inputs.modules import FILE, Inputs
@@ -16,7 +18,15 @@ from ..methods.method import is_ours
 from ..records.names import digest
 from ..records.store import Store
 from .config import Config
-from .identity import SELECTORS, corruptions, dataset_name, loader_arguments, loader_of
+from .identity import (
+    OWN_FILES,
+    SELECTORS,
+    corruptions,
+    dataset_name,
+    loader_arguments,
+    loader_of,
+    network_of,
+)
 from .problem_names import ProblemNames
 
 
@@ -40,11 +50,14 @@ class Loader:
         self._names: dict[str, ProblemNames] = {}
         self._clean: dict[str, Data] = {}
         self._corrupted: dict[str, Data] = {}
+        self._in_features: dict[str, tuple[list[Problem], dict[str, str]]] = {}
 
     def load(self, cfg: Config) -> Data:
         """The data of a config."""
         dataset = cfg["dataset"]
         arguments, amounts = loader_arguments(dataset), corruptions(dataset)
+        if (network := network_of(cfg)) and dataset["_target_"] == OWN_FILES:
+            arguments["features"] = network  # photos are too large to be read as pixels first
         source = digest(dataset_name(cfg), dataset["_target_"], arguments, cfg["results_dir"])
         if source not in self._clean:
             self._clean[source] = self._loaded(cfg, arguments)
@@ -57,6 +70,18 @@ class Loader:
                 problems = CORRUPTIONS[name](problems, amount, dataset.get("kind") == "motion")
             self._corrupted[key] = Data(problems, fingerprints(problems), contents, files)
         return self._corrupted[key]
+
+    def chosen(self, cfg: Config) -> tuple[list[Problem], dict[str, str]]:
+        """Return the problems that a config runs on, and a description of their network."""
+        problems = sample(self.load(cfg).problems, cfg)
+        if (name := network_of(cfg)) is None:
+            return problems, {}
+        key = digest(name, list(map(id, problems)))
+        if key not in self._in_features:
+            network, is_done = Network(name), cfg["dataset"]["_target_"] == OWN_FILES
+            found = problems if is_done else in_features(problems, network)
+            self._in_features[key] = found, network.description()
+        return self._in_features[key]
 
     def _loaded(self, cfg: Config, arguments: dict[str, Any]) -> Data:
         target = cfg["dataset"]["_target_"]

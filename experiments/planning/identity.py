@@ -2,10 +2,11 @@
 
 from typing import Any
 
-from rcur.options import SPELLINGS, check_choice
+from rcur.options import SPELLINGS
 
 from ...datasets.corruption import CORRUPTIONS
 from ...datasets.features import FEATURES
+from ...datasets.pretrained.model_files import names_a_model
 from ..methods.method import Method, is_ours, object_named
 from ..methods.signatures import other_keywords, parameters
 from ..records.configuration import IMPORTED, all_settings
@@ -39,7 +40,18 @@ _LATER_KEYS = (
     "unseen",
     "track_column",
     "truth_column",
+    "na_values",
+    "unlabelled",
+    "colour",
 )
+OWN_FILES = "rcur.datasets.load_file_problem"
+
+
+def network_of(cfg: Config) -> str | None:
+    """Return the pretrained network that ``features=`` names, if it names one."""
+    features = cfg["features"]
+    is_model = features and features not in FEATURES and names_a_model(str(features))
+    return str(features) if is_model else None
 
 
 def dataset_name(cfg: Config) -> str:
@@ -57,7 +69,7 @@ def configuration(cfg: Config, method: Method, data_variant: str) -> dict[str, A
         "target": method.target,
         "source": "",  # always empty; it stays so that ids and seeds do
         "params": method.params if method.is_built_in else plain(method.params),
-        "features": method.features,
+        "features": method.network or method.features,
         "seed": cfg["seed"],
     }
 
@@ -65,8 +77,13 @@ def configuration(cfg: Config, method: Method, data_variant: str) -> dict[str, A
 def method_of(cfg: Config) -> Method:
     """The configured method. An estimator's ``spellings`` bring its settings to one form."""
     node = cfg["method"]
-    features = cfg["features"] or node.get("features", "raw")
-    check_choice("method.features", features, FEATURES)
+    # A network comes first, and a method then scales its features as it does any data.
+    features = (None if network_of(cfg) else cfg["features"]) or node.get("features", "raw")
+    if features not in FEATURES:
+        raise ValueError(
+            f"features={features!r} is not valid; choose from {', '.join(FEATURES)}, or for all "
+            "methods, dinov2, a model's name such as microsoft/resnet-50, or a model's folder"
+        )
     name, target = node.get("name", cfg["choices"]["method"]), node["_target_"]
     files = tuple(cfg.get("depends_on", []))
     if target == IMPORTED:
@@ -137,6 +154,8 @@ def _data_settings(cfg: Config) -> dict[str, Any]:
     data = loader_arguments(cfg["dataset"])
     if is_ours(cfg["dataset"]["_target_"]):
         data.pop("sets", None)  # so that adding a set leaves the others' seeds as they are
+    if cfg["dataset"]["_target_"] == OWN_FILES and data.get("size") is None:
+        data.pop("size", None)  # a later key here, and not for Yale B
     data |= corruptions(cfg["dataset"])
     return {
         key: value

@@ -22,7 +22,7 @@ class Work(NamedTuple):
 
     method: Method
     rows: np.ndarray | None
-    image_shape: tuple[int, int] | None
+    image_shape: tuple[int, ...] | None
     n_clusters: int
     seed: int
     code: Inputs  # what the run expects the worker to have

@@ -2,19 +2,21 @@
 
 import uuid
 from collections import Counter
+from dataclasses import replace
 from typing import Any
 
 from rcur.options import check_choice, check_integer, check_positive, parse_kappa, parse_sampler
 
+from ...datasets.pretrained.model_files import SHORT_NAMES
 from ...datasets.problem import Problem
-from ..inputs.versions import TARGET, Disk
+from ..inputs.versions import GIVEN, TARGET, Disk
 from ..inputs.workspace import start_run
 from ..methods.method import Method, has_gaps, is_ours
 from ..records.configuration import variant_of
 from ..records.descriptions import changed_settings, data_of
 from ..records.store import Store
 from .config import Composer, Config
-from .data import Loader, sample
+from .data import Loader
 from .identity import configuration, dataset_facts, loader_arguments, method_of, settings
 from .inputs import method_inputs, settings_files
 from .jobs import Job
@@ -51,8 +53,14 @@ class Planner:
         dataset, data = cfg["dataset"], self._loader.load(cfg)
         if any(map(has_gaps, {id(p.pool): p.pool for p in data.problems}.values())):
             method = method.for_gaps()
+        usual, (problems, network) = self._usual(cfg), self._loader.chosen(cfg)
+        code, modules = method_inputs(method)
+        if network:
+            name = str(cfg["features"]) if cfg["features"] in SHORT_NAMES else network["model"]
+            name += f"+{method.features}" * (method.features != usual["features"])
+            method = replace(method, network=name)
+            code[f"{GIVEN}features {name}"] = " ".join([*network.values(), method.features])
         config = configuration(cfg, method, data.problems[0].variant)
-        usual = self._usual(cfg)
         changed = changed_settings(settings(cfg, method), usual)
         about = {
             **_about_data(dataset, config["dataset"], data.problems),
@@ -60,16 +68,16 @@ class Planner:
             "changed": list(changed),
             "is_told": method.is_told,
             "imputed": method.imputes,
+            **({"network": network} if network else {}),
         }
         trials = cfg["trials"] or cfg["method"].get("trials") or dataset.get("trials", 1)
-        code, modules = method_inputs(method)
         choice = cfg["choices"]["method"] if cfg["as_written"] else ""
         of_settings = settings_files(choice, self._composer.config_dir)
         disk = Disk(Store(str(cfg["results_dir"])).folder)
         return Job(
             config=config,
             method=method,
-            problems=sample(data.problems, cfg),
+            problems=problems,
             fingerprints=data.fingerprints,
             trials=check_integer("trials", trials),
             variant=variant_of(config["data_variant"], changed, method.imputes),

@@ -1,5 +1,6 @@
 """From a fit to its record. Only here do a method's labels meet the true ones."""
 
+import json
 import math
 import time
 from typing import Any
@@ -30,6 +31,7 @@ def record_of(task: Task, fit: Fit, code: str) -> dict[str, Any]:
         **task.job.record_columns,
         **columns,
         "code": code,
+        "environment": _with_network(fit.environment, task.job.about.get("network")),
         "cut": fit.is_cut,
         "histories": task.job.wants_history,
         "labels": labels,
@@ -47,6 +49,10 @@ def record_of(task: Task, fit: Fit, code: str) -> dict[str, Any]:
         **_graph_measures(problem, fit.answer),
         "finished": time.time(),
     }
+
+
+def _with_network(environment: str, network: dict[str, str] | None) -> str:
+    return json.dumps(json.loads(environment) | network) if network else environment
 
 
 def _graph_measures(problem: Problem, answer: Answer) -> dict[str, float]:

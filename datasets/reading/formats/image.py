@@ -55,26 +55,65 @@ def read(file: File, content: bytes, how: ReadOptions) -> Contents:
     return Contents({"image": pixels}, points="image")
 
 
-def read_images(files: Sequence[File], names: list[tuple[File, int]] | None = None) -> np.ndarray:
-    """An array of count × height × width. Colour becomes grey, and bytes stay bytes.
+def read_images(
+    files: Sequence[File],
+    names: list[tuple[File, int]] | None = None,
+    side: int | None = None,
+    colour: bool = False,
+) -> np.ndarray:
+    """Return an array of count × height × width, and × 3 with ``colour``. Bytes stay bytes.
 
-    ``names`` gains each image's file and page, from 1; the page is 0 in a file of one.
+    ``side`` makes them squares of that size. ``names`` gains each image's file and page, from 1;
+    the page is 0 in a file of one.
     """
     images: list[np.ndarray] = []
     for file in files:
-        pages = list(map(_grey, _pages(file, file.read())))
+        pages = list(
+            map(np.asarray, colour_images(file))
+            if colour
+            else map(_grey, _pages(file, file.read()))
+        )
+        if side:
+            squares = (
+                Image.fromarray(page).resize((side, side), Image.Resampling.BICUBIC)
+                for page in pages
+            )
+            pages = list(map(np.asarray, squares))
         first = (images or pages)[0]
         check_size(file, max(len(files), len(images) + len(pages)) * first.nbytes)
         for number, image in enumerate(pages, 1):
             if (image.shape, image.dtype) != (first.shape, first.dtype):
                 raise DataError(
                     f"{file} is {_describe(image)}, but {files[0].path.name} is "
-                    f"{_describe(first)}; all images must have one size and depth"
+                    f"{_describe(first)}; all images must have one size and depth. In a folder, "
+                    "--size 64 resizes them, and --features dinov2 takes any"
                 )
             if names is not None:
                 names.append((file, number if len(pages) > 1 else 0))
         images += pages
     return np.stack(images)
+
+
+def colour_images(file: File) -> list[Image.Image]:
+    """Return a file's pages in RGB. One of more than a byte a pixel is scaled to its own range."""
+    images = []
+    for page in _pages(file, file.read()):
+        if isinstance(page, np.ndarray) or page.mode.startswith(("I", "F")):
+            values = np.asarray(page, np.float64)
+            values = values if values.ndim == 2 else values[:, :, :3]
+            values = 255 * (values - values.min()) / (np.ptp(values) or 1)
+            page = Image.fromarray(np.rint(values).astype(np.uint8))
+        elif page.has_transparency_data:  # on white, as a viewer shows it
+            page = Image.alpha_composite(
+                Image.new("RGBA", page.size, "white"), page.convert("RGBA")
+            )
+        images.append(page.convert("RGB"))
+    return images
+
+
+def has_colour(file: File) -> bool:
+    """Return whether an image's red, green and blue differ by more than a codec's noise."""
+    return bool(np.ptp(np.asarray(colour_images(file)[0].resize((16, 16))), axis=2).max() > 8)
 
 
 def _pages(file: File, content: bytes) -> Iterator[Image.Image | np.ndarray]:
