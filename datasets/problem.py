@@ -11,6 +11,8 @@ from typing import Any
 import numpy as np
 import scipy.sparse
 
+from rcur.matching import in_order_of, with_gaps_marked
+
 
 class DataError(ValueError):
     """A file cannot be read as what it should be."""
@@ -32,10 +34,11 @@ class Problem:
         problems share.
     labels : ndarray of shape (n_points,)
         The true class of each point. One with NaN, None or a masked label is not scored.
+        A pandas Series is matched to a DataFrame of points by their index.
     rows : ndarray of int, optional
         This problem's rows of the pool. They are copied only when ``X`` is read.
-    image_shape : (int, int), optional
-        Height and width, if each point is an image in row-major order.
+    image_shape : tuple of int, optional
+        Height and width, and 3 for colour, if each point is an image in row-major order.
     variant : str
         How the data differs from the benchmark's usual form. Tables keep variants apart.
     scored : ndarray of bool, optional
@@ -60,7 +63,7 @@ class Problem:
         labels: np.ndarray,
         *,
         rows: np.ndarray | None = None,
-        image_shape: tuple[int, int] | None = None,
+        image_shape: tuple[int, ...] | None = None,
         variant: str = "",
         scored: np.ndarray | None = None,
         outlier_label: Any = None,
@@ -71,7 +74,9 @@ class Problem:
         self.name, self.group = str(name), str(group)
         self.pool: Any = _points(X)
         self.rows = rows
-        self.labels, unlabelled = _labels(labels)
+        self.labels, unlabelled = with_gaps_marked(
+            in_order_of(X, labels) if rows is None else labels
+        )
         self.scored: Any = slice(None) if scored is None else np.asarray(scored)
         self.image_shape, self.variant = image_shape, variant
         self.altered, self.origin, self.decimals = altered, origin, decimals
@@ -119,26 +124,6 @@ def _points(X: Any) -> Any:
         with suppress(TypeError, ValueError):
             points = points.astype(np.float64)
     return points
-
-
-def _labels(given: Any) -> tuple[np.ndarray, np.ndarray]:
-    """A vector of labels that can be sorted, and a mask of those that stand for no label."""
-    labels, unlabelled = np.asarray(given), np.ma.getmask(given)
-    if labels.dtype.kind == "U" and isinstance(given, list):  # NumPy writes a NaN among them "nan"
-        labels = np.array(given, object)
-    unlabelled = np.broadcast_to(unlabelled, labels.shape)
-    if labels.ndim == 2 and 1 in labels.shape:
-        labels, unlabelled = labels.ravel(), unlabelled.ravel()
-    if labels.dtype.kind == "f":
-        unlabelled = unlabelled | np.isnan(labels)
-    elif labels.dtype.kind == "O" and labels.ndim == 1:
-        is_blank = [type(x) is not str and str(x) in ("None", "nan", "<NA>") for x in labels]
-        unlabelled = unlabelled | np.array(is_blank, bool)
-        stand_in = labels[~unlabelled][:1].tolist() or [0]
-        labels = np.array(
-            [stand_in[0] if no else x for x, no in zip(labels, unlabelled, strict=True)]
-        )
-    return labels, unlabelled
 
 
 def seeded_order(names: Iterable[Any], seed: int = 0) -> list[Any]:

@@ -8,6 +8,8 @@ import scipy.sparse
 from numpy.typing import ArrayLike
 from scipy.sparse.csgraph import connected_components
 
+from rcur.matching import with_gaps_marked
+
 
 def subspace_preserving_error(truth: ArrayLike, coefficients: Any) -> float:
     """The mean share, in %, of a point's coefficients that lies on other classes than its own.
@@ -95,10 +97,12 @@ def connectivity(truth: ArrayLike, affinity: Any) -> float:
 
 def _links(truth: ArrayLike, matrix: Any) -> tuple[np.ndarray, Any]:
     """Class numbers, and the matrix's absolute values off the diagonal."""
-    classes = np.unique(np.ravel(truth), return_inverse=True)[1]
+    classes, unlabelled = with_gaps_marked(truth)
     C = abs(scipy.sparse.csr_array(matrix if scipy.sparse.issparse(matrix) else np.asarray(matrix)))
     if C.shape != (len(classes), len(classes)):
         raise ValueError(f"{len(classes)} labels need a square matrix of that size, not {C.shape}")
+    scored = np.flatnonzero(~unlabelled)
+    classes, C = np.unique(classes[scored], return_inverse=True)[1], C[scored][:, scored]
     C = C.astype(np.float64) - scipy.sparse.diags_array(C.diagonal().astype(np.float64))
     C.eliminate_zeros()
     return classes, C

@@ -5,25 +5,27 @@ from numpy.typing import ArrayLike
 from scipy.optimize import linear_sum_assignment
 
 from rcur.linalg import truncated_svd
+from rcur.matching import in_order_of, with_gaps_marked
 from rcur.options import check_integer
 from rcur.validation import check_matrix
 
 
-def _vector(labels: ArrayLike) -> np.ndarray:
-    if np.ma.is_masked(labels):
-        raise ValueError("the labels have masked entries; leave those points out")
-    array = np.asarray(labels)
-    return array.ravel() if array.ndim == 2 and 1 in array.shape else array
-
-
-def _contingency(truth: ArrayLike, labels: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
-    """How many points each class shares with each cluster, and each point's cell of that table."""
-    truth, labels = _vector(truth), _vector(labels)
-    if truth.ndim != 1 or truth.shape != labels.shape or not truth.size:
+def _scored(truth: ArrayLike, labels: ArrayLike) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Return the classes and the clusters of the points that have a true label, and their mask."""
+    classes, unlabelled = with_gaps_marked(in_order_of(labels, truth))
+    clusters, lacking = with_gaps_marked(labels)
+    if classes.ndim != 1 or classes.shape != clusters.shape or unlabelled.all():
         raise ValueError(
-            f"need two non-empty label vectors of one length; got shapes {truth.shape} "
-            f"and {labels.shape}"
+            f"need two non-empty label vectors of one length; got shapes {classes.shape} "
+            f"and {clusters.shape}, with {np.count_nonzero(~unlabelled)} true labels"
         )
+    if (lacking & ~unlabelled).any():
+        raise ValueError("the found labels have NaN, None or masked entries; give those points -1")
+    return classes[~unlabelled], clusters[~unlabelled], ~unlabelled
+
+
+def _contingency(truth: np.ndarray, labels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """How many points each class shares with each cluster, and each point's cell of that table."""
     classes, clusters = np.unique(truth), np.unique(labels)
     cells = classes.searchsorted(truth) * len(clusters) + clusters.searchsorted(labels)
     counts = np.bincount(cells, minlength=len(classes) * len(clusters))
@@ -32,10 +34,12 @@ def _contingency(truth: ArrayLike, labels: ArrayLike) -> tuple[np.ndarray, np.nd
 
 def misclustered(truth: ArrayLike, labels: ArrayLike) -> np.ndarray:
     """Which points are wrong under the best one-to-one matching of clusters to classes."""
-    counts, cells = _contingency(truth, labels)
+    classes, clusters, wrong = _scored(truth, labels)
+    counts, cells = _contingency(classes, clusters)
     is_wrong = np.ones(counts.shape, bool)
     is_wrong[linear_sum_assignment(counts, maximize=True)] = False
-    return is_wrong.ravel()[cells]
+    wrong[wrong] = is_wrong.ravel()[cells]  # an unscored point is not wrong
+    return wrong
 
 
 def clustering_error(truth: ArrayLike, labels: ArrayLike) -> float:
@@ -44,7 +48,8 @@ def clustering_error(truth: ArrayLike, labels: ArrayLike) -> float:
     Parameters
     ----------
     truth : array of shape (n,)
-        The true class of each point.
+        The true class of each point. A point with NaN or None is not scored. Two pandas Series
+        are matched by their index.
     labels : array of shape (n,)
         The cluster of each point. The clusters' names do not matter.
 
@@ -59,7 +64,7 @@ def clustering_error(truth: ArrayLike, labels: ArrayLike) -> float:
     >>> clustering_error(["a", "a", "b", "b"], [1, 1, 0, 1])
     25.0
     """
-    return _error(_contingency(truth, labels)[0])
+    return _error(_contingency(*_scored(truth, labels)[:2])[0])
 
 
 def clustering_scores(truth: ArrayLike, labels: ArrayLike) -> dict[str, float]:
@@ -71,7 +76,8 @@ def clustering_scores(truth: ArrayLike, labels: ArrayLike) -> dict[str, float]:
     Parameters
     ----------
     truth : array of shape (n,)
-        The true class of each point.
+        The true class of each point. A point with NaN or None is not scored. Two pandas Series
+        are matched by their index.
     labels : array of shape (n,)
         The cluster of each point.
 
@@ -86,7 +92,7 @@ def clustering_scores(truth: ArrayLike, labels: ArrayLike) -> dict[str, float]:
     >>> clustering_scores([0, 0, 1, 1], [1, 1, 0, 0])
     {'error_pct': 0.0, 'nmi': 1.0, 'ari': 1.0}
     """
-    counts = _contingency(truth, labels)[0]
+    counts = _contingency(*_scored(truth, labels)[:2])[0]
     sizes = counts.sum(axis=1), counts.sum(axis=0)
     return {"error_pct": _error(counts), "nmi": _nmi(counts, *sizes), "ari": _ari(counts, *sizes)}
 

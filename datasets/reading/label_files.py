@@ -6,6 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from rcur.matching import by_name, plain_name
+
 from ..problem import DataError
 from .columns import find_column
 from .files import File
@@ -41,6 +43,11 @@ class LabelFile(NamedTuple):
         """A label for each point, matched by name where both files have names."""
         labels = self.array if self.table is None else _matched(self, self.table, count, names)
         assert labels is not None
+        if self.wanted is None and len(np.unique(labels)) == labels.size == count > 9:
+            raise DataError(
+                f"{self.file} has a different label for each of the {count} points, so it holds "
+                "names, and no classes; has it lost its column of labels?"
+            )
         if labels.shape != (count,):
             size = " × ".join(map(str, labels.shape))
             raise DataError(f"{self.file} has {size} labels, for {count} points")
@@ -137,17 +144,12 @@ def _matched(source: LabelFile, table: Table, count: int, names: list[str] | Non
     return np.array(labels[1:] if untitled else labels)
 
 
-def _plain_name(name: str) -> str:
-    """Row 7 is also row 7.0 and row 007."""
-    return str(int(name.removesuffix(".0"))) if re.fullmatch(r"\d+(\.0)?", name) else name
-
-
 def _key_column(columns: list[Column], names: list[str]) -> Column | None:
     """The column that has the most of the points' names. Classes repeat, and names do not."""
-    known = set(map(_plain_name, names))
+    known = set(map(plain_name, names))
 
     def shared(column: Column) -> int:
-        cells = set(map(_plain_name, column.text))
+        cells = set(map(plain_name, column.text))
         is_measurement = (
             column.values is not None and column.position and not is_titled(column, NAME_WORDS)
         )
@@ -158,30 +160,26 @@ def _key_column(columns: list[Column], names: list[str]) -> Column | None:
 
 
 def _by_name(file: File, key: Column, labels: list[str], names: list[str]) -> np.ndarray:
-    cells, wanted = list(map(_plain_name, key.text)), list(map(_plain_name, names))
-    if cells == wanted:  # even names that come twice are then in their places
-        return np.array(labels)
+    cells, wanted = list(map(plain_name, key.text)), list(map(plain_name, names))
     is_numbered = _counts_up(key) and set(cells) != set(wanted) and len(cells) == len(wanted)
     if is_numbered and np.ptp([int(n) for n in wanted if n.isdecimal()] or [0]) == len(wanted) - 1:
         raise DataError(f"{file} numbers its rows from {cells[0]}, and the points do not")
-    found: dict[str, str] = {}
+    try:
+        found = by_name(cells, labels, wanted)
+    except ValueError as error:
+        raise DataError(f"{file}: {error}") from error
+    if cells == wanted:
+        return np.array(found)
     known = set(wanted)
-    for name, label in zip(cells, labels, strict=True):
-        if name in known and found.setdefault(name, label) != label:
-            raise DataError(f"{file} gives {name} two labels: {found[name]} and {label}")
-    if len(known) < len(wanted):
-        raise DataError(
-            f"some points share a name, so the rows of {file} cannot be matched by name"
-        )
     extra = sum(name not in known for name in cells)
     _log.info(
         "Matching by the names in its %s: %d of %d points have a row, and %d rows are of no point.",
         key,
-        len(found),
+        len(found) - found.count(None),
         len(wanted),
         extra,
     )
-    return np.array([found.get(name, "") for name in wanted])
+    return np.array([label or "" for label in found])
 
 
 def _is_unique(column: Column) -> bool:
