@@ -7,6 +7,7 @@ import numpy as np
 import scipy.sparse
 
 from .problem import DataError, Problem
+from .reading.labels import warn_of_outliers
 
 _FORMS = "a Problem, a pair (X, y), or a list or a dict of those"
 
@@ -75,7 +76,9 @@ def _problem(name: str, item: Any, renames: bool) -> Problem:
         return item.renamed(name) if renames else item
     X, labels = _pair_of(item)
     try:
-        return Problem(name, name, X, labels)
+        problem = Problem(name, name, X, labels)
+        warn_of_outliers(problem.labels[problem.scored], "put NaN or None in its place")
+        return problem
     except ValueError as error:
         raise DataError(
             str(error) if isinstance(error, DataError) else f"{name}: {error}"

@@ -58,7 +58,7 @@ settings:
   grid=true     also run each method with every setting of its grid
   graphs=true   also record two measures of each graph, and keep a picture of it
   history=true  also record how the iterative baselines converge
-  features=scattering   the form of the data for every method
+  features=dinov2   the form of the data for every method, or a pretrained network
   subjects=[2,3]  sizes of Yale B problems
   engine=       {_choices("engine")}
   n_jobs=-1  data_dir=DIR  results_dir=outputs  path=FILE, FOLDER or PATTERN
@@ -165,6 +165,15 @@ def _add_cluster_arguments(parser: argparse.ArgumentParser) -> None:
     add("--occluded", metavar="NAME", help="one that is true where a track is unseen")
     add("--unseen", metavar="VALUE", help="the x and y that stand for unseen, or none")
     add("--track-column", metavar="COLUMN", help="the tracks' ids, in a table with a row per frame")
+    add("--na-values", action="append", metavar="CODE", help="stands for a missing value, as -999")
+    add("--unlabelled", metavar="LABEL", help="the true label of points that are not to be scored")
+    add("--colour", "--color", action="store_true", help="keep the colours of a folder's images")
+    add("--size", type=int, metavar="PIXELS", help="resize them to squares of this side")
+    add(
+        "--features",
+        metavar="MODEL",
+        help="their features in a network: dinov2, a name or a folder",
+    )
     add("--encoding", help="such as cp1251, if the file does not say")
 
 

@@ -14,6 +14,10 @@ visible: null
 occluded: null
 unseen: null
 track_column: null
+na_values: null  # such as -999
+unlabelled: null  # the true label of the points that are not scored
+colour: null
+size: null  # the side to which images are resized
 
 title: your data
 group_title: Set

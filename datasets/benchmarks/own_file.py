@@ -11,7 +11,7 @@ from ..problem import DataError, Problem
 from ..reading.files import in_folder, is_clutter, natural_order
 from ..reading.formats import SUFFIXES
 from ..reading.formats.image import SUFFIXES as IMAGE_SUFFIXES
-from ..reading.load import TEXT_SUFFIXES, load_file
+from ..reading.load import TEXT_SUFFIXES, load_file, parquet_parts
 from ..reading.points import Points
 
 _ABOUT_THE_DATA = re.compile(r"(?i)read_?me|licen[cs]e|notice|citation|sha\d+sums")
@@ -49,7 +49,9 @@ def _file_problem(name: str, path: str, truth: str | None, options: dict[str, An
             f"{path} has no labels to score against; give dataset.truth=FILE, or use `rcur cluster`"
         )
     labels = os.path.realpath(truth) if truth is not None and os.path.isfile(truth) else truth
-    return problem_of(name, name, points, origin=(os.path.realpath(path), str(labels)))
+    variant = f"through {Path(options['features']).name}" if options.get("features") else ""
+    origin = os.path.realpath(path), str(labels)
+    return problem_of(name, name, points, origin=origin, variant=variant)
 
 
 def _files(path: str) -> list[str]:
@@ -64,7 +66,11 @@ def _files(path: str) -> list[str]:
     data = [file for file in files if _is_data(file)]
     images = [file for file in files if file.suffix.lower() in IMAGE_SUFFIXES]
     is_of_cells = any("barcodes.tsv" in file.name for file in files)
-    if is_of_cells or len(images) > len(data) or (images and len(data) == 1):
+    is_of_parts = parquet_parts(Path(path)) and (
+        Path(path).suffix == ".parquet"
+        or any(f.name.startswith(("part", "_SUCCESS")) for f in files)
+    )
+    if is_of_cells or is_of_parts or len(images) > len(data) or (images and len(data) == 1):
         return [path]
     if not data:
         raise DataError(f"{path} holds no data file and no image")

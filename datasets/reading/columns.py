@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..problem import DataError
+from .doubts import EMBED, holds_prose
 from .formats.base import Column
 from .formats.delimited.titles import DATE_WORDS, LABEL_WORDS, NAME_WORDS, is_titled
 from .formats.lists import MANY
@@ -73,6 +74,10 @@ def assign_roles(
         ledger.leave_out(1, "Skipping %s, which is empty.", column)
     entries = [c for c in rest if c.source]  # of lists, which are always features
     rest = [c for c in rest if not _is_empty(c) and not c.source]
+    for column in [c for c in rest if c.values is None and not _is_named_labels(c)]:
+        if 2 * sum(map(bool, column.text)) < len(column.text):
+            ledger.leave_out(1, "Skipping %s, which is mostly empty, and holds text.", column)
+            rest.remove(column)
     numeric = [c for c in rest if c.values is not None]
     whole = [c for c in numeric if _is_whole(c)] if guess else []
     # Among measurements with decimals, a column of whole numbers may well be something else.
@@ -103,6 +108,8 @@ def assign_roles(
         for column in found:
             undo = column.values is not None and column is not given
             hint = " (--label-column none keeps it)" if undo else ""
+            if holds_prose(column) and not entries:
+                hint = f": it holds text, which plays no part in the clusters. {EMBED}"
             ledger.leave_out(1, "Taking %s as %s, not as a feature%s.", column, role, hint)
     taken = {column.position for column in names + labels}
     features = [column for column in numeric if column.position not in taken]

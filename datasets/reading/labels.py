@@ -45,8 +45,8 @@ def named_labels(arrays: dict[str, np.ndarray]) -> str | None:
     return named[0] if named and agree else None
 
 
-def with_scored(points: Points) -> Points:
-    """Mark the points without a label: an empty one, or 0 in a map or among tracks."""
+def with_scored(points: Points, unlabelled: object = None) -> Points:
+    """Mark the points without a label: an empty one, ``unlabelled``, or 0 in a map or tracks."""
     if (labels := points.labels) is None:
         return points
     if labels.dtype.kind in "US":
@@ -59,9 +59,30 @@ def with_scored(points: Points) -> Points:
         blank = np.isnan(labels.astype(float))
         if points.zero_is_unlabelled:
             blank |= labels == 0
+    if unlabelled is not None:
+        is_marked = [plain_label(label) == plain_label(unlabelled) for label in labels.tolist()]
+        blank |= np.array(is_marked)
+    if points.kind != "motion":
+        warn_of_outliers(labels[~blank], "give --unlabelled=-1 (in a sweep, dataset.unlabelled=-1)")
     if blank.all():
         return replace(points, labels=None)
     return replace(points, scored=~blank if blank.any() else None)
+
+
+def plain_label(label: object) -> str:
+    """Return a label as text, in which -1 and -1.0 are the same."""
+    return str(label).removesuffix(".0")
+
+
+def warn_of_outliers(labels: np.ndarray, remedy: str) -> None:
+    """Warn if −1 is the only negative class, as where it marks outliers. ±1 are two classes."""
+    classes = set(map(plain_label, np.unique(labels).tolist()))
+    if {name for name in classes if name.startswith("-")} == {"-1"} and classes != {"-1", "1"}:
+        _log.warning(
+            "Warning: the true label -1 counts as a class of its own. If it marks outliers, %s "
+            "to leave those points unscored.",
+            remedy,
+        )
 
 
 def _warn_of_spellings(labels: np.ndarray) -> None:

@@ -2,6 +2,7 @@
 
 import dataclasses
 import os
+import re
 from pathlib import Path
 from typing import Any
 
@@ -10,15 +11,18 @@ import scipy.sparse
 
 from rcur.memory import available_bytes
 from rcur.options import check_choice
+from rcur.validation import dense
 
 from ..problem import DataError
 from .arrays import from_contents
 from .cell_folders import from_cell_files
 from .cubes import LAYOUTS
-from .files import MAX_BYTES, File, in_folder, in_zip, on_disk
+from .doubts import EMBED, is_prose, warn_of_missing_codes
+from .files import MAX_BYTES, File, in_folder, in_zip, natural_order, on_disk
 from .folders import from_images
-from .formats import SUFFIXES, format_of, read_contents
+from .formats import SUFFIXES, format_of, parquet, read_contents
 from .formats.base import ReadOptions
+from .formats.delimited.numbers import looks_numeric
 from .formats.image import SUFFIXES as IMAGE_SUFFIXES
 from .gaps import checked
 from .label_files import read_label_file
@@ -26,6 +30,7 @@ from .labels import with_scored
 from .points import Points
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".tab", ".dat", ".data")
+_OF_IMAGES = ("colour", "size", "features")  # options for a folder or a zip of images
 
 
 def load_file(
@@ -59,7 +64,11 @@ def load_file(
     how = ReadOptions(**options)
     check_choice("layout", how.layout, (None, *LAYOUTS))
     check_choice("missing", how.missing, (None, "keep", "fill", "drop"))
-    points = _read(path, how, None if labels is None else labels.shaped)
+    try:
+        points = _read(path, how, None if labels is None else labels.shaped)
+    except DataError:
+        _refuse_prose(path)
+        raise
     if points.kind != "motion":
         _refuse_unused(path, how, ("visible", "occluded", "unseen", "track_column"))
     if labels is not None and points.map_shape is None:
@@ -70,7 +79,9 @@ def load_file(
         points.labels = of_pixels if points.kept is None else of_pixels[points.kept]
     if scipy.sparse.issparse(points.X):
         points.X = scipy.sparse.csr_array(points.X)
-    points = checked(path, with_scored(points), how.missing)
+    points = checked(path, _without_codes(with_scored(points, how.unlabelled), how), how.missing)
+    if points.kind == "other":
+        warn_of_missing_codes(points)
     room = min(MAX_BYTES, available_bytes() // 3)
     if (
         scipy.sparse.issparse(points.X)
@@ -82,6 +93,9 @@ def load_file(
 
 
 def _read(path: Path, how: ReadOptions, labels: np.ndarray | None) -> Points:
+    if parts := parquet_parts(path):
+        _refuse_unused(path, how, _OF_IMAGES)
+        return from_contents(on_disk(path), parquet.read_parts(on_disk(path), parts), how, labels)
     if path.is_dir():
         return _from_files(path, [on_disk(file) for file in in_folder(path, 4)], how)
     file = on_disk(path)
@@ -94,15 +108,46 @@ def _read(path: Path, how: ReadOptions, labels: np.ndarray | None) -> Points:
         beside = [on_disk(other) for other in path.parent.glob("*s.tsv*")]
         if cells := from_cell_files(path, [file, *beside], how.array):
             return cells
+    _refuse_unused(path, how, _OF_IMAGES)
     return from_contents(file, read_contents(file, how), how, labels)
 
 
 def _from_files(path: Path, files: list[File], how: ReadOptions) -> Points:
     _refuse_unused(path, how, ("transpose", "header", "ignore", "layout"))
     if cells := from_cell_files(path, files, how.array):
+        _refuse_unused(path, how, _OF_IMAGES)
         return cells
-    _refuse_unused(path, how, ("array",))
-    return from_images(path, files)
+    _refuse_unused(path, how, ("array", "colour", "size") if how.features else ("array",))
+    return from_images(path, files, how)
+
+
+def parquet_parts(path: Path) -> list[File]:
+    """Return the Parquet files of a folder that holds nothing else, in their order."""
+    files = [f for f in in_folder(path, 4) if not f.name.startswith("_")] if path.is_dir() else []
+    is_table = all(file.suffix in parquet.SUFFIXES for file in files)
+    return list(map(on_disk, sorted(files, key=natural_order))) if is_table else []
+
+
+def _without_codes(points: Points, how: ReadOptions) -> Points:
+    """Return the points with NaN in place of each number that stands for a missing value."""
+    codes = [float(code) for code in how.missing_codes if looks_numeric(code)]
+    if codes:
+        X = dense(points.X)
+        points.X = np.where(np.isin(X, np.array(codes, np.result_type(X, "f4"))), np.nan, X)
+    return points
+
+
+def _refuse_prose(path: Path) -> None:
+    """Sentences break a table in many ways, none of which would explain the matter."""
+    if path.suffix.lower() in TEXT_SUFFIXES and path.is_file():
+        with path.open(errors="replace") as stream:
+            lines = stream.read(2**15).splitlines()
+        if (
+            len(lines) > 2
+            and is_prose(lines)
+            and not any(re.search(r"[,;\t][-\d.]+$", s) for s in lines)
+        ):
+            raise DataError(f"{path} holds text, which cannot be clustered as it is. {EMBED}")
 
 
 def _refuse_unused(path: Path, how: ReadOptions, keys: tuple[str, ...]) -> None:

@@ -27,6 +27,7 @@ class Points:
     zero_is_unlabelled: bool = False
     missing_marks: frozenset[str] | None = None  # of its labels, where the format has its own
     file_names: list[str] | None = None  # of all the file's points, where some were dropped
+    feature_names: list[str] | None = None  # of a table: each column's title, or its number
 
     def for_methods(self) -> Any:
         """``X``, with tracks in Hopkins155's form, which the paper's methods expect."""

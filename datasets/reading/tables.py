@@ -6,6 +6,7 @@ import numpy as np
 
 from ..problem import DataError
 from .columns import assign_roles, find_column
+from .doubts import EMBED, holds_prose
 from .formats.base import Column, ReadOptions, Table
 from .formats.delimited.numbers import MISSING
 from .formats.delimited.titles import LABEL_WORDS, NAME_WORDS, is_titled
@@ -25,20 +26,29 @@ def from_table(name: object, table: Table, how: ReadOptions, truth: np.ndarray |
     if transposed:
         if not how.transpose:
             _log.warning("Taking the columns of %s as points, since the labels fit those.", name)
-        points = _checked_points(name, table, how)
-        columns, ignore = _turned(table, points, how.label_column), ()
+        as_points = _checked_points(name, table, how)
+        columns, ignore = _turned(table, as_points, how.label_column), ()
     roles = assign_roles(name, columns, how.label_column, ignore)
     if not roles.features:
-        raise DataError(f"{name} has no column of numbers to cluster")
+        text = f", and its text cannot be clustered as it is. {EMBED}"
+        raise DataError(
+            f"{name} has no column of numbers to cluster{text * any(map(holds_prose, columns))}"
+        )
     if not transposed:
         check_numbers(name, table, roles.features, how)
     X = np.stack([np.asarray(column.values) for column in roles.features]).T
     names = roles.names.text if roles.names else None
-    if transposed and any(column.title for column in points):
-        names = [column.title or "" for column in points]
-    if roles.labels is None:
-        return Points(X, names)
-    return Points(X, names, np.array(roles.labels.text), missing_marks=roles.labels.missing_marks)
+    if transposed and any(column.title for column in as_points):
+        names = [column.title or "" for column in as_points]
+    points = Points(X, names)
+    if not transposed and not any(column.source for column in roles.features):
+        points.feature_names = [c.title or str(c.position + 1) for c in roles.features]
+    if roles.labels is not None:
+        points.labels, points.missing_marks = (
+            np.array(roles.labels.text),
+            roles.labels.missing_marks,
+        )
+    return points
 
 
 def _point_columns(table: Table, how: ReadOptions) -> list[Column]:
@@ -97,7 +107,7 @@ def check_numbers(name: object, table: Table, columns: list[Column], how: ReadOp
             continue
         text = column.text if bad else []
         for row in bad:
-            if text[row].lower() not in MISSING:
+            if text[row].lower() not in (*MISSING, *how.missing_codes):
                 raise DataError(
                     f"{_where(name, table, row, column)}: {text[row]!r} is not a finite number"
                 )

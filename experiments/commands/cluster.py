@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 from sklearn.utils import get_tags
 
+from rcur.auto.preparation import first_copies
 from rcur.base import Clusterer
 from rcur.metrics import clustering_scores
 from rcur.near_empty import NearEmptyClusterWarning, near_empty_message
@@ -22,6 +23,8 @@ from rcur.tracks import as_tracks
 from rcur.validation import dense
 
 from ...conf.catalog import catalog
+from ...datasets.features import FEATURES
+from ...datasets.reading.doubts import warn_of_deciding_column
 from ...datasets.reading.formats.base import ReadOptions
 from ...datasets.reading.gaps import missing_error
 from ...datasets.reading.load import load_file
@@ -37,6 +40,7 @@ from ..planning.unused_settings import check_effects
 from ..records.atomic import write_whole
 
 _PATIENCE = 3.0  # seconds before a fit shows its progress
+_LONGEST_LIST = 100  # letters, of the features' names
 _PLOT_FORMATS = (".png", ".pdf", ".svg", ".jpg")
 
 _FOR_SWEEPS = (
@@ -69,6 +73,13 @@ _log = logging.getLogger(__name__)
 def main(args: Namespace) -> int:
     """Write a label for each point, in the input's order."""
     _check_outputs(args)
+    for word in [word for word in args.settings if word.startswith("features=")]:
+        if word.partition("=")[2] not in FEATURES:
+            args.features = word.partition("=")[2]
+            args.settings.remove(word)
+    if args.features in FEATURES:  # no network, but a form such as scattering
+        args.settings.append(f"features={args.features}")
+        args.features = None
     names = (field.name for field in dataclasses.fields(ReadOptions))
     options = {name: getattr(args, name) for name in names if name in args}
     if args.truth_column is not None and args.truth is None:
@@ -82,7 +93,20 @@ def main(args: Namespace) -> int:
         raise missing_error(
             f"{args.file} has missing entries, which --method {args.method} cannot take"
         )
+    firsts = first_copies(points.X)
+    if args.clusters != "auto" and args.clusters > (distinct := len(np.unique(firsts))) < len(
+        firsts
+    ):
+        raise ValueError(
+            f"{args.file} has only {distinct} distinct points, for {args.clusters} clusters"
+        )
     labels = _fit(model, method, points, args)
+    if parted := np.count_nonzero(labels != labels[firsts]):
+        _log.warning(
+            "%s parted %d points from their copies, whose label they get.", args.method, parted
+        )
+        labels = labels[firsts]
+    warn_of_deciding_column(points, labels)
     is_rejected = (labels == -1) & bool(getattr(model, "reject_outliers", False))
     sizes = np.unique(labels[~is_rejected], return_counts=True)[1]
     listed = ", ".join(map(str, sizes))
@@ -94,7 +118,9 @@ def main(args: Namespace) -> int:
         _log.info("%s", summary)
     if others := getattr(model, "suggested_counts_", [])[1:]:
         flags = " or ".join(f"--clusters {count}" for count in others)
-        _log.info("The count is a guess. The data also supports %s; --plot shows why.", flags)
+        _log.info(
+            "The number of clusters is a guess. The data also supports %s; --plot shows why.", flags
+        )
     elif scores := getattr(model, "cluster_scores_", None):
         _log.info("Evidence by count: %s", ", ".join(f"{k}: {v:.2f}" for k, v in scores.items()))
     # Our own estimators know when they have kept a small cluster on purpose.
@@ -114,6 +140,9 @@ def main(args: Namespace) -> int:
 
 def _describe(name: str, points: Points) -> None:
     _log.info("%s: %d points with %d features each.", name, *points.X.shape)
+    listed = ", ".join(points.feature_names or [])
+    if 0 < len(listed) <= _LONGEST_LIST and not listed.replace(", ", "").isdecimal():
+        _log.info("The features are %s.", listed)
     if points.kind == "motion":
         tracks = as_tracks(points.X)
         unseen = np.isnan(tracks).any(axis=2).mean()

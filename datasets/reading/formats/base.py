@@ -12,6 +12,7 @@ from ...problem import DataError
 from ..files import File, check_size
 
 MAX_SPARSE_SIDE = 20_000_000
+LONG_ID = 2**53  # from here on, whole numbers are no exact floats, and are names
 MAX_NESTING = 32  # levels of lists and objects within a cell
 
 
@@ -33,7 +34,18 @@ class ReadOptions:
     unseen: str | float | None = None
     track_column: str | int | None = None
     truth_column: str | int | None = None
+    na_values: Sequence[str | float] | str | float | None = None
+    unlabelled: str | int | None = None
+    colour: bool | None = None
+    size: int | None = None
+    features: str | None = None  # a pretrained network
     of_labels: bool = False  # no flag: the file holds labels, so its table need have no numbers
+
+    @property
+    def missing_codes(self) -> list[str]:
+        """What stands for a missing value, beside the usual marks."""
+        given = [] if self.na_values is None else np.ravel(self.na_values).tolist()
+        return [code.strip().lower() for item in given for code in str(item).split(",")]
 
 
 @dataclass(eq=False)

@@ -4,7 +4,7 @@ from typing import Any
 
 from ...problem import DataError
 from ..files import File, check_size
-from .base import Column, Contents, ReadOptions, Table, check_cells
+from .base import LONG_ID, Column, Contents, ReadOptions, Table, check_cells
 from .lists import entry_columns
 from .values import columns_of, leaf_cells
 
@@ -25,7 +25,34 @@ def read(file: File, content: bytes, how: ReadOptions) -> Contents:
     groups = [source.metadata.row_group(k) for k in range(source.num_row_groups)]
     check_cells(file, sum(g.column(k).num_values for g in groups for k in range(g.num_columns)))
     check_size(file, sum(group.total_byte_size for group in groups))
-    table = source.read()
+    return Contents({"table": _table(file, source.read())})
+
+
+def read_parts(folder: File, parts: list[File]) -> Contents:
+    """Return one table of the files of a folder, as Spark writes it, in the order given."""
+    import pyarrow as pa
+    import pyarrow.dataset
+
+    paths = [str(part.path) for part in parts]
+    try:
+        dataset = pyarrow.dataset.dataset(
+            paths, partitioning="hive", partition_base_dir=str(folder)
+        )
+        first, *others = dataset.get_fragments()
+        for part in others:
+            if set(part.physical_schema.names) != set(first.physical_schema.names):
+                raise DataError(f"{part.path} has other columns than {first.path}")
+        groups = [group for part in (first, *others) for group in part.row_groups]
+        check_size(folder, sum(group.total_byte_size for group in groups))
+        check_cells(folder, dataset.count_rows(), len(dataset.schema))
+        return Contents({"table": _table(folder, dataset.to_table())})
+    except (pa.ArrowException, OSError) as error:
+        raise DataError(f"{folder} has a part that cannot be read: {error}") from error
+
+
+def _table(file: File, table: Any) -> Table:
+    import pyarrow as pa
+
     if not table.num_rows or not table.num_columns:
         raise DataError(f"{file} has no rows")
     described = table.schema.pandas_metadata or {}
@@ -36,6 +63,11 @@ def read(file: File, content: bytes, how: ReadOptions) -> Contents:
     while any(pa.types.is_struct(kind) for kind in table.schema.types):
         table = table.flatten()
     columns: list[Column] = []
+    for span in (one for one in index if isinstance(one, dict)):  # pandas keeps only its ends
+        numbers = range(span["start"], span["stop"], span["step"])
+        if len(numbers) == table.num_rows and (span["name"] or numbers != range(len(numbers))):
+            index = [*index, span["name"] or "__index_level_0__"]
+            table = table.append_column(index[-1], pa.array(numbers))
     named = sorted(
         zip(table.column_names, table.columns, strict=True), key=lambda c: c[0] not in index
     )
@@ -44,12 +76,21 @@ def read(file: File, content: bytes, how: ReadOptions) -> Contents:
         title = "" if name.startswith("__index_level_") else name
         if name in periods:
             columns.append(Column(position, title, None, _periods(_plain(array), periods[name])))
-        elif name in index:
+        elif name in index or _holds_long_ids(_plain(array)):
             cells = ["" if cell is None else str(cell) for cell in _plain(array).to_pylist()]
             columns.append(Column(position, title, None, cells))
         else:
             columns += _columns(file, Column(position, title, None), _plain(array))
-    return Contents({"table": Table(columns)})
+    return Table(columns)
+
+
+def _holds_long_ids(array: Any) -> bool:
+    import pyarrow as pa
+    import pyarrow.compute
+
+    is_whole = pa.types.is_integer(array.type) or getattr(array.type, "scale", None) == 0
+    ends = pyarrow.compute.min_max(array).as_py().values() if is_whole else ()
+    return any(abs(end or 0) >= LONG_ID for end in ends)
 
 
 def _periods(array: Any, kind: str) -> list[str]:

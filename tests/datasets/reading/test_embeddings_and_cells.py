@@ -56,9 +56,8 @@ def test_json_lines():
 
 @pytest.mark.parametrize("header", [True, False], ids=["word2vec", "GloVe"])
 def test_word_vectors(header):
-    from gensim.models import KeyedVectors
-
-    vectors = KeyedVectors(12)
+    models = pytest.importorskip("gensim.models", reason="gensim has no wheel for this Python")
+    vectors = models.KeyedVectors(12)
     vectors.add_vectors(WORDS, X)
     vectors.save_word2vec_format("a.txt", write_header=header)
     points = load_file("a.txt")

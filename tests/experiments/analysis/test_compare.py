@@ -44,7 +44,7 @@ def test_the_tables_of_a_run_compare_like_with_like(rcur):
     rcur("run", "dataset=simulated", "trials=1", "method=rsim", "limit=3")
     rows = Path("outputs/tables/simulated_all_methods.md").read_text().splitlines()
     [partial] = [row for row in rows if row.startswith("| RSIM")]
-    assert "†" in partial and "**" not in partial and "not compared" in rows[1]
+    assert "†" in partial and "**" not in partial and "not compared" in rows[-1]
     shared = Path("outputs/tables/simulated_shared.md").read_text()
     assert shared.count("| 3 | 1 |") == 3 and "†" not in shared
 

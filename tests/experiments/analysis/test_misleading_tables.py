@@ -37,9 +37,7 @@ def test_other_input_than_the_peers_get_is_said_with_its_setting(caplog):
     table = run({"mylsr": LSR(), "lsr": None}, **sets).table(
         ["mylsr", "lsr:features=unit_principal"]
     )
-    assert "features=raw for mylsr; features=unit_principal for LSR" in table.latex().replace(
-        "\\_", "_"
-    )
+    assert "the data as it is for mylsr, and points of unit length in at most 300" in str(table)
     assert table.frame["features"].tolist() == ["raw", "unit_principal"]
     caplog.clear()
     run({"mylsr": LSR()}, dataset="simulated", limit=1, trials=1, n_jobs=1)

@@ -11,7 +11,7 @@ import numpy as np
 
 from ....problem import DataError
 from ...ledger import Ledger
-from ..base import Column, Table
+from ..base import LONG_ID, Column, Table
 from ..lists import entry_columns, holds_many_numbers, is_list_cell, parsed_list, stacked
 from .numbers import BOOLEANS, INFINITE, MISSING, looks_numeric, to_numbers
 from .text import Lines, Row, holds_numbers
@@ -53,6 +53,11 @@ def column_of(position: int, title: str | None, cells: Sequence[str], decimal: s
         return Column(position, title, values, cells)
     is_text = 2 * sum(map(_is_measurement, filled)) < len(filled)
     is_text |= bool(filled) and all(map(_COMPACT_DATE.fullmatch, filled))
+    is_text |= (
+        all(map(str.isdecimal, filled))
+        and max(map(len, filled), default=0) > 15
+        and max(map(float, filled)) >= LONG_ID
+    )
     column = Column(position, title, None if is_text else to_numbers(cells, decimal), cells)
     named = is_titled(column, NAME_WORDS) and (title or position == 0)
     if named and column.values is not None and not np.isfinite(column.values).all():

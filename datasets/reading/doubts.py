@@ -1,0 +1,75 @@
+"""What may spoil a clustering without making the file wrong. Each doubt is one plain line."""
+
+import logging
+import re
+
+import numpy as np
+import scipy.sparse
+
+from .formats.base import Column
+from .points import Points
+
+EMBED = 'Embed it first, as "Sentences" in docs/own-data.md shows'
+_NINES = re.compile(r"-9{2,}(\.9+)?|9{3,}(\.9+)?")
+_MOST_CODES = 30
+_log = logging.getLogger(__name__)
+
+
+def is_prose(cells: list[str]) -> bool:
+    """Return whether cells are sentences, and no names: of four words or more, on average."""
+    words = [word for cell in cells[:200] for word in cell.split()]
+    are_words = sum(word.strip("\"'().,;:!?").isalpha() for word in words) > 0.7 * len(words)
+    return are_words and len(words) >= 4 * sum(map(bool, cells[:200]))
+
+
+def holds_prose(column: Column) -> bool:
+    """Return whether a column holds sentences."""
+    return column.values is None and column.cells is not None and is_prose(list(column.cells[:200]))
+
+
+def warn_of_missing_codes(points: Points) -> None:
+    """Warn of a number such as −999 that lies further from a feature's others than they span."""
+    X = points.X
+    if scipy.sparse.issparse(X) or X.dtype.kind not in "if" or X.ndim != 2:
+        return
+    for ends in (np.fmin.reduce(X), np.fmax.reduce(X)):
+        for code in np.unique(ends[np.abs(ends) >= 99]):
+            if not _NINES.fullmatch(text := str(code).removesuffix(".0")):
+                continue
+            for k in np.flatnonzero(ends == code):
+                rest = X[:, k][(X[:, k] != code) & ~np.isnan(X[:, k])].astype(float)
+                if len(rest) and np.abs(rest - code).min() > np.ptp(rest):
+                    _log.warning(
+                        "Warning: %s in %s looks like a code for a missing value, but counts as a "
+                        "measurement. If it is a code, give --na-values=%s with --missing fill or "
+                        "drop (in a sweep, dataset.na_values=).",
+                        *(text, feature_name(points, k), text),
+                    )
+                    break
+
+
+def warn_of_deciding_column(points: Points, labels: np.ndarray) -> None:
+    """Warn if the clusters repeat a column of codes, and no other feature tells them apart."""
+    X, clusters = points.X, np.unique(labels, return_inverse=True)[1]
+    if points.feature_names is None or X.shape[1] < 2 or not clusters.any():
+        return
+    centred = np.nan_to_num(X - np.nanmean(X, axis=0))
+    sums = scipy.sparse.csr_array((np.ones(len(X)), (clusters, np.arange(len(X))))) @ centred
+    # The share of each feature's variance that lies between the clusters.
+    shares = (sums**2 / np.bincount(clusters)[:, None]).sum(axis=0)
+    shares /= np.square(centred).sum(axis=0).clip(1e-300)
+    best = int(shares.argmax())
+    codes = np.unique(X[:, best])
+    repeats = len(set(zip(X[:, best], clusters, strict=True))) <= len(codes) <= _MOST_CODES
+    if repeats and np.delete(shares, best).max() < 0.1 + 3 * clusters.max() / len(X):
+        name = points.feature_names[best]
+        _log.warning(
+            "Warning: the clusters only repeat the column %s. If it holds codes, and no "
+            "measurements, leave it out with --ignore %s.",
+            *(name, name if name.isalnum() else repr(name)),
+        )
+
+
+def feature_name(points: Points, k: int) -> str:
+    """Return a feature's name for a message."""
+    return f"column {points.feature_names[k]}" if points.feature_names else f"feature {k + 1}"
