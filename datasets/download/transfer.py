@@ -1,6 +1,7 @@
 """One file from one address, with retries, resumption and a progress bar."""
 
 import logging
+import re
 import time
 import urllib.request
 from pathlib import Path
@@ -41,8 +42,8 @@ def download(url: str, path: Path) -> None:
             size = path.stat().st_size
             stalls = 0 if size > furthest else stalls + 1
             furthest = max(furthest, size)
-            if stalls <= RETRIES:
-                time.sleep(BACKOFF * 2 ** max(0, stalls - 1))
+            if 0 < stalls <= RETRIES:
+                time.sleep(BACKOFF * 2 ** (stalls - 1))
     whole = f" of {bar.total:,}" if bar.total else ""
     raise DataError(f"the download stopped after {path.stat().st_size:,}{whole} bytes")
 
@@ -52,21 +53,41 @@ def _continue(session: requests.Session, url: str, path: Path, bar: tqdm) -> boo
     have = path.stat().st_size
     headers = {"Accept-Encoding": "identity"} | ({"Range": f"bytes={have}-"} if have else {})
     with _answer(session, url, headers) as response:
+        first, total = _range_of(response)
+        if response.status_code == 416 and have:  # nothing lies beyond what we have
+            if total not in (have, None):
+                path.write_bytes(b"")
+            return total in (have, None)
         if not response.ok:
             raise DataError(f"it answers {response.status_code} {response.reason}")
-        start = have if response.status_code == 206 else 0  # a server may ignore the range
+        # A server may ignore the range, or send another than the one that was asked for.
+        start = (have if first is None else first) if response.status_code == 206 else 0
+        if start > have:
+            raise DataError(f"it sends the bytes from {start:,}, and not from {have:,}")
         length = int(response.headers.get("Content-Length") or 0)
-        check_size("the download", start + length)
-        bar.reset(start + length if length else None)
+        check_size("the download", total or start + length)
+        bar.reset(total or (start + length if length else None))
         bar.update(start)
-        with path.open("ab" if start else "wb") as out:
+        with path.open("r+b") as out:
+            out.seek(out.truncate(start))
             try:
                 for block in response.iter_content(2**14):
                     bar.update(out.write(block))
                     check_size("the download", out.tell())
             except requests.RequestException:
                 return False
+    if response.status_code == 206 and first is not None:  # without a total, a 416 will end it
+        return path.stat().st_size == total
     return True
+
+
+def _range_of(response: requests.Response) -> tuple[int | None, int | None]:
+    """Return the first byte and the file's size, as far as Content-Range gives them."""
+    parts = re.fullmatch(
+        r"bytes (?:(\d+)-\d+|\*)/(?:(\d+)|\*)", response.headers.get("Content-Range", "")
+    )
+    first, total = (None if not parts or parts[k] is None else int(parts[k]) for k in (1, 2))
+    return first, total
 
 
 def _answer(session: requests.Session, url: str, headers: dict[str, str]) -> requests.Response:
@@ -74,6 +95,12 @@ def _answer(session: requests.Session, url: str, headers: dict[str, str]) -> req
     for attempt in range(RETRIES + 1):
         try:
             response = session.get(url, headers=headers, stream=True, timeout=TIMEOUT)
+        except requests.exceptions.SSLError as error:
+            cause = re.search(r"\[SSL[^\]]*\] ([^(]*)", str(error))
+            raise DataError(
+                f"its certificate was refused ({cause[1].strip() if cause else error}). Behind a "
+                "proxy, set REQUESTS_CA_BUNDLE to the file of your organisation's certificates"
+            ) from error
         except (requests.ConnectionError, requests.Timeout) as error:
             raise DataError("it does not answer") from error
         asked = _asked_wait(response)

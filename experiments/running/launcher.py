@@ -1,5 +1,6 @@
 """Sends configs to one of Hydra's launchers, such as submitit's for Slurm."""
 
+import sys
 from collections.abc import Callable
 from functools import partial
 
@@ -24,6 +25,13 @@ def launch(composer: Composer, configs: list[Config], run_here: RunHere) -> list
     hydra = Hydra("rcur", composer.loader)
     try:
         batches = hydra.multirun(PRIMARY, job, [*configs[0]["overrides"], f"+job={numbers}"])
+    except KeyboardInterrupt:
+        print(
+            "\nThe jobs that were submitted run on, and store their results. Wait for them, or "
+            "cancel them (on Slurm, with squeue and scancel), before you run this again.",
+            file=sys.stderr,
+        )
+        raise
     except Exception as error:  # launchers fail in their own ways
         cause = str(error).strip().rpartition("\n")[2]
         raise OSError(f"the launcher failed: {cause}") from error

@@ -24,7 +24,7 @@ from rcur.experiments.records.store import Store
 @pytest.fixture
 def server(monkeypatch):
     """Serves ``files``. Each word of ``faults`` spoils one request."""
-    state = SimpleNamespace(files={}, faults=[], requests=[], ranges=True)
+    state = SimpleNamespace(files={}, faults=[], requests=[], ranges=True, most=None)
 
     class Handler(BaseHTTPRequestHandler):
         def do_GET(self):
@@ -40,8 +40,13 @@ def server(monkeypatch):
                 return time.sleep(0.6)
             start = int((self.headers["Range"] or "=0-").partition("=")[2][:-1]) * state.ranges
             body = state.files[self.path][start:]
-            self.send_response(206 if start else 200)
-            self.send_header("Content-Length", len(body))
+            size = len(state.files[self.path])
+            body = body[: state.most] if start else body
+            self.send_response(200 if not start else 206 if body else 416)
+            if start:
+                part = f"{start}-{start + len(body) - 1}" if body else "*"
+                self.send_header("Content-Range", f"bytes {part}/{size}")
+            self.send_header("Content-Length", len(body) + (fault == "overstated"))
             self.end_headers()
             self.wfile.write(body[: len(body) // 2] if fault == "cut" else body)
 
@@ -222,3 +227,15 @@ def test_a_git_lfs_pointer_is_called_that(rcur, server, address):
     describe({"url": server.url + address})
     code, _, err = rcur(*WORDS)
     assert code == 1 and "Git LFS pointer" in err
+
+
+@pytest.mark.parametrize("fault", ["cut", "overstated"], ids=["short ranges", "416"])
+def test_a_resumed_download_goes_on_until_the_file_is_whole(server, fault):
+    server.files["/f"], server.faults, server.most = os.urandom(2**17), [fault], 7000
+    download.download(f"{server.url}/f", Path("f"))
+    assert Path("f").read_bytes() == server.files["/f"]
+
+
+def test_a_refused_certificate_is_named_with_its_remedy(server):
+    with pytest.raises(DataError, match=r"certificate was refused.*REQUESTS_CA_BUNDLE"):
+        download.download(server.url.replace("http", "https"), Path("f"))

@@ -87,3 +87,11 @@ def test_a_launcher_is_never_ignored(rcur, monkeypatch):
     code, _, err = rcur("run", *QUICK, "hydra/launcher=slurm")
     assert code == 2 and "launcher failed" in err and not Store("outputs").files()
     assert "only `rcur run`" in rcur("describe", *QUICK, "hydra/launcher=slurm")[2]
+
+
+def test_ctrl_c_says_that_a_launchers_jobs_run_on(rcur, monkeypatch):
+    def interrupted(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("hydra._internal.hydra.Hydra.multirun", interrupted)
+    assert "submitted run on" in rcur("run", *QUICK, "hydra/launcher=slurm_local")[2]
