@@ -8,9 +8,10 @@ import scipy.sparse
 from numpy.typing import ArrayLike
 from sklearn.utils.validation import check_is_fitted
 
+from rcur.auto.embeddings import NEIGHBOURS
 from rcur.auto.islands import ISLANDS_FIRST
 from rcur.auto.preparation import first_copies, prepared, row_keys, shared_by_copies
-from rcur.auto.search import Search
+from rcur.auto.search import SUBSPACES, Search
 from rcur.base import Clusterer
 from rcur.near_empty import NearEmptyClusterWarning
 from rcur.neighbours import nearest
@@ -27,7 +28,7 @@ class RCURAuto(Clusterer):
     """Builds several kinds of graph, judges them without labels, and combines the best.
 
     This is our method, and not the paper's. It takes sparse input without making it dense.
-    Equal points get equal labels, unless there are fewer distinct points than clusters.
+    Equal points get equal labels, so there are at most as many clusters as distinct points.
 
     Parameters
     ----------
@@ -137,6 +138,10 @@ class RCURAuto(Clusterer):
         rows = np.sort(rng.permutation(n)[:size])
         sample = points if len(rows) == n else points[rows]
         firsts = first_copies(sample)
+        if (n_distinct := len(np.unique(firsts))) < least:
+            message = f"There are only {n_distinct} distinct points, and so as many clusters."
+            warnings.warn(message, NearEmptyClusterWarning, stacklevel=3)
+            least = n_distinct
         with single_threaded_blas(), warnings.catch_warnings():
             warnings.simplefilter("ignore", NearEmptyClusterWarning)  # of single candidates
             distinct, taken, self._scales = prepared(sample, firsts, least, rng)
@@ -171,12 +176,17 @@ class RCURAuto(Clusterer):
             self.count_evidence_ = search.evidence.by_name
         self.candidate_scores_ = dict(sorted(choice.scores.items(), key=lambda item: -item[1]))
         self.structure_, self.confidence_ = choice.structure, choice.agreement()
+        way = "Clustered by nearest neighbours, as local structure"
+        if self.structure_ == SUBSPACES:
+            way = "Clustered as a union of subspaces"
+        if search.is_smoothed:
+            way = "Clustered as embeddings, each moved towards its nearest neighbours"
         self.summary_ = (
-            f"The data looks like {self.structure_}. The best candidates agree with the result "
-            f"at {self.confidence_:.2f} of 1."
+            f"{way}. The best graphs' clusters agree with the result at {self.confidence_:.2f}, "
+            "where 1 means that they are all the same."
         )
         if self.cluster_scores_ and self.n_clusters_ == max(self.cluster_scores_) > 2:
-            way = "raise max_clusters" if self.n_clusters_ == limit else "give the count"
+            way = "raise max_clusters" if self.n_clusters_ == limit else "give their number"
             self.summary_ += (
                 f" The search stopped at its limit of {self.n_clusters_} clusters; "
                 f"{way} if there may be more."
@@ -188,6 +198,7 @@ class RCURAuto(Clusterer):
 
     def _learn_to_predict(self, search: Search) -> None:
         self._plus, self._directions = search.plus, None
+        self._n_voters = NEIGHBOURS if search.is_smoothed else 1
         if graph := search.choice.voters[0].graph:
             self._directions, self._view = search.coordinates.directions(), graph.view
             self._mapped, self._mapped_labels = graph.view(search.points), search.choice.labels
@@ -208,6 +219,13 @@ class RCURAuto(Clusterer):
             if self._plus is not None:
                 labels.append(self._plus.predict(block))
             else:
-                near = nearest(self._view(block), self._mapped, 1, self._view.is_axial)[0]
-                labels.append(self._mapped_labels[near[:, 0]])
+                labels.append(self._by_neighbours(self._view(block)))
         return np.concatenate(labels)
+
+    def _by_neighbours(self, mapped: np.ndarray) -> np.ndarray:
+        """Return the commonest label of the voting neighbours. A fitted point keeps its own."""
+        near, squares = nearest(mapped, self._mapped, self._n_voters, self._view.is_axial)
+        labels = self._mapped_labels[near]
+        votes = (labels[:, :, None] == labels[:, None]).sum(axis=2)
+        votes[squares[:, 0] < 1e-5, 0] = self._n_voters
+        return labels[np.arange(len(labels)), votes.argmax(axis=1)]

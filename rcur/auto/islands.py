@@ -4,22 +4,34 @@ The cuts of a graph give no cluster to a few points, since those are usually out
 tell the two apart, but outliers are scattered, and an island is as tight as the other clusters.
 """
 
+from itertools import combinations
+from typing import NamedTuple
+
 import numpy as np
 import scipy.sparse
 from scipy.sparse.csgraph import connected_components
 
-ISLANDS_FIRST = "small clusters first"  # the name of a candidate
+ISLANDS_FIRST, ISLANDS_LAST = "small clusters first", "small groups last"  # names of candidates
 FEWEST = 4  # points
 _NEIGHBOURS = 6
 _SMALL = 24  # points, or a twentieth of the mean cluster; the graphs find larger ones themselves
 # A link holds if it is at most so many times as long as both its ends' third links, and as either.
 _OF_BOTH, _OF_EITHER = 10, 2
 # In root mean square radii of the nearest large piece: an island's own at most, and its distance.
-_TIGHT, _FAR = 2, 1.5
+_TIGHT, _FAR, _NEAR_COPIES = 2, 1.5, 0.2
+_CLEAR = 1.3  # the ratio of eigenvalues at a cut; within one round cluster it stays below this
+_APART = 3.6  # standard deviations between two means; the halves of an even spread have 3.46
 
 
-def islands(points: np.ndarray, near: np.ndarray, count: int) -> list[np.ndarray]:
-    """The rows of each island for which ``count`` clusters leave room, the largest first.
+class Island(NamedTuple):
+    """A small, tight and far group, and whether it is so tight that it is one point repeated."""
+
+    rows: np.ndarray
+    are_near_copies: bool
+
+
+def islands(points: np.ndarray, near: np.ndarray, count: int) -> list[Island]:
+    """Return each island for which ``count`` clusters leave room, the largest first.
 
     ``near`` has each point's nearest neighbours, in order.
     """
@@ -31,7 +43,7 @@ def islands(points: np.ndarray, near: np.ndarray, count: int) -> list[np.ndarray
     is_large = ~is_small & (sizes >= FEWEST)
     room = count - np.count_nonzero(is_large)  # clusters that lie apart come first
     mainland = np.flatnonzero(is_large[pieces])
-    found: list[np.ndarray] = []
+    found: list[Island] = []
     for piece in np.argsort(-sizes, kind="stable"):
         if len(found) >= room or sizes[piece] < FEWEST:
             break
@@ -41,8 +53,27 @@ def islands(points: np.ndarray, near: np.ndarray, count: int) -> list[np.ndarray
             usual = _radius(points[pieces == pieces[mainland[distances.argmin()]]])
             own = _radius(points[rows])
             if own <= _TIGHT * usual and distances.min() > max(_FAR * usual, 2 * own):
-                found.append(rows)
+                found.append(Island(rows, own < _NEAR_COPIES * usual))
     return found
+
+
+def has_clear_cut(
+    points: np.ndarray, labels: np.ndarray, clarity: float, against_one_point: bool
+) -> bool:
+    """Return whether points need all the clusters that these labels give them.
+
+    ``clarity`` is the gap that the graphs show there. One long cluster has such a gap too, so
+    against a true small cluster, each two clusters must also lie apart.
+    """
+    return clarity > _CLEAR and (against_one_point or _lie_apart(points, labels))
+
+
+def _lie_apart(points: np.ndarray, labels: np.ndarray) -> bool:
+    for first, second in combinations([points[labels == k] for k in np.unique(labels)], 2):
+        line = first.mean(axis=0) - second.mean(axis=0)
+        if line @ line < _APART * np.sqrt(((first @ line).var() + (second @ line).var()) / 2):
+            return False
+    return True
 
 
 def _pieces(points: np.ndarray, near: np.ndarray) -> np.ndarray:

@@ -1,5 +1,6 @@
 """What would break a graph of neighbours: copies of a point, mixed units, and rounded columns."""
 
+import hashlib
 from collections.abc import Iterator
 from itertools import pairwise
 
@@ -31,7 +32,8 @@ def row_keys(X: Matrix) -> Iterator[bytes]:
 def first_copies(X: Matrix) -> np.ndarray:
     """For each row, the first row that equals it."""
     seen: dict[bytes, int] = {}
-    return np.array([seen.setdefault(key, row) for row, key in enumerate(row_keys(X))])
+    keys = (hashlib.sha256(key).digest() for key in row_keys(X))
+    return np.array([seen.setdefault(key, row) for row, key in enumerate(keys)])
 
 
 def column_scales(X: Matrix) -> np.ndarray | None:
@@ -104,9 +106,7 @@ def prepared(
     is_first = firsts == np.arange(len(firsts))
     distinct = X if is_first.all() else X[is_first]
     steps, scales = rounding_steps(distinct, n_clusters), column_scales(distinct)
-    # With fewer distinct points than clusters, some copies have to be parted.
-    wanted = len(firsts) if steps.all() else max(is_first.sum(), n_clusters)
-    rows = np.sort(np.argsort(~is_first, kind="stable")[:wanted])
+    rows = np.arange(len(firsts)) if steps.all() else np.flatnonzero(is_first)
     points = X if len(rows) == len(firsts) else X[rows]
     if steps.any():
         points = points + steps * rng.uniform(-0.5, 0.5, points.shape)
@@ -117,6 +117,8 @@ def shared_by_copies(labels: np.ndarray, rows: np.ndarray, firsts: np.ndarray) -
     """A label for each row of X: the commonest among the clustered ``rows`` that equal it."""
     votes = scipy.sparse.csr_array((np.ones(len(rows)), (firsts[rows], labels)))
     shared = np.ravel(votes.argmax(axis=1))[firsts]
-    if len(np.unique(shared)) <= labels.max():  # a cluster would be left empty
-        shared[rows] = labels
+    for lost in np.setdiff1d(labels, shared):  # it takes the point that voted for it most
+        has_company = np.bincount(shared[np.unique(firsts)], minlength=lost + 1)[shared] > 1
+        support = 1 + np.bincount(firsts[rows], labels == lost, len(firsts))
+        shared[firsts == firsts[np.argmax(support * has_company)]] = lost
     return shared

@@ -10,13 +10,15 @@ from rcur.auto.choice import (
     CLEAN,
     Candidate,
     candidates_of,
+    clarity,
     separated,
     spare_clusters,
     vote,
 )
 from rcur.auto.count import count_evidence
+from rcur.auto.embeddings import are_embeddings, labelings, silhouette, smoothed
 from rcur.auto.graphs import Graph, graphs_of, modularity
-from rcur.auto.islands import ISLANDS_FIRST, islands
+from rcur.auto.islands import ISLANDS_FIRST, ISLANDS_LAST, has_clear_cut, islands
 from rcur.auto.judge import Judge
 from rcur.auto.preparation import FEW_FEATURES
 from rcur.auto.subspaces import (
@@ -28,9 +30,10 @@ from rcur.auto.subspaces import (
     prefers_plus,
     subspace_view_leads,
 )
-from rcur.auto.views import JUDGING_VIEW, Coordinates, View, views_of
+from rcur.auto.views import ANGLE_VIEW, JUDGING_VIEW, Coordinates, View, views_of
+from rcur.neighbours import nearest
 from rcur.plus.estimator import RCURPlus
-from rcur.streams import AUTO_GRAPHS_STREAM, AUTO_MIXING_STREAM
+from rcur.streams import AUTO_GRAPHS_STREAM, AUTO_MIXING_STREAM, AUTO_SMOOTHING_STREAM
 from rcur.threads import single_threaded_blas, thread_count, threaded_map
 from rcur.validation import Matrix
 
@@ -69,30 +72,61 @@ class Search:
         self.evidence = None if count else count_evidence(self.graphs, most, X.shape[1])
         self.count_scores = {} if self.evidence is None else self.evidence.scores
         self.plus: RCURPlus | None = None
+        self.is_smoothed = False
         self.mixing: np.ndarray | None = None  # from coordinates to RCURPlus's, for sparse data
 
         found = count or max(self.count_scores, key=self.count_scores.__getitem__)
         self.choice, candidates, judge = self._by_graphs(found)
         if self._is_worth_plus(candidates):
             self._try_plus(count, most, (self.choice, candidates, judge))
+        if self.plus is None and self._is_roomy and are_embeddings(X):
+            self._smooth(judge)
         self._keep_islands(judge)
 
+    def _smooth(self, judge: Judge) -> None:
+        """Of the choice and two clusterings of the smoothed points, keep the most compact."""
+        graph = [g for g in self.graphs if g.view.name == ANGLE_VIEW][-1]
+        choice, count = self.choice, int(self.choice.labels.max()) + 1
+        if count < 2:
+            return
+        points = smoothed(graph.view(self.points), graph.near, count)
+        rng = np.random.default_rng([self._seed, AUTO_SMOOTHING_STREAM])
+        found = {"the vote": choice.labels} | labelings(points, count, rng)
+        name = max(found, key=lambda name: silhouette(points, found[name]))
+        if name != "the vote":
+            best = Candidate(name, found[name], judge.misfit(found[name]), graph)
+            scores = self._scores([best]) | choice.scores
+            self.choice = Choice(best.labels, LOCAL, [best, *choice.voters], scores)
+            self.is_smoothed = True
+
     def _keep_islands(self, judge: Judge) -> None:
-        """Where the choice has lost one, each gets a cluster, and the rest is clustered anew."""
+        """Give each island a cluster, unless the rest has a clear cut that needs that cluster."""
         graph, labels = self.graphs[0], self.choice.labels  # the sparsest graph of distances
         count = int(labels.max()) + 1
-        found = islands(self.points, graph.near, count)
-        if all(np.array_equal(np.flatnonzero(labels == labels[rows[0]]), rows) for rows in found):
+        if not (found := islands(self.points, graph.near, count)):
             return
-        rest = np.setdiff1d(np.arange(len(labels)), np.concatenate(found))
-        labels, left = np.zeros_like(labels), count - len(found)
-        if left > 1:
-            labels[rest] = Search(
-                self._X[rest], left, left, self._settings, self._seed
-            ).choice.labels
-        for label, rows in enumerate(found, left):
-            labels[rows] = label
-        kept = Candidate(ISLANDS_FIRST, labels, judge.misfit(labels), graph)
+        rest = np.setdiff1d(np.arange(len(labels)), np.concatenate([one.rows for one in found]))
+        for left in range(count, count - len(found), -1):
+            search = Search(self._X[rest], left, left, self._settings, self._seed)
+            is_one_point = found[count - left].are_near_copies
+            gap = float(np.median([clarity(one, left) for one in search.graphs]))
+            if has_clear_cut(search.points, search.choice.labels, gap, is_one_point):
+                break
+        else:
+            left = count - len(found)
+            if all(np.array_equal(np.flatnonzero(labels == labels[r[0]]), r) for r, _ in found):
+                return
+            if left > 1:
+                search = Search(self._X[rest], left, left, self._settings, self._seed)
+        labels = np.zeros_like(labels)
+        labels[rest] = search.choice.labels if left > 1 else 0
+        for label, (rows, _) in enumerate(found, left):
+            centre = self.points[rows].mean(axis=0, keepdims=True)
+            neighbour = rest[nearest(centre, self.points[rest], 1)[0].item()]
+            labels[rows] = label if label < count else labels[neighbour]
+        kept = Candidate(
+            ISLANDS_FIRST if left < count else ISLANDS_LAST, labels, judge.misfit(labels), graph
+        )
         self.plus = None
         self.choice = Choice(labels, LOCAL, [kept], self._scores([kept]) | self.choice.scores)
 

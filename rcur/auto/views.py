@@ -15,7 +15,7 @@ DIRECTIONS = 300  # principal directions that are kept
 _EXACT_UP_TO = 800  # points or features; past it the directions come from a randomised SVD
 _COMPILED_FROM = 2**18  # entries
 _SMALL_RIDGE, _LARGE_RIDGE = 0.01, 10
-JUDGING_VIEW, SUBSPACE_VIEW = "large ridge", "small ridge"
+ANGLE_VIEW, JUDGING_VIEW, SUBSPACE_VIEW = "angle", "large ridge", "small ridge"
 
 
 class Coordinates:
@@ -116,7 +116,7 @@ def views_of(points: np.ndarray) -> list[View]:
     squares, directions = principal_axes(unit_rows(points - mean))
     return [
         *views,
-        View("angle", mean, True),
+        View(ANGLE_VIEW, mean, True),
         View(JUDGING_VIEW, mean, True, whitening(squares, directions, _LARGE_RIDGE)),
         View(SUBSPACE_VIEW, 0 * mean, True, of_subspaces, is_axial=True),
     ]

@@ -5,11 +5,13 @@ import pytest
 import scipy.sparse
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from sklearn.cluster import AgglomerativeClustering
 from sklearn.datasets import load_digits, make_blobs, make_circles
-from sklearn.metrics import adjusted_rand_score
+from sklearn.metrics import adjusted_rand_score, silhouette_score
 
 from rcur import RCURAuto, clustering_error
 from rcur.agreement import agreements
+from rcur.auto import embeddings
 from rcur.auto.judge import Judge
 from rcur.datasets import load_suite, make_motion_scene, make_subspaces, make_two_lines
 from rcur.spectral.quick import spectrum
@@ -199,3 +201,57 @@ def test_the_levels_of_the_data_are_suggested():
 def test_a_blob_at_the_origin_is_not_sliced_into_lines():
     X, truth = make_blobs(600, centers=[[0, 2], [20, 2], [10, 18]], random_state=0)
     assert clustering_error(truth, RCURAuto("auto", random_state=0).fit_predict(X)) == 0
+
+
+@every_dimension
+@pytest.mark.parametrize("spread", [0.01, 1])
+def test_a_small_group_takes_no_cluster_that_the_rest_needs(features, spread):
+    rng = np.random.default_rng(features)
+    X, truth = blobs(rng, [150, 150], features, distance=5.5 / np.sqrt(features))
+    group = -20 + spread * rng.normal(size=(7, features)) / np.sqrt(features)
+    labels = RCURAuto(2, random_state=0).fit_predict(np.vstack([X, group]))
+    assert clustering_error(truth, labels[:300]) < 5
+    assert len(set(labels[300:])) == 1
+
+
+@every_dimension
+def test_one_long_cluster_leaves_a_small_one_its_place(features):
+    rng = np.random.default_rng(features)
+    X, truth = blobs(rng, [300, 7], features, distance=40)
+    X[:300, 1] *= 4
+    assert clustering_error(truth, RCURAuto(2, random_state=0).fit_predict(X)) == 0
+
+
+def test_copies_stay_together_among_too_many_clusters():
+    X = np.random.default_rng(0).random((2, 5))[[0, 1] * 9]
+    with pytest.warns(UserWarning, match="only 2 distinct points"):
+        assert clustering_error([0, 1] * 9, RCURAuto(3).fit_predict(X)) == 0
+
+
+def simulated_embeddings(sizes, noise):
+    rng = np.random.default_rng(0)
+    truth = rng.permutation(np.repeat(np.arange(len(sizes)), sizes))
+    X = rng.normal(size=(len(sizes), 200))[truth] + noise * rng.normal(size=(len(truth), 200))
+    return X / np.linalg.norm(X, axis=1, keepdims=True), truth
+
+
+def test_embeddings_are_told_from_subspaces_at_unit_length():
+    assert embeddings.are_embeddings(simulated_embeddings([30] * 12, 1)[0])
+    X = make_subspaces(12, 8, 200, 30, noise=0.05, random_state=0)[0]
+    assert not embeddings.are_embeddings(X / np.linalg.norm(X, axis=1, keepdims=True))
+
+
+def test_the_silhouette_and_the_linkage_are_scikit_learns():
+    X, truth = simulated_embeddings([1, 20, 60, 9], 3)
+    expected = silhouette_score(X, truth, metric="cosine")
+    assert embeddings.silhouette(X, truth) == pytest.approx(expected)
+    linked = AgglomerativeClustering(6, metric="cosine", linkage="average").fit_predict(X)
+    found = embeddings.labelings(X, 6, np.random.default_rng(0))["smoothed linkage"]
+    assert clustering_error(linked, found) == 0
+
+
+@pytest.mark.parametrize("clusters", [12, "auto"])
+def test_embeddings_past_the_sample_size(clusters):
+    X, truth = simulated_embeddings([80] * 12, 1.8)
+    model = RCURAuto(clusters, max_points=600, random_state=0).fit(X[:900])
+    assert clustering_error(truth, np.r_[model.labels_, model.predict(X[900:])]) < 3
