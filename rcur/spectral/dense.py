@@ -12,17 +12,13 @@ from scipy.linalg import lapack
 from rcur.kernels.graph import (
     BLOCK,
     chebyshev,
-    largest_residual,
-    orthonormalise,
     root_degrees,
     shifted_laplacian,
-    solve,
     sum_of_squares,
 )
+from rcur.kernels.lanczos import CROWDED, FOUND, TOO_NARROW, lanczos
 from rcur.spectral.crowded import crowded_eigenpairs
 
-# The bound on an eigenvector's error: its residual over the gap to the later eigenvalues.
-_TOLERANCE = 3e-3
 _DENSE_BELOW = 100
 # The least crowding for which a Chebyshev polynomial is tried, its degree, and the eigenvalue
 # below which it is small.
@@ -87,14 +83,16 @@ def _start(width: int, n: int) -> np.ndarray:
 
 
 class _Stretch(NamedTuple):
-    """A rising function of A: its product with rows, its value at 1, and its inverse.
+    """A rising function of A, as ``lanczos`` takes it, with its inverse.
 
     It rises only where its values are above ``floor``.
     """
 
-    product: Callable[[np.ndarray], np.ndarray]
-    top: float
-    inverse: Callable[[np.ndarray], np.ndarray]
+    matrix: np.ndarray
+    degree: int
+    edge: float
+    function: Callable[[float], float]
+    inverse: Callable[[float], float]
     floor: float
     width: int
 
@@ -111,8 +109,10 @@ def _stretches(W: np.ndarray, scale: np.ndarray, count: int) -> Iterator[_Stretc
         factor, failed = lapack.spotrf(L.T, clean=False, overwrite_a=True)
         if not failed:
             yield _Stretch(
-                partial(solve, factor.T),
-                1 / _SHIFT,
+                factor.T,
+                0,
+                0.0,
+                lambda a: 1 / (1 + _SHIFT - a),
                 lambda v: 1 + _SHIFT - 1 / v,
                 0,
                 3 * BLOCK,
@@ -120,67 +120,38 @@ def _stretches(W: np.ndarray, scale: np.ndarray, count: int) -> Iterator[_Stretc
     width = BLOCK if count < 16 else 2 * BLOCK
     for least, degree, edge in _FILTERS:
         if crowding > least:
-            top = math.cosh(degree * math.acosh((3 - edge) / (1 + edge)))
-            product = partial(chebyshev, W, scale, degree=degree, edge=edge)
-            yield _Stretch(product, top, partial(_before_chebyshev, degree, edge), 2, width)
-    yield _Stretch(partial(chebyshev, W, scale, degree=1, edge=1.0), 1, lambda v: v, -1, width)
+            there, back = (partial(one, degree, edge) for one in (_chebyshev, _before_chebyshev))
+            yield _Stretch(W, degree, edge, there, back, 2, width)
+    yield _Stretch(W, 1, 1.0, float, float, -1, width)
 
 
-def _before_chebyshev(degree: int, edge: float, values: np.ndarray) -> np.ndarray:
-    return (edge - 1) / 2 + (edge + 1) / 2 * np.cosh(np.arccosh(values) / degree)
+def _chebyshev(degree: int, edge: float, value: float) -> float:
+    return math.cosh(degree * math.acosh((2 * value + 1 - edge) / (1 + edge)))
+
+
+def _before_chebyshev(degree: int, edge: float, value: float) -> float:
+    return (edge - 1) / 2 + (edge + 1) / 2 * math.cosh(math.acosh(value) / degree)
 
 
 def _iterated(W: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray] | None:
     """In single precision, or None where the dense solver should decide."""
-    root, scale = root_degrees(W)
+    n, (root, scale) = len(W), root_degrees(W)
+    whole = math.ceil(count / BLOCK) * BLOCK
     for stretch in _stretches(W, scale, count) if root.any() else ():
-        if found := _lanczos(stretch, root, count):
-            values, V = stretch.inverse(found[0][: count + 1]), found[1]
+        crowded = stretch.function(1 - _CROWDED) if n >= _CROWDED_FROM else math.inf
+        bounds = float(stretch.floor), crowded, stretch.function(1)
+        for width in (stretch.width, whole):
+            operator = stretch.matrix, scale, stretch.degree, stretch.edge
+            outcome, stretched, V = lanczos(*operator, bounds, root, _start(width, n), count)
+            if outcome != TOO_NARROW:
+                break
+        if outcome == CROWDED:
+            raise _NearlyDisconnected
+        if outcome == FOUND:
+            values = np.array(list(map(stretch.inverse, stretched[: count + 1].tolist())))
             if values[count - 1] < 1e-3 or values[count] > 1 - 1e-4:
                 return None  # too flat or too disconnected for single precision
             # AV is V, but with the entries of weakly linked points right in relative terms.
-            AV = chebyshev(W, scale, V[np.arange(math.ceil(count / BLOCK) * BLOCK) % count], 1, 1.0)
+            AV = chebyshev(W, scale, V[np.arange(whole) % count], 1, 1.0)
             return values[:count], (AV[:count] * scale).T / values[:count]
-    return None
-
-
-def _lanczos(
-    stretch: _Stretch, first: np.ndarray, count: int
-) -> tuple[np.ndarray, np.ndarray] | None:
-    """Block Lanczos: estimates of the eigenvalues, descending, and ``count`` eigenvectors as rows.
-
-    ``first`` is the known leading eigenvector. A block of vectors finds as many copies of a
-    repeated eigenvalue as it is wide. If it finds that many, a wider block starts again.
-    """
-    n, top, width = len(first), stretch.top, stretch.width
-    most = min(n // 2, 20 * count + 50 * width) // width * width + 1
-    Q, images = np.empty((2, most + width, n), np.float32)
-    Q[0] = first / np.linalg.norm(first)
-    Q[1 : width + 1], images[0] = _start(width, n), top * Q[0]
-    later = count + max(3, count // 2)
-    done, size = 1, (2 * count // width + 3) * width + 1
-    while done < size <= most:
-        for k in range(done, size, width):
-            if not orthonormalise(Q, k, k + width):
-                return None
-            Q[k + width : k + 2 * width] = images[k : k + width] = stretch.product(Q[k : k + width])
-        values, rotation, _ = lapack.dsyevd(Q[:size] @ images[:size].T)
-        values, rotation = values[::-1], rotation[:, : -count - 1 : -1].T.astype(np.float32)
-        V = rotation @ Q[:size]
-        residual = largest_residual(V, rotation @ images[:size], values[:count].copy())
-        allowed = max(_TOLERANCE * (values[count - 1] - values[later]), 2e-6 * top)
-        if values[count] < stretch.floor:
-            return None
-        if n >= _CROWDED_FROM and stretch.inverse(values[count]) > 1 - _CROWDED:
-            raise _NearlyDisconnected  # the true eigenvalue is higher still
-        if residual < allowed:
-            spans = values[1 : max(1, count - width)] - values[width : count - 1]
-            if len(spans) and spans.min() < 2 * allowed:
-                return _lanczos(
-                    stretch._replace(width=math.ceil(count / BLOCK) * BLOCK), first, count
-                )
-            return values, V
-        # The residual falls at least tenfold as the basis grows by a tenth.
-        growth = min(0.6, math.log10(residual / allowed) / 10)
-        done, size = size, min(most, size + width * math.ceil(growth * size / width + 1e-9))
     return None

@@ -7,9 +7,8 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse
 from numpy.typing import ArrayLike
-from scipy.linalg import lapack
 
-from rcur.kernels.rotation import on_sphere, relabel
+from rcur.kernels.rotation import on_sphere, rotated_labels
 from rcur.linalg import unit_rows
 from rcur.options import check_choice
 from rcur.spectral.dense import leading_eigenpairs
@@ -123,31 +122,9 @@ def partition(W: np.ndarray, n_clusters: int, rng: np.random.Generator) -> Parti
 def discretize(vectors: np.ndarray, rng: np.random.Generator) -> Partition:
     """Rotate the eigenvectors as close as they go to cluster indicators (Yu and Shi, 2003)."""
     points = on_sphere(np.array(vectors.T, np.float64, order="C"))  # a column for each
-    k, n = points.shape
-    # Start from one random point and the points most orthogonal to those chosen so far.
-    placed = points.any(axis=0)
-    overlap, starts = np.where(placed, 0, np.inf), placed.nonzero()[0]
-    rotation, sums = np.empty((2, k, k))
-    rotation[:, 0] = points[:, starts[rng.integers(len(starts))]]
-    for j in range(1, k):
-        overlap += np.abs(rotation[:, j - 1] @ points)
-        rotation[:, j] = points[:, overlap.argmin()]
-    labels = np.full(n, -1)
-    for _ in range(30):
-        scores = rotation.T @ points
-        if not relabel(points, scores, labels, sums):
-            break
-        rotation = _nearest_rotation(sums, rotation)
+    starts = points.any(axis=0).nonzero()[0]
+    labels, scores = rotated_labels(points, starts[rng.integers(len(starts))])
     return _fill_empty_clusters(labels, scores.T)
-
-
-def _nearest_rotation(A: np.ndarray, previous: np.ndarray) -> np.ndarray:
-    """LAPACK's fast SVD can fail to converge. If its slow one does too, the rotation stays."""
-    for svd in (lapack.dgesdd, lapack.dgesvd):  # NumPy's checks would cost more than the SVD
-        left, _, right, failed = svd(A)
-        if not failed:
-            return left @ right
-    return previous
 
 
 def _fill_empty_clusters(unfilled: np.ndarray, scores: np.ndarray) -> Partition:
