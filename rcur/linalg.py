@@ -99,6 +99,13 @@ def truncated_svd(D: np.ndarray, rank: int, *, left: bool = True) -> SVD:
             for k, block in enumerate(row_blocks(D[: len(U)])):
                 U[k * _BLOCK : (k + 1) * _BLOCK] = block @ weights
             return SVD(U, values, V)
+    elif 2 * m <= n and 4 * rank <= m:  # likewise for a few triplets of wide data
+        squares, U = scipy.linalg.eigh(
+            gram(D.T), subset_by_index=(m - rank, m - 1), overwrite_a=True, check_finite=False
+        )
+        if len(squares) == rank and squares[0] > 1e-10 * squares[-1] > 0:
+            values, U = np.sqrt(squares[::-1]), U[:, ::-1].copy()
+            return SVD(U[: m if left else 0], values, D.T @ (U / values))
     U, values, Vt = np.linalg.svd(D.astype(np.float64, copy=False), full_matrices=False)
     rank = max(1, min(rank, numerical_rank(values, D.shape)))
     return SVD(U[: m if left else 0, :rank], values[:rank], Vt[:rank].T)
