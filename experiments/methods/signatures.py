@@ -2,7 +2,7 @@
 
 import inspect
 import re
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any
 
 SEED_NAMES = ("random_state", "seed")
@@ -54,6 +54,13 @@ def name_of(source: Any) -> str:
 
 
 def _all_parameters(source: Any) -> list[inspect.Parameter]:
+    """Each fit asks several times, and reading a signature takes a hundredth of a short fit."""
+    is_definition = inspect.isclass(source) or inspect.isfunction(source)
+    return _read(source) if is_definition else _read.__wrapped__(source)
+
+
+@lru_cache(maxsize=256)
+def _read(source: Any) -> list[inspect.Parameter]:
     try:
         return list(inspect.signature(source).parameters.values())
     except ValueError:  # compiled code need not say
