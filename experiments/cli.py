@@ -209,7 +209,7 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _command(name: str, is_process: bool) -> ModuleType:
-    """Imports make a great many lasting objects. Keeping the collector off them saves a fifth."""
+    """Import a subcommand. Keeping the garbage collector off the imports saves a fifth."""
     if is_process:
         gc.set_threshold(_BETWEEN_COLLECTIONS)
         atexit.register(gc.freeze)  # nor need they be searched for cycles at the end

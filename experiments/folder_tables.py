@@ -23,7 +23,7 @@ from .records.store import Store
 def folder_runs(
     store: Store, records: pd.DataFrame | None = None, just_run: Collection[str] = ()
 ) -> Runs | None:
-    """What a folder's tables show, if it has any record."""
+    """Return the runs that a folder's tables show, or None if it has no record."""
     shown, failures = shown_records(store, records, just_run)
     return Runs(shown, failures) if len(shown) else None
 
@@ -41,7 +41,7 @@ def write_tables(
 
 
 def written_note(folder: Path) -> str:
-    """Where those files are."""
+    """Return a sentence that says where the records and the tables were written."""
     return f"\nWrote {folder / 'records.csv'} and the tables in {folder / 'tables'}"
 
 
@@ -62,7 +62,7 @@ def _write_once(store: Store, folder: Path, just_run: Collection[str]) -> Runs |
 
 
 def all_tables(runs: Runs, cells: pd.DataFrame, findings: Findings | None) -> list[Table]:
-    """The paper's numbered tables, our other results, and then the verdicts."""
+    """Return the paper's numbered tables, our other results, and then the verdicts."""
     if findings is None:
         return list(overview_tables(runs, cells))
     results = [*findings.result_tables(), *overview_tables(runs, cells)]
@@ -71,7 +71,7 @@ def all_tables(runs: Runs, cells: pd.DataFrame, findings: Findings | None) -> li
 
 
 def records_csv(records: pd.DataFrame) -> str:
-    """A row for each record, without its labels. Nothing reported is an empty cell."""
+    """Return a row for each record, without its labels. Nothing reported is an empty cell."""
 
     @cache
     def parameters(about: str) -> str:

@@ -42,7 +42,7 @@ _log = logging.getLogger(__name__)
 def load_results(
     results_dir: str | os.PathLike[str] | None = "outputs", reference: bool = False
 ) -> "Results":
-    """The stored fits of a folder, checked against the present code and data.
+    """Return the stored fits of a folder, checked against the present code and data.
 
     Parameters
     ----------
@@ -176,7 +176,7 @@ class Results:
         spread: bool | str = False,
         over: Names = None,
     ) -> ResultTable:
-        """A row for each method, and each data set's measures side by side.
+        """Return a row for each method, and each data set's measures side by side.
 
         ``by_group`` adds columns for each group of problems. With ``spread``, each mean gets ± its
         standard deviation over the trials, or with ``spread="problems"``, over the problems.
@@ -193,7 +193,7 @@ class Results:
     def paired(
         self, first: str, second: str, dataset: str | None = None, measure: Any = "error"
     ) -> Paired:
-        """The first method's mean less the second's, with its 95% interval and p-value."""
+        """Return the first method's mean less the second's, with its 95% interval and p-value."""
         runs, names, [chosen] = self._measured([first, second], [measure])
         comparison = _only(_comparisons(runs, names, dataset and [dataset]), "both ran")
         for note in caveats(
@@ -205,14 +205,14 @@ class Results:
     def tests(
         self, methods: Names = None, datasets: Names = None, measure: Any = "error"
     ) -> ResultTable:
-        """The paired test of each two methods, with Holm's correction."""
+        """Return the paired test of each two methods, with Holm's correction."""
         runs, names, [chosen] = self._measured(methods, [measure])
         return tests_table(_comparisons(runs, names, datasets), chosen)
 
     def ranks(
         self, methods: Names = None, datasets: Names = None, measure: Any = "error"
     ) -> ResultTable:
-        """Mean ranks over three data sets or more. Each set of a suite or of your own is one."""
+        """Return mean ranks over three data sets or more. Each set of a suite counts as one."""
         runs, names, [chosen] = self._measured(methods, [measure])
         found = _comparisons(runs, names, datasets)
         if (ranking := mean_ranks(found, chosen)) is None:
@@ -222,7 +222,7 @@ class Results:
     def tuned(
         self, methods: Names = None, datasets: Names = None, over: Names = GRID
     ) -> ResultTable:
-        """The error by default, tuned, and in hindsight, over the swept settings ``over``."""
+        """Return the default, tuned and oracle errors over the swept settings ``over``."""
         runs = self._runs
         names = method_names(runs, methods, swept=True)
         return tuned_table(_comparisons(runs, names, datasets, swept_keys(runs, over, names)))
@@ -239,7 +239,7 @@ class Results:
         escape: bool = True,
         notes: bool = False,
     ) -> Any:
-        """A curve for each method against the setting ``x``, or with ``y``, a heat map of one.
+        """Draw a curve for each method against the setting ``x``, or with ``y``, a heat map.
 
         ``x`` may also be "n_clusters" or "n_points". Returns the matplotlib axes: ``ax``, or
         those of a new pyplot figure of a column's width. With ``escape=False``, names may hold
@@ -304,7 +304,7 @@ class Results:
     def plot_affinities(
         self, problem: str, methods: Names = None, dataset: str | None = None
     ) -> Any:
-        """One problem's affinities for each method, side by side. Returns the pyplot figure.
+        """Draw one problem's affinities for each method, and return the pyplot figure.
 
         The methods must have run with ``graphs=True``. The points are sorted by their true class.
         """
@@ -387,7 +387,7 @@ class Results:
     def _measured(
         self, methods: Names, measures: Any, swept: bool = False
     ) -> tuple[Runs, list[str], list[Measure]]:
-        """The fits that have these measures, and the methods' names."""
+        """Return the fits that have these measures, and the methods' names."""
         chosen = measures_of(measures, [*self._runs.records, "scene", "trials", "variance"])
         names = method_names(self._runs, methods, swept)
         truths = self._truths if any(measure.function for measure in chosen) else {}
@@ -438,7 +438,7 @@ def _curves(
 
 
 def _hashable(value: Any) -> Any:
-    """So that a frame can be grouped by any setting."""
+    """Return a setting's value in a form by which a frame can be grouped."""
     if isinstance(value, list):
         return tuple(map(_hashable, value))
     return repr(value) if isinstance(value, dict) else value

@@ -39,7 +39,7 @@ def in_order(groups: Iterable[str], config: Configuration) -> list[str]:
 
 
 def ordered_rows(cells: pd.DataFrame) -> list[str]:
-    """The table rows that these cells of one data set have, in order."""
+    """Return the table rows that these cells of one data set have, in order."""
     if not len(cells):
         return []
     present, config = set(cells["group"]), cells["config"].iloc[0]
@@ -107,14 +107,14 @@ def _statistics(part: dict[str, np.ndarray]) -> dict[str, Any]:
 
 
 def is_complete(covered: Iterable[Any]) -> list[bool]:
-    """Which cells rest on every problem that any of them has. Only those can be compared."""
+    """Return which cells rest on every problem that any cell has, and so can be compared."""
     sets = [problems if isinstance(problems, frozenset) else frozenset() for problems in covered]
     union = frozenset().union(*sets)
     return [problems == union for problems in sets]
 
 
 def select(frame: pd.DataFrame, variant: str = "", **wanted: Any) -> pd.DataFrame:
-    """The rows with these values, by default of the unchanged settings."""
+    """Return the rows that have these values, by default among the unchanged settings."""
     chosen = frame["variant"] == variant
     for column, value in wanted.items():
         chosen &= frame[column] == value

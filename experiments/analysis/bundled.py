@@ -17,7 +17,7 @@ _log = logging.getLogger(__name__)
 
 
 def allowed_difference(fresh: pd.Series, reference: pd.Series) -> float:
-    """How far apart the means of these paired errors may be if one method made both."""
+    """Return how far apart the means of paired errors may be if one method made both."""
     # A handful of pairs says little about the noise; the reference's own spread stands in.
     is_enough = len(fresh) >= _FEWEST_PAIRS
     spread = (fresh - reference).std() if is_enough else max(1.0, reference.std(ddof=0))
@@ -73,7 +73,7 @@ def _taken_names(
 
 
 def _departing(users: pd.DataFrame, shared: pd.DataFrame) -> set[str]:
-    """The built-in methods whose fits show that the user has changed what they compute."""
+    """Return the built-in methods whose fits show that the user has changed what they compute."""
     fresh = users.loc[~users["outdated"], [*KEY, "method", "error_pct"]]
     pairs = fresh.merge(shared[[*KEY, "error_pct"]], on=KEY, suffixes=("", "_ref"))
     return {

@@ -42,7 +42,7 @@ class Provenance:
 
     @property
     def marks(self) -> str:
-        """What stands beside its figures. A marked figure is never the best."""
+        """Return the marks beside the cell's figures. A marked figure is never the best."""
         marks = ""
         if self.is_outdated:
             marks += OUTDATED
@@ -60,7 +60,7 @@ class Provenance:
         data: str,
         is_outdated: bool,
     ) -> "Provenance":
-        """From the fits of one configuration, or those that tuning chose among several."""
+        """Collect the provenance of one configuration's fits, or of the fits that tuning chose."""
         first = configs[0]
         trials = np.unique(pd.factorize(fits["problem"])[0], return_counts=True)[1]
         is_ours = fits["reference"].to_numpy()
@@ -93,7 +93,7 @@ class Provenance:
 def caveats(
     provenances: Iterable[Provenance], shown: Collection[str] = (), only_marks: bool = False
 ) -> list[str]:
-    """Sentences on cells that stand side by side. One that holds for all data is said once.
+    """Return the notes for cells that stand side by side. A note on all data is said once.
 
     ``shown`` has "trials" if the table has a column of them, and "time" if it has times.
     ``only_marks`` keeps the sentences that explain a mark.

@@ -34,7 +34,7 @@ class Comparison:
 
     @property
     def example(self) -> Configuration:
-        """Any of the configurations, for what they share."""
+        """Return one of the compared configurations, to read the facts that they all share."""
         return next(iter(self.configs.values()))[0]
 
     @property
@@ -43,7 +43,7 @@ class Comparison:
         return self.example.is_of_sets
 
     def scores(self, method: str) -> pd.DataFrame:
-        """A row for each shared problem."""
+        """Return a row for each shared problem."""
         if method not in self._scores:
             self._scores[method] = self._find_scores(method)
         return self._scores[method]
@@ -56,7 +56,7 @@ class Comparison:
         return tuned
 
     def fits(self, method: str) -> pd.DataFrame:
-        """The records behind those scores."""
+        """Return the records behind a method's scores."""
         configs = self.configs[method]
         if not self.methods[method].tuned:
             return self.runs.fits(configs[0], self.problems)
@@ -65,7 +65,7 @@ class Comparison:
         return pd.concat(chosen)
 
     def provenance(self, method: str, of_all_settings: bool = False) -> Provenance:
-        """What stands behind the method's figures, or behind all its swept settings."""
+        """Return what stands behind the method's figures, or behind all its swept settings."""
         if (method, of_all_settings) not in self._provenances:
             self._provenances[method, of_all_settings] = self._find_provenance(
                 method, of_all_settings
@@ -84,23 +84,23 @@ class Comparison:
 
     @property
     def short_title(self) -> str:
-        """For the head of a column. A single set of the user's goes by its own name."""
+        """Return the data's title for the head of a column. A user's set has its own name."""
         title = self.example.fact("title")
         if self.example.fact("separate_sets") and len(self.problems) == 1 and not self.group:
             return self.title.replace(title, self.problems[0], 1)
         return self.title.replace(title, self.example.fact("short_title", title), 1)
 
     def family(self, method: str) -> str:
-        """The method for readers, less the settings that were swept."""
+        """Return the method's title without the settings that were swept."""
         config, given = self.configs[method][0], self.methods[method].given
         return config.title_without([key for key in config.method_changes if key not in given])
 
     def label(self, method: str) -> str:
-        """For readers."""
+        """Return the method's name as a table shows it."""
         return self.family(method) + (", tuned" if self.methods[method].tuned else "")
 
     def default(self, method: str) -> pd.DataFrame | None:
-        """The scores with no more settings changed than the name gives, if that ran."""
+        """Return the scores with no more settings changed than the name gives, if that ran."""
         first = self.configs[method][0]
         fixed = set(self.methods[method].given)
         if len({config.settings["features"] for config in self.configs[method]}) == 1:
@@ -110,7 +110,7 @@ class Comparison:
         return None
 
     def tuned(self, method: str) -> pd.DataFrame | None:
-        """Each problem's scores with the setting that was best on the other scenes."""
+        """Return each problem's scores with the setting that was best on the other scenes."""
         tables = self._tables(method, self.tuning_problems)
         # Ties go by the order of the grid, so that adopting its best setting changes nothing.
         places = [config.about.get("place_in_grid", len(tables)) for config in self.configs[method]]
@@ -122,7 +122,7 @@ class Comparison:
         return chosen_scores(tables, choices).assign(choice=choices).loc[self.problems]
 
     def hindsight(self, method: str) -> tuple[pd.DataFrame, str]:
-        """The scores with the setting that was best on the problems themselves, and its name."""
+        """Return the scores and the name of the setting that is best on the test labels."""
         tables = self._tables(method, self.problems)
         choices = hindsight_choices(_errors(tables), self.is_of_sets)
         best = self.configs[method][choices[0]].name if len(set(choices)) == 1 else "by set"
@@ -132,7 +132,7 @@ class Comparison:
         return [self.runs.scores(config).loc[problems] for config in self.configs[method]]
 
     def coverage(self) -> str:
-        """Which problems these are, in a sentence."""
+        """Return a sentence that says which problems are compared."""
         totals, count = self.example.fact("totals"), len(self.problems)
         title = self.title[:1].upper() + self.title[1:] if self.is_of_sets else self.title
         noun = "set" if self.is_of_sets else "problem"
@@ -152,7 +152,7 @@ def _errors(tables: list[pd.DataFrame]) -> pd.DataFrame:
 def comparisons(
     runs: Runs, methods: list[str], datasets: list[str] | None, free: Collection[str] | None = ()
 ) -> list[Comparison]:
-    """One for each data set, or for each value of its ``free`` settings.
+    """Return a comparison for each data set, or for each value of its ``free`` settings.
 
     Each method brings its configurations that differ in ``free``; with None, in anything.
     """

@@ -37,7 +37,7 @@ class Curves(NamedTuple):
 def curves(
     runs: Runs, methods: list[str], dataset: str, keys: list[str], measure: Measure
 ) -> Curves:
-    """Of the named methods. Each keeps its other settings."""
+    """Return a curve for each named method. Each method keeps its other settings."""
     data, by_method = runs.data(dataset), {}
     for request in map(runs.method, methods):
         if request.tuned:
@@ -90,7 +90,7 @@ def _curves(
 
 
 def size_curves(comparison: Comparison, key: str, measure: Measure) -> Curves:
-    """Against the number of clusters or of points. Many sizes are pooled in runs of like ones."""
+    """Return curves against the number of clusters or of points. Near sizes may be pooled."""
     sizes = comparison.scores(next(iter(comparison.methods)))[key]
     pools = sizes
     if sizes.nunique() > _MOST_SIZES:
@@ -109,7 +109,7 @@ def size_curves(comparison: Comparison, key: str, measure: Measure) -> Curves:
 
 
 def swept_curves(runs: Runs) -> Iterator[Curves]:
-    """Error against each setting that a method ran with several values of, all else equal."""
+    """Return curves of error against each setting that was swept with all else equal."""
     contenders = [config for config in runs.configs if config.is_contender and not config.problems]
     axes = {(c.dataset, key) for c in contenders for key in c.changed if key not in _NO_AXIS}
     for dataset, key in sorted(axes):

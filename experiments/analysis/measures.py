@@ -57,7 +57,7 @@ _SPELLINGS = {
 
 
 def measures_of(given: Any, taken: Iterable[str] = ()) -> list[Measure]:
-    """From names, functions of the true and the found labels, or a dict of names to functions.
+    """Return measures from names, from functions of two labelings, or from a dict of those.
 
     A function's column gets a name that is none of ``taken``.
     """
@@ -105,7 +105,7 @@ def _measure(item: Any, title: str | None, used: set[str]) -> Measure:
 
 
 def _direction(function: Any) -> bool:
-    """Whether higher is better: whether the true labels themselves score above a mixture."""
+    """Return whether higher is better: whether the true labels themselves score above a mixture."""
     if hasattr(function, "greater_is_better"):
         return bool(function.greater_is_better)
     truth = np.repeat([0, 1, 2], 12)
@@ -116,7 +116,7 @@ def _direction(function: Any) -> bool:
 
 
 def computed(measure: Measure, fits: pd.DataFrame, truths: dict[str, Truth]) -> list[float]:
-    """A user's measure of each fit, from its stored labels."""
+    """Return a user's measure of each fit, from its stored labels."""
     assert measure.function is not None
     values = []
     for fit in fits[["fingerprint", "labels", "problem", "method"]].itertuples():

@@ -11,7 +11,7 @@ TUNED = "tuned"
 
 
 def split_names(names: str | Iterable[str]) -> list[str]:
-    """A list as it is, or a text parted at the commas that are not within brackets."""
+    """Return a list as it is, or a text parted at the commas that are not within brackets."""
     found = re.split(r",(?![^\[]*\])", names) if isinstance(names, str) else names
     return list(dict.fromkeys(found))
 
@@ -28,7 +28,7 @@ class Request:
 
     @classmethod
     def of_method(cls, text: str, known: Collection[str]) -> "Request":
-        """``NAME:tuned`` asks for the setting that was best on the other problems."""
+        """Parse a method's name. ``NAME:tuned`` means the setting that was best elsewhere."""
         name, words = _parts("method", text, known)
         given = _pairs(text, [_own_key(word) for word in words if word != TUNED])
         if "recipe" in given:
@@ -37,14 +37,14 @@ class Request:
 
     @classmethod
     def of_data(cls, text: str, known: Collection[str]) -> "Request":
-        """``NAME:group=G`` asks for one row of the data set's tables."""
+        """Parse a data set's name. ``NAME:group=G`` means one row of the data set's tables."""
         name, words = _parts("data set", text, known)
         given = _pairs(text, [word.removeprefix(DATA) for word in words])
         group = given.pop("group", None)
         return cls(text, name, {DATA + key: value for key, value in given.items()}, group=group)
 
     def has_values_of(self, config: Configuration) -> bool:
-        """Whether a configuration has the settings that were given."""
+        """Return whether a configuration has the settings that were given."""
         return all(
             key in config.settings and _is_same(config.settings[key], text)
             for key, text in self.given.items()
@@ -52,7 +52,7 @@ class Request:
 
 
 def _parts(kind: str, text: str, known: Collection[str]) -> tuple[str, list[str]]:
-    """A name may have a colon of its own, so the longest known one wins."""
+    """Split a request into its name and settings. The longest known name wins."""
     names = [name for name in known if text == name or text.startswith(f"{name}:")]
     if not names:
         raise ValueError(
@@ -64,7 +64,7 @@ def _parts(kind: str, text: str, known: Collection[str]) -> tuple[str, list[str]
 
 
 def _own_key(word: str) -> str:
-    """A method's own ``seed`` keeps its prefix, since the harness has a setting of that name."""
+    """Drop a key's prefix, unless the harness has a setting of that name, such as ``seed``."""
     return word if word.startswith("method.seed=") else word.removeprefix("method.")
 
 
@@ -82,7 +82,7 @@ def _is_same(value: Any, text: str) -> bool:
 
 
 def setting_key(key: str, configs: Iterable[Configuration]) -> str:
-    """The setting that a user means by ``lam``, ``method.lam`` or ``added_noise``.
+    """Return the setting that a user means by ``lam``, ``method.lam`` or ``added_noise``.
 
     A name that a method and the data share, as ``outliers`` is, means the one that was swept.
     """

@@ -27,7 +27,7 @@ class NothingSharedError(ValueError):
 
 
 def condition_of(config: Configuration) -> Condition:
-    """Configurations can be compared only if this is the same."""
+    """Return the data and its settings, which compared configurations must share."""
     return config.dataset, config.condition
 
 
@@ -77,11 +77,11 @@ class Runs:
         return [config for config in self.configs if not ids or ids & set(config.stored_ids)]
 
     def method(self, text: str) -> Request:
-        """A request for a method that has results."""
+        """Return a request for a method that has results."""
         return Request.of_method(text, {config.method for config in self.configs})
 
     def data(self, text: str) -> Request:
-        """A request for a data set that has results."""
+        """Return a request for a data set that has results."""
         known = {config.dataset for config in self.configs}
         own = (config for config in self.configs if config.fact("separate_sets"))
         sets = {name: c.dataset for c in own for name in c.fact("totals") if name not in known}
@@ -91,7 +91,7 @@ class Runs:
         return request
 
     def matching(self, method: Request, free: Collection[str] | None = ()) -> list[Configuration]:
-        """The method's configurations, on any data, with no other change than in ``free``.
+        """Return the method's configurations, on any data, with no other change than in ``free``.
 
         With None, any of its parameters may have changed. On each form of the data, they are of
         one definition.
@@ -135,7 +135,7 @@ class Runs:
         by_method: dict[str, list[Configuration]],
         free: Collection[str] = (),
     ) -> list[Condition]:
-        """The data, as asked for, on which all the methods ran. It may vary in ``free``.
+        """Return the data, as asked for, on which all the methods ran. It may vary in ``free``.
 
         A name alone means the usual data, or else the only form of it that they all ran.
         With no request, this is every form of every data set that they all ran.
@@ -151,7 +151,7 @@ class Runs:
             return shared
 
         def rest(condition: Condition) -> str:
-            """What sets it apart, beside the settings that were given or left free."""
+            """Return a configuration's changed settings that were neither given nor left free."""
             config = examples[condition]
             keys = [key for key in config.data_changes if key not in [*data.given, *free]]
             return config.data_variant + "".join(f"{k}={config.settings[k]}" for k in keys)
@@ -199,7 +199,7 @@ class Runs:
         data: str,
         groups: Collection[str] | None = None,
     ) -> Provenance:
-        """What stands behind the figures of these fits. Failures count within ``groups``."""
+        """Return what stands behind the figures of these fits. Failures count within ``groups``."""
         failed = self.failures
         if len(failed):
             failed = failed[failed["config_id"].isin([i for c in configs for i in c.stored_ids])]
@@ -210,7 +210,7 @@ class Runs:
         return Provenance.of(configs, fits, len(failed), label, data, is_outdated)
 
     def shared_problems(self, configs: list[Configuration], group: str | None = None) -> pd.Index:
-        """The problems that all of them ran. Under one condition, their data must be the same."""
+        """Return the problems that all the configurations ran, or raise if their data differs."""
         tables = [self.scores(config) for config in configs]
         names = pd.Index(sorted(set.intersection(*(set(table.index) for table in tables))))
         first = configs[0]
@@ -236,7 +236,7 @@ class Runs:
 
 
 def members_of(config: Configuration, group: str) -> list[str]:
-    """The groups that a row of a data set's tables covers."""
+    """Return the groups that a row of a data set's tables covers."""
     return list(config.fact("subtotals", {}).get(group, [group]))
 
 

@@ -7,7 +7,7 @@ _OF_PROBLEM = ["group", "fingerprint", "n_points", "n_clusters"]
 
 
 def per_problem(fits: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
-    """A row for each problem of one configuration, with the means of its trials.
+    """Return a row for each problem of one configuration, with the means of its trials.
 
     ``variance`` is that of the error over the trials, and ``stopped`` the share of the fits that
     ended at their iteration limit.
@@ -35,13 +35,13 @@ def per_trial(fits: pd.DataFrame, column: str) -> np.ndarray:
 
 
 def spread_over_trials(fits: pd.DataFrame, column: str) -> float:
-    """The sample standard deviation of those means, or NaN with a single trial."""
+    """Return the sample standard deviation of the trials' means, or NaN with one trial."""
     means = per_trial(fits, column)
     return float(np.std(means, ddof=1)) if len(means) > 1 else np.nan
 
 
 def spread_over_problems(scores: pd.DataFrame, column: str) -> float:
-    """The standard deviation of the problems' means, or NaN with a single problem.
+    """Return the standard deviation of the problems' means, or NaN with a single problem.
 
     The problems are all that there are, so it divides by their number.
     """

@@ -11,7 +11,7 @@ GRID = "grid"  # in place of the names of the swept settings: whichever each met
 
 
 def method_names(runs: Runs, methods: str | list[str] | None, swept: bool = False) -> list[str]:
-    """Those given, or else the folder's own: each by default, or as it ran.
+    """Return the given methods, or else every method that has results in the folder.
 
     A method that also ran with another input comes both ways, since one of them is the fair one.
     """
@@ -34,7 +34,7 @@ def method_names(runs: Runs, methods: str | list[str] | None, swept: bool = Fals
 
 
 def swept_keys(runs: Runs, over: str | list[str] | None, methods: list[str]) -> list[str] | None:
-    """The settings that ``over`` names, or None for all that each method swept."""
+    """Return the settings that ``over`` names, or None for all that each method swept."""
     words = split_names(GRID if over is None else over)
     if words == [GRID]:
         return None
@@ -48,7 +48,7 @@ def swept_keys(runs: Runs, over: str | list[str] | None, methods: list[str]) -> 
 
 
 def has_run(runs: Runs, method: str) -> bool:
-    """Whether the name stands for some fits. A method that was only swept has no default."""
+    """Return whether the name stands for some fits. A method that was only swept has no default."""
     request = runs.method(method)
     return bool(runs.matching(request, None if request.tuned else ()))
 
@@ -56,7 +56,7 @@ def has_run(runs: Runs, method: str) -> bool:
 def measured(
     runs: Runs, methods: list[str], measures: list[Measure], truths: dict[str, Truth]
 ) -> Runs:
-    """The fits of these methods that have all the measures, with those of the user computed.
+    """Return the fits of these methods that have all the measures, with those of the user computed.
 
     The reference keeps neither labels nor graphs, so only the user's own fits may remain.
     """

@@ -28,7 +28,7 @@ class Paired(NamedTuple):
 
 
 def paired(differences: pd.Series, scenes: pd.Series) -> Paired:
-    """Student's t-test of the mean difference, with a scene's problems as one observation.
+    """Test the mean difference by Student's t, with a scene's problems as one observation.
 
     Each scene stands for the mean plus its share of the deviations from it, which gives the
     cluster-robust standard error. A bootstrap interval would be too narrow for ten scenes.
@@ -68,7 +68,7 @@ def over_trials(test: Paired, first: np.ndarray, second: np.ndarray) -> Paired:
 
 
 def t_quantile(freedom: float) -> float:
-    """How many standard errors a two-sided 95% interval reaches."""
+    """Return how many standard errors a two-sided 95% interval reaches."""
     from scipy.special import stdtrit  # far quicker to import than scipy.stats
 
     return float(stdtrit(freedom, 1 - LEVEL / 2))
@@ -82,7 +82,7 @@ def _squared_error(observations: np.ndarray) -> float:
 def _t_test(
     mean: float, squared_error: float, freedom: float, count: int
 ) -> tuple[float, float, float]:
-    """The interval's ends and the p-value, from ``count`` observations."""
+    """Return the interval's ends and the p-value, from ``count`` observations."""
     from scipy.special import stdtr
 
     error = float(np.sqrt(squared_error))
@@ -95,7 +95,7 @@ def _t_test(
 
 
 def holm(p_values: np.ndarray) -> np.ndarray:
-    """Holm's correction: the chance that any of these tests errs stays below the level."""
+    """Return the p-values after Holm's correction for their number."""
     corrected = np.full(len(p_values), np.nan)
     order = np.argsort(p_values)[: np.count_nonzero(~np.isnan(p_values))]
     scaled = p_values[order] * np.arange(len(order), 0, -1)
@@ -113,7 +113,7 @@ class Ranking(NamedTuple):
 
 
 def ranking(values: pd.DataFrame) -> Ranking:
-    """Of methods (columns) over data sets (rows), as Demšar (2006) advises. Lower is better."""
+    """Rank methods (columns) over data sets (rows), as Demšar (2006) advises. Low is good."""
     from scipy import stats
 
     values = values.round(9)

@@ -46,12 +46,12 @@ def means(found: list[Comparison], measures: list[Measure]) -> pd.DataFrame:
 
 
 def is_over_trials(comparison: Comparison) -> bool:
-    """Whether its problems are one observation, so that only the trials can be tested."""
+    """Return whether its problems are one observation, so that only the trials can be tested."""
     return bool(comparison.scores(next(iter(comparison.methods)))["scene"].nunique() == 1)
 
 
 def pair_test(comparison: Comparison, first: str, second: str, measure: Measure) -> Paired:
-    """The test of two methods: over the scenes, or with a single scene, over the trials."""
+    """Return the test of two methods: over the scenes, or with a single scene, over the trials."""
     a, b = comparison.scores(first), comparison.scores(second)
     test = paired(a[measure.column] - b[measure.column], a["scene"])
     if test.scenes > 1:
@@ -85,12 +85,12 @@ def pair_tests(found: list[Comparison], measure: Measure) -> pd.DataFrame:
 
 
 def ranked_comparisons(found: list[Comparison]) -> list[Comparison]:
-    """A mean rank would combine definitions if it took in data on which a cell is outdated."""
+    """Return the comparisons that may enter a mean rank, which have no outdated cell."""
     return [c for c in found if not any(c.provenance(method).is_outdated for method in c.methods)]
 
 
 def mean_ranks(found: list[Comparison], measure: Measure) -> Ranking | None:
-    """Over the data sets, if there are enough. Several forms of one data set count once."""
+    """Return the methods' mean ranks, if there are enough data sets. Each counts once."""
     blocks: dict[tuple[str, str], list[pd.Series]] = {}
     for comparison in ranked_comparisons(found):
         values = pd.DataFrame({m: comparison.scores(m)[measure.column] for m in comparison.methods})
@@ -108,7 +108,7 @@ def mean_ranks(found: list[Comparison], measure: Measure) -> Ranking | None:
 
 
 def tuning_table(found: list[Comparison]) -> pd.DataFrame:
-    """For each method and data set, the mean error by default, tuned, and in hindsight."""
+    """Return the default, tuned and oracle mean errors of each method on each data set."""
 
     def error(scores: pd.DataFrame | None) -> float:
         return np.nan if scores is None else float(scores["error_pct"].mean())

@@ -5,7 +5,7 @@ import pandas as pd
 
 
 def tuned_choices(errors: pd.DataFrame, scenes: pd.Series) -> np.ndarray | None:
-    """For each problem (row), the setting (column) that was best on the other scenes.
+    """Return for each problem (row) the setting (column) that was best on the other scenes.
 
     A tie goes to the first column. With a single scene there is nothing to tune on.
     """
@@ -17,7 +17,7 @@ def tuned_choices(errors: pd.DataFrame, scenes: pd.Series) -> np.ndarray | None:
 
 
 def hindsight_choices(errors: pd.DataFrame, each_alone: bool) -> np.ndarray:
-    """The best setting on these very problems: for all of them, or for each alone."""
+    """Return the setting that is best on the test labels, of all problems or of each alone."""
     if each_alone:
         return np.asarray(errors.to_numpy().argmin(axis=1))
     return np.full(len(errors), errors.mean().to_numpy().argmin())

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 
 def parse_settings(words: Sequence[str], *keys: str) -> dict[str, str]:
-    """``key=value`` words as a dict."""
+    """Return ``key=value`` words as a dict."""
     settings = {}
     for word in words:
         key, _, value = word.partition("=")

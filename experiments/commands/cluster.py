@@ -243,13 +243,13 @@ def _estimator(args: Namespace, points: Points) -> tuple[Any, Method]:
 
 
 def _ranks_per_cluster(dim: int) -> list[int]:
-    """Ranks around a dimension. They are the usual ones for motions (4) and for faces (9)."""
+    """Return ranks around a dimension: the usual ones for motions (4) and faces (9)."""
     highest = dim if dim <= 4 else dim + 1
     return [max(1, dim - 3), highest]
 
 
 def _write(labels: np.ndarray, points: Points, out: str | None) -> None:
-    """A line for each point of the file. One that was dropped gets the label -1."""
+    """Write a line for each point of the file. A point that was dropped gets the label -1."""
     labels, names = points.for_all(labels), points.file_names or points.names
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")

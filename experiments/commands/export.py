@@ -57,7 +57,7 @@ def main(args: Namespace) -> int:
 def data_configs(
     args: Namespace, *own_keys: str
 ) -> tuple[Composer, dict[str, str], dict[Path, Config]]:
-    """The command's own settings, and a config without a method for each form of the data.
+    """Return the command's own settings, and a config without a method for each form of the data.
 
     Each stands under its subfolder, which is the folder itself unless a setting is swept.
     """

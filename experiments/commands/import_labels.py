@@ -52,7 +52,7 @@ def main(args: Namespace) -> int:
 
 
 def _version(job: Job, answers: Answers, store: Store) -> str:
-    """More labels join those that count. If any label differs, all of them are a new version."""
+    """Return the version of imported labels, which is new if any stored label differs."""
     records = shown_records(store)[0]
     records = records[(records["config_id"] == job.id) & ~records["outdated"]]
     stored = records[["problem", "fingerprint", "trial", "labels"]].itertuples(index=False)

@@ -56,7 +56,7 @@ def _methods(config_dir: str | None) -> list[str]:
 
 
 def write_leaderboard(store: Store) -> None:
-    """For each set of sets, a figure at the defaults, and a table of what tuning gains."""
+    """Write, for each collection of sets, a figure of the defaults and a table of tuning."""
     runs = folder_runs(store)
     if runs is None:
         return

@@ -58,13 +58,13 @@ def write_report(store: Store, folder: Path, data_dir: Location = None) -> Path:
 
 
 def _is_users(config: Configuration) -> bool:
-    """Whether its method or its data is none of the project's."""
+    """Return whether its method or its data is none of the project's."""
     is_our_data = config.dataset in catalog("dataset") and not config.fact("separate_sets")
     return not (is_our_data and config.method in catalog("method") and method_facts(config.row))
 
 
 def _worst_fit(runs: Runs, data_dir: Location) -> list[Plot]:
-    """The mistakes of the foremost method that ran on tracks, if its data is at hand."""
+    """Return the mistakes of the foremost method that ran on tracks, if its data is at hand."""
     composer = Composer()
     for config in sorted(runs.configs, key=prominence):
         fits = runs.fits(config)

@@ -64,7 +64,7 @@ def _fits_by_config(frame: pd.DataFrame) -> defaultdict[str, set[tuple[str, int]
 
 
 def _show_versions(records: pd.DataFrame, used: pd.DataFrame, plans: list[dict[str, Any]]) -> None:
-    """Each version of a configuration's code, where there is more than the last run's."""
+    """Print the versions of each configuration's code, if there are several."""
     last = {plan["config_id"]: plan.get("code") for plan in plans}
     rows = []
     for config_id, of_config in records.sort_values("finished").groupby("config_id"):

@@ -18,7 +18,7 @@ def main(args: Namespace) -> int:
 
 
 def source_and_target(results_dir: str | None) -> tuple[Store, Path]:
-    """The records to read and the folder to write. With no run of one's own: the reference."""
+    """Return the records to read, which are the user's or else bundled, and where to write."""
     store = Store(results_dir or "outputs")
     if store.files():
         return store, store.folder

@@ -58,7 +58,7 @@ def _fresh_run(store: Store, data_dir: str) -> int:
 
 
 def departures(fresh: Runs, reference: Runs) -> pd.DataFrame:
-    """For each setting, both mean errors on the shared problems, and the allowed difference."""
+    """Return each setting's fresh and bundled mean error, and the allowed difference."""
     ours = {config.description: config for config in reference.configs}
     rows = []
     for config in sorted(fresh.configs, key=lambda config: config.dataset):

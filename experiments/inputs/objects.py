@@ -93,7 +93,7 @@ class Reached:
         return code_digest(code), values
 
     def _note_definition(self, code: CodeType, script: str | None, used: list[str]) -> None:
-        """A script's definitions can be found on the disk later. A notebook's cannot."""
+        """Note a function or a class as an input. A notebook's cannot be checked later."""
         name = code.co_qualname.rpartition("<locals>.")[2].partition(".")[0]
         if script and script == code.co_filename and os.path.isfile(script):
             for one in (name, *used):

@@ -22,7 +22,7 @@ class Answer(NamedTuple):
 
 
 def answer_of(returned: Any, n_points: int, n_clusters: Any, seed: int) -> Answer:
-    """A matrix C gets the affinity |C| + |C|ᵀ, and the spectral step that all methods share."""
+    """Return a method's labels. A matrix C is cut as the graph |C| + |C|ᵀ."""
     if isinstance(returned, dict):
         answers = returned.keys() - {"history"}
         if answers not in ({"labels"}, {"matrix"}):
@@ -53,7 +53,7 @@ def _is_missing(label: Any) -> bool:
 
 
 def checked_labels(labels: np.ndarray) -> np.ndarray:
-    """Labels as integers. −1, the mark of a point in no cluster, stays as it is."""
+    """Return labels as integers. −1, the mark of a point in no cluster, stays as it is."""
     if labels.dtype.kind == "O":
         missing = sum(map(_is_missing, labels))
     else:

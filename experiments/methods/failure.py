@@ -17,7 +17,7 @@ class Failure:
 
     @classmethod
     def of(cls, error: BaseException) -> "Failure":
-        """From an exception that was just caught."""
+        """Describe an exception that was just caught."""
         return cls(
             message=f"{type(error).__name__}: {error}",
             frames="".join(traceback.format_list(_users_frames(error))).rstrip(),
@@ -27,13 +27,13 @@ class Failure:
 
 
 def last_place(error: BaseException) -> str:
-    """The user's file and line that were reached last."""
+    """Return the user's file and line that were reached last."""
     frames = _users_frames(error) or traceback.extract_tb(error.__traceback__)
     return f"{frames[-1].filename} line {frames[-1].lineno}"
 
 
 def _users_frames(error: BaseException) -> list[traceback.FrameSummary]:
-    """With none of the user's own, as in an installed method, the last that is not ours."""
+    """Return the frames of the user's code, or else the last frame that is not rcur's."""
     frames = traceback.extract_tb(error.__traceback__)
     foreign = [f for f in frames if owner_of(f.filename) not in (Owner.RCUR, Owner.PYTHON)]
     return [frame for frame in foreign if owner_of(frame.filename) is Owner.USER] or foreign[-1:]

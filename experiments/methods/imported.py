@@ -16,12 +16,12 @@ _TRIAL = re.compile(r"(.*?)[._-](?:trial|seed|run)?[_-]?(\d+)")
 
 
 def file_stem(name: str) -> str:
-    """The name of a problem's files."""
+    """Return the name of a problem's files."""
     return re.sub(r'[\\/:*?"<>|]', "_", name)
 
 
 def count_to_tell(problem: Problem) -> int:
-    """Where outliers are a class, a method gets a cluster for them."""
+    """Return the number of clusters to find, with one more where outliers are a class."""
     return problem.n_clusters + (problem.outlier_label is not None)
 
 

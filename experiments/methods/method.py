@@ -37,7 +37,7 @@ _log = logging.getLogger(__name__)
 
 
 def is_ours(target: str) -> bool:
-    """Whether a dotted name is that of one of the project's own estimators or loaders."""
+    """Return whether a dotted name is that of one of the project's own estimators or loaders."""
     return target.startswith("rcur.") and not target.startswith("rcur.experiments.")
 
 
@@ -79,7 +79,7 @@ class Method:
 
     @property
     def workspace(self) -> Workspace:
-        """Where it runs. A program's own object uses the modules that the program has."""
+        """The modules that the method runs with. A program's own object uses the program's."""
         return workspace(self.name, not self.given or self.given.definition is None)
 
     def running(self) -> AbstractContextManager[None]:
@@ -91,7 +91,7 @@ class Method:
         return [self.target, *(node["_target_"] for node in _nodes(self.params))]
 
     def build(self, n_clusters: int | str, seed: int) -> Any:
-        """The model of one fit."""
+        """Return the model of one fit."""
         return self._built(n_clusters, seed).model
 
     def example(self) -> Any:
@@ -148,7 +148,7 @@ class Method:
         return replace(self, imputes=not takes)
 
     def prepared(self, points: Any, image_shape: tuple[int, ...] | None, seed: int) -> Any:
-        """The points in the form that the model gets."""
+        """Return the points in the form that the model gets."""
         if self.imputes and has_gaps(points):
             points = rcur.LowRankImputer(random_state=seed).fit_transform(points)
         if self.features != "raw":
@@ -159,7 +159,7 @@ class Method:
         return points.astype(np.float64)
 
     def parameters(self) -> dict[str, Any]:
-        """All of them, with those that a YAML file leaves at their defaults."""
+        """Return all the method's parameters, with the defaults that a YAML file leaves."""
         if self.given:
             return self.params
         try:
@@ -234,7 +234,7 @@ def fit_model(model: Any, X: Any, n_clusters: int | str, seed: int) -> Answer:
 
 
 def with_matrices(answer: Answer, model: Any) -> Answer:
-    """With the ``coef_`` and the ``affinity_matrix_`` of a fitted model, if they are n × n."""
+    """Add a fitted model's ``coef_`` and ``affinity_matrix_`` to its answer, if they are n × n."""
     if answer.affinity is not None:
         return answer
     shape = len(answer.labels), len(answer.labels)
@@ -246,7 +246,7 @@ def with_matrices(answer: Answer, model: Any) -> Answer:
 
 
 def has_gaps(X: Any) -> bool:
-    """Whether an entry is missing."""
+    """Return whether an entry is missing."""
     return isinstance(X, np.ndarray) and X.dtype.kind == "f" and bool(np.isnan(X).any())
 
 
@@ -255,7 +255,7 @@ def _small_problem(n_clusters: int, n_features: int) -> np.ndarray:
 
 
 def _heeds_count(model: Any) -> bool:
-    """Whether a model that got the count among its ** keywords finds that many clusters."""
+    """Return whether a model that got the count among its ** keywords finds that many clusters."""
     try:
         with warnings.catch_warnings(), seeded(0):
             warnings.simplefilter("ignore")
@@ -280,7 +280,7 @@ def _instantiated(factory: Any, params: dict[str, Any]) -> tuple[Any, dict[str, 
 
 
 def _nodes(value: Any) -> Iterator[dict[str, Any]]:
-    """The mappings with a ``_target_``, at any depth."""
+    """Yield the mappings with a ``_target_``, at any depth."""
     if isinstance(value, dict):
         if "_target_" in value:
             yield value

@@ -58,7 +58,7 @@ class PythonObject:
         return vars(self) | {"_unpacked": None, "definition": None}
 
     def unpacked(self) -> tuple[Any, dict[str, Any]]:
-        """The object, and the arguments that came with it."""
+        """Return the object, and the arguments that came with it."""
         if self._unpacked is None:
             self._unpacked = cloudpickle.loads(self._packed)
         return self._unpacked
@@ -77,7 +77,7 @@ class PythonObject:
         return key in names and key not in (count, "random_state")
 
     def settings(self, changes: dict[str, Any]) -> dict[str, Any]:
-        """The parameters as JSON values, less those that are set for each fit."""
+        """Return the parameters as JSON values, less those that are set for each fit."""
         first, second = (self._all_settings(changes, probe) for probe in _PROBES)
         return {key: value for key, value in first.items() if second.get(key) == value}
 
@@ -146,7 +146,7 @@ def _without_settings(model: Any, source: Any) -> list[Any]:
 
 
 def _described(value: Any, in_full: bool) -> Any:
-    """A JSON value that differs for different values."""
+    """Return a JSON value that differs for different values."""
     if isinstance(value, np.generic):
         value = value.item()
     if isinstance(value, float) and not math.isfinite(value):

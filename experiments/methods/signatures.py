@@ -54,7 +54,7 @@ def name_of(source: Any) -> str:
 
 
 def _all_parameters(source: Any) -> list[inspect.Parameter]:
-    """Each fit asks several times, and reading a signature takes a hundredth of a short fit."""
+    """Return a callable's parameters. They are cached, since each fit asks several times."""
     is_definition = inspect.isclass(source) or inspect.isfunction(source)
     return _read(source) if is_definition else _read.__wrapped__(source)
 

@@ -18,7 +18,7 @@ _IN_A_ROW = 3
 def affinity_plot(
     found: list[Comparison], problem: str, folder: Path | None, in_pyplot: bool = False
 ) -> Plot:
-    """From the pictures that a run with ``graphs=true`` kept of each first trial."""
+    """Draw the methods' graphs of one problem, from a run with ``graphs=true``."""
     having = [comparison for comparison in found if problem in comparison.problems]
     if not having:
         some = ", ".join(found[0].problems[:5])

@@ -32,7 +32,7 @@ class ComparisonFiles:
 
 
 def write_comparison(folder: Path, parts: ComparisonFiles) -> None:
-    """Each table and figure, and tables.tex: a two-column document with all, and their captions."""
+    """Write each table and figure, and tables.tex, a two-column document of them all."""
     files: dict[str, str | bytes] = {}
     floats = []
     for result in parts.tables:
@@ -53,7 +53,7 @@ def write_comparison(folder: Path, parts: ComparisonFiles) -> None:
 
 
 def _at_the_top(tables: list[str]) -> str:
-    """LaTeX puts no wide float on a first page, so there the tables stand as a title would."""
+    """Place tables as a title would stand, since LaTeX puts no wide float on a first page."""
     return "\n".join(
         [
             r"\makeatletter\def\asatable{\def\@captype{table}}\makeatother",

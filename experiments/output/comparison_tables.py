@@ -15,7 +15,7 @@ from .table import Cell, Panel, best_in_bold, number
 
 
 def comparison_notes(found: list[Comparison], measure: Measure | None = None) -> list[str]:
-    """What differs between the cells of these comparisons."""
+    """Return notes on what differs between the cells of these comparisons."""
     provenances = [
         comparison.provenance(method) for comparison in found for method in comparison.methods
     ]
@@ -23,7 +23,7 @@ def comparison_notes(found: list[Comparison], measure: Measure | None = None) ->
 
 
 def tests_table(found: list[Comparison], measure: Measure) -> ResultTable:
-    """A panel for each data set, with a row for each two methods."""
+    """Return a panel for each data set, with a row for each two methods."""
     measure = ERROR if measure.is_median else measure  # the test is of the mean
     frame = pair_tests(found, measure)
     panels = []
@@ -75,7 +75,7 @@ def _p_value(p: float) -> Cell:
 
 
 def rank_notes(found: list[Comparison], measure: Measure | None = None) -> list[str]:
-    """The notes of a table or a diagram of mean ranks."""
+    """Return the notes of a table or a diagram of mean ranks."""
     ranked = ranked_comparisons(found)
     notes = comparison_notes(ranked, measure)
     if left_out := [comparison.short_title for comparison in found if comparison not in ranked]:
@@ -84,14 +84,14 @@ def rank_notes(found: list[Comparison], measure: Measure | None = None) -> list[
 
 
 def rank_marks(found: list[Comparison], method: str) -> str:
-    """Those that the method has on any of the ranked data."""
+    """Return the marks that a method has on any of the ranked data sets."""
     return "".join(
         dict.fromkeys("".join(c.provenance(method).marks for c in ranked_comparisons(found)))
     )
 
 
 def ranks_table(found: list[Comparison], ranking: Ranking, measure: Measure) -> ResultTable:
-    """Each method's mean rank, and the test of its difference from the first."""
+    """Return each method's mean rank, and the test of its difference from the first."""
     best = ranking.ranks.index[0]
     against_best = ranking.tests[ranking.tests["first"] == best].set_index("second")["p_holm"]
     frame = pd.DataFrame({"mean_rank": ranking.ranks, "p_holm": against_best})
@@ -120,7 +120,7 @@ def ranks_table(found: list[Comparison], ranking: Ranking, measure: Measure) -> 
 
 
 def tuned_table(found: list[Comparison]) -> ResultTable:
-    """The mean error by default, tuned, and in hindsight."""
+    """Return a table of the default, tuned and oracle mean errors."""
     frame = tuning_table(found)
     panels, all_provenances = [], []
     for comparison in found:

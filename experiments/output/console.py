@@ -10,7 +10,7 @@ from .table import number
 
 
 def sweep_summary(runs: Runs, cells: pd.DataFrame) -> str:
-    """A row for each configuration, with its means over all its problems."""
+    """Return a row for each configuration, with its means over all its problems."""
     overall = cells.drop_duplicates("config_id", keep="last").set_index("config_id")
     rows = []
     for config in sorted(runs.configs, key=lambda config: (config.dataset, config.condition)):

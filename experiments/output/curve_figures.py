@@ -77,7 +77,7 @@ def _axis_name(key: str) -> str:
 
 
 def _ordered(texts: pd.Series) -> tuple[list[str], list[float] | None]:
-    """A setting's values in order, and as numbers if all are finite ones."""
+    """Return a setting's values in order, and as numbers if all are finite ones."""
     distinct = list(texts.dropna().unique())
     try:
         distinct.sort(key=float)
@@ -88,7 +88,7 @@ def _ordered(texts: pd.Series) -> tuple[list[str], list[float] | None]:
 
 
 def _draw_curves(axes: Any, curves: Curves, legend_below: bool) -> None:
-    """A line for each method. One that has no such setting is level, and has no markers."""
+    """Draw a line for each method. A method that lacks the setting is a level line."""
     texts, numbers = _ordered(curves.points["x"])
     places = dict(zip(texts, numbers or range(len(texts)), strict=True))
     lines = []
@@ -122,7 +122,7 @@ def _draw_curves(axes: Any, curves: Curves, legend_below: bool) -> None:
 
 
 def _draw_heat_map(axes: Any, curves: Curves, label: str) -> None:
-    """A cell for each pair of values that the method ran with. Darker is worse."""
+    """Draw a cell for each pair of values that the method ran with. Darker is worse."""
     points = curves.points[curves.points["label"] == label]
     xs, ys = _ordered(points["x"])[0], _ordered(points["y"])[0]
     grid = points.pivot(index="y", columns="x", values="value").loc[ys, xs].to_numpy(float)

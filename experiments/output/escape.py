@@ -57,7 +57,7 @@ _ACCENTS = set("\u0300\u0301\u0302\u0303\u0308\u030c\u0327")
 
 
 def latex_text(text: str) -> str:
-    """Escaped for pdflatex. Letters that its default fonts lack become their code points."""
+    """Escape text for pdflatex. Letters that its default fonts lack become their code points."""
     return "".join(map(_latex_letter, unicodedata.normalize("NFC", text)))
 
 
@@ -100,23 +100,23 @@ class Verbatim:
 
 
 def markdown_text(text: str) -> str:
-    """Escaped for a cell of a Markdown table."""
+    """Escape text for a cell of a Markdown table."""
     return re.sub(r"([\\`*_<>|\[\]&$])", r"\\\1", text).replace("\n", " ")
 
 
 def csv_text(text: str) -> str:
-    """With an apostrophe in front if a spreadsheet would run it as a formula."""
+    """Put an apostrophe in front of text that a spreadsheet would run as a formula."""
     formula = text.startswith(("=", "+", "-", "@", "\t", "\r"))
     return f"'{text}" if formula and not re.fullmatch(r"[+-][\d.]+", text) else text
 
 
 def plain_name(text: str) -> str:
-    """Text as part of a file name or a label. Different texts may get the same."""
+    """Return text as part of a file name or a label. Different texts may get the same name."""
     letters = unicodedata.normalize("NFKD", text).lower()
     return re.sub(r"[^a-z0-9]+", "_", letters).strip("_")[:60]
 
 
 def slug(text: str) -> str:
-    """The same, with a hash that keeps different texts apart."""
+    """Return text as part of a file name, with a hash that keeps different texts apart."""
     plain = re.sub(r"[^a-z0-9]+", "_", text.lower()).strip("_")[:40]
     return plain if plain == text else f"{plain}_{hashlib.sha256(text.encode()).hexdigest()[:4]}"

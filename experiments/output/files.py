@@ -57,7 +57,7 @@ def write_table_files(folder: Path, tables: list[Table]) -> None:
 
 
 def latex_document(floats: list[str], two_columns: bool = False) -> str:
-    """A document of these floats, or of the lines that input them."""
+    """Return a document of these floats, or of the lines that input them."""
     lines = [
         text + (r"\clearpage" if count % _FLOATS_AT_ONCE == 0 else "")
         for count, text in enumerate(floats, 1)

@@ -18,7 +18,7 @@ _MOST_POINTS = 1500
 
 
 def plot_fit(model: Any, points: Points, labels: np.ndarray, path: Path) -> None:
-    """The map of a cube's pixels, the tracks by motion, or else what the method saw."""
+    """Draw a cube's pixels as a map, tracks by their motion, or else the method's graph."""
     if points.map_shape is not None:
         save(_map_figure(points, labels), path)
     elif points.kind == "motion":
@@ -55,7 +55,7 @@ def _map_figure(points: Points, labels: np.ndarray) -> Figure:
 
 
 def _affinity_figure(model: Any) -> Figure:
-    """The affinity sorted by cluster, the cost by rank, and the evidence for the count."""
+    """Draw the sorted affinity, the cost by rank, and the evidence for the number of clusters."""
     if not hasattr(model, "affinity_matrix_"):
         raise ValueError(f"--plot needs an affinity matrix, and {type(model).__name__} has none")
     curves = [
@@ -103,7 +103,7 @@ def _affinity_figure(model: Any) -> Figure:
 def _draw_count_evidence(
     axes: Any, evidence: dict[str, dict[int, float]], counts: list[int]
 ) -> None:
-    """Each score from its lowest value to its highest, with a line at each suggested count."""
+    """Draw each score of the number of clusters, with a line at each suggested number."""
     for (name, scores), marker in zip(evidence.items(), "osD", strict=False):
         values = np.array(list(scores.values()))
         axes.plot(

@@ -54,7 +54,7 @@ _SHARED_LABEL = (
 
 
 def latex(table: Table, places: tuple[Place, ...]) -> str:
-    """A float in the first place that holds it. Failing all, it is wrapped and split."""
+    """Return a table as the narrowest float that holds it, or else wrapped and split."""
     for place in places:
         if _width(table, place, None) <= place.width:
             return _floats(table, place, None)
@@ -69,7 +69,7 @@ def latex(table: Table, places: tuple[Place, ...]) -> str:
 
 
 def breakable(text: str, widest: float = 14) -> str:
-    """Escaped text in which a word may break if it is wider than that, in units of the type."""
+    """Escape text, and let a word break if it is wider than the limit, in units of the type."""
     words = []
     for word in text.split():
         pieces = [""]
@@ -133,7 +133,7 @@ def _width(table: Table, place: Place, limits: _Limits | None) -> float:
 
 
 def _floats(table: Table, place: Place, limits: _Limits | None) -> str:
-    """One float, or several if the rows would run off the page."""
+    """Return one float, or several if the rows would run off the page."""
     widths = _column_widths(table, place, limits)
     caption_lines = math.ceil(
         1.2 * _text_width(table.caption + table.footnote, place._replace(size=9)) / place.width
@@ -141,7 +141,7 @@ def _floats(table: Table, place: Place, limits: _Limits | None) -> str:
     room = max(10, (place.height - _CAPTION_LINE * caption_lines) // (place.size + 2))
 
     def lines_of(texts: list[str], widths: list[float]) -> int:
-        """Wrapped lines are not full, so there are more of them than the widths suggest."""
+        """Estimate the number of wrapped lines, which are never quite full."""
         shares = [
             _text_width(text, place) / (width + 0.01)
             for text, width in zip(texts, widths, strict=False)

@@ -14,7 +14,7 @@ _DARK_FROM = 40  # points above the best
 
 
 def leaderboard_figure(comparison: Comparison) -> Plot:
-    """A grid of errors, the best method first. Colour shows the distance to a set's best."""
+    """Return a grid of errors, the best method first. Colour shows the distance to a set's best."""
     errors = pd.DataFrame(
         {
             comparison.label(m) + comparison.provenance(m).marks: comparison.scores(m)["error_pct"]

@@ -34,7 +34,7 @@ def means_table(
     spread: bool | str = False,
     ablation: Rows | None = None,
 ) -> ResultTable:
-    """``spread`` is "trials" or "problems": over which a standard deviation follows each mean.
+    """Return a table of means. ``spread`` adds ± over the "trials" or the "problems".
 
     With ``ablation``, the rows are named by a column for each of its settings.
     """
@@ -101,7 +101,7 @@ def _settings_columns(comparison: Comparison, ablation: Rows) -> dict[str, list[
 
 
 def _blocks(comparison: Comparison, by_group: bool, is_alone: bool) -> list[_Block]:
-    """Each of a user's own sets has its columns, whether or not groups were asked for."""
+    """Return the blocks of columns. Each of a user's own sets always has a block."""
     groups = in_order(
         set(comparison.scores(next(iter(comparison.methods)))["group"]), comparison.example
     )

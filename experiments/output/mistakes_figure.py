@@ -12,7 +12,7 @@ from .plotting import Plot, draw_tracks, literal, panels
 
 
 def mistakes_plot(problem: Problem, fit: Any, method: str, dataset: str) -> Plot:
-    """Tracks coloured by the record's labels, with a cross on each wrong one."""
+    """Draw tracks in the colours of a record's labels, with a cross on each wrong track."""
     tracks, labels = as_tracks(problem.X), fit["labels"]
     wrong = np.zeros(len(labels), bool)
     wrong[problem.scored] = misclustered(problem.labels[problem.scored], labels[problem.scored])

@@ -20,7 +20,7 @@ _MOST_COLUMNS = 12  # of groups; more are shown by their subtotals
 
 
 def overview_tables(runs: Runs, cells: pd.DataFrame) -> Iterator[Table]:
-    """Where the rows cover different problems, a second table has those that all of them ran."""
+    """Return each data set's table, and one of the shared problems if its rows differ."""
     for dataset, of_dataset in cells.groupby("dataset"):
         configs = [config for config in runs.configs if config.dataset == dataset]
         stem = slug(str(dataset))
@@ -57,7 +57,7 @@ def _by_condition(configs: list[Configuration]) -> dict[str, list[Configuration]
 
 
 def _shared_problems(runs: Runs, configs: list[Configuration]) -> dict[str, pd.Index]:
-    """By configuration, where those on one form of the data did not all run the same."""
+    """Return by configuration the problems that all ran, where some ran others too."""
     found: dict[str, pd.Index] = {}
     for rivals in _by_condition([config for config in configs if not config.old_version]).values():
         with suppress(ValueError):  # they share nothing, or ran on other copies of the data
@@ -68,7 +68,7 @@ def _shared_problems(runs: Runs, configs: list[Configuration]) -> dict[str, pd.I
 
 
 def _table(name: str, subject: str, configs: list[Configuration], cells: pd.DataFrame) -> Table:
-    """A panel for each form of the data, since only its own rows can be compared."""
+    """Return a panel for each form of the data, since only its own rows can be compared."""
     groups = ordered_rows(cells)
     if len(groups) > _MOST_COLUMNS and (subtotals := configs[0].fact("subtotals")):
         groups = [group for group in groups if group in (*subtotals, ALL)]

@@ -78,7 +78,7 @@ class Plot(NamedTuple):
         return bool(self.figure.get_figwidth() > COLUMN)
 
     def rendered(self, kind: str) -> bytes:
-        """The content of a file of this format."""
+        """Return the content of a file of this format."""
         return rendered(self.figure, kind)
 
 
@@ -112,7 +112,7 @@ def panels(
 
 
 def with_distinct_names(plots: Iterable[Plot]) -> list[Plot]:
-    """A name that comes again gets a number."""
+    """Return the figures with a number added to each name that comes again."""
     seen: Counter[str] = Counter()
     found = []
     for plot in plots:
@@ -123,18 +123,18 @@ def with_distinct_names(plots: Iterable[Plot]) -> list[Plot]:
 
 
 def wrapped(text: str, figure: Any, share: float = 1.0) -> str:
-    """Literal text, in lines that fit this share of a figure's width."""
+    """Return literal text, in lines that fit this share of a figure's width."""
     inches = figure.get_figure().get_figwidth() * share
     return literal(textwrap.fill(text, int(_LETTERS_AN_INCH * inches)))
 
 
 def set_title(axes: Any, text: str) -> None:
-    """A title that stays within the figure."""
+    """Set a title that stays within the figure."""
     axes.set_title(wrapped(text, axes.figure, 0.85))
 
 
 def literal(text: str) -> str:
-    """Text that matplotlib will not read as mathematics."""
+    """Return text that matplotlib will not read as mathematics."""
     return text.replace("$", r"\$")
 
 
@@ -164,7 +164,7 @@ def label_points(axes: Any, points: dict[str, tuple[float, float]]) -> None:
 
 
 def draw_tracks(axes: Any, tracks: np.ndarray, labels: np.ndarray) -> np.ndarray:
-    """Each track as a line in its motion's colour. Returns where each is first seen, its dot."""
+    """Draw each track in its motion's colour, and return where each is first seen."""
     starts = tracks[np.arange(len(tracks)), np.isfinite(tracks[:, :, 0]).argmax(axis=1)]
     motions = [label for label in np.unique(labels) if label != -1]
     styles = {-1: ("black", "outliers")} | {
@@ -182,13 +182,13 @@ def draw_tracks(axes: Any, tracks: np.ndarray, labels: np.ndarray) -> np.ndarray
 
 
 def show_matrix(axes: Any, matrix: Any, title: str, top: float = 1.0) -> Any:
-    """A similarity matrix, without ticks."""
+    """Draw a similarity matrix, without ticks."""
     axes.set(title=title, xticks=[], yticks=[])
     return axes.imshow(matrix, vmin=0, vmax=top, cmap="viridis")
 
 
 def rendered(figure: Figure, kind: str) -> bytes:
-    """The content of a file of this format, with no date inside."""
+    """Return the content of a file of this format, with no date inside."""
     buffer = io.BytesIO()
     extra: dict[str, Any] = {"metadata": {"CreationDate": None}} if kind == "pdf" else {}
     figure.savefig(buffer, format=kind, dpi="figure", **extra)

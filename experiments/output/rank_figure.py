@@ -14,7 +14,7 @@ _MOST_IN_A_COLUMN = 8  # methods
 
 @for_print
 def rank_plot(ranking: Ranking, found: list[Comparison]) -> Plot:
-    """Methods along an axis of mean rank. A bar joins those that no test tells apart."""
+    """Draw methods along an axis of mean rank. A bar joins those that no test tells apart."""
     count, half = len(ranking.ranks), (len(ranking.ranks) + 1) // 2
     width, letters = (COLUMN, 14) if count <= _MOST_IN_A_COLUMN else (PAGE, 32)
     names = {

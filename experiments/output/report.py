@@ -76,7 +76,7 @@ def _coverage_lines(runs: Runs) -> Iterator[str]:
 
 
 def _problem_lists(runs: Runs) -> Iterator[dict[str, Any]]:
-    """For each data set, the problems with the errors of its main configurations."""
+    """Return each data set's problems, with the errors of its main configurations."""
     for of_dataset in _by_dataset(runs):
         configs = sorted(
             (config for config in of_dataset if not config.old_version), key=prominence
@@ -98,7 +98,7 @@ def _problem_lists(runs: Runs) -> Iterator[dict[str, Any]]:
 
 
 def prominence(config: Configuration) -> tuple[Any, ...]:
-    """A user's own methods first, then default settings, by their file's ``prominence``."""
+    """Return a sort key: a user's methods first, then defaults, by their ``prominence``."""
     built_in = catalog("method").get(config.method)
     place = (built_in or {}).get("prominence", math.inf)
     return built_in is not None, len(config.changed), place, config.order

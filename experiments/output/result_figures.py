@@ -13,7 +13,7 @@ from .time_figure import time_plots
 
 
 def result_figures(runs: Runs) -> Iterator[Plot]:
-    """Each data set's methods at their default settings, and then the swept settings."""
+    """Yield each data set's methods at their default settings, and then the swept settings."""
     for dataset in sorted({config.dataset for config in runs.configs}):
         configs = [c for c in runs.configs if c.dataset == dataset and c.is_contender]
         usual = min(configs, key=lambda config: len(config.condition), default=None)

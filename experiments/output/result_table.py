@@ -61,11 +61,11 @@ class ResultTable:
         return ResultTable(self.frame, table)
 
     def markdown(self) -> str:
-        """The caption and the table, in GitHub's dialect."""
+        """Return the caption and the table, in GitHub's dialect."""
         return self.table.markdown()
 
     def csv(self) -> str:
-        """The frame. A name that a spreadsheet would run as a formula gets an apostrophe."""
+        """Return the frame. A name that a spreadsheet would run as a formula gets an apostrophe."""
         safe = self.frame.map(lambda value: csv_text(value) if isinstance(value, str) else value)
         return str(safe.rename(columns=csv_text).to_csv(index=False, lineterminator="\n"))
 

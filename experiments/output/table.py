@@ -35,7 +35,7 @@ class Panel:
         return (len(self.header) - self.lead) // len(self.spans) if self.spans else 1
 
     def split(self, text_columns: int, most: int) -> list["Panel"]:
-        """Panels of one width, with at most so many columns of figures, and each row's name."""
+        """Split the table into panels of at most so many figures, each with the rows' names."""
         count, unit = len(self.header) - text_columns, self.span_width
         if count <= most:
             return [self]
@@ -107,7 +107,7 @@ class Table:
         )
 
     def markdown(self) -> str:
-        """GitHub's dialect."""
+        """Return the table in GitHub's dialect of Markdown."""
         lines = [f"<!-- {MARK}. -->", markdown_text(self.caption)]
         for panel in (
             part for p in self.panels for part in p.split(self.text_columns, _MOST_COLUMNS)
@@ -132,7 +132,7 @@ def _markdown_cell(cell: Cell) -> str:
 
 
 def number(value: float, digits: int = 2, sign: str = "") -> Cell:
-    """A figure, or a dash for NaN."""
+    """Return a figure, or a dash for NaN."""
     if math.isnan(value):
         return Cell("–")
     return Cell(f"{round(value, digits) + 0:{sign}.{digits}f}".replace("-", "−"))
@@ -145,7 +145,7 @@ def best_in_bold(
     highest: bool = False,
     underline_second: bool = False,
 ) -> list[Cell]:
-    """Figures with the best in bold, as printed. A lone figure beats nothing.
+    """Return cells with the best printed figure in bold. A lone figure beats nothing.
 
     A figure with a mark gets it beside it, and is not ranked.
     """

@@ -12,7 +12,7 @@ _MOST_IN_A_COLUMN = 10  # methods
 
 @for_print
 def time_plots(comparison: Comparison) -> list[Plot]:
-    """A point for each method. There is no figure if none has a time."""
+    """Return a point for each method. There is no figure if none has a time."""
     points = {}
     for method in comparison.methods:
         scores, provenance = comparison.scores(method), comparison.provenance(method)

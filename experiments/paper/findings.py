@@ -36,11 +36,11 @@ class Findings:
         return bool(self.comparison["mean"].notna().any())
 
     def result_tables(self) -> list[Table]:
-        """Our errors in the paper's layouts."""
+        """Return the tables of our errors in the paper's layouts."""
         return list(result_tables(self._all_cells))
 
     def verdict_tables(self) -> list[Table]:
-        """The claims, each published mean beside ours, and the tests of why they differ."""
+        """Return the claims, each published mean beside ours, and the tests of why they differ."""
         return [
             *claims_table(self.claims),
             *comparison_tables(self.comparison),
@@ -49,7 +49,7 @@ class Findings:
         ]
 
     def claim_lines(self) -> Iterator[tuple[str, str]]:
-        """Each claim that could be tested, with its outcome."""
+        """Yield each claim that could be tested, with its outcome."""
         words = {"holds": "holds in", "fails": "fails in", "undecided": "is undecided in"}
         for claim, tests in self.claims.groupby("claim", sort=False) if len(self.claims) else ():
             counts = tests["verdict"].value_counts()
@@ -59,7 +59,7 @@ class Findings:
             yield str(claim), f"{', '.join(parts)} of {len(tests)} paired comparisons"
 
     def comparison_csv(self) -> str:
-        """A row for each published mean."""
+        """Return a row for each published mean."""
         verdict = ["verdict", "difference", "interval", "margin"]
         both = [prefix + name for name in STATISTICS for prefix in ("", "paper_")]
         columns = ["table", *CELL, *verdict, *both, "problems", "total", "weak"]

@@ -18,7 +18,7 @@ from ..output.plotting import PaperFigure, Plot, panels, show_matrix
 
 
 def simulated_figures() -> Iterator[Plot]:
-    """The paper's Figures 1 and 2."""
+    """Yield the paper's Figures 1 and 2."""
     X, labels = make_two_lines(random_state=0)
     figure, axes = panels(1, 3, 10, 3.5)
     axes[0].scatter(*X.T, c=[f"C{label}" for label in labels], s=10)
@@ -45,7 +45,7 @@ def simulated_figures() -> Iterator[Plot]:
 
 
 def face_figures(cells: pd.DataFrame, data_dir: Location) -> Iterator[Plot]:
-    """Sample faces, if something ran on Yale B and it is at hand."""
+    """Draw sample faces, if something ran on Yale B and its images are at hand."""
     if "yaleb" in set(cells["dataset"]):
         with suppress(DataError):
             yield from map(_faces, load_yaleb(data_dir, subjects=2)[:1])

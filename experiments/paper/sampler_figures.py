@@ -14,7 +14,7 @@ from .verdicts import CELL, published
 
 
 def sampler_figures(cells: pd.DataFrame) -> Iterator[Plot]:
-    """For each of the paper's data sets on which RCUR ran."""
+    """Draw the samplers' errors on each of the paper's data sets on which RCUR ran."""
     for dataset in published()["dataset"].unique():
         of_dataset = cells[cells["dataset"] == dataset]
         rcur = select(of_dataset, method="rcur")

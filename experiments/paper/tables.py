@@ -21,7 +21,7 @@ Columns = dict[str, pd.DataFrame]  # a title, and that column's cells
 
 
 def result_tables(cells: pd.DataFrame) -> Iterator[Table]:
-    """Every table that the cells can fill, in part or in whole."""
+    """Return every table of the paper that the cells can fill, in part or in whole."""
     for dataset, of_dataset in cells.groupby("dataset"):
         rcur = of_dataset[(of_dataset["method"] == "rcur") & of_dataset["sampler"].isin(SAMPLERS)]
         for (variant, kappa), part in rcur.groupby(["variant", "kappa"]):
@@ -87,7 +87,7 @@ def _figures(
 
 
 def _coverage(columns: Columns) -> str:
-    """How many problems and trials stand behind the columns."""
+    """Say how many problems and trials stand behind the columns."""
     titles: dict[str, list[str]] = {}
     for title, cells in columns.items():
         if len(cells):

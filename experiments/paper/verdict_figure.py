@@ -11,7 +11,7 @@ _TICKS = [0, 1, 2, 5, 10, 20, 50, 100]
 
 
 def paper_figure(comparison: pd.DataFrame) -> Iterator[Plot]:
-    """A panel for each benchmark that was run, and a point for each published mean."""
+    """Yield a panel for each benchmark that was run, and a point for each published mean."""
     ran = comparison[comparison["mean"].notna()]
     if not len(ran):
         return

@@ -18,7 +18,7 @@ _HEADER = [
 
 
 def comparison_tables(comparison: pd.DataFrame) -> Iterator[Table]:
-    """One for each of the paper's tables of which we ran something."""
+    """Return a comparison with each of the paper's tables of which we ran something."""
     for paper, cells in comparison[comparison["verdict"] != "not run"].groupby("table"):
         caption = (
             f"Our errors (%) on {short_title(cells['dataset'].iloc[0])} beside those published in "
@@ -40,7 +40,7 @@ def comparison_tables(comparison: pd.DataFrame) -> Iterator[Table]:
 
 
 def cause_tables(comparison: pd.DataFrame) -> Iterator[Table]:
-    """The tests of why cells differ: one table for each benchmark."""
+    """Yield the tests of why cells differ: one table for each benchmark."""
     for dataset, cells in comparison.groupby("paper_dataset"):
         name = short_title(cells["dataset"].iloc[0])
         shown = cells.drop_duplicates([*CELL, "variant"])
@@ -72,7 +72,7 @@ def _verdicts(cells: pd.DataFrame) -> Panel:
 
 
 def replica_tables(comparison: pd.DataFrame) -> Iterator[Table]:
-    """For each benchmark, the replica's means above the published ones."""
+    """Return a table for each benchmark, with the replica's means above the published ones."""
     for dataset, judged in comparison.groupby("dataset"):
         cells, groups = judged.drop_duplicates(CELL), ordered_rows(judged)
         rows = []
@@ -98,7 +98,7 @@ def replica_tables(comparison: pd.DataFrame) -> Iterator[Table]:
 
 
 def claims_table(claims: pd.DataFrame) -> Iterator[Table]:
-    """One table, with a panel for each claim that could be tested."""
+    """Yield one table, with a panel for each claim that could be tested."""
     if not len(claims):
         return
     panels = []

@@ -33,7 +33,7 @@ METHODS_TABLE = 3  # the one that compares methods; the others compare samplers
 
 @cache
 def published() -> pd.DataFrame:
-    """The paper's figures, with its swapped A and O rows corrected: a row for each mean."""
+    """Return the paper's figures, with its swapped A and O rows corrected: a row for each mean."""
     figures = pd.read_csv(Path(__file__).with_name("published.csv"), dtype={"group": str})
     figures["sampler"] = figures["sampler"].fillna("")
     keys = ["table", *CELL]
@@ -45,19 +45,19 @@ def published() -> pd.DataFrame:
 
 
 def short_title(dataset: str) -> str:
-    """The name of one of the paper's data sets, for a narrow column."""
+    """Return the name of one of the paper's data sets, for a narrow column."""
     facts = catalog("dataset")[dataset]
     return str(facts.get("short_title", facts["title"]))
 
 
 def table_number(dataset: str, kappa: float) -> int | None:
-    """The paper's table of the samplers on this data set at this κ, if it has one."""
+    """Return the paper's table of the samplers on this data set at this κ, if it has one."""
     rows = published().query("dataset == @dataset and kappa == @kappa and table != @METHODS_TABLE")
     return int(rows["table"].iloc[0]) if len(rows) else None
 
 
 def compare_with_paper(cells: pd.DataFrame, stand_ins: StandIns | None = None) -> pd.DataFrame:
-    """Each published mean with ours, our 95% interval, the allowed margin and the verdict.
+    """Return each published mean with ours, our 95% interval, the allowed margin and the verdict.
 
     ``stand_ins`` maps a data set and method of the paper to the pair of ours that takes its
     place. With it, only those cells are judged, in each variant that ran.
@@ -81,13 +81,13 @@ def compare_with_paper(cells: pd.DataFrame, stand_ins: StandIns | None = None) -
 
 
 def compare_replica(cells: pd.DataFrame) -> pd.DataFrame:
-    """The same for the replica in RCUR's place, on the cells that it ran."""
+    """Return each published mean of RCUR beside the replica's, with the verdict."""
     stand_ins = {(dataset, "rcur"): (dataset, "replica") for dataset in _PAPER_TRIALS}
     return compare_with_paper(select(cells), stand_ins)
 
 
 def compare_causes(cells: pd.DataFrame) -> pd.DataFrame:
-    """The same for the unguarded replica and RSIM, with Yale B in the paper's likely groups."""
+    """Return published means beside the unguarded replica's and the regrouped RSIM's."""
     stand_ins = {
         ("hopkins", "rcur"): ("hopkins", "unguarded"),
         ("yaleb", "rcur"): ("yaleb_regrouped", "unguarded"),
@@ -126,7 +126,7 @@ def _judge(row: Any, ours: pd.DataFrame) -> tuple[float, float, float, str]:
 
 
 def verdict_counts(comparison: pd.DataFrame) -> str:
-    """The comparison in a sentence, of the cells that were run."""
+    """Return the comparison in a sentence, of the cells that were run."""
     comparison = comparison[comparison["verdict"] != "not run"]
     counts = comparison["verdict"].value_counts()
     sentence = (

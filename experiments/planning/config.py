@@ -59,17 +59,17 @@ ConfigStore.instance().store(PRIMARY, OmegaConf.load(FOLDER / "config.yaml"))
 
 
 def key_of(override: str) -> str:
-    """``kappa`` for ``+kappa=5``."""
+    """Return an override's key, such as ``kappa`` for ``+kappa=5``."""
     return override.partition("=")[0].lstrip("+~")
 
 
 def quoted(path: object) -> str:
-    """A path as a value. Hydra's grammar would refuse or split its spaces and commas."""
+    """Return a path as a value. Hydra's grammar would refuse or split its spaces and commas."""
     return QuotedString(str(path), Quote.single).with_quotes()
 
 
 def quote_paths(overrides: Sequence[str], multirun: bool) -> list[str]:
-    """In a sweep, commas part several files, unless one file has that name."""
+    """Quote the values that are paths. In a sweep, commas part several files."""
     found = []
     for override in overrides:
         key, equals, value = override.partition("=")
@@ -83,12 +83,12 @@ def quote_paths(overrides: Sequence[str], multirun: bool) -> list[str]:
 
 
 def _is_offered(keys: dict[str, Any]) -> bool:
-    """Lists of choices leave out what only serves to explain the paper's figures."""
+    """Return whether to list a choice. Those that only explain the paper's figures are hidden."""
     return not keys.get("diagnostic") and keys.get("listed", True)
 
 
 def _contents(folder: str | Path | None) -> tuple[tuple[Path, bytes], ...]:
-    """The files of a folder's config groups."""
+    """Return the files of a folder's config groups."""
     groups = [] if folder is None else [Path(folder, group) for group in _GROUPS]
     paths = sorted(path for group in groups for path in group.rglob("*.yaml") if path.is_file())
     return tuple((path, path.read_bytes()) for path in paths)
@@ -119,7 +119,7 @@ class Composer:
         self.loader = ConfigLoaderImpl(search)
 
     def catalog(self, group: str) -> dict[str, Config]:
-        """The own keys of each of a group's files."""
+        """Return the own keys of each of a group's files."""
         return catalog(group, self.config_dir)
 
     def defaults(self, cfg: Config) -> Config:
@@ -137,7 +137,7 @@ class Composer:
         return self.one(words) | own
 
     def one(self, overrides: Sequence[str]) -> Config:
-        """A resolved config, with its overrides and the file chosen of each group."""
+        """Return a resolved config, with its overrides and the file chosen of each group."""
         # Hydra takes a tenth of a second, and a sweep asks for the same config again and again.
         own = _contents(self.config_dir)
         if _REACHES_OUTSIDE.search(str([*overrides, *(content for _, content in own)])):
@@ -218,7 +218,7 @@ class Composer:
                 )
 
     def sweep(self, overrides: Sequence[str], multirun: bool) -> list[Config]:
-        """Every config that the overrides ask for. They apply to each run of an experiment."""
+        """Return every config that the overrides ask for, in each run of an experiment."""
         configs = []
         for chosen in self._expand(quote_paths(overrides, multirun), multirun):
             cfg = self.one(chosen)
@@ -274,7 +274,7 @@ class Composer:
 
 
 def no_such_key(key: str, cfg: Config) -> str:
-    """The message for a key that a config lacks, with the one that was probably meant."""
+    """Return the message for a key that a config lacks, with the one that was probably meant."""
     group, _, last = key.rpartition(".")
     for other in ("method", "dataset") if not group else ():
         if last in cfg.get(other, {}):
@@ -289,7 +289,7 @@ def no_such_key(key: str, cfg: Config) -> str:
 
 
 def grid_configs(cfg: Config) -> list[Config]:
-    """With ``grid=true``, a config for each combination in the method's grid.
+    """Return a config for each combination in the method's grid, with ``grid=true``.
 
     A key that the command line sets keeps that value.
     """
@@ -306,12 +306,12 @@ def grid_configs(cfg: Config) -> list[Config]:
 
 
 def _as_written(cfg: DictConfig) -> Any:
-    """The method's settings before they are resolved for a data set."""
+    """Return the method's settings before they are resolved for a data set."""
     return OmegaConf.to_container(cfg.method) if "method" in cfg else {}
 
 
 def _used_keys(cfg: DictConfig) -> list[str]:
-    """The words within the ``${...}`` of the method, the data set and the engine."""
+    """Return the words within the ``${...}`` of the method, the data set and the engine."""
     nodes = [cfg[group] for group in ("method", "dataset", "engine") if group in cfg]
     text = "\n".join(OmegaConf.to_yaml(node).replace("\n  ", " ") for node in nodes)
     references = " ".join(re.findall(r"\$\{.*", text))
@@ -319,12 +319,12 @@ def _used_keys(cfg: DictConfig) -> list[str]:
 
 
 def wants_launcher(cfg: Config) -> bool:
-    """Whether a config names a launcher other than this process."""
+    """Return whether a config names a launcher other than this process."""
     return bool(cfg["choices"]["hydra/launcher"] != "basic")
 
 
 def refuse_launcher(configs: list[Config]) -> None:
-    """For the commands that work where they are started."""
+    """Raise if a config names a launcher, which only ``rcur run`` can use."""
     if any(map(wants_launcher, configs)):
         raise ValueError("only `rcur run` can go to a launcher; leave out hydra/launcher=")
 

@@ -53,7 +53,7 @@ class Loader:
         self._in_features: dict[str, tuple[list[Problem], dict[str, str]]] = {}
 
     def load(self, cfg: Config) -> Data:
-        """The data of a config."""
+        """Return the data of a config."""
         dataset = cfg["dataset"]
         arguments, amounts = loader_arguments(dataset), corruptions(dataset)
         if (network := network_of(cfg)) and dataset["_target_"] == OWN_FILES:
@@ -110,7 +110,7 @@ class Loader:
 
 
 def sample(problems: list[Problem], cfg: Config) -> list[Problem]:
-    """A fixed sample, the same for every method. A larger limit includes a smaller one."""
+    """Return a fixed sample, the same for every method. A larger limit includes a smaller one."""
     if cfg["limit"] is None:
         return problems
     each_group = cfg["dataset"].get("limit_each_group", False)
@@ -122,7 +122,7 @@ def sample(problems: list[Problem], cfg: Config) -> list[Problem]:
 
 
 def _from_users_loader(dataset: Config, arguments: dict[str, Any]) -> list[Problem]:
-    """A loader may give each file's problem one name, so each remembers where it is from."""
+    """Return a loader's problems, each with its origin, since their names may repeat."""
     target = dataset["_target_"]
     try:
         with workspace(target, True).entered():

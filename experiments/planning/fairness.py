@@ -12,7 +12,7 @@ _MOST_NAMED = 4
 
 
 def warnings_for(jobs: list[Job]) -> list[str]:
-    """A sentence for each method that lacks the count, or gets other input than its peers."""
+    """Return a warning for each method that lacks the number of clusters, or has odd input."""
     sentences = []
     for job in jobs:
         name = job.config["method"]
@@ -31,7 +31,7 @@ def _is_users(job: Job) -> bool:
 
 
 def _on_input(job: Job, jobs: list[Job]) -> list[str]:
-    """Its peers are the project's methods in this run; without any, the commonest input counts."""
+    """Warn if a user's method gets other input than this run's baselines, or than most."""
     kind, own = job.about["kind"], job.method.features
     peers = {
         other.config["method"]: other.method.features
@@ -63,7 +63,7 @@ def _on_input(job: Job, jobs: list[Job]) -> list[str]:
 
 @cache
 def _inputs(kind: str) -> dict[str, str]:
-    """The input of each of the project's contenders on this kind of data."""
+    """Return the input of each of the project's contenders on this kind of data."""
     written = {
         name: keys["features"]
         for name, keys in catalog("method").items()

@@ -23,7 +23,7 @@ def configs_of(
     grid: Mapping[str, Iterable[Any]] | bool,
     depends_on: Any,
 ) -> list[Config]:
-    """A config for each method, data set and combination of the swept values."""
+    """Return a config for each method, data set and combination of the swept values."""
     if "method" in settings or "experiment" in settings:
         raise ValueError("name the methods in the first argument; an experiment is for `rcur run`")
     if isinstance(settings.get("results_dir"), list):
@@ -72,7 +72,7 @@ def _named(methods: Any) -> dict[str, Any]:
 
 
 def _files_by_method(named: dict[str, Any], depends_on: Any) -> dict[str, list[str]]:
-    """Absolute patterns. Without names, they are those of the objects, or else of all methods."""
+    """Return ``depends_on`` as absolute patterns for each method that they apply to."""
     if depends_on is None:
         return {}
     if not isinstance(depends_on, Mapping):
@@ -100,7 +100,7 @@ def _own_data(settings: dict[str, Any]) -> Any:
 
 
 def _values(key: str, value: Any) -> list[Any]:
-    """The values that a setting is swept over."""
+    """Return the values that a setting is swept over."""
     if isinstance(value, list | range | np.ndarray) and key not in _LIST_SETTINGS:
         if not len(value):
             raise ValueError(f"{key} has no values")
@@ -109,7 +109,7 @@ def _values(key: str, value: Any) -> list[Any]:
 
 
 def _text(value: Any) -> str:
-    """A value in Hydra's grammar."""
+    """Return a value in Hydra's grammar."""
     if isinstance(value, list | tuple):
         return f"[{','.join(map(_text, value))}]"
     if isinstance(value, str | os.PathLike):
@@ -145,7 +145,7 @@ def _has_key(node: Any, dotted: str) -> bool:
 def _configs_of_object(
     composer: Composer, name: str, source: Any, words: list[str], changes: list[Change]
 ) -> tuple[list[Config], set[str]]:
-    """The same for a program's object. Hydra composes all but the method."""
+    """Return the configs of a program's own object. Hydra composes all but the method."""
     try:
         given = PythonObject(name, source)
         keys = {key for key in {key for change in changes for key in change} if given.takes(key)}

@@ -55,12 +55,12 @@ def network_of(cfg: Config) -> str | None:
 
 
 def dataset_name(cfg: Config) -> str:
-    """The data set's name in records."""
+    """Return the data set's name in records."""
     return str(cfg["dataset"].get("name", cfg["choices"]["dataset"]))
 
 
 def configuration(cfg: Config, method: Method, data_variant: str) -> dict[str, Any]:
-    """All that decides a result, but the code, the problem and the trial. Its digest is its id."""
+    """Return all that decides a result, except the code, the problem and the trial."""
     return {
         "dataset": dataset_name(cfg),
         "data": _data_settings(cfg),
@@ -75,7 +75,7 @@ def configuration(cfg: Config, method: Method, data_variant: str) -> dict[str, A
 
 
 def method_of(cfg: Config) -> Method:
-    """The configured method. An estimator's ``spellings`` bring its settings to one form."""
+    """Return the configured method. An estimator's ``spellings`` bring its settings to one form."""
     node = cfg["method"]
     # A network comes first, and a method then scales its features as it does any data.
     features = (None if network_of(cfg) else cfg["features"]) or node.get("features", "raw")
@@ -113,7 +113,7 @@ def loader_of(dataset: Config) -> Any:
 
 
 def loader_arguments(dataset: Config) -> dict[str, Any]:
-    """What a data set's ``_target_`` is called with."""
+    """Return the arguments that a data set's ``_target_`` is called with."""
     arguments = _arguments(dataset, _DATASET_KEYS, _DATASET_FACTS, dataset["_target_"])
     for key in _corruption_keys(dataset):
         arguments.pop(key, None)
@@ -128,25 +128,25 @@ def loader_arguments(dataset: Config) -> dict[str, Any]:
 
 
 def corruptions(dataset: Config) -> dict[str, Any]:
-    """The amount of each corruption that the harness applies to the data, in order."""
+    """Return the amount of each corruption that the harness applies to the data, in order."""
     return {key: plain(dataset[key]) for key in _corruption_keys(dataset) if dataset.get(key)}
 
 
 def _corruption_keys(dataset: Config) -> list[str]:
-    """A loader may have a parameter of such a name, and ``missing=fill`` is for the loader."""
+    """Return the corruptions that are the harness's, and not parameters of the loader."""
     taken = parameters(loader_of(dataset)).keys() - {"missing"}
     keys = [key for key in CORRUPTIONS if key not in taken or dataset.get(key) is None]
     return [key for key in keys if not (key == "missing" and isinstance(dataset.get(key), str))]
 
 
 def dataset_facts(dataset: Config) -> dict[str, Any]:
-    """The keys that say how tables show a data set."""
+    """Return the keys that say how tables show a data set."""
     facts = dataset.keys() - loader_arguments(dataset).keys()
     return {key: dataset[key] for key in _SHOWN_FACTS if key in facts}
 
 
 def settings(cfg: Config, method: Method) -> dict[str, Any]:
-    """The settings that a table names where they differ from the defaults."""
+    """Return the settings that a table names where they differ from the defaults."""
     return all_settings(configuration(cfg, method, ""))
 
 

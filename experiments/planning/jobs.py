@@ -62,7 +62,7 @@ class Job:
 
     @cached_property
     def columns(self) -> dict[str, Any]:
-        """What all records of this job share."""
+        """The values that all records of this job share."""
         return {
             "config_id": self.id,
             "dataset": self.config["dataset"],
@@ -76,13 +76,13 @@ class Job:
 
     @cached_property
     def record_columns(self) -> dict[str, Any]:
-        """The same, with all the model's parameters, for which it has to be built."""
+        """The shared values of this job's records, with all the parameters of its built model."""
         parameters = {key: plain(value) for key, value in self.method.parameters().items()}
         about = self.about | {"parameters": parameters}
         return self.columns | {"about": json.dumps(about, default=lambda v: type(v).__name__)}
 
     def plan(self, disk: Disk) -> dict[str, Any]:
-        """What a results folder keeps of this job."""
+        """Return the description of this job that a results folder keeps."""
         inexact = [problem for problem in self.problems if problem.decimals is not None]
         return {
             **self.columns,
@@ -100,7 +100,7 @@ class Job:
         }
 
     def tasks(self) -> Iterator["Task"]:
-        """A task for each problem and trial."""
+        """Yield a task for each problem and trial."""
         for problem in self.problems:
             for trial in range(self.trials):
                 yield Task(self, problem, trial)
@@ -115,12 +115,12 @@ class Task(NamedTuple):
 
     @property
     def key(self) -> tuple[str, str, str, int]:
-        """What a stored record must match to stand for this task."""
+        """The values that a stored record must match to stand for this task."""
         return self.job.id, self.problem.name, self.job.fingerprints[self.problem.name], self.trial
 
     @property
     def seed(self) -> int:
-        """From the base seed and the rest of the configuration, the problem and the trial."""
+        """The fit's seed, which is a hash of the configuration, the problem and the trial."""
         return int(digest(self.job.id, self.problem.seed_name, self.trial), 16) % 2**31
 
     @property

@@ -35,7 +35,7 @@ class Planner:
         self._defaults: dict[tuple[str, str], dict[str, Any]] = {}
 
     def jobs(self, configs: list[Config]) -> list[Job]:
-        """A job for each config. Nothing is loaded until all the configs have passed."""
+        """Return a job for each config. Nothing is loaded until all the configs have passed."""
         methods = [_checked_method(cfg) for cfg in configs]
         jobs = [self._job(cfg, method) for cfg, method in zip(configs, methods, strict=True)]
         grids: dict[tuple[str, str, int], list[str]] = {}

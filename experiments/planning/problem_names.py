@@ -9,7 +9,7 @@ from ..records.names import digest
 
 
 def origin_key(problem: Problem) -> str:
-    """Stands for the problem's files. A results folder holds no path of the machine."""
+    """Return a hash of where a problem's files are, since records hold no such path."""
     return digest(problem.origin)
 
 
@@ -26,7 +26,7 @@ class ProblemNames:
     def told_apart(
         self, problems: list[Problem], prints: dict[str, str]
     ) -> tuple[list[Problem], dict[str, str]]:
-        """The problems, and their fingerprints, under names that no other file has."""
+        """Return the problems, and their fingerprints, under names that no other file has."""
         renamed, found = [], {}
         for problem in problems:
             name = self._name(problem, prints[problem.name]) if problem.origin else problem.name
@@ -36,7 +36,7 @@ class ProblemNames:
         return renamed, found
 
     def _name(self, problem: Problem, fingerprint: str) -> str:
-        """An edited file keeps its name, and so does one that was only moved."""
+        """Return a problem's name. A file that was only edited, or only moved, keeps its name."""
         origin, folder = origin_key(problem), Path(problem.origin[0]).parent.name
         names = [problem.name, f"{folder}/{problem.name}"]
         numbers = count(2)

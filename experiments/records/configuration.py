@@ -38,7 +38,7 @@ class Configuration:
 
     @property
     def key(self) -> tuple[str, ...]:
-        """What tells it from every other configuration of one set of records."""
+        """The values that tell this configuration from every other in one set of records."""
         return self.id, *self.stored_ids
 
     @property
@@ -58,7 +58,7 @@ class Configuration:
 
     @property
     def name(self) -> str:
-        """How a user asks for the method with these settings, such as ``lsr:lam=1``."""
+        """The method and its settings as a user asks for them, such as ``lsr:lam=1``."""
         return ":".join([self.method, *self.pairs(self.method_changes)])
 
     @property
@@ -68,12 +68,12 @@ class Configuration:
 
     @property
     def data_name(self) -> str:
-        """The same for the data, such as ``hopkins:added_noise=1``."""
+        """The data and its settings as a user asks for them, such as ``hopkins:added_noise=1``."""
         return ":".join([self.dataset, *self.pairs(self.data_changes)])
 
     @property
     def condition(self) -> str:
-        """How the data differs from the usual, for readers. Only equal ones are compared."""
+        """A description of how the data differs from the usual. Only equal ones are compared."""
         return ", ".join(filter(None, [self.data_variant, *self.pairs(self.data_changes)]))
 
     @property
@@ -88,7 +88,7 @@ class Configuration:
         return self.title_without(())
 
     def title_without(self, keys: Collection[str]) -> str:
-        """The same, less the settings that a figure shows on its axes."""
+        """Return the same, less the settings that a figure shows on its axes."""
         details = self.pairs([key for key in self.method_changes if key not in keys])
         if self.is_imported:
             details.append(IMPORTED)
@@ -102,7 +102,7 @@ class Configuration:
 
     @property
     def order(self) -> tuple[Any, ...]:
-        """Its place in a table."""
+        """The configuration's place in a table."""
         return config_order(self.row)
 
     @property
@@ -121,15 +121,15 @@ class Configuration:
         return bool(self.fact("leaderboard") or self.fact("separate_sets"))
 
     def fact(self, key: str, default: Any = None) -> Any:
-        """A descriptive key of its data set."""
+        """Return a descriptive key of its data set."""
         return self.about.get(key, catalog("dataset").get(self.dataset, {}).get(key, default))
 
     def pairs(self, keys: Collection[str]) -> list[str]:
-        """These settings as ``key=value``."""
+        """Return settings as ``key=value`` words."""
         return [f"{key.removeprefix(DATA)}={value_text(self.settings[key])}" for key in keys]
 
     def for_any_seed(self) -> "Configuration":
-        """The same, under the id that it has with the default seed."""
+        """Return the same, under the id that it has with the default seed."""
         config = json.loads(self.row["config"])
         if "seed" not in self.changed:
             return self
@@ -140,7 +140,7 @@ class Configuration:
 
 
 def all_settings(config: dict[str, Any]) -> dict[str, Any]:
-    """Those of a stored configuration under one set of names: the data's, then the method's."""
+    """Return a stored configuration's settings: the data's, and then the method's."""
     return {
         **{DATA + key: value for key, value in config["data"].items()},
         **{f"method.{k}" if k in _HARNESS_KEYS else k: v for k, v in config["params"].items()},
@@ -157,7 +157,7 @@ def variant_of(data_variant: str, changed: dict[str, Any], is_imputed: bool) -> 
 
 
 def value_text(value: Any) -> str:
-    """A setting's value as a user types it."""
+    """Return a setting's value as a user types it."""
     if isinstance(value, list):
         return f"[{','.join(map(value_text, value))}]"
     if value is None or isinstance(value, bool):
@@ -166,19 +166,19 @@ def value_text(value: Any) -> str:
 
 
 def recipe_settings(name: str) -> dict[str, Any]:
-    """The settings for which ``recipe=NAME`` stands."""
+    """Return the settings for which ``recipe=NAME`` stands."""
     return catalog("recipe").get(name, {"recipe": name})
 
 
 def configurations(records: pd.DataFrame) -> dict[str, Configuration]:
-    """Those of some records, by id. Of a configuration's records, the last describes it."""
+    """Return the configurations of some records by id, each as its last record describes it."""
     rows = records[~records["config_id"].duplicated(keep="last")]
     rows = rows[["config_id", "config", "about", "old_version", "finished", *SETTING]]
     return {row["config_id"]: _configuration(row) for row in rows.to_dict("records")}
 
 
 def upgraded_about(about: dict[str, Any], settings: dict[str, Any], variant: str) -> dict[str, Any]:
-    """Before format 3, only a record's label said which settings were not the defaults."""
+    """Return the changed settings of a record before format 3, where only its label had them."""
     if "changed" in about:
         return about
     usual = about.get("usual", _USUAL)

@@ -25,12 +25,12 @@ def upgraded_plan(plan: Plan) -> Plan:
 
 
 def aliases_of(plans: list[Plan]) -> dict[str, str]:
-    """Today's fingerprint of each simulated problem that format 1 knew by its exact bytes."""
+    """Return today's fingerprint of each simulated problem that format 1 knew by its bytes."""
     return {old: new for plan in plans for old, new in plan.get("aliases", {}).items()}
 
 
 def with_aliases(records: pd.DataFrame, plans: list[Plan]) -> pd.DataFrame:
-    """The records, under today's names for what earlier formats identified in other ways.
+    """Return the records, under today's names for what earlier formats identified in other ways.
 
     Format 1 had a hash of a user's module in the configuration, and 1 and 1.0 were two settings.
     """

@@ -79,7 +79,7 @@ class NewerFormatError(ValueError):
 
 
 def encode(records: pd.DataFrame) -> bytes:
-    """A file's content. Predicted labels are kept if the frame has a ``labels`` column."""
+    """Return a file's content. Predicted labels are kept if the frame has a ``labels`` column."""
     arrays = {}
     for name, kind in COLUMNS.items():
         if kind is str:  # each distinct text once, and an index for each record
@@ -102,7 +102,7 @@ def encode(records: pd.DataFrame) -> bytes:
 
 
 def decode(content: bytes, name: object) -> pd.DataFrame:
-    """The records of a file, with their ``labels``."""
+    """Return the records of a file, with their ``labels``."""
     try:
         with h5py.File(io.BytesIO(content), "r") as file:
             version = int(file.attrs["format_version"])

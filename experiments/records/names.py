@@ -31,7 +31,7 @@ def input_in_words(features: str) -> str:
 
 
 def digest(*parts: Any) -> str:
-    """A hash of JSON values."""
+    """Return a hash of JSON values."""
     return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:16]
 
 
@@ -47,19 +47,19 @@ def plain(value: Any) -> Any:
 
 
 def method_facts(row: Any) -> dict[str, Any]:
-    """How to show a record's method: as its YAML file said when it ran."""
+    """Return the keys that say how to show a record's method, from its YAML file."""
     stored = _parsed(row["about"]).get("method")
     # Records of format 1 hold no such facts.
     return catalog("method").get(row["method"], {}) if stored is None else stored
 
 
 def method_title(row: Any) -> str:
-    """A record's method, for readers."""
+    """Return a record's method, for readers."""
     return str(method_facts(row).get("title", row["method"]))
 
 
 def method_order(row: Any) -> float:
-    """Its place in tables. One that names none comes last."""
+    """Return a method's place in tables. A method that names no place comes last."""
     return float(method_facts(row).get("order", math.inf))
 
 
@@ -69,17 +69,17 @@ def _parsed(about: str) -> dict[str, Any]:
 
 
 def counted(count: int, noun: str) -> str:
-    """``1 problem`` or ``1,219 problems``."""
+    """Return a number with its noun, such as ``1 problem`` or ``1,219 problems``."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def kappa_label(kappa: float) -> str:
-    """``5`` or ``∞``."""
+    """Return κ for readers, such as ``5`` or ``∞``."""
     return "∞" if math.isinf(kappa) else f"{kappa:g}"
 
 
 def config_label(row: Any) -> str:
-    """A record's method with its sampler, κ and variant, such as ``RCUR (Lev, κ = 5)``."""
+    """Return a record's method with its sampler, κ and variant, such as ``RCUR (Lev, κ = 5)``."""
     details = [SAMPLERS.get(row["sampler"], row["sampler"])]
     if not math.isnan(row["kappa"]):
         details.append(f"κ = {kappa_label(row['kappa'])}")
@@ -89,7 +89,7 @@ def config_label(row: Any) -> str:
 
 
 def _with_recipes(variant: str) -> str:
-    """A recipe's name stands for the settings that it makes."""
+    """Return the settings, with a recipe's name in place of those that the recipe makes."""
     for name, keys in catalog("recipe").items():
         settings = ", ".join(f"{key}={value}" for key, value in keys.items())
         variant = variant.replace(settings, f"recipe={name}")
@@ -97,6 +97,6 @@ def _with_recipes(variant: str) -> str:
 
 
 def config_order(row: Any) -> tuple[Any, ...]:
-    """Its place in a table: unchanged settings first, and then by method and sampler."""
+    """Return a sort key: unchanged settings first, and then by method and sampler."""
     sampler = list(SAMPLERS).index(row["sampler"]) if row["sampler"] in SAMPLERS else 0
     return bool(row["variant"]), method_order(row), sampler, config_label(row)

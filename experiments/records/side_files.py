@@ -35,7 +35,7 @@ def add_truths(folder: Path, truths: dict[str, Truth]) -> None:
 
 
 def read_truths(folder: Path) -> dict[str, Truth]:
-    """By fingerprint: the true labels of the scored points, and the mask of those points."""
+    """Return by fingerprint the true labels of the scored points, and those points' mask."""
     found = {}
     for path in sorted(folder.glob("truths/[!.]*.npz"), key=lambda path: path.stat().st_mtime_ns):
         with np.load(path) as file:
@@ -52,7 +52,7 @@ def add_picture(folder: Path, config_id: str, fingerprint: str, code: str, W: np
 
 
 def read_picture(folder: Path, config_id: str, fingerprint: str, code: str) -> np.ndarray | None:
-    """That picture, if there is one."""
+    """Return the stored picture of a fit's graph, or None."""
     path = _picture_path(folder, config_id, fingerprint, code)
     if not path.is_file():
         return None

@@ -46,11 +46,11 @@ class Store:
         return (self.folder / ".reference").exists()
 
     def files(self) -> list[Path]:
-        """The files of records."""
+        """Return the files of records."""
         return sorted((self.folder / "records").glob("[!.]*.h5"))
 
     def read(self) -> pd.DataFrame:
-        """Every record once, of each version of its code, with predicted ``labels``.
+        """Return every record once for each version of its code, with its ``labels``.
 
         A damaged file is set aside.
         """
@@ -119,11 +119,11 @@ class Store:
             write_whole(self.folder / "plans" / f"{name}.json", json.dumps({**plan, "time": now}))
 
     def add_plan(self, plan: dict[str, Any]) -> None:
-        """The same for one job."""
+        """Store the plan of one job."""
         self.add_plans([plan])
 
     def plans(self) -> list[dict[str, Any]]:
-        """The plans, oldest first."""
+        """Return the plans, oldest first."""
         return sorted(map(upgraded_plan, self._notes("plans")), key=lambda plan: plan["time"])
 
     def add_failure(
@@ -137,11 +137,11 @@ class Store:
         write_whole(self.folder / "failures" / f"{name}.json", json.dumps(content, indent=1))
 
     def failure_notes(self) -> list[dict[str, Any]]:
-        """The last failure of each task, with each version of its code."""
+        """Return the last failure of each task, with each version of its code."""
         return self._notes("failures")
 
     def failures(self) -> dict[tuple[Any, ...], str]:
-        """An error of each task that has ever failed."""
+        """Return an error of each task that has ever failed."""
         return {tuple(note[k] for k in KEY): note["message"] for note in self.failure_notes()}
 
     def _notes(self, kind: str) -> list[dict[str, Any]]:
@@ -160,5 +160,5 @@ def reference_store() -> Store:
 
 
 def record_keys(records: pd.DataFrame) -> list[tuple[Any, ...]]:
-    """Each record's key, as ``Task.key`` gives it."""
+    """Return each record's key, as ``Task.key`` gives it."""
     return list(zip(*(records[column].tolist() for column in KEY), strict=True))

@@ -9,7 +9,7 @@ import psutil
 
 
 def processor_seconds() -> float:
-    """A clock that advances while this process, or any of its children, computes."""
+    """Return a clock that advances while this process, or any of its children, computes."""
     if sys.platform == "win32":
         # Windows counts processor time in ticks of 16 ms, longer than many fits, and
         # forgets that of a child that has ended.

@@ -11,7 +11,7 @@ from rcur import __version__
 
 
 def processor() -> str:
-    """The processor's model name."""
+    """Return the processor's model name."""
     with suppress(OSError):
         for line in Path("/proc/cpuinfo").read_text().splitlines():
             if line.startswith("model name"):
@@ -21,7 +21,7 @@ def processor() -> str:
 
 @cache
 def environment() -> str:
-    """This process's environment, as JSON."""
+    """Return this process's processor and libraries, as JSON."""
     packages = {name: version(name) for name in ("numpy", "scipy", "scikit-learn", "numba")}
     system = f"{platform.system()} {platform.machine()}"
     python = platform.python_version()

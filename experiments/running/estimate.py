@@ -13,7 +13,7 @@ _KNOWN_ENOUGH = 0.8  # of the fits
 
 
 def duration_note(tasks: list[Task], workers: int | None) -> str | None:
-    """A sentence, if the reference has these methods on these problems and the run is long."""
+    """Return a sentence on how long a long run will take, if the bundled results can tell."""
     counts = Counter(
         (task.job.config["dataset"], task.job.id, task.job.config["method"], task.problem.group)
         for task in tasks

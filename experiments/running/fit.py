@@ -128,7 +128,7 @@ def _now() -> np.ndarray:
 
 
 def _own_copy(work: Work, pool: np.ndarray) -> Any:
-    """The method's input. One that writes to it must not harm the next."""
+    """Return a copy of the points, so that a method which writes to them harms no other."""
     X = pool if work.rows is None else pool[work.rows]
     if not work.method.imputes:
         X = work.method.prepared(X, work.image_shape, work.seed)
@@ -185,7 +185,7 @@ def _warm(
 
 
 def _built(work: Work) -> tuple[Any, int]:
-    """Where outliers are a class, a method either rejects them or gets a cluster for them."""
+    """Return the model and its number of clusters. A class of outliers is rejected, or adds one."""
     model = work.method.build(work.n_clusters, work.seed)
     if not work.has_outliers:
         return model, work.n_clusters

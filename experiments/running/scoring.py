@@ -19,7 +19,7 @@ _PICTURE_SIDE = 300  # points
 
 
 def record_of(task: Task, fit: Fit, code: str) -> dict[str, Any]:
-    """A value for each column of the file format, and the labels."""
+    """Return a value for each column of the file format, and the labels."""
     problem, labels = task.problem, fit.answer.labels
     truth, scored = problem.labels[problem.scored], labels[problem.scored]
     of_clusters = (

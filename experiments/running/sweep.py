@@ -121,7 +121,7 @@ def _keep(task: Task, fit: Fit, store: Store, writer: Writer) -> None:
 
 
 def _note_failure(task: Task, failures: list[Failure], store: Store) -> None:
-    """The first shows the user's own lines. The folder gets each one's whole traceback."""
+    """Store a fit's failure with its traceback, and print the user's lines of the first."""
     failure = failures[-1]
     code = Disk(store.folder).stored(task.job.code)
     details = {"group": task.problem.group, "code": code, "traceback": failure.traceback}
