@@ -1,4 +1,4 @@
-"""The methods that the paper compares with, and later peers, as scikit-learn estimators."""
+"""The methods that the paper compares with, and later baselines, as scikit-learn estimators."""
 
 from .bdr import BDR
 from .edsc import EDSC

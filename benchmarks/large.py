@@ -1,4 +1,4 @@
-"""Large inputs: a long table, dense tracks, 70,000 images, and the peers on 10,000 points."""
+"""Large inputs: a long table, dense tracks, 70,000 images, and the baselines on 10,000 points."""
 
 import tempfile
 from functools import partial

@@ -94,7 +94,7 @@ _SIMPLE = {
         "NAME results_dir=outputs",
     ),
     "verify": (
-        "compare the reference with the paper, and a fresh run with the reference",
+        "compare the bundled results with the paper, and a fresh run with the bundled results",
         "reference=DIR data_dir=DIR results_dir=DIR (a finished run to check instead)",
     ),
     "fetch": (
@@ -113,7 +113,7 @@ class _Parser(argparse.ArgumentParser):
 
 def _clusters(text: str) -> int | str:
     if text != "auto" and not (text.isdigit() and int(text) > 0):
-        raise argparse.ArgumentTypeError(f"{text!r} is not a count of at least 1, or auto")
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number of at least 1, or auto")
     return text if text == "auto" else int(text)
 
 
@@ -121,7 +121,9 @@ def _add_cluster_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("file", help="a table, an array file, a sparse matrix, or images; see docs/own-data.md")
     add("settings", nargs="*", metavar="key=value", help="method settings, as for `rcur run`")
-    add("-k", "--clusters", type=_clusters, required=True, metavar="K", help="a count, or auto")
+    add(
+        "-k", "--clusters", type=_clusters, required=True, metavar="K", help="their number, or auto"
+    )
     add("--method", help=f"{_choices('method')} (default: auto, or rcur_motion for tracks)")
     add("--outliers", action="store_true", help="give the label -1 to tracks that follow no motion")
     add("--seed", type=int, default=0)

@@ -49,7 +49,7 @@ def run(
     Returns
     -------
     Results
-        Those of ``results_dir``, with the reference results beside them.
+        Those of ``results_dir``, with the bundled results beside them.
 
     Raises
     ------

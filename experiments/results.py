@@ -47,9 +47,9 @@ def load_results(
     Parameters
     ----------
     results_dir : path or None, default="outputs"
-        Where runs stored their fits. None takes the reference alone.
+        Where runs stored their fits. None takes the bundled results alone.
     reference : bool, default=False
-        Whether to add the reference, which is the project's own results, so that the baselines
+        Whether to add the bundled results, which are the project's own, so that the baselines
         need not be run. Where both have the same fit, yours is taken.
 
     Returns
@@ -96,10 +96,10 @@ class Results:
     ``"hopkins:added_noise=1"`` and ``"yaleb:group=2"``. Methods are compared only on the
     problems that all of them ran, with the same data.
 
-    Without ``methods``, the folder's own are taken, and without ``datasets``, the folder's own
-    on which they all ran. A measure is "error", "median_error", "acc", "nmi", "ari", "time",
-    "iterations", "preserving_error" or "connectivity", or your own function of the true and the
-    found labels.
+    By default, ``methods`` is every method that has results in the folder, and ``datasets`` is
+    every data set of the folder on which all those methods ran. A measure is "error",
+    "median_error", "acc", "nmi", "ari", "time", "iterations", "preserving_error" or
+    "connectivity", or your own function of the true and the found labels.
 
     Parameters
     ----------
@@ -132,12 +132,12 @@ class Results:
         is_users = ~runs.records["reference"]
         fits = counted(int(is_users.sum()) or len(is_users), "fit")
         if not is_users.any():
-            return f"Results({fits} of the reference)"
+            return f"Results({fits} of the bundled results)"
         methods, datasets = (
             {getattr(c, key): 0 for c in runs.own} for key in ("method", "dataset")
         )
         failed = f"; {len(runs.failures):,} failed" if len(runs.failures) else ""
-        beside = "" if is_users.all() else ", beside the reference"
+        beside = "" if is_users.all() else ", beside the bundled results"
         return f"Results({fits} of {', '.join(methods)} on {', '.join(datasets)}{failed}{beside})"
 
     @cached_property

@@ -1,4 +1,4 @@
-"""For maintainers: make runs the committed reference. `make reference` calls this."""
+"""For maintainers: make runs the bundled results. `make reference` calls this."""
 
 import argparse
 
@@ -16,7 +16,7 @@ from rcur.experiments.records.store import Store
 def publish(
     source: Store, reference: Store, keeps_others: bool = False, may_delete: bool = False
 ) -> None:
-    """Replace the reference's records, one file for each data set and without labels.
+    """Replace the bundled records, one file for each data set and without labels.
 
     With ``keeps_others``, those that the source did not run again stay. Without it, they
     are deleted, and only if ``may_delete`` says so.

@@ -1,4 +1,4 @@
-"""The tables and figures that stand beside the reference: those that the manual shows."""
+"""The tables and figures that stand beside the bundled records: those that the manual shows."""
 
 import re
 import shutil
@@ -22,7 +22,7 @@ _MOTION += ",bdr,ekss"
 
 
 def comparisons() -> dict[str, dict[str, Any]]:
-    """The arguments of ``Results.write`` for each folder of the reference."""
+    """The arguments of ``Results.write`` for each folder of the bundled results."""
     methods = [name for name, keys in catalog("method").items() if keys.get("leaderboard", True)]
     tuned = [name if name in _WITHOUT_GRID else f"{name}:tuned" for name in methods]
     test_sets = "wide:group=test"
@@ -68,6 +68,8 @@ def _made(reference: Store, folder: Path) -> Path:
     write_report(reference, folder)
     results = load_results(reference.folder)
     for name, arguments in comparisons().items():
-        with suppress(ValueError):  # a reference need not have them; a page's link then fails
+        with suppress(
+            ValueError
+        ):  # other bundled results need not have them; a page's link then fails
             results.write(folder / name, **arguments)
     return folder

@@ -17,7 +17,7 @@ _FLOOR = 0.01
 
 
 def estimate_rank(D: np.ndarray, counts: Sequence[int]) -> tuple[int, int]:
-    """The rank, and the count of clusters, at which D's columns fall apart most clearly.
+    """The rank, and the number of clusters, at which D's columns fall apart most clearly.
 
     Singular values alone do not show this: on motions and faces they decay without a gap.
     So we build RSIM's graph on a ladder of ranks, and compare each one's eigengap, with a

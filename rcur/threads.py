@@ -22,7 +22,9 @@ def thread_count(n_jobs: Any) -> int:
     if n_jobs is None:
         return 1
     if isinstance(n_jobs, bool) or not isinstance(n_jobs, Integral) or n_jobs == 0:
-        raise ValueError(f"n_jobs={n_jobs!r} is not valid; choose a count, or -1 for all cores")
+        raise ValueError(
+            f"n_jobs={n_jobs!r} is not valid; choose a number of threads, or -1 for all cores"
+        )
     return int(n_jobs) if int(n_jobs) > 0 else max(1, cpu_count() + 1 + int(n_jobs))
 
 

@@ -5,5 +5,5 @@ runs:
   - dataset=hopkins12 method=rcur,rcur_plus
   - dataset=kt3dmoseg,adelaide method=rcur,rcur_plus,sim,rsim,ssc,lrr,lrr_h,edsc,edsc_h,ensc,ssc_omp,lsr,tsc,bdr,ekss trials=3
   - dataset=hopkins12 method=sim,rsim,ssc,lrr,lrr_h,edsc,edsc_h,ensc,ssc_omp,lsr,tsc,bdr,ekss trials=3
-  # Filling MTPV's long tracks takes most of a peer's time, so each gets one seed.
+  # Filling MTPV's long tracks takes most of a baseline's time, so each gets one seed.
   - dataset=mtpv method=rcur,rcur_plus,sim,rsim,ssc,lrr,lrr_h,edsc,edsc_h,ensc,ssc_omp,lsr,tsc,bdr,ekss trials=1

@@ -1,4 +1,4 @@
-# What `rcur verify` reruns, with seeds that the reference did not use
+# What `rcur verify` reruns, with seeds that the bundled results did not use
 runs:
   - dataset=digits seed=1 method=rcur,rcur_plus,rsim limit=15
   - dataset=hopkins seed=1 trials=1 method=rcur,rcur_plus,rsim,sim,edsc_h

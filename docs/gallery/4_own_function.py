@@ -1,10 +1,10 @@
 """
-A function of your own against the peers
-========================================
+A function of your own against the baselines
+============================================
 
 A method can be a plain function of the points and the number of clusters. This one returns a matrix
-of weights, which the harness cuts into clusters as it does for the *peers*, the methods of other
-authors. The data is simulated.
+of weights, which the harness cuts into clusters as it does for the *baselines*, the methods of
+other authors. The data is simulated.
 """
 
 import matplotlib.pyplot as plt

@@ -3,7 +3,7 @@ Choosing the number of clusters
 ===============================
 
 Data often supports several counts, as these simulated blobs do, which come in pairs. With
-``n_clusters="auto"``, RCURAuto picks one count and suggests two more. Look at each before you
+``n_clusters="auto"``, RCURAuto picks a number and suggests two more. Look at each before you
 decide: on real data, its first choice is often not the level that you mean.
 """
 

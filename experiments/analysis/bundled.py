@@ -1,4 +1,4 @@
-"""A user's records beside the reference, which is the project's own stored results."""
+"""A user's records beside the bundled results, which are the project's own."""
 
 import logging
 
@@ -9,7 +9,7 @@ from ..inputs.versions import GIVEN, parsed
 from ..records.configuration import Configuration, configurations
 from ..records.file_format import KEY
 
-# A fresh mean may differ from the reference by this many standard errors of the paired
+# A fresh mean may differ from the bundled one by this many standard errors of the paired
 # difference, plus this many points for single labels that rounding flips.
 _ERRORS, _SLACK = 4.0, 0.25
 _FEWEST_PAIRS = 5
@@ -18,7 +18,7 @@ _log = logging.getLogger(__name__)
 
 def allowed_difference(fresh: pd.Series, reference: pd.Series) -> float:
     """Return how far apart the means of paired errors may be if one method made both."""
-    # A handful of pairs says little about the noise; the reference's own spread stands in.
+    # A handful of pairs says little about the noise; the bundled errors' spread stands in.
     is_enough = len(fresh) >= _FEWEST_PAIRS
     spread = (fresh - reference).std() if is_enough else max(1.0, reference.std(ddof=0))
     return float(_ERRORS * spread / np.sqrt(len(fresh)) + _SLACK)
@@ -31,7 +31,7 @@ def with_reference(users: pd.DataFrame, reference: pd.DataFrame) -> pd.DataFrame
     rivals = reference[reference["method"].isin({config.method for config in own.values()})]
     taken = _taken_names(users, own, configurations(rivals)) | _departing(users, rivals)
     for name in sorted(taken):
-        _log.warning("Your %s is not the reference's, so the reference's is left out.", name)
+        _log.warning("Your %s is not the built-in one, whose bundled results are left out.", name)
     dropped = reference.index.isin(displaced(rivals, users)) | reference["method"].isin(taken)
     return pd.concat([reference[~dropped], users], ignore_index=True)
 

@@ -35,7 +35,7 @@ class Provenance:
     is_imputed: bool
     is_told: bool
     is_imported: bool
-    is_mixed: bool  # whether some fits are the user's, and others the reference's
+    is_mixed: bool  # whether some fits are the user's, and others bundled
     is_tuned_on_itself: bool  # whether its setting was chosen on problems that share its points
     altered: frozenset[str]  # the problems whose files are not the benchmark's
     processors: frozenset[str]
@@ -180,7 +180,7 @@ def _sentences(cells: list[Provenance], shown: Collection[str]) -> Iterable[str]
     if names := having(lambda cell: cell.is_imported):
         yield f"the labels of {names} were imported, and have no time"
     if names := having(lambda cell: cell.is_mixed):
-        yield f"your fits of {names} are filled up with the reference's"
+        yield f"your fits of {names} are filled up from the bundled results"
     if having(lambda cell: cell.is_tuned_on_itself):
         yield "the problems share their points, so tuning has seen their labels, and is too kind"
     if altered := sorted(frozenset().union(*(cell.altered for cell in cells))):

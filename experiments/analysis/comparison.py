@@ -11,7 +11,7 @@ from ..records.names import counted
 from .caveats import Provenance
 from .requests import Request
 from .runs import Condition, NothingSharedError, Runs, condition_of, members_of, not_run
-from .tuning import chosen_scores, hindsight_choices, tuned_choices
+from .tuning import chosen_scores, oracle_choices, tuned_choices
 
 
 @dataclass(eq=False)
@@ -121,10 +121,10 @@ class Comparison:
         choices = order[choices]
         return chosen_scores(tables, choices).assign(choice=choices).loc[self.problems]
 
-    def hindsight(self, method: str) -> tuple[pd.DataFrame, str]:
+    def oracle(self, method: str) -> tuple[pd.DataFrame, str]:
         """Return the scores and the name of the setting that is best on the test labels."""
         tables = self._tables(method, self.problems)
-        choices = hindsight_choices(_errors(tables), self.is_of_sets)
+        choices = oracle_choices(_errors(tables), self.is_of_sets)
         best = self.configs[method][choices[0]].name if len(set(choices)) == 1 else "by set"
         return chosen_scores(tables, choices), best
 

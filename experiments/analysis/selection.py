@@ -58,7 +58,7 @@ def measured(
 ) -> Runs:
     """Return the fits of these methods that have all the measures, with those of the user computed.
 
-    The reference keeps neither labels nor graphs, so only the user's own fits may remain.
+    The bundled results keep neither labels nor graphs, so only the user's own fits may remain.
     """
     own = [measure for measure in measures if measure.function]
     of_graphs = [measure for measure in measures if measure.is_of_graphs]
@@ -79,5 +79,6 @@ def measured(
 def _require(fits: pd.DataFrame, names: list[str], cause: str, how: str) -> None:
     if lacking := [name for name in names if name not in set(fits["method"])]:
         raise ValueError(
-            f"{cause}, and the reference has none; run {', '.join(lacking)}{how} in your own folder"
+            f"{cause}, and the bundled results have none; "
+            f"run {', '.join(lacking)}{how} in your own folder"
         )

@@ -116,7 +116,7 @@ def tuning_table(found: list[Comparison]) -> pd.DataFrame:
     rows = []
     for comparison in found:
         for method, configs in comparison.configs.items():
-            hindsight, best = comparison.hindsight(method)
+            oracle, best = comparison.oracle(method)
             tuned = comparison.tuned(method)
             rows.append(
                 {
@@ -125,10 +125,10 @@ def tuning_table(found: list[Comparison]) -> pd.DataFrame:
                     "problems": len(comparison.problems),
                     "default": error(comparison.default(method)),
                     "tuned": error(tuned),
-                    "hindsight": error(hindsight),
+                    "hindsight": error(oracle),
                     "best_setting": best,
                     "settings": len(configs),
-                    "trials": hindsight["trials"].min(),
+                    "trials": oracle["trials"].min(),
                     "seconds": np.nan if tuned is None else tuned["seconds"].mean(),
                     "outdated": comparison.provenance(method, of_all_settings=True).is_outdated,
                 }

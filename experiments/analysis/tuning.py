@@ -1,4 +1,4 @@
-"""Three figures for a method whose settings were swept: default, tuned, and in hindsight."""
+"""Three figures for a method whose settings were swept: default, tuned, and oracle."""
 
 import numpy as np
 import pandas as pd
@@ -16,7 +16,7 @@ def tuned_choices(errors: pd.DataFrame, scenes: pd.Series) -> np.ndarray | None:
     return np.asarray(elsewhere.loc[scenes].to_numpy().argmin(axis=1))
 
 
-def hindsight_choices(errors: pd.DataFrame, each_alone: bool) -> np.ndarray:
+def oracle_choices(errors: pd.DataFrame, each_alone: bool) -> np.ndarray:
     """Return the setting that is best on the test labels, of all problems or of each alone."""
     if each_alone:
         return np.asarray(errors.to_numpy().argmin(axis=1))

@@ -122,7 +122,10 @@ def main(args: Namespace) -> int:
             "The number of clusters is a guess. The data also supports %s; --plot shows why.", flags
         )
     elif scores := getattr(model, "cluster_scores_", None):
-        _log.info("Evidence by count: %s", ", ".join(f"{k}: {v:.2f}" for k, v in scores.items()))
+        _log.info(
+            "Evidence for each number of clusters: %s",
+            ", ".join(f"{k}: {v:.2f}" for k, v in scores.items()),
+        )
     # Our own estimators know when they have kept a small cluster on purpose.
     is_meant = isinstance(model, Clusterer) and model._keeps_small_clusters()
     if (warning := near_empty_message(labels)) and not is_meant:

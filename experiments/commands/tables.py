@@ -24,6 +24,6 @@ def source_and_target(results_dir: str | None) -> tuple[Store, Path]:
         return store, store.folder
     reference = reference_store()
     if results_dir is None and reference.is_reference:
-        print(f"{store.folder} holds no records, so this uses the reference results.")
+        print(f"{store.folder} holds no records, so this uses the bundled results.")
         return reference, store.folder
     raise ValueError(f"{store.folder} holds no records; start a run with `rcur run`")

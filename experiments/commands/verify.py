@@ -20,14 +20,15 @@ from . import parse_settings
 
 
 def main(args: Namespace) -> int:
-    """Exit with 1 if a fresh run departs from the reference records beyond its noise."""
+    """Exit with 1 if a fresh run departs from the bundled results beyond its noise."""
     settings = parse_settings(args.settings, "reference", "results_dir", "data_dir")
     folder = settings.get("reference") or reference_store().folder
     reference = folder_runs(Store(folder))
     if reference is None:
         raise ValueError(f"{folder} holds no records")
     print(
-        f"Reference against the paper: {verdict_counts(compare_with_paper(summarise(reference)))}"
+        "Bundled results against the paper: "
+        + verdict_counts(compare_with_paper(summarise(reference)))
     )
     failures = 0
     with tempfile.TemporaryDirectory() as scratch:
@@ -36,11 +37,12 @@ def main(args: Namespace) -> int:
             failures = _fresh_run(store, settings.get("data_dir", "null"))
         fresh = folder_runs(store)
     if fresh is None or not len(table := departures(fresh, reference)):
-        raise ValueError(f"{store.folder} shares no setting and problem with the reference")
+        raise ValueError(f"{store.folder} shares no setting and problem with the bundled results")
     print(table.to_string(index=False, float_format="{:.2f}".format))
     departed = int((table["verdict"] != "ok").sum())
     print(
-        f"Fresh run against the reference: {len(table) - departed} within noise, {departed} depart."
+        "Fresh run against the bundled results: "
+        f"{len(table) - departed} within noise, {departed} depart."
     )
     return int(departed + failures > 0)
 

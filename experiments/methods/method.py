@@ -255,7 +255,7 @@ def _small_problem(n_clusters: int, n_features: int) -> np.ndarray:
 
 
 def _heeds_count(model: Any) -> bool:
-    """Return whether a model that got the count among its ** keywords finds that many clusters."""
+    """Return whether a model finds as many clusters as its ** keywords ask for."""
     try:
         with warnings.catch_warnings(), seeded(0):
             warnings.simplefilter("ignore")

@@ -100,7 +100,7 @@ class PythonObject:
         with seeded(0):
             try:
                 return build(source, arguments | changes, fit).model
-            except (KeyError, TypeError):  # it may insist on the count among its ** keywords
+            except (KeyError, TypeError):  # it may insist on n_clusters among its ** keywords
                 return build(source, arguments | changes, ForFit(fit.n_clusters, fit.seed)).model
 
 

@@ -62,7 +62,7 @@ def _affinity_figure(model: Any) -> Figure:
         (values, labels)
         for name, labels in (
             ("rank_costs_", {"title": "Cost by rank", "xlabel": "rank", "ylabel": "cost"}),
-            ("cluster_scores_", {"title": "Evidence by count", "xlabel": "clusters"}),
+            ("cluster_scores_", {"title": "Evidence", "xlabel": "number of clusters"}),
         )
         if (values := getattr(model, name, None))
     ]
@@ -120,5 +120,5 @@ def _draw_count_evidence(
     axes.set_xticks(ticks, map(str, ticks))
     axes.minorticks_off()
     suggested = ", ".join(map(str, counts))
-    axes.set(title=f"Evidence by count; suggested: {suggested}", xlabel="clusters", yticks=[])
+    axes.set(title=f"Evidence; suggested: {suggested}", xlabel="number of clusters", yticks=[])
     axes.legend()

@@ -33,27 +33,27 @@ def _is_users(job: Job) -> bool:
 def _on_input(job: Job, jobs: list[Job]) -> list[str]:
     """Warn if a user's method gets other input than this run's baselines, or than most."""
     kind, own = job.about["kind"], job.method.features
-    peers = {
+    baselines = {
         other.config["method"]: other.method.features
         for other in jobs
         if not _is_users(other)
         and other.config["dataset"] == job.config["dataset"]
         and "features" not in other.about["changed"]
     }
-    if not peers:
+    if not baselines:
         usual = _inputs(kind)
         [(commonest, _)] = Counter(usual.values()).most_common(1)
         kin = job.method.target.rpartition(".")[2]
-        peers = {
+        baselines = {
             name: features
             for name, features in usual.items()
             if features == commonest or catalog("method")[name]["_target_"].endswith(f".{kin}")
         }
-    differing = Counter(features for features in peers.values() if features != own)
+    differing = Counter(features for features in baselines.values() if features != own)
     if not differing:
         return []
     [(features, _)] = differing.most_common(1)
-    names = [name for name in peers if peers[name] == features]
+    names = [name for name in baselines if baselines[name] == features]
     listed = ", ".join(names[:_MOST_NAMED]) + (" and others" if names[_MOST_NAMED:] else "")
     return [
         f"On {job.about['title']}, {job.config['method']} gets the input {own}, while {listed} "

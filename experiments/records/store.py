@@ -29,7 +29,7 @@ from .earlier_formats import upgraded_plan
 from .file_format import COLUMNS, KEY, DamagedFileError, decode, encode
 
 _log = logging.getLogger(__name__)
-# A session reads the reference, and its own folder, after each run. The whole content is the key,
+# A session reads the bundled results, and its own folder, after each run. The whole content is the key,
 # so a file that has changed is read again. Callers get copies.
 _decoded = lru_cache(maxsize=64)(decode)
 
@@ -42,7 +42,7 @@ class Store:
 
     @property
     def is_reference(self) -> bool:
-        """Whether this is the committed reference, which no run may add to."""
+        """Whether these are the bundled results, which no run may add to."""
         return (self.folder / ".reference").exists()
 
     def files(self) -> list[Path]:

@@ -1,4 +1,4 @@
-"""Roughly how long a run will take, from the times of the reference."""
+"""Roughly how long a run will take, from the times of the bundled results."""
 
 from collections import Counter
 
@@ -36,7 +36,7 @@ def duration_note(tasks: list[Task], workers: int | None) -> str | None:
     if seconds < _WORTH_SAYING:
         return None
     cores = "1 core" if workers == 1 else f"{workers} cores"
-    return f"By the reference's times, that takes roughly {_in_words(seconds)} on {cores}."
+    return f"By the bundled results, that takes roughly {_in_words(seconds)} on {cores}."
 
 
 def _in_words(seconds: float) -> str:

@@ -36,7 +36,7 @@ class _Bar(tqdm):
 def run_jobs(jobs: list[Job], store: Store, engine: Engine) -> list[Failure]:
     """Run what is missing, small problems first. Returns the failures."""
     if store.is_reference:
-        raise ValueError(f"{store.folder} holds the reference results; choose another results_dir")
+        raise ValueError(f"{store.folder} holds the bundled results; choose another results_dir")
     missing, messages = missing_tasks(jobs, store)
     problems = {job.fingerprints[p.name]: p for job in jobs for p in job.problems}
     add_truths(store.folder, {key: (p.labels, p.scored) for key, p in problems.items()})

@@ -1,7 +1,7 @@
 """Evidence for each possible number of clusters, from the graphs.
 
 Real classes are one of several levels at which data can be cut, and no one score finds that
-level everywhere. So three scores each suggest a count, and one of them decides.
+level everywhere. So three scores each suggest a number, and one of them decides.
 """
 
 import math

@@ -21,7 +21,7 @@ from rcur.threads import single_threaded_blas
 from rcur.validation import Matrix, Seed, check_n_clusters, check_points, dense, entropy
 
 _PREDICT_ROWS = 5000
-_FEWEST_MEMBERS = 5  # on average, for "auto" to consider a count
+_FEWEST_MEMBERS = 5  # on average, for "auto" to consider a number of clusters
 
 
 class RCURAuto(Clusterer):

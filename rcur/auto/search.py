@@ -58,7 +58,7 @@ class Choice(NamedTuple):
 
 
 class Search:
-    """Builds the graphs, finds the count if none is given, and chooses the labels."""
+    """Builds the graphs, finds the number of clusters if none is given, and chooses the labels."""
 
     def __init__(
         self, X: Matrix, count: int | None, most: int, settings: dict[str, Any], seed: int

@@ -17,7 +17,7 @@ from rcur.streams import MOTION_SAMPLE_STREAM
 from rcur.threads import single_threaded_blas
 from rcur.validation import Seed, check_n_clusters, entropy
 
-_USUAL_COUNT = 3  # gaps are filled as those of this many motions, if the count is unknown
+_USUAL_COUNT = 3  # gaps are filled as those of this many motions, if their number is unknown
 
 
 class RCURMotion(Clusterer):

@@ -18,7 +18,7 @@ _RUNG = 1.12  # the ratio between neighbouring ranks
 
 
 def price(count: int) -> float:
-    """What a count's score pays for its clusters."""
+    """Return what a score pays for this number of clusters."""
     return _PARSIMONY * math.log(count)
 
 

@@ -65,7 +65,7 @@ def test_a_users_fit_displaces_only_the_same_fit_of_the_reference():
 def test_one_name_is_one_method(caplog):
     found = run({"lsr": KMeans(n_init=1)}, **DIGITS)
     assert not found.frame.query("method == 'lsr'")["reference"].any()
-    assert "Your lsr is not the reference's" in caplog.text
+    assert "Your lsr is not the built-in one" in caplog.text
     with pytest.raises(ValueError, match="did not run on it"):
         found.table(["lsr:tuned"], "hopkins")
 

@@ -138,7 +138,7 @@ def test_verify_reruns_and_can_fail(rcur):
 
 def test_committed_tables_follow_from_committed_records(rcur):
     Path("results").symlink_to(ROOT / "results")
-    assert "uses the reference" in rcur("tables")[1]
+    assert "uses the bundled results" in rcur("tables")[1]
     committed = [*Path("results").glob("tables/*"), Path("results/comparison.csv")]
     assert len(committed) > 40
     for path in committed:
