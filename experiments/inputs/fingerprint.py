@@ -48,6 +48,7 @@ def nested(code: CodeType) -> Iterator[CodeType]:
             yield from nested(constant)
 
 
+@lru_cache(maxsize=4096)
 def code_digest(code: CodeType) -> str:
     """Return a hash of what compiled code does."""
 

@@ -49,11 +49,14 @@ def installed_version(package: str) -> str:
         version = metadata.version(package)
     except metadata.PackageNotFoundError:
         return ABSENT
-    sizes = {path: path.stat().st_size for path in _code_files(package)}
-    digests = [
-        size if size > _LARGE else short_hash(path.read_bytes()) for path, size in sizes.items()
-    ]
+    found = ((path, path.stat()) for path in _code_files(package))
+    digests = [_digest(path, s.st_size, (s.st_mtime_ns, s.st_ctime_ns)) for path, s in found]
     return f"{version} {short_hash(digests)}"
+
+
+@cache
+def _digest(path: Path, size: int, times: object) -> int | str:
+    return size if size > _LARGE else short_hash(path.read_bytes())
 
 
 def version_in_use(package: str, module: str, is_new: bool = False) -> str:
@@ -76,5 +79,12 @@ def changed_since_start(path: Path, slack: float = 1) -> bool:
 
 
 def _code_files(package: str) -> list[Path]:
-    paths = (Path(file.locate()) for file in sorted(metadata.files(package) or []))
-    return [path for path in paths if path.suffix in _CODE and path.is_file()]
+    found = metadata.distribution(package)
+    listed = _listed(package, str(found.locate_file("")), found.read_text("RECORD"))
+    return [path for path in listed if path.is_file()]
+
+
+@cache
+def _listed(package: str, folder: str, record: str | None) -> list[Path]:
+    paths = (Path(str(file.locate())) for file in sorted(metadata.files(package) or []))
+    return [path for path in paths if path.suffix in _CODE]

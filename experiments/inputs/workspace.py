@@ -20,6 +20,7 @@ from .packages import packages_of, version_in_use
 _NO_INPUTS = ("/proc/", "/sys/", "/dev/", "/etc/", "/run/")
 _WRITES = os.O_WRONLY | os.O_CREAT | os.O_TRUNC
 _active: list["Workspace"] = []
+_others: dict[str, Any] = {}  # the modules of Python, of packages and of rcur
 
 
 class Workspace:
@@ -139,9 +140,13 @@ def _location(module: Any) -> str:
 
 
 def _users_modules() -> dict[str, Any]:
-    places = {name: _location(module) for name, module in list(sys.modules.items())}
-    users = (name for name, place in places.items() if place and owner_of(place) is Owner.USER)
-    return {name: sys.modules[name] for name in users if name not in ("__main__", "__mp_main__")}
+    """Return the loaded modules that are the user's. Each of the others is looked at only once."""
+    users: dict[str, Any] = {}
+    unknown = {name: m for name, m in sys.modules.copy().items() if _others.get(name) is not m}
+    for name, module in unknown.items():
+        place = "" if name in ("__main__", "__mp_main__") else _location(module)
+        (users if place and owner_of(place) is Owner.USER else _others)[name] = module
+    return users
 
 
 def _swap(leaving: dict[str, Any], arriving: dict[str, Any], path: list[str]) -> None:

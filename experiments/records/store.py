@@ -29,7 +29,7 @@ from .earlier_formats import upgraded_plan
 from .file_format import COLUMNS, KEY, DamagedFileError, decode, encode
 
 _log = logging.getLogger(__name__)
-# A session reads the bundled results, and its own folder, after each run. The whole content is the key,
+# A program reads the bundled results and its folder after each run. The whole content is the key,
 # so a file that has changed is read again. Callers get copies.
 _decoded = lru_cache(maxsize=64)(decode)
 
