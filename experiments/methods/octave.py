@@ -1,6 +1,7 @@
 """A MATLAB function, run unchanged by GNU Octave."""
 
 import copy
+import glob
 import os
 import sys
 import time
@@ -121,6 +122,12 @@ class Octave:
     def shown_call(self) -> str:
         """Return the call as it was understood, with the parameters' values."""
         return self.line.shown(self.parameters)
+
+    def version(self) -> tuple[dict[str, str], dict[str, str]]:
+        """Return a pattern for the files beside the function, by a name, and the call."""
+        folder = self.source.parent
+        pattern = os.path.join(glob.escape(str(folder)), "**", "*.m")
+        return {f"{folder.name}/*.m": pattern}, {"the call": self.shown_call()}
 
     def fit_predict(self, X: Any, y: Any = None) -> np.ndarray:
         """Cluster the rows of X. ``y`` is ignored."""

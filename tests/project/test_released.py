@@ -1,4 +1,4 @@
-"""A small program for each name, flag and key of every release. Add to it; remove nothing."""
+"""Small programs that use the released names and flags. test_interface.py has the whole list."""
 
 import io
 import shlex
@@ -13,7 +13,6 @@ from hydra.utils import get_object
 import rcur as library
 from helpers import QUICK, ROOT, write_hopkins, write_yale
 from rcur import baselines, datasets, plain
-from rcur.experiments.planning.config import Composer
 from rcur.experiments.store import Store
 
 X, TRUTH = datasets.make_subspaces(3, 3, 15, 20, noise=0.01, random_state=0)
@@ -157,72 +156,6 @@ def test_loaders():
     assert issubclass(datasets.DataNotFoundError, datasets.DataError)
 
 
-KEYS = {
-    "": "sampler kappa n_draws power replace trials limit subjects seed path data_dir results_dir "
-    "n_jobs recipe.aggregate recipe.cost engine.n_jobs features stale dataset.missing "
-    "dataset.added_noise dataset.outliers grid graphs",
-    "engine=dask": "engine.address engine.timeout",
-    "recipe=printed": "recipe.cost",
-    "method=rcur": "sampler kappa n_draws power replace aggregate cost rank_range "
-    "ranks_per_cluster features",
-    "method=rcur_plus": "subspace_dim rank_range n_draws power",
-    "method=rcur_plus_auto": "n_clusters max_clusters trials",
-    "method=replica": "sampler kappa n_draws power cost ranks_per_cluster",
-    "method=rsim": "power rank_range ranks_per_cluster",
-    "method=sim": "subspace_dim",
-    "method=ssc": "alpha affine outliers rho max_iter tol",
-    "method=lrr": "lam heuristic growth max_iter tol",
-    "method=lrr_h": "heuristic",
-    "method=edsc": "lam lam_outliers affine heuristic subspace_dim growth max_iter tol",
-    "method=edsc_h": "heuristic",
-    "method=kmeans": "n_init",
-    "method=spectral": "affinity n_neighbors",
-    "dataset=hopkins": "data_dir title kind subspace_dim ranks_per_cluster trials totals",
-    "dataset=yaleb": "data_dir subjects size limit_each_group",
-    "dataset=mnist": "data_dir per_digit",
-    "dataset=digits": "per_digit",
-    "dataset=simulated": "scenes noise",
-    "dataset=simulated_subspaces": "dim n_features noise repeats",
-    "dataset=file": "path truth array transpose header label_column ignore decimal encoding kind "
-    "truth_column layout dims_by_kind method_by_kind",
-    "method=auto": "subspace_dim rank_range n_draws power n_jobs",
-    "method=rcur_motion": "subspace_dim rank_range n_draws power",
-    "method=rcur_motion_auto": "n_clusters",
-    "method=unguarded": "sampler kappa n_draws power cost ranks_per_cluster",
-    "method=ensc": "gamma tau n_nonzero n_neighbors",
-    "method=ssc_omp": "n_nonzero n_neighbors",
-    "method=lsr": "lam unit_length",
-    "method=bdr": "lam gamma grid",
-    "method=ekss": "subspace_dim grid",
-    "method=tsc": "n_neighbors",
-    "method=neighbours": "n_neighbors",
-    "dataset=yaleb_regrouped": "groups",
-    "dataset=tracks": "path",
-    **{f"dataset={name}": "data_dir download" for name in ("hopkins12", "kt3dmoseg", "suite")},
-    "dataset=mnist_test": "data_dir download",
-    **{f"dataset={name}": "data_dir download" for name in ("mtpv", "adelaide")},
-    "dataset=wide": "data_dir download sets max_points",
-    **{f"method={name}": "n_neighbors grid" for name in ("umap", "leiden")},
-}
-
-
-@pytest.mark.parametrize("choice", KEYS)
-def test_config_keys(choice):
-    cfg, group = Composer().one(choice.split()), choice.partition("=")[0]
-    node = cfg[group] if group in ("method", "dataset") else cfg
-    assert set(KEYS[choice].split()) <= set(pd.json_normalize(node)) | set(node)
-    assert all(callable(get_object(cfg[g]["_target_"])) for g in ("dataset", "method", "engine"))
-
-
-EXPERIMENTS = "baselines hopkins other plus replica study verify yale auto causes missing motion"
-EXPERIMENTS += " robustness"
-
-
-@pytest.mark.parametrize("name", EXPERIMENTS.split())
-def test_experiments(name):
-    assert Composer().one([f"experiment={name}"])["experiment"]["runs"]
-
-
 @pytest.fixture
 def files():
     table = pd.DataFrame(X).add_prefix("f").assign(label=TRUTH)
@@ -327,14 +260,6 @@ def test_a_sweep_and_what_reads_it(rcur):
     columns = "dataset problem group method sampler kappa trial seed error_pct seconds rank variant"
     columns += " wall_seconds n_iter converged config_id fingerprint config environment labels"
     assert set(columns.split()) <= set(Store("r").read())
-
-
-def test_make_targets():
-    targets = "run install data reproduce reproduce-hopkins reproduce-yale tables report verify"
-    targets += " reference bench ablation test lint check-wheel"
-    targets += " leaderboard ranks ablation-motion ablation-auto docs counts"
-    rules = [line.partition(":")[0] for line in (ROOT / "Makefile").read_text().splitlines()]
-    assert set(targets.split()) <= set(" ".join(rules).split())
 
 
 def test_the_spectral_step_and_the_warning_keep_their_earlier_modules():
