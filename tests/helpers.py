@@ -1,6 +1,7 @@
 """Small simulated stand-ins for the benchmarks, in their real layouts."""
 
 import json
+import os
 import shutil
 import subprocess
 from pathlib import Path
@@ -21,6 +22,7 @@ from rcur.experiments.records.store import Store
 ROOT = Path(__file__).resolve().parent.parent
 QUICK = ["dataset=simulated", "dataset.scenes=2", "trials=1"]
 SMALL = {"dataset": "simulated", "limit": 2, "trials": 1, "n_jobs": 1}
+needs_posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals, forks or links")
 needs_latex = pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
 
 

@@ -19,7 +19,7 @@ from sklearn.cluster import DBSCAN, FeatureAgglomeration, KMeans
 from sklearn.mixture import GaussianMixture
 from sklearn.pipeline import make_pipeline
 
-from helpers import QUICK, own, write_method
+from helpers import QUICK, needs_posix, own, write_method
 from rcur.experiments import run
 from rcur.experiments.methods.building import build
 from rcur.experiments.methods.estimator import ForFit
@@ -302,6 +302,7 @@ def test_unassigned_points_are_reported(capsys):
     assert table.frame["unassigned_pct"].item() == pytest.approx(100 / 3)
 
 
+@needs_posix
 @pytest.mark.skipif(multiprocessing.cpu_count() < 2, reason="needs two worker processes")
 def test_on_dask_a_fatal_fit_fails_alone_and_a_pool_may_start(tmp_path):
     body = (

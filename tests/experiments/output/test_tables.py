@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import helpers
-from helpers import ROOT, compile_latex, needs_latex
+from helpers import ROOT, compile_latex, needs_latex, needs_posix
 from rcur.experiments import Results
 from rcur.experiments.analysis import aggregate
 from rcur.experiments.analysis.runs import Runs
@@ -136,6 +136,7 @@ def test_verify_reruns_and_can_fail(rcur):
     assert rcur("verify", f"reference={ROOT / 'results'}", "results_dir=worse")[0] == 1
 
 
+@needs_posix
 def test_committed_tables_follow_from_committed_records(rcur):
     Path("results").symlink_to(ROOT / "results")
     assert "uses the bundled results" in rcur("tables")[1]

@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from helpers import QUICK, ROOT, errors, write_hopkins, write_method
+from helpers import QUICK, ROOT, errors, needs_posix, write_hopkins, write_method
 from rcur.datasets import make_subspaces
 from rcur.experiments.inputs.fingerprint import file_digest
 from rcur.experiments.inputs.modules import Owner, owner_of
@@ -254,6 +254,7 @@ def test_simulated_data_is_the_same_under_another_blas_kernel(rcur):
     assert "6 already stored" in in_new_process(*words, OPENBLAS_CORETYPE="Nehalem")
 
 
+@needs_posix
 def test_a_package_imported_through_a_link_is_the_same(rcur, tmp_path):
     rcur("run", *QUICK, "method=kmeans")
     before = errors("outputs")

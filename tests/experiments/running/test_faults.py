@@ -30,6 +30,8 @@ def slow(tmp_path, monkeypatch):
 
 @pytest.fixture
 def start():
+    if os.name != "posix":
+        pytest.skip("needs POSIX signals and process groups")
     started = []
 
     def run(*words, pause=0.2):
