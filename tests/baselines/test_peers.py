@@ -2,7 +2,6 @@
 
 import tracemalloc
 
-import cvxpy as cp
 import numpy as np
 import pytest
 from sklearn.linear_model import orthogonal_mp
@@ -17,6 +16,7 @@ X = unit_rows(make_subspaces(3, 5, 20, 50, noise=0.1, random_state=0)[0])
 
 @pytest.mark.parametrize("gamma, tau", [(50, 0.9), (500, 0.3), (5, 1)])
 def test_ensc_reaches_cvxpys_objective(gamma, tau):
+    cp = pytest.importorskip("cvxpy")
     C = EnSC(3, gamma=gamma, tau=tau, n_nonzero=150).fit(X).coef_.toarray()
     assert not C.diagonal().any()
     for j in (0, 77, 149):

@@ -1,6 +1,5 @@
 """Each solver against cvxpy, on the same objective."""
 
-import cvxpy as cp
 import numpy as np
 import pytest
 
@@ -9,6 +8,8 @@ from rcur.baselines.edsc import solve_edsc, solve_edsc_outliers
 from rcur.baselines.lrr import solve_lrr
 from rcur.baselines.ssc import solve_ssc, ssc_weights
 from rcur.datasets import make_subspaces
+
+cp = pytest.importorskip("cvxpy")
 
 N = 12
 shapes = pytest.mark.parametrize("n_features", [7, 16])
