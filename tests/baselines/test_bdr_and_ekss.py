@@ -38,7 +38,8 @@ def test_ekss_gives_the_plain_graph(seed):
     plain = plain_peers.ekss_graph(plain_runs(X, 60, 3, seed), 5)
     ours = model.affinity_matrix_.toarray()
     # Points that always land together tie, and the plain version keeps all ties.
-    assert (ours <= plain + 1e-4).all() and ours.sum() > 0.95 * plain.sum()
+    assert (ours <= plain + 1e-4).all()
+    assert ours.sum() > 0.95 * plain.sum()
 
 
 def test_plain_k_subspaces_keeps_the_run_that_fits_best():

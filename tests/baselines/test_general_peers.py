@@ -14,7 +14,8 @@ def test_leiden_searches_for_the_count_and_repeats():
     X, truth = make_blobs(120, 60, centers=4, random_state=0)
     assert clustering_error(truth, general.Leiden(4).fit_predict(X)) == 0
     first, second = (general.Leiden(7, n_neighbors=5).fit_predict(X) for _ in range(2))
-    assert np.array_equal(first, second) and abs(first.max() + 1 - 7) <= 1
+    assert np.array_equal(first, second)
+    assert abs(first.max() + 1 - 7) <= 1
 
 
 def test_a_missing_library_is_named(monkeypatch):

@@ -56,9 +56,11 @@ def test_memory_stays_below_one_full_matrix(method):
     labels = method.fit_predict(points)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    assert peak < 4 * len(points) ** 2 and clustering_error(truth, labels) < 1
+    assert peak < 4 * len(points) ** 2
+    assert clustering_error(truth, labels) < 1
 
 
 def test_the_graph_of_nearest_coefficients():
     W = EnSC(3, n_neighbors=3).fit(X).affinity_matrix_
-    assert W.sum() == 2 * 3 * len(X) and (W != W.T).nnz == 0
+    assert W.sum() == 2 * 3 * len(X)
+    assert (W != W.T).nnz == 0

@@ -27,16 +27,19 @@ def test_a_lost_track_takes_real_steps_and_is_not_scored():
     clean, spoilt = SCENES[0], with_outliers(SCENES, 0.2, tracks=True)[0]
     count = len(clean.X)
     real, lost = as_tracks(clean.X), as_tracks(spoilt.X)[count:]
-    assert len(lost) == round(0.2 * count) and spoilt.n_clusters == clean.n_clusters
+    assert len(lost) == round(0.2 * count)
+    assert spoilt.n_clusters == clean.n_clusters
     assert spoilt.scored.tolist() == [True] * count + [False] * len(lost)
     assert np.abs(lost[:, None, 0] - real[:, 0]).sum(axis=2).min(axis=1).max() < 1e-12
     gaps = np.abs(np.diff(lost, axis=1)[:, None] - np.diff(real, axis=1)).sum(axis=3)
-    assert gaps.min(axis=1).max() < 1e-12 and len(set(gaps[0].argmin(axis=0))) > 10
+    assert gaps.min(axis=1).max() < 1e-12
+    assert len(set(gaps[0].argmin(axis=0))) > 10
 
 
 def test_outliers_join_problems_that_share_a_pool_or_have_gaps():
     for clean, spoilt in zip(DIGITS, with_outliers(DIGITS, 0.5, tracks=False), strict=True):
-        assert np.array_equal(spoilt.X[spoilt.scored], clean.X) and len(spoilt.X) == 60
+        assert np.array_equal(spoilt.X[spoilt.scored], clean.X)
+        assert len(spoilt.X) == 60
     gappy = with_outliers(with_missing(SCENES, 0.3, tracks=True), 0.5, tracks=True)[0]
     assert np.isnan(as_tracks(gappy.X[~gappy.scored])).mean() == pytest.approx(0.3, abs=0.05)
 
@@ -44,4 +47,5 @@ def test_outliers_join_problems_that_share_a_pool_or_have_gaps():
 @pytest.mark.parametrize("setting", ["dataset.added_noise=-1", "dataset.outliers=many"])
 def test_bad_amounts(rcur, setting):
     code, _, err = rcur("run", "dataset=simulated", setting)
-    assert code == 2 and setting.partition("=")[0] in err
+    assert code == 2
+    assert setting.partition("=")[0] in err

@@ -98,9 +98,13 @@ def test_sources_are_tried_in_order_until_one_has_the_content(rcur, server):
         *({"by": f"the {n} copy", "url": f"{server.url}/{n}"} for n in ("dead", "wrong", "right"))
     )
     code, _, err = rcur(*WORDS)
-    assert code == 0 and "404" in err and "b/two.bin is missing or has another" in err
-    assert installed() == FILES and not list(Path().rglob("outside.bin"))
-    assert "fetched from the right copy" in rcur(*WORDS)[2] and len(server.requests) == 3
+    assert code == 0
+    assert "404" in err
+    assert "b/two.bin is missing or has another" in err
+    assert installed() == FILES
+    assert not list(Path().rglob("outside.bin"))
+    assert "fetched from the right copy" in rcur(*WORDS)[2]
+    assert len(server.requests) == 3
 
 
 @pytest.mark.parametrize("ranges", [True, False])
@@ -110,7 +114,8 @@ def test_silence_a_busy_server_and_a_cut_are_survived(rcur, server, monkeypatch,
     server.files["/a"], server.ranges = zipped(FILES), ranges
     server.faults = ["silent", "busy", "cut"]
     describe({"url": f"{server.url}/a"})
-    assert rcur(*WORDS)[0] == 0 and installed() == FILES
+    assert rcur(*WORDS)[0] == 0
+    assert installed() == FILES
     assert server.requests[-1][1].startswith("bytes=9")
 
 
@@ -120,17 +125,22 @@ def test_a_short_wait_is_announced_and_a_long_one_refused(rcur, server, monkeypa
     server.files["/a"], server.faults = zipped(FILES), [(429, 3600), (403, 7)]
     describe({"url": f"{server.url}/a"})
     code, _, err = rcur(*WORDS)
-    assert (code, waits) == (1, []) and "asks to wait 3,600 s" in err
+    assert (code, waits) == (1, [])
+    assert "asks to wait 3,600 s" in err
     code, _, err = rcur(*WORDS)
-    assert (code, waits) == (0, [7]) and "trying again in 7 s" in err and installed() == FILES
+    assert (code, waits) == (0, [7])
+    assert "trying again in 7 s" in err
+    assert installed() == FILES
 
 
 def test_files_that_have_arrived_are_kept_for_the_next_try(rcur, server):
     server.files = {"/a/one.bin": FILES["a/one.bin"]}
     describe({"url": server.url + "/{file}"})
-    assert rcur(*WORDS)[0] == 1 and not installed()
+    assert rcur(*WORDS)[0] == 1
+    assert not installed()
     server.files = {"/b/two.bin": FILES["b/two.bin"]}
-    assert rcur(*WORDS)[0] == 0 and installed() == FILES
+    assert rcur(*WORDS)[0] == 0
+    assert installed() == FILES
     assert [path.name for path in Path("data").iterdir()] == ["Mine"]
 
 
@@ -138,16 +148,19 @@ def test_a_data_set_that_comes_file_by_file(rcur, server):
     server.files = {f"/raw/{name}": content for name, content in FILES.items()}
     describe({"url": server.url + "/gone/{file}"})
     assert rcur(*WORDS)[0] == 1
-    assert rcur(*WORDS, f"url={server.url}/raw")[0] == 0 and installed() == FILES
+    assert rcur(*WORDS, f"url={server.url}/raw")[0] == 0
+    assert installed() == FILES
 
 
 def test_a_folder_with_clutter_is_filled_and_url_is_tried_alone(rcur, server):
     server.files["/a"] = server.files["/b"] = zipped(FILES)
     describe({"url": f"{server.url}/a"})
-    assert rcur(*WORDS, f"url={server.url}/none")[0] == 1 and len(server.requests) == 1
+    assert rcur(*WORDS, f"url={server.url}/none")[0] == 1
+    assert len(server.requests) == 1
     Path("data/Mine").mkdir()
     Path("data/Mine/.DS_Store").touch()
-    assert rcur(*WORDS, f"url={server.url}/b")[0] == 0 and installed() == FILES
+    assert rcur(*WORDS, f"url={server.url}/b")[0] == 0
+    assert installed() == FILES
 
 
 @pytest.mark.parametrize(
@@ -163,7 +176,9 @@ def test_a_bad_download_leaves_nothing_and_says_what_to_do(rcur, server, body, f
     simulated = zip_folder(write_hopkins("source").resolve(), "source/h").read_bytes()
     server.files["/hopkins.zip"], server.faults = simulated if body is None else body, faults
     code, _, err = rcur("fetch", "hopkins")
-    assert code == 1 and cause in err and "its Hopkins155 folder, in data" in err
+    assert code == 1
+    assert cause in err
+    assert "its Hopkins155 folder, in data" in err
     assert not list(Path("data").iterdir())
 
 
@@ -172,7 +187,8 @@ def test_an_archive_that_the_user_vouches_for_is_installed_but_named(rcur, serve
     server.files["/yaleb.zip"] = body
     assert rcur("fetch", "yaleb")[0] == rcur("fetch", "yaleb", "sha256=00")[0] == 1
     code, _, err = rcur("fetch", "yaleb", f"sha256={hashlib.sha256(body).hexdigest()}")
-    assert code == 0 and "not the published data" in err
+    assert code == 0
+    assert "not the published data" in err
     assert "2 images altered, 2 images added" in load_yaleb()[0].variant
 
 
@@ -226,7 +242,8 @@ def test_a_git_lfs_pointer_is_called_that(rcur, server, address):
     server.files["/pointers.zip"] = zipped(pointers)
     describe({"url": server.url + address})
     code, _, err = rcur(*WORDS)
-    assert code == 1 and "Git LFS pointer" in err
+    assert code == 1
+    assert "Git LFS pointer" in err
 
 
 @pytest.mark.parametrize("fault", ["cut", "overstated"], ids=["short ranges", "416"])

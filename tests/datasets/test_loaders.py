@@ -28,7 +28,8 @@ def test_hopkins_groups_rows_and_strays(tmp_path, rcur):
         ("arm", "A2"),
         ("cars1", "T2"),
     ]
-    assert problems[0].X.shape[1] == 24 and (problems[0].X[:, 2::3] == 1).all()
+    assert problems[0].X.shape[1] == 24
+    assert (problems[0].X[:, 2::3] == 1).all()
     assert FEATURES["planar_one"](problems[0].X, None).shape[1] == 17
     assert "found 3 of its 155" in rcur("describe", f"data_dir={folder}")[2]
 
@@ -66,7 +67,8 @@ def test_v73_equals_v5(tmp_path):
     [old] = load_hopkins155(tmp_path)
     save_v73(path, truth_arrays())
     [new] = load_hopkins155(tmp_path)
-    assert np.array_equal(old.X, new.X) and np.array_equal(old.labels, new.labels)
+    assert np.array_equal(old.X, new.X)
+    assert np.array_equal(old.labels, new.labels)
 
 
 @pytest.mark.parametrize("damage, cause", [(LFS, "Git LFS"), (None, "cut off"), (b"", "empty")])
@@ -91,7 +93,8 @@ def test_yale_counts_folders_in_order_and_keeps_groups_apart(tmp_path):
     for place in (folder, zip_folder(folder, tmp_path / "faces")):
         problems = load_yaleb(place)
         assert names(problems) == ["s13-14", "s13-20", "s14-20", "s13-14-20"]
-        assert problems[0].X.shape == (4, 32256) and problems[0].pool is problems[3].pool
+        assert problems[0].X.shape == (4, 32256)
+        assert problems[0].pool is problems[3].pool
         assert "images missing" in problems[0].variant
     small = load_yaleb(folder, subjects=[2], size="48x42")[0].X
     assert small.dtype == np.uint8
@@ -105,10 +108,12 @@ def test_images_are_decoded_once_and_again_after_a_change(tmp_path, monkeypatch)
     read = cache.read_images
     monkeypatch.setattr(cache, "read_images", lambda files: calls.append(1) or read(files))
     first = load_yaleb(folder)[0].X
-    assert np.array_equal(load_yaleb(folder)[0].X, first) and len(calls) == 1
+    assert np.array_equal(load_yaleb(folder)[0].X, first)
+    assert len(calls) == 1
     [stored] = (tmp_path / ".cache").iterdir()
     stored.write_bytes(stored.read_bytes()[:3000])
-    assert np.array_equal(load_yaleb(folder)[0].X, first) and len(calls) == 2
+    assert np.array_equal(load_yaleb(folder)[0].X, first)
+    assert len(calls) == 2
     next(folder.glob("*/*E+00.pgm")).unlink()
     assert len(load_yaleb(folder)[0].X) == 3
 
@@ -127,7 +132,8 @@ def test_yale_mat_forms(form, v73):
     }[form]
     (save_v73 if v73 else scipy.io.savemat)("any.mat", arrays)
     [problem] = load_yaleb("any.mat")
-    assert np.array_equal(problem.X, images.reshape(8, -1)) and problem.X.dtype == np.uint8
+    assert np.array_equal(problem.X, images.reshape(8, -1))
+    assert problem.X.dtype == np.uint8
     assert problem.labels.tolist() == [0] * 4 + [1] * 4
 
 
@@ -141,7 +147,8 @@ def test_mnist_from_idx_and_from_csv(tmp_path):
         Path(f"idx/train-{name}-ubyte.gz").write_bytes(gzip.compress(head + array.tobytes()))
     np.savetxt("mnist.csv", np.column_stack([images.reshape(30, -1), digits]), "%d", ",")
     a, b = (load_mnist(place, per_digit=2) for place in ("idx", "mnist.csv"))
-    assert a[-1].X.shape == (20, 784) and np.array_equal(a[-1].X, b[-1].X)
+    assert a[-1].X.shape == (20, 784)
+    assert np.array_equal(a[-1].X, b[-1].X)
     assert names(a) == names(load_digits())
     Path("idx/train-labels-idx1-ubyte.gz").write_bytes(b"\0\0\x08\x01\0")
     with pytest.raises(DataError, match=r"labels.* is cut off"):

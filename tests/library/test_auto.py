@@ -46,15 +46,18 @@ def words(count=200, vocabulary=2000):
 def test_each_kind_of_data_is_recognised(sample, structure):
     X, truth = sample
     model = RCURAuto(len(set(truth)), random_state=0).fit(X)
-    assert clustering_error(truth, model.labels_) < 3 and structure in model.summary_
-    assert model.structure_ == structure and "RCURPlus" in model.candidate_scores_
+    assert clustering_error(truth, model.labels_) < 3
+    assert structure in model.summary_
+    assert model.structure_ == structure
+    assert "RCURPlus" in model.candidate_scores_
     assert clustering_error(model.labels_, model.predict(X)) < 3
 
 
 def test_threads_do_not_change_the_result_and_new_points_follow():
     X, truth = (part[:900] for part in load_digits(n_class=5, return_X_y=True))
     one, many = (RCURAuto(5, max_points=400, random_state=0, n_jobs=n).fit(X) for n in (1, 3))
-    assert np.array_equal(one.labels_, many.labels_) and one.affinity_matrix_.shape == (400, 400)
+    assert np.array_equal(one.labels_, many.labels_)
+    assert one.affinity_matrix_.shape == (400, 400)
     assert clustering_error(truth, one.labels_) < 12
 
 
@@ -64,7 +67,8 @@ def test_sparse_input_is_never_made_dense():
     labels = RCURAuto(5, random_state=0).fit_predict(X)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    assert clustering_error(truth, labels) < 5 and peak < 300 * 400_000 * 8 / 10
+    assert clustering_error(truth, labels) < 5
+    assert peak < 300 * 400_000 * 8 / 10
 
 
 @pytest.mark.parametrize(
@@ -86,9 +90,11 @@ def test_the_count_is_estimated(sample):
 def test_the_count_reaches_far_and_says_where_it_stops():
     X = make_blobs(300, 40, centers=20, random_state=0)[0]
     model = RCURAuto("auto", random_state=0).fit(X)
-    assert model.n_clusters_ == 20 and "limit" not in model.summary_
+    assert model.n_clusters_ == 20
+    assert "limit" not in model.summary_
     model = RCURAuto("auto", max_clusters=14, random_state=0).fit(X)
-    assert model.n_clusters_ == 14 and "raise max_clusters" in model.summary_
+    assert model.n_clusters_ == 14
+    assert "raise max_clusters" in model.summary_
 
 
 def groups(seed, features):
@@ -106,7 +112,8 @@ def test_copies_get_one_label_and_harm_nothing(seed, features, copied, times):
     X, truth = groups(seed, features)
     rows = np.r_[np.arange(90), np.repeat(np.arange(copied), times)]
     labels = RCURAuto(3, random_state=seed).fit_predict(X[rows])
-    assert np.array_equal(labels, labels[rows]) and clustering_error(truth, labels[:90]) < 3
+    assert np.array_equal(labels, labels[rows])
+    assert clustering_error(truth, labels[:90]) < 3
 
 
 @few
@@ -148,7 +155,8 @@ def test_merging_undoes_a_split():
 
 def test_the_small_sets_of_the_suite(real):
     suite = {problem.name: problem for problem in real(load_suite)}
-    assert len(suite) == 10 and suite["SalinasA"].X.shape == (5348, 204)
+    assert len(suite) == 10
+    assert suite["SalinasA"].X.shape == (5348, 204)
     for name, most in (("lung", 23.5), ("PIE", 3), ("BBCSport", 12), ("ORL", 22)):
         problem = suite[name]
         labels = RCURAuto(problem.n_clusters, random_state=0).fit_predict(problem.X)

@@ -81,7 +81,8 @@ def test_every_configured_method_repeats_with_its_seed(name):
     method = method_of(Composer().one(["dataset=digits", f"method={name}"]))
     X, _ = make_subspaces(3, 4, 30, 25, noise=0.3, random_state=0)
     first, second = (method.build(3, 7).fit_predict(X) for _ in range(2))
-    assert first.shape == (75,) and np.array_equal(first, second)
+    assert first.shape == (75,)
+    assert np.array_equal(first, second)
 
 
 def test_umap_repeats_with_its_seed():

@@ -29,7 +29,8 @@ def test_the_documented_call():
 @pytest.mark.parametrize("kind", [RCUR, RSIM, RCURPlus])
 def test_threads_do_not_change_the_result(kind):
     one, many = (kind(3, rank_range=(3, 12), random_state=1, n_jobs=n).fit(X) for n in (1, 3))
-    assert np.array_equal(one.labels_, many.labels_) and one.rank_costs_ == many.rank_costs_
+    assert np.array_equal(one.labels_, many.labels_)
+    assert one.rank_costs_ == many.rank_costs_
 
 
 def test_a_threshold_of_ones_own_replaces_the_power():

@@ -35,10 +35,10 @@ GAPPY = np.where(GAPS, np.nan, X)
 def test_completion_recovers_the_entries_and_keeps_the_others(rank):
     imputer = LowRankImputer(rank)
     filled = imputer.fit_transform(GAPPY)
-    assert np.array_equal(filled[~GAPS], X[~GAPS]) and np.isnan(GAPPY).any()
-    assert np.abs(filled - X)[GAPS].mean() < 3e-3 and imputer.rank_ == (
-        9 if rank == "auto" else rank
-    )
+    assert np.array_equal(filled[~GAPS], X[~GAPS])
+    assert np.isnan(GAPPY).any()
+    assert np.abs(filled - X)[GAPS].mean() < 3e-3
+    assert imputer.rank_ == (9 if rank == "auto" else rank)
 
 
 def test_new_rows_masks_scales_and_pipelines():
@@ -54,7 +54,8 @@ def test_empty_rows_and_columns_and_bad_input():
     holed = GAPPY.copy()
     holed[0] = holed[:, 0] = np.nan
     filled = LowRankImputer(9).fit_transform(holed)
-    assert not filled[0].any() and np.abs(filled[:, 0]).max() < 1e-6
+    assert not filled[0].any()
+    assert np.abs(filled[:, 0]).max() < 1e-6
     for data, rank, cause in (
         (X * np.nan, 2, "every entry"),
         (X + np.inf, 2, "infinity"),
@@ -114,13 +115,17 @@ def test_the_command_names_both_ways_forward(rcur):
     pd.DataFrame(holed).add_prefix("v").assign(label=TRUTH).to_csv("gaps.csv", index=False)
     words = ["cluster", "gaps.csv", "-k", 3, "--truth"]
     code, _, err = rcur(*words)
-    assert code == 2 and "--missing fill" in err and "--missing drop" in err
+    assert code == 2
+    assert "--missing fill" in err
+    assert "--missing drop" in err
     for flag, dropped in (("fill", 0), ("drop", 50)):
         _, out, err = rcur(*words, "--missing", flag)
         labels = pd.read_csv(io.StringIO(out))["label"]
-        assert "error: 0.00%" in err and (len(labels), (labels == -1).sum()) == (150, dropped)
+        assert "error: 0.00%" in err
+        assert (len(labels), (labels == -1).sum()) == (150, dropped)
     sweep = ["run", "dataset=file", "path=gaps.csv", "method=sim"]
-    assert rcur(*sweep)[0] == 2 and "after the imputer" in rcur(*sweep, "dataset.missing=fill")[1]
+    assert rcur(*sweep)[0] == 2
+    assert "after the imputer" in rcur(*sweep, "dataset.missing=fill")[1]
 
 
 def test_removed_observations_are_whole_and_nested():
@@ -128,7 +133,9 @@ def test_removed_observations_are_whole_and_nested():
         with_missing(simulated_motions(1), share, tracks=True)[0].X for share in (0.1, 0.3)
     )
     x, y, one = np.isnan(many).reshape(len(many), -1, 3).T
-    assert np.array_equal(x, y) and not one.any() and x.mean() == pytest.approx(0.3, abs=0.03)
+    assert np.array_equal(x, y)
+    assert not one.any()
+    assert x.mean() == pytest.approx(0.3, abs=0.03)
     assert np.isnan(many[np.isnan(few)]).all()
 
 
@@ -140,10 +147,12 @@ def test_a_sweep_over_the_share_and_its_figure(rcur):
         == 0
     )
     records = Store("outputs").read()
-    assert len(records) == 4 and records["error_pct"].max() < 5
+    assert len(records) == 4
+    assert records["error_pct"].max() < 5
     assert records.query("variant.str.contains('imputer')")["method"].tolist() == ["rcur_plus"]
     assert "0 to run" in rcur("run", *QUICK, "limit=1", "method=rcur_plus")[1]
-    assert rcur("report")[0] == 0 and Path("outputs/figures/simulated_missing.png").exists()
+    assert rcur("report")[0] == 0
+    assert Path("outputs/figures/simulated_missing.png").exists()
     for bad in ("1", "fill"):
         assert "dataset.missing" in rcur("run", *QUICK, f"dataset.missing={bad}")[2]
 

@@ -85,7 +85,8 @@ def test_scattered_gaps_are_bridged():
 def test_perspective_footage_with_broken_tracks_and_unequal_groups(sizes, length):
     tracks, truth = drive(sizes)
     model = RCURMotion(len(sizes), random_state=0).fit(broken(tracks, length))
-    assert model.camera_ == "perspective" and clustering_error(truth, model.labels_) < 2
+    assert model.camera_ == "perspective"
+    assert clustering_error(truth, model.labels_) < 2
 
 
 def test_short_and_unseen_tracks_and_thin_frames_get_labels():
@@ -107,13 +108,15 @@ def test_a_still_camera_and_a_single_motion():
 def test_the_count_is_estimated(count):
     scene, truth = make_motion_scene(count, 20, noise=1e-4, random_state=3)
     model = clone(RCURMotion("auto", random_state=0)).fit(scene)
-    assert model.n_clusters_ == count and clustering_error(truth, model.labels_) < 1
+    assert model.n_clusters_ == count
+    assert clustering_error(truth, model.labels_) < 1
 
 
 def test_many_tracks_are_segmented_on_a_sample():
     tracks, truth = drive((900, 300))
     model = RCURMotion(max_points=500, n_landmarks=300, random_state=0).fit(tracks)
-    assert len(model.landmarks_) == 300 and clustering_error(truth, model.labels_) < 3
+    assert len(model.landmarks_) == 300
+    assert clustering_error(truth, model.labels_) < 3
 
 
 @pytest.mark.parametrize(
@@ -154,7 +157,8 @@ def test_lost_tracks_harm_nothing_and_can_be_rejected(count):
     )
     usual = labels_of(lost.X, count)
     labels = RCURMotion(count, reject_outliers=True, random_state=0).fit_predict(lost.X)
-    assert usual.min() == 0 and clustering_error(TRUTH[kept], usual[lost.scored]) == 0
+    assert usual.min() == 0
+    assert clustering_error(TRUTH[kept], usual[lost.scored]) == 0
     assert np.mean((labels == -1) == lost.scored) < 0.02
     assert np.array_equal(labels[labels >= 0], usual[labels >= 0])
 
@@ -166,7 +170,9 @@ def test_wrong_matches_between_two_frames(rcur):
     np.save("matches.npy", np.vstack([matches, wrong]))
     words = ["cluster", "matches.npy", "-k", 2, "--layout", "tracks", "--outliers"]
     code, out, err = rcur(*words, "--no-transpose", "--plot")
-    assert code == 0 and "found 2 clusters" in err and "follow no motion" in err
+    assert code == 0
+    assert "found 2 clusters" in err
+    assert "follow no motion" in err
     assert clustering_error(np.r_[truth, [-1] * 150], np.array(out.split()[1:], int)) < 6
     assert "finds no outliers" in rcur(*words, "--method", "rcur")[2]
 
@@ -174,7 +180,8 @@ def test_wrong_matches_between_two_frames(rcur):
 def test_noise_does_not_make_a_distant_camera_perspective():
     [noisy] = with_noise([Problem("", "", *make_motion_scene(2, 30, random_state=3))], 1, True)
     model = RCURMotion(random_state=0).fit(noisy.X)
-    assert model.camera_ == "affine" and clustering_error(noisy.labels, model.labels_) < 2
+    assert model.camera_ == "affine"
+    assert clustering_error(noisy.labels, model.labels_) < 2
 
 
 @pytest.mark.parametrize(
@@ -191,7 +198,8 @@ def test_other_forms_of_tracks_give_a_warning(tracks, words):
 
 def test_wrong_matches_are_a_class_in_a_sweep(rcur, real, data_folder):
     words = ["dataset=adelaide", f"data_dir={data_folder}", "trials=1", "method=rcur_motion,kmeans"]
-    assert len(real(load_adelaide)) == 19 and rcur("run", "-m", *words)[0] == 0
+    assert len(real(load_adelaide)) == 19
+    assert rcur("run", "-m", *words)[0] == 0
     records = Store("outputs").read()
     assert (records["clusters_found"] == records["n_clusters"] + 1).all()
     assert records.query("method == 'rcur_motion'")["error_pct"].mean() < 4

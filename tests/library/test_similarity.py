@@ -119,7 +119,8 @@ def test_soft_threshold_is_a_power(power):
 
 def test_kernels_compile_to_vector_instructions():
     found = " ".join(vector_instructions())
-    assert "min" in found and "max" in found
+    assert "min" in found
+    assert "max" in found
     assert any(word in found for word in ("pmadd", "vpdpwssd", "smlal"))
 
 

@@ -40,7 +40,8 @@ def test_agrees_with_scikit_learn():
 def test_more_components_than_clusters_and_an_isolated_point(assign, size):
     W = block_diag(blocks(6, size, 0), [[0]])
     labels = spectral_clustering(W, 3, assign_labels=assign, random_state=0)
-    assert set(labels) == {0, 1, 2} and len(labels) == len(W)
+    assert set(labels) == {0, 1, 2}
+    assert len(labels) == len(W)
 
 
 @pytest.mark.parametrize("seed", range(10))

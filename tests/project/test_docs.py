@@ -38,7 +38,8 @@ def table_rows(text, heading):
 
 def test_every_mean_covers_every_problem_of_the_paper(cells):
     ours = compare_with_paper(cells)
-    assert len(ours) == 277 and (ours["problems"] == ours["total"]).all()
+    assert len(ours) == 277
+    assert (ours["problems"] == ours["total"]).all()
     assert set(ours.query("dataset == 'hopkins' and method == 'rcur'")["fewest_trials"]) == {10}
 
 

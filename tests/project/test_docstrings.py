@@ -24,7 +24,8 @@ def test_the_example_runs(thing):
     runner = doctest.DocTestRunner()
     for test in doctest.DocTestFinder().find(thing, globs={}):
         runner.run(test)
-    assert runner.tries and not runner.failures
+    assert runner.tries
+    assert not runner.failures
 
 
 @every_name

@@ -69,13 +69,15 @@ BANNED = {
 def test_a_folder_imports_only_what_lies_below_it(folder):
     graph = {a: targets for a, targets in imports().items() if a.startswith(f"rcur.{folder}.")}
     banned = tuple(f"rcur.{name}" for name in [*BANNED[folder].split(), "experiments.commands"])
-    assert graph and not [(a, b) for a in graph for b in graph[a] if b.startswith(banned)]
+    assert graph
+    assert not [(a, b) for a in graph for b in graph[a] if b.startswith(banned)]
 
 
 def test_the_general_analysis_and_output_do_not_know_the_paper():
     paths = [*ROOT.glob("experiments/analysis/*.*"), *ROOT.glob("experiments/output/*.*")]
     words = re.compile(r"(?i)sampler|kappa[^ ]|κ|hopkins|yale|\barian|\[CTA\]")
-    assert paths and not [path.name for path in paths if words.search(path.read_text("utf-8"))]
+    assert paths
+    assert not [path.name for path in paths if words.search(path.read_text("utf-8"))]
 
 
 def test_every_folder_of_source_is_in_the_wheel():

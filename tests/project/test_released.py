@@ -81,10 +81,12 @@ def test_motion_and_the_imputer():
     model = library.RCURMotion(n_clusters=2, random_state=0, **settings).fit(tracks)
     assert library.clustering_scores(truth=truth, labels=model.labels_)["error_pct"] == 0
     assert (model.n_clusters_, model.camera_, model.cluster_scores_) == (2, "affine", {})
-    assert model.affine_misfit_ < 0.004 and len(model.affinity_matrix_) == len(model.landmarks_)
+    assert model.affine_misfit_ < 0.004
+    assert len(model.affinity_matrix_) == len(model.landmarks_)
     imputer = library.LowRankImputer(rank=9, max_rank=9, max_iter=9, tol=0.01, random_state=0)
     assert np.isfinite(imputer.fit_transform(np.where(np.eye(*X.shape), np.nan, X))).all()
-    assert imputer.components_.shape == (imputer.rank_, 15) and imputer.n_iter_
+    assert imputer.components_.shape == (imputer.rank_, 15)
+    assert imputer.n_iter_
     assert imputer.rank_errors_ == {}
 
 
@@ -125,7 +127,8 @@ def test_functions():
         plain.rsim(X.T, 3, [9], power=4.5, seed=0),
     ):
         assert library.clustering_error(TRUTH, labels) == 0
-    assert callable(get_object("rcur.estimator.algorithm_1")) and library.__version__
+    assert callable(get_object("rcur.estimator.algorithm_1"))
+    assert library.__version__
 
 
 def test_loaders():
@@ -146,8 +149,11 @@ def test_loaders():
         [datasets.Problem("a", "b", X, TRUTH, rows=None, image_shape=(3, 5), variant="")],
     ):
         first = problems[0]
-        assert first.name and first.group and first.n_clusters > 1
-        assert isinstance(first.X, np.ndarray) and len(first.X) == len(first.labels)
+        assert first.name
+        assert first.group
+        assert first.n_clusters > 1
+        assert isinstance(first.X, np.ndarray)
+        assert len(first.X) == len(first.labels)
     points = datasets.load_file(path="x.csv", truth=None, **reading)
     assert (points.X.shape, points.names, len(points.labels)) == ((60, 14), None, 60)
     assert len(datasets.make_two_lines(n_per_line=4, noise=0, random_state=0)[0]) == 8

@@ -34,9 +34,11 @@ def test_in_python(rcur, capsys):
     run_baselines(rcur, "from_python")
     runpy.run_path("compare.py")
     out = capsys.readouterr().out
-    assert "the 3 of 16 problems" in out and "Oracle" in out
+    assert "the 3 of 16 problems" in out
+    assert "Oracle" in out
     assert "toprule" in Path("main.tex").read_text("utf-8")
-    assert Path("heat_map.pdf").exists() and Path("noise.pdf").exists()
+    assert Path("heat_map.pdf").exists()
+    assert Path("noise.pdf").exists()
 
 
 def test_in_the_shell(rcur):

@@ -25,18 +25,22 @@ def bare(*columns):
 def test_a_whole_number_measurement_stays_a_feature():
     for measurement in (WEIGHTS, CLASSES[::-1] % 2):
         points = read(bare(X[:, :3], measurement, X[:, 3:], CLASSES))
-        assert points.X.shape == (60, 7) and np.array_equal(points.labels.astype(float), CLASSES)
+        assert points.X.shape == (60, 7)
+        assert np.array_equal(points.labels.astype(float), CLASSES)
     assert read(bare(X, WEIGHTS)).X.shape == (60, 7)
     titled = read(
         FRAME.assign(rooms=CLASSES, year=range(1960, 2020), atomic_number=CLASSES).to_csv()
     )
-    assert titled.X.shape == (60, 9) and titled.labels is None
+    assert titled.X.shape == (60, 9)
+    assert titled.labels is None
 
 
 def test_unused_columns_are_neither_gaps_nor_labels_nor_names():
     table = FRAME.assign(notes="", site="Oslo", name=[f"p{k}" for k in range(60)])
     points = read(table.to_csv(index=False))
-    assert np.array_equal(points.X, X) and points.labels is None and points.names[1] == "p1"
+    assert np.array_equal(points.X, X)
+    assert points.labels is None
+    assert points.names[1] == "p1"
 
 
 def test_two_plausible_readings_stop_and_name_the_flag():
@@ -51,7 +55,8 @@ def test_no_point_is_dropped_when_a_table_is_turned():
     text = pd.DataFrame(counts, [f"G{k}" for k in range(40)]).add_prefix("c").to_csv()
     Path("truth.txt").write_text("1\n2\n" * 6)
     for points in (read(text, transpose=True), read(text, truth="truth.txt")):
-        assert np.array_equal(points.X, counts.T) and points.names[-1] == "c11"
+        assert np.array_equal(points.X, counts.T)
+        assert points.names[-1] == "c11"
 
 
 @pytest.mark.parametrize("row", [0, 59])
@@ -67,7 +72,8 @@ def test_a_point_with_no_values_is_no_title_or_note(row, mark):
 def test_dates_are_text(form, header):
     dates = pd.date_range("2024-01-01", periods=20).repeat(3).strftime(form)
     points = read(FRAME.set_axis(dates).rename_axis("when").to_csv(header=header))
-    assert np.array_equal(points.X, X) and points.labels is None
+    assert np.array_equal(points.X, X)
+    assert points.labels is None
 
 
 @pytest.mark.parametrize("form", ["({})", "{}-"])
@@ -79,7 +85,9 @@ def test_accounting_negatives(form):
 def test_a_header_alone_gets_one_message(rcur):
     Path("a.csv").write_text("date,v0,v1,v2\n")
     code, _, err = rcur("cluster", "a.csv", "-k", 2)
-    assert code == 2 and err.count("\n") == 1 and "no rows" in err
+    assert code == 2
+    assert err.count("\n") == 1
+    assert "no rows" in err
 
 
 LARGE = (
@@ -118,7 +126,8 @@ def test_the_quick_path_gives_what_the_careful_one_does(form, monkeypatch):
     Path("a.csv").write_bytes(FORMS[form])
     expected = outcome(10**9)
     monkeypatch.setattr(reader, "_carefully", None)
-    assert outcome(500) == expected and len(expected[0]) == 400 * 4 * 8
+    assert outcome(500) == expected
+    assert len(expected[0]) == 400 * 4 * 8
 
 
 @settings(max_examples=60)

@@ -48,7 +48,8 @@ def test_json_lines():
     table.to_json("a.jsonl", orient="records", lines=True)
     points = load_file("a.jsonl")
     np.testing.assert_allclose(points.X, X, atol=1e-6)
-    assert points.names == WORDS and points.labels[:4].tolist() == list("0120")
+    assert points.names == WORDS
+    assert points.labels[:4].tolist() == list("0120")
     Path("b.jsonl").write_text("\n".join(map(json.dumps, X.tolist())) + '\n{"e": [1,')
     with pytest.raises(DataError, match="line 31"):
         load_file("b.jsonl")
@@ -61,7 +62,8 @@ def test_word_vectors(header):
     vectors.add_vectors(WORDS, X)
     vectors.save_word2vec_format("a.txt", write_header=header)
     points = load_file("a.txt")
-    assert points.names == WORDS and np.array_equal(points.X.astype(np.float32), X)
+    assert points.names == WORDS
+    assert np.array_equal(points.X.astype(np.float32), X)
     if header:
         Path("a.txt").write_text(Path("a.txt").read_text().rpartition("total")[0])
         with pytest.raises(DataError, match="declares 30 words, and has 29"):
@@ -71,7 +73,8 @@ def test_word_vectors(header):
 def test_safetensors():
     safetensors.numpy.save_file({"e": X.astype(np.float16), "labels": np.arange(30) % 2}, "a")
     points = load_file("a")
-    assert np.array_equal(points.X, X.astype(np.float16)) and points.labels.sum() == 15
+    assert np.array_equal(points.X, X.astype(np.float16))
+    assert points.labels.sum() == 15
     halves = (X.view(np.uint32) >> 16).astype(np.uint16)  # NumPy has no bfloat16 to write
     content = safetensors.numpy.save({"e": halves}).replace(b'"U16"', b'"BF16"')
     size = int.from_bytes(content[:8], "little") + 1
@@ -81,7 +84,8 @@ def test_safetensors():
 
 def assert_cells(name):
     points = load_file(name)
-    assert np.array_equal(points.X, COUNTS) and points.names == BARCODES
+    assert np.array_equal(points.X, COUNTS)
+    assert points.names == BARCODES
 
 
 @pytest.mark.parametrize("group", ["matrix", "GRCh38"], ids=["version 3", "version 2"])

@@ -165,13 +165,15 @@ def test_any_arff_gives_a_result_or_a_clear_error(pieces):
     try:
         assert load_file("any.arff").X.ndim == 2
     except DataError as error:
-        assert "any.arff" in str(error) and "damaged" not in str(error)
+        assert "any.arff" in str(error)
+        assert "damaged" not in str(error)
 
 
 def test_the_command_says_what_it_took_and_what_else_there_is(rcur):
     write_h5ad("a.h5ad")
     code, out, err = rcur("cluster", "a.h5ad", "-k", 3, "--truth", "cell_type")
-    assert code == 0 and out.startswith("name,label\nc0,")
+    assert code == 0
+    assert out.startswith("name,label\nc0,")
     assert "Taking X (12×5); the file also holds obsm.X_umap (12×2)" in err
     assert load_file("a.h5ad", array="X_umap").X.shape == (12, 2)
     assert scipy.sparse.issparse(load_file("a.h5ad", sparse=True).X)
@@ -183,7 +185,8 @@ def test_views_and_sheets_are_listed():
     with pytest.raises(DataError, match=r"--array: data\{1\} \(5×12\), data\{2\} \(3×12\)"):
         load_file("v.mat")
     points = load_file("v.mat", array="data{2}")
-    assert np.array_equal(points.X, X[:, :3]) and np.array_equal(points.labels, LABELS)
+    assert np.array_equal(points.X, X[:, :3])
+    assert np.array_equal(points.labels, LABELS)
     with pd.ExcelWriter("b.xlsx") as book:
         for name in ("one", "two"):
             FRAME.to_excel(book, sheet_name=name, index=False)
@@ -221,8 +224,11 @@ def test_a_cube_is_its_pixels_and_zero_is_not_scored(rcur):
     scipy.io.savemat("scene.mat", {"scene": scene})
     scipy.io.savemat("map.mat", {"scene_gt": truth})
     code, out, err = rcur("cluster", "scene.mat", "-k", 3, "--truth", "map.mat", "--plot")
-    assert code == 0 and "120 points with 30" in err and "error: 0.00%" in err
-    assert len(out.split()) == 121 and "18 points have no true label" in err
+    assert code == 0
+    assert "120 points with 30" in err
+    assert "error: 0.00%" in err
+    assert len(out.split()) == 121
+    assert "18 points have no true label" in err
     assert "--layout cube" in rcur("cluster", "scene.mat", "-k", 3)[2]
     assert load_file("scene.mat", layout="cube").map_shape == (12, 10)
     assert load_file("scene.mat", layout="rows").X.shape == (12, 300)
@@ -232,7 +238,8 @@ def test_a_cube_is_its_pixels_and_zero_is_not_scored(rcur):
     np.savez("both.npz", scene=scene, gt=truth)
     Image.fromarray(truth.astype(np.uint8)).save("map.png")
     for points in (load_file("bands_first.npy", "map.png"), load_file("both.npz")):
-        assert np.array_equal(points.X, scene.reshape(120, 30)) and points.scored.sum() == 102
+        assert np.array_equal(points.X, scene.reshape(120, 30))
+        assert points.scored.sum() == 102
     np.save("plain.npy", scene)
     with pytest.raises(DataError, match="--layout cube"):
         load_file("plain.npy")
@@ -253,8 +260,11 @@ def test_a_tracks_struct(rcur, masks):
     assert np.array_equal(np.isnan(load_file("clip.mat").X), np.repeat(~seen, 2, axis=1))
     words = ["cluster", "clip.mat", "-k", 2, "--truth", "--plot"]
     code, _, err = rcur(*words, "--dim", 4, "method.n_draws=50", "+method.max_points=999")
-    assert code == 0 and "rcur_motion found" in err and "error: 0.00%" in err
-    assert "of 8 frames" in err and "1 points have no true label" in err
+    assert code == 0
+    assert "rcur_motion found" in err
+    assert "error: 0.00%" in err
+    assert "of 8 frames" in err
+    assert "1 points have no true label" in err
     assert "--missing fill" in rcur(*words, "--method", "ssc")[2]
     assert rcur(*words, "--method", "ssc", "--missing", "fill")[0] == 0
 
@@ -269,7 +279,8 @@ def test_a_folder_or_zip_of_tracks_is_a_data_set(rcur):
     words = ["dataset=tracks", f"path={archive}", "trials=1", "method=rcur_motion,rsim"]
     assert rcur("run", "-m", *words)[0] == 0
     table = Path("outputs/tables/tracks_all_methods.md").read_text()
-    assert "| RSIM (after the imputer) |" in table and "| RCURMotion | **0.00** |" in table
+    assert "| RSIM (after the imputer) |" in table
+    assert "| RCURMotion | **0.00** |" in table
 
 
 def test_pages_rotation_and_transparency():
@@ -342,4 +353,5 @@ def test_the_real_files_load_with_their_labels(data_folder):
         pytest.skip("needs suite/ and KT3DMoSeg/; set RCUR_DATA")
     for path in (path for path in paths if not path.stem.endswith("_gt")):
         points = load_file(path, array="data{1}" if "BBC" in path.name else None)
-        assert len(points.labels) == len(points.X) > 70 and 2 <= len(set(points.labels)) <= 40
+        assert len(points.labels) == len(points.X) > 70
+        assert 2 <= len(set(points.labels)) <= 40

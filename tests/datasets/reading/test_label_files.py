@@ -49,7 +49,8 @@ def test_several_candidates_are_listed_unless_a_title_is_clear(caplog):
     with pytest.raises(DataError, match=r"--truth-column.*line, batch"):
         labels()
     table.rename(columns={"line": "label"}).to_csv("truth.csv", index=False)
-    assert labels() == KINDS and "Taking column 2 (label)" in caplog.text
+    assert labels() == KINDS
+    assert "Taking column 2 (label)" in caplog.text
 
 
 def test_a_label_may_be_two_words():
@@ -85,7 +86,9 @@ def test_a_point_without_a_row_is_not_scored(rcur):
     table[:1:-1].to_csv("truth.csv", index=False)
     words = "cluster points.csv -k 3 --method kmeans --truth truth.csv --truth-column line"
     code, _, messages = rcur(*words.split())
-    assert code == 0 and "10 of 12 points have a row" in messages and " 0.00%" in messages
+    assert code == 0
+    assert "10 of 12 points have a row" in messages
+    assert " 0.00%" in messages
     sweep = "run method=kmeans dataset=file path=points.csv trials=1"
     assert rcur(*sweep.split(), "dataset.truth=truth.csv", "dataset.truth_column=line")[0] == 0
     assert pd.read_csv("outputs/records.csv")["error_pct"].tolist() == [0]

@@ -37,7 +37,8 @@ def test_a_table_that_a_csv_writer_made_comes_back(written, delimiter, place, qu
     csv.writer(stream, delimiter=delimiter, quoting=quoting).writerows(rows)
     Path("a.csv").write_text(stream.getvalue(), "utf-8")
     points = load_file("a.csv")
-    assert np.array_equal(points.X, X[:12]) and points.names == [name.strip() for name in written]
+    assert np.array_equal(points.X, X[:12])
+    assert points.names == [name.strip() for name in written]
 
 
 @given(names("a \"'"), st.sampled_from(",\t"))
@@ -47,7 +48,8 @@ def test_stray_quotes_never_lose_a_row(written, delimiter):
     try:
         assert np.array_equal(load_file("a.txt").X, X[:12])
     except DataError as error:
-        assert delimiter == "," and "line " in str(error)
+        assert delimiter == ","
+        assert "line " in str(error)
 
 
 @pytest.mark.parametrize("sample_bytes", [100, 10**9])
@@ -95,7 +97,8 @@ def test_truth_values_are_features(kind):
     name = {"excel": "a.xlsx"}.get(kind, f"a.{kind}")
     getattr(FRAME.assign(red=X[:, 0] > 0, big=X[:, 1] > 1), f"to_{kind}")(name, index=False)
     points = load_file(name)
-    assert points.labels is None and np.array_equal(points.X[:, 4:], X[:, :2] > [0, 1])
+    assert points.labels is None
+    assert np.array_equal(points.X[:, 4:], X[:, :2] > [0, 1])
 
 
 def test_ids_and_frame_counters_are_no_features():
@@ -115,7 +118,8 @@ def test_parquets_own_types():
         assert np.array_equal(load_file("a.parquet").X, X)
     FRAME.assign(month=pd.period_range("2020-01", periods=60, freq="M")).to_parquet("a.parquet")
     points = load_file("a.parquet")
-    assert np.array_equal(points.X, X) and points.names[1] == "2020-02"
+    assert np.array_equal(points.X, X)
+    assert points.names[1] == "2020-02"
 
 
 def test_arff_takes_the_named_class_and_only_its_own_missing_mark():
@@ -130,10 +134,8 @@ def test_pixels_with_no_data_join_no_cluster(rcur):
     cube[0] = -9999
     np.save("cube.npy", cube)
     _, out, err = rcur("cluster", "cube.npy", "-k", 2, "--layout", "cube", "--method", "kmeans")
-    assert (
-        "7 pixels are -9999" in err
-        and [int(v) < 0 for v in out.split()[1:]] == [True] * 7 + [False] * 35
-    )
+    assert "7 pixels are -9999" in err
+    assert [int(v) < 0 for v in out.split()[1:]] == [True] * 7 + [False] * 35
 
 
 def test_fortran_exponents_and_a_query_without_features():

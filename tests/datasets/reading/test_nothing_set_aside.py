@@ -59,7 +59,8 @@ def test_an_embedding_deep_in_json(form, encoding):
         text = "\n".join(json.dumps(item, ensure_ascii=False) for item in responses())
     Path("a.json").write_bytes(text.encode(encoding))
     points = load_file("a.json")
-    assert np.array_equal(points.X, X) and points.names[0] == "é0"
+    assert np.array_equal(points.X, X)
+    assert points.names[0] == "é0"
 
 
 def test_an_embedding_deep_in_parquet():

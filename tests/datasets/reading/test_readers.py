@@ -77,7 +77,8 @@ def test_tables_equal_the_clean_one(form):
 def test_encodings_and_gzip(codec):
     for content in (NAMED.encode(codec), gzip.compress(NAMED.encode(codec))):
         points = read(content)
-        assert np.array_equal(points.X, X) and points.names == NAMES
+        assert np.array_equal(points.X, X)
+        assert points.names == NAMES
 
 
 @pytest.mark.parametrize(
@@ -146,8 +147,10 @@ def test_an_array_loses_its_row_numbers_and_labels(points, truth, caplog):
     for name in ("a.npy", "a.npz"):
         caplog.clear()
         found = load_file(name, truth)
-        assert np.array_equal(found.X, points) and len(set(found.labels[:4])) == 1
-        assert "column 1 as names" in caplog.text and "as labels" in caplog.text
+        assert np.array_equal(found.X, points)
+        assert len(set(found.labels[:4])) == 1
+        assert "column 1 as names" in caplog.text
+        assert "as labels" in caplog.text
         assert np.array_equal(load_file(name, truth, ignore=[2]).X, points[:, 1:])
         assert np.array_equal(load_file(name, truth, label_column="none").X, table)
 
@@ -165,7 +168,8 @@ def test_an_array_with_labels_apart_keeps_its_whole_numbers():
     np.save("images.npy", np.column_stack([np.arange(8), PIXELS]).reshape(8, 2, 5))
     assert np.array_equal(load_file("a.npz").X, table)
     named = load_file("a.npz", "other", ignore=[1])
-    assert np.array_equal(named.X, table[:, 1:]) and np.array_equal(named.labels, LABELS[::-1])
+    assert np.array_equal(named.X, table[:, 1:])
+    assert np.array_equal(named.labels, LABELS[::-1])
     assert load_file("images.npy").X.shape == (8, 10)
 
 
@@ -226,7 +230,9 @@ def assert_result_or_clear_error(content, name):
     except DataError as error:
         assert name in str(error)
     else:
-        assert points.X.ndim == 2 and points.X.size and np.isfinite(points.X).all()
+        assert points.X.ndim == 2
+        assert points.X.size
+        assert np.isfinite(points.X).all()
 
 
 @settings(max_examples=600)

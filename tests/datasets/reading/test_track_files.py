@@ -72,9 +72,8 @@ def test_a_long_table_keeps_its_ids(title):
     long_table(title).to_csv("a.csv", index=False)
     points = load_file("a.csv")
     np.testing.assert_array_equal(as_tracks(points.X), GAPPY)
-    assert points.names[:3] == ["0", "10", "20"] and np.array_equal(
-        points.labels.astype(int), TRUTH
-    )
+    assert points.names[:3] == ["0", "10", "20"]
+    assert np.array_equal(points.labels.astype(int), TRUTH)
 
 
 def test_a_long_table_in_doubt(rcur):
@@ -82,7 +81,9 @@ def test_a_long_table_in_doubt(rcur):
     table.to_csv("a.csv", index=False)
     assert "--track-column" in rcur("cluster", "a.csv", "-k", 2)[2]
     code, out, err = rcur("cluster", "a.csv", "-k", 2, "--track-column", "bee")
-    assert code == 0 and out.startswith("name,label\n0,") and "(mass), which is no part" in err
+    assert code == 0
+    assert out.startswith("name,label\n0,")
+    assert "(mass), which is no part" in err
     pd.concat([table, table[:1]]).to_csv("a.csv", index=False)
     with pytest.raises(DataError, match="has two rows for frame"):
         load_file("a.csv", track_column="bee")

@@ -26,7 +26,8 @@ def test_a_name_alone_means_the_default_settings(reference):
     names = ["rcur", "rcur:sampler=lev:kappa=5", "rcur:recipe=printed"]
     means = reference.table(names, ["hopkins"]).frame.set_index("method")["error_pct"]
     rows = reference.frame.query("method == 'rcur' and dataset == 'hopkins'")
-    assert rows["config_id"].nunique() > 20 and rows.query("default")["config_id"].nunique() == 1
+    assert rows["config_id"].nunique() > 20
+    assert rows.query("default")["config_id"].nunique() == 1
     assert means["rcur"] == pytest.approx(rows.query("default")["error_pct"].mean())
     assert means.round(2).tolist() == [0.69, 1.71, 0.97]
     assert set(rows["n_draws"]) == {10, 25, 50, 100}
@@ -36,7 +37,8 @@ def test_only_shared_problems_count_and_decide_the_bold():
     full, part = {"p": 0, "q": 0, "r": 9, "s": 9}, {"p": 1, "q": 1}
     table = results(fits("full", full), fits("part", part)).table()
     assert table.frame[["problems", "error_pct"]].values.tolist() == [[2, 0], [2, 1]]
-    assert "| full | **0.00** |" in table.markdown() and "the 2 of 4 problems" in table.latex()
+    assert "| full | **0.00** |" in table.markdown()
+    assert "the 2 of 4 problems" in table.latex()
 
 
 def test_the_tables_of_a_run_compare_like_with_like(rcur):
@@ -44,19 +46,25 @@ def test_the_tables_of_a_run_compare_like_with_like(rcur):
     rcur("run", "dataset=simulated", "trials=1", "method=rsim", "limit=3")
     rows = Path("outputs/tables/simulated_all_methods.md").read_text().splitlines()
     [partial] = [row for row in rows if row.startswith("| RSIM")]
-    assert "†" in partial and "**" not in partial and "not compared" in rows[-1]
+    assert "†" in partial
+    assert "**" not in partial
+    assert "not compared" in rows[-1]
     shared = Path("outputs/tables/simulated_shared.md").read_text()
-    assert shared.count("| 3 | 1 |") == 3 and "†" not in shared
+    assert shared.count("| 3 | 1 |") == 3
+    assert "†" not in shared
 
 
 def test_noise_levels_do_not_compete_and_get_a_curve(rcur):
     words = ["dataset=simulated_subspaces", "dataset.repeats=1", "dataset.n_per_subspace=20"]
     rcur("run", "-m", *words, "method=lsr,kmeans", "dataset.noise=0.01,0.3")
     records = Store("outputs").read()
-    assert set(records["n_points"]) == {40, 60, 100} and "lines" not in set(records["group"])
+    assert set(records["n_points"]) == {40, 60, 100}
+    assert "lines" not in set(records["group"])
     panels = Path("outputs/tables/simulated_subspaces_all_methods.md").read_text().split("\n\n")[1:]
-    assert len(panels) == 2 and all("**" in panel and "| LSR" in panel for panel in panels)
-    assert rcur("report")[0] == 0 and Path("outputs/figures/simulated_subspaces_noise.png").exists()
+    assert len(panels) == 2
+    assert all("**" in panel and "| LSR" in panel for panel in panels)
+    assert rcur("report")[0] == 0
+    assert Path("outputs/figures/simulated_subspaces_noise.png").exists()
 
 
 def test_a_name_that_a_method_shares_with_the_data_means_the_swept_one(rcur):
@@ -102,7 +110,8 @@ def test_holm_and_mean_ranks():
     )
     noise = np.random.default_rng(0).random((20, 3))
     found = ranking(pd.DataFrame(noise + [5, 0, 0], columns=list("abc")))  # noqa: RUF005
-    assert found.ranks["a"] == 3 and [set(group) for group in found.groups] == [{"b", "c"}]
+    assert found.ranks["a"] == 3
+    assert [set(group) for group in found.groups] == [{"b", "c"}]
 
 
 def test_tuning_never_sees_the_problem_itself():
@@ -116,7 +125,8 @@ def test_tuning_never_sees_the_problem_itself():
     assert table.loc["x", ["default", "tuned", "hindsight"]].tolist() == pytest.approx(
         [5, 17 / 3, 4]
     )
-    assert table.loc["x", "best_setting"] == "x:lam=2" and table.loc["y", "tuned"] == 1
+    assert table.loc["x", "best_setting"] == "x:lam=2"
+    assert table.loc["y", "tuned"] == 1
     assert found.paired("x:tuned", "y").difference == pytest.approx(14 / 3)
     axes = found.plot("lam", methods=["x"])
     assert axes.lines[0].get_xydata().tolist() == [[1, 5], [2, 4], [3, 9]]
@@ -134,7 +144,8 @@ def test_in_a_suite_hindsight_is_for_each_set_and_ranks_are_drawn():
     assert pd.read_csv("out/ranks.csv")["mean_rank"].tolist() == pytest.approx([4 / 3, 5 / 3])
     assert Path("out/critical_difference.png").exists()
     found.write("out", methods=["x"])
-    assert not list(Path("out").glob("tuned.*")) and not list(Path("out").glob("*.png"))
+    assert not list(Path("out").glob("tuned.*"))
+    assert not list(Path("out").glob("*.png"))
 
 
 def test_corrupted_data_is_another_data_set():
@@ -171,7 +182,9 @@ def test_a_bad_comparison_gives_one_line(rcur, tmp_path, words, cause):
     write_hopkins("data")
     rcur("run", "trials=1", *write_method(tmp_path / "own", "mine", "pass"))
     code, out, err = rcur("compare", *words.split())
-    assert (code, out) == (2, "") and cause in err and len(err.splitlines()) == 1
+    assert (code, out) == (2, "")
+    assert cause in err
+    assert len(err.splitlines()) == 1
     assert not Path("outputs/compare").exists()
 
 

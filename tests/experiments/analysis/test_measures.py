@@ -81,14 +81,16 @@ def test_graph_measures_are_recorded_on_request_and_drawn(capsys):
     found = run(methods, graphs=True, **OWN)
     assert capsys.readouterr().out.count("9 to run") == 2
     frame = own(found).set_index(["method", "problem"])
-    assert len(frame) == 9 and frame.loc["kmeans", "connectivity"].isna().all()
+    assert len(frame) == 9
+    assert frame.loc["kmeans", "connectivity"].isna().all()
     assert frame.loc["ssc_omp", "preserving_error_pct"].between(0, 100).all()
     assert frame.loc[("chain", "s2"), "preserving_error_pct"] == pytest.approx(100 / 20)
     assert frame.loc["chain", "connectivity"].tolist() == pytest.approx([1 - np.cos(np.pi / 9)] * 3)
     run(methods, **OWN)
     assert "0 to run" in capsys.readouterr().out
     figure = found.plot_affinities("s3", ["chain", "ssc_omp"])
-    assert (figure.axes[0].images[0].get_array() == path_graph(30)).all() and len(figure.axes) == 2
+    assert (figure.axes[0].images[0].get_array() == path_graph(30)).all()
+    assert len(figure.axes) == 2
     with pytest.raises(ValueError, match="no picture of kmeans"):
         found.plot_affinities("s3")
     found.write("out", ["chain"], measures="preserving_error,connectivity", affinities="s3")

@@ -44,14 +44,16 @@ def test_other_input_than_the_peers_get_is_said_with_its_setting(caplog):
     assert "With features=principal_one it gets the same" in caplog.text
     caplog.clear()
     same = run({"mylsr": LSR()}, features="unit_principal", results_dir="same", **sets)
-    assert same.table(["mylsr"]).frame["features"].item() == "unit_principal" and not caplog.text
+    assert same.table(["mylsr"]).frame["features"].item() == "unit_principal"
+    assert not caplog.text
 
 
 def test_a_users_fit_displaces_only_the_same_fit_of_the_reference():
     before = load_results(None).table("rcur", "simulated_subspaces").frame
     found = run("rcur", dataset="simulated_subspaces", limit=1, n_jobs=1)
     after = found.table("rcur", "simulated_subspaces").frame
-    assert after["problems"].item() == before["problems"].item() and len(own(found)) == 1
+    assert after["problems"].item() == before["problems"].item()
+    assert len(own(found)) == 1
     reference = made_up("x", {"p": [1, 1, 4]}).assign(reference=True)
     users = made_up("x", {"p": [1]}).assign(outdated=False, old_version="", unchecked=False)
     both = with_reference(users, reference.assign(outdated=False, old_version="", unchecked=False))
@@ -80,16 +82,17 @@ def test_old_code_is_never_tuned_with_new_and_its_cell_is_marked():
     )
     found = run({"mine": flipping(3)}, dataset=SETS, n_jobs=1)
     tuning = found.tuned(["mine"], "arrays").frame.iloc[0]
-    assert tuning["settings"] == 1 and tuning["tuned"] == tuning["default"]
+    assert tuning["settings"] == 1
+    assert tuning["tuned"] == tuning["default"]
     table = found.table(["mine", "peer"], "arrays:added_noise=1")
     [row] = [line for line in table.markdown().splitlines() if line.startswith("| mine")]
-    assert row.count("‡") == 6 and "**" not in row and "other code or data" in table.latex()
+    assert row.count("‡") == 6
+    assert "**" not in row
+    assert "other code or data" in table.latex()
     assert "‡" not in str(found.table(["mine", "peer"], "arrays"))
     undone = run({"mine": flipping()}, dataset=SETS, n_jobs=1)
-    assert (
-        not own(undone)["outdated"].any()
-        and undone.tuned(["mine"], "arrays").frame["settings"][0] == 3
-    )
+    assert not own(undone)["outdated"].any()
+    assert undone.tuned(["mine"], "arrays").frame["settings"][0] == 3
 
 
 def test_a_curve_has_one_default():
@@ -113,8 +116,10 @@ def test_failures_are_counted_and_cost_the_bold():
     with pytest.raises(RuntimeError):
         run({"fragile": fragile, "poor": flipping()}, dataset=SETS, trials=2, n_jobs=1)
     table = load_results().table()
-    assert table.frame["failed"].tolist() == [4, 0] and "**" not in table.markdown()
-    assert "fragile failed in 4 of 10 fits" in table.markdown() and "the 3 of 5 sets" in str(table)
+    assert table.frame["failed"].tolist() == [4, 0]
+    assert "**" not in table.markdown()
+    assert "fragile failed in 4 of 10 fits" in table.markdown()
+    assert "the 3 of 5 sets" in str(table)
     assert "failed in 4 of 10" in Path("outputs/tables/arrays_all_methods.md").read_text()
 
 
@@ -129,9 +134,8 @@ def test_both_spreads_are_named_and_other_seeds_are_more_trials():
         2,
         2,
     ]
-    assert "4.00 ± 2.00" in str(found.table(spread=True)) and "over the trials" in str(
-        found.table(spread=True)
-    )
+    assert "4.00 ± 2.00" in str(found.table(spread=True))
+    assert "over the trials" in str(found.table(spread=True))
     assert "over the problems" in str(found.table(spread="problems"))
     assert found.table("x:seed=1").frame["error_pct"].item() == 6
 
@@ -149,7 +153,8 @@ def test_with_one_problem_the_test_is_over_the_trials(rcur):
     assert "over the trials" in str(found.tests())
     np.savez("x.npz", X=SETS["a"][0], y=SETS["a"][1])
     out = rcur("run", "dataset=file", "path=x.npz", "method=kmeans", "trials=3")[1]
-    assert "Over the trials, the mean" in out and " 0.00 " not in out.splitlines()[5]
+    assert "Over the trials, the mean" in out
+    assert " 0.00 " not in out.splitlines()[5]
 
 
 def test_tuning_on_problems_that_share_points_says_so():
@@ -180,7 +185,8 @@ X, Y = SETS["a"]
 )
 def test_data_in_memory(dataset, names):
     frame = own(run("lsr", dataset=dataset, n_jobs=1))
-    assert frame["problem"].tolist() == names and not frame["error_pct"].any()
+    assert frame["problem"].tolist() == names
+    assert not frame["error_pct"].any()
 
 
 @pytest.mark.parametrize(
@@ -199,7 +205,10 @@ def test_files_are_data_sets_of_their_own_and_the_comparison_is_about_them(rcur,
         np.savez(f"sets/{name}.npz", X=points, y=labels)
     assert rcur("run", "-m", "method=lsr,kmeans", "dataset=file", f"path={path}")[0] == 0
     code, out, _ = rcur("compare")
-    assert code == 0 and "all 5 sets" in out and "Hopkins" not in out and "| e.npz |" in out
+    assert code == 0
+    assert "all 5 sets" in out
+    assert "Hopkins" not in out
+    assert "| e.npz |" in out
     assert set(pd.read_csv("outputs/compare/ranks.csv")["sets"]) == {5}
     assert Path("outputs/compare/critical_difference.pdf").exists()
     assert repr(load_results(reference=True)).startswith("Results(10 fits of lsr, kmeans on file")
@@ -242,4 +251,6 @@ def test_what_a_loader_may_return(rcur, body):
 )
 def test_what_it_may_not(rcur, body):
     code, _, err = rcur("run", *write_loader(body))
-    assert code == 2 and len(err.splitlines()) == 1 and not Path("outputs").exists()
+    assert code == 2
+    assert len(err.splitlines()) == 1
+    assert not Path("outputs").exists()

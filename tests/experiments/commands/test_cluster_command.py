@@ -32,19 +32,22 @@ def points(isolated):
 def test_labels_go_to_standard_output_in_order(rcur, flags):
     code, out, err = rcur("cluster", "my points.csv", "--clusters", 3, *flags.split())
     table = pd.read_csv(io.StringIO(out))
-    assert code == 0 and clustering_error(TRUTH, table["label"]) == 0
+    assert code == 0
+    assert clustering_error(TRUTH, table["label"]) == 0
     assert table["name"].tolist()[:2] == ["'=1+1", "p1"]
-    assert "75 points with 15 features" in err and "(label) as labels" in err
+    assert "75 points with 15 features" in err
+    assert "(label) as labels" in err
 
 
 def test_auto_out_and_plot(rcur):
     code, out, err = rcur(
         "cluster", "my points.csv", "-k", "auto", "--out", "o.csv", "--plot", "p.png"
     )
-    assert (
-        (code, out) == (0, "") and "found 3 clusters" in err and "also supports --clusters" in err
-    )
-    assert len(pd.read_csv("o.csv")) == 75 and Path("p.png").read_bytes().startswith(b"\x89PNG")
+    assert (code, out) == (0, "")
+    assert "found 3 clusters" in err
+    assert "also supports --clusters" in err
+    assert len(pd.read_csv("o.csv")) == 75
+    assert Path("p.png").read_bytes().startswith(b"\x89PNG")
 
 
 @pytest.mark.parametrize("truth", [[], ["label"], ["t.txt"], ["t.csv"], ["t.npy"]])
@@ -59,7 +62,9 @@ def test_truth_scores(rcur, truth):
 
 def test_a_truth_file_is_read_as_motions(rcur, tmp_path):
     code, out, err = rcur("cluster", write_sequence(tmp_path, "arm"), "-k", 2, "--truth")
-    assert code == 0 and out.startswith("label\n") and "with 24 features" in err
+    assert code == 0
+    assert out.startswith("label\n")
+    assert "with 24 features" in err
 
 
 @pytest.mark.parametrize(
@@ -76,7 +81,8 @@ def test_a_truth_file_is_read_as_motions(rcur, tmp_path):
 )
 def test_bad_requests(rcur, flags, cause):
     code, out, err = rcur("cluster", "my points.csv", *flags)
-    assert (code, out) == (2, "") and cause in err.splitlines()[-1]
+    assert (code, out) == (2, "")
+    assert cause in err.splitlines()[-1]
 
 
 def test_the_same_reader_serves_a_sweep(rcur):
@@ -97,4 +103,6 @@ def test_the_same_reader_serves_a_sweep(rcur):
 def test_files_as_they_are_passed_around(rcur, other_data, name, shape):
     flags = ["--method", "kmeans", "method.n_init=1", "+method.max_iter=1", "--truth"]
     code, _, err = rcur("cluster", other_data / name, "-k", 10, *flags)
-    assert code == 0 and shape in err and "Clustering error" in err
+    assert code == 0
+    assert shape in err
+    assert "Clustering error" in err

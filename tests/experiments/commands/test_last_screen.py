@@ -12,8 +12,10 @@ def test_a_reproduction_ends_on_the_papers_first_table(rcur):
     write_hopkins("data")
     out = rcur("run", "experiment=hopkins", "trials=1")[1]
     screen = out[out.index("The paper's Table 1") :]
-    assert len(out.splitlines()) < 30 and "( 0.66)" in screen
-    assert "In Tables 1, 4, 5, 6" in screen and screen.endswith("pdflatex tables.tex\n")
+    assert len(out.splitlines()) < 30
+    assert "( 0.66)" in screen
+    assert "In Tables 1, 4, 5, 6" in screen
+    assert screen.endswith("pdflatex tables.tex\n")
 
 
 def test_a_sweep_ends_with_one_table(rcur):
@@ -47,4 +49,5 @@ def test_a_run_with_nothing_to_do_loads_no_solver(rcur):
         "print('loaded:', *{'sklearn', 'numba', 'matplotlib'} & sys.modules.keys())"
     )
     out = subprocess.check_output([sys.executable, "-c", program, "run", *QUICK], text=True)
-    assert "0 to run" in out and out.endswith("loaded:\n")
+    assert "0 to run" in out
+    assert out.endswith("loaded:\n")

@@ -18,23 +18,30 @@ def test_help_loads_no_numeric_library():
         done = subprocess.run(
             [sys.executable, "-X", "importtime", *words, "--help"], capture_output=True, text=True
         )
-        assert done.returncode == 0 and "usage: rcur" in done.stdout
-        assert "numpy" not in done.stderr and "hydra" not in done.stderr
+        assert done.returncode == 0
+        assert "usage: rcur" in done.stdout
+        assert "numpy" not in done.stderr
+        assert "hydra" not in done.stderr
 
 
 def test_without_data_a_run_says_that_it_is_simulated(rcur):
     code, out, _ = rcur("run", "sampler=lev", "kappa=5", "limit=3")
-    assert code == 0 and "simulated" in out.splitlines()[0]
+    assert code == 0
+    assert "simulated" in out.splitlines()[0]
     records = pd.read_csv("outputs/records.csv")
-    assert set(records["dataset"]) == {"simulated"} and len(records) == 9
+    assert set(records["dataset"]) == {"simulated"}
+    assert len(records) == 9
     tables = list(Path("outputs/tables").glob("*.tex"))
-    assert tables and all("simulated" in path.read_text() for path in tables)
+    assert tables
+    assert all("simulated" in path.read_text() for path in tables)
 
 
 @pytest.mark.parametrize("setting", ["dataset=hopkins", "experiment=hopkins"])
 def test_named_data_never_falls_back(rcur, setting):
     code, _, err = rcur("run", setting)
-    assert code == 2 and "rcur fetch hopkins" in err and not Path("outputs").exists()
+    assert code == 2
+    assert "rcur fetch hopkins" in err
+    assert not Path("outputs").exists()
 
 
 def test_a_record_is_complete(rcur, tmp_path):
@@ -42,7 +49,8 @@ def test_a_record_is_complete(rcur, tmp_path):
     record = Store("mes résultats, 2").read().iloc[0]
     problem = next(p for p in simulated_motions(2) if p.name == record["problem"])
     assert record["error_pct"] == clustering_error(problem.labels, record["labels"])
-    assert 2 <= record["rank"] <= 12 and record["seconds"] > 0
+    assert 2 <= record["rank"] <= 12
+    assert record["seconds"] > 0
     assert json.loads(record["config"])["params"]["n_draws"] == 50
     assert {"numpy", "numba", "cpu"} <= json.loads(record["environment"]).keys()
     assert str(tmp_path) not in Path("mes résultats, 2/records.csv").read_text()
@@ -78,20 +86,25 @@ def test_spellings_are_one_configuration(rcur):
 )
 def test_bad_settings_give_one_line_and_write_nothing(rcur, setting, hint):
     code, _, err = rcur("run", "dataset=simulated", setting)
-    assert code == 2 and len(err.splitlines()) == 1 and hint in err
+    assert code == 2
+    assert len(err.splitlines()) == 1
+    assert hint in err
     assert not list(Path().iterdir())
 
 
 @pytest.mark.parametrize("setting", ["lam=5", "+lam=5"])
 def test_a_methods_setting_needs_its_prefix(rcur, setting):
     code, _, err = rcur("run", *QUICK, "method=lsr", setting)
-    assert code == 2 and "method.lam" in err and "+lam" not in err
+    assert code == 2
+    assert "method.lam" in err
+    assert "+lam" not in err
 
 
 @pytest.mark.parametrize("methods, warns", [("lsr", True), ("lsr,rsim", False)])
 def test_a_setting_that_no_method_uses_is_named(rcur, methods, warns):
     code, _, err = rcur("run", "-m", *QUICK, "limit=1", f"method={methods}", "power=9")
-    assert code == 0 and ("power=9 has no effect" in err) == warns
+    assert code == 0
+    assert ("power=9 has no effect" in err) == warns
 
 
 def test_a_glob_and_several_paths_are_swept(rcur):
@@ -119,10 +132,8 @@ def test_results_do_not_depend_on_workers_or_order(rcur):
     rcur("run", *noisy, "limit=1", "results_dir=b")
     assert "1 already stored, 7 to run" in rcur("run", *noisy, "trials=2", "results_dir=b")[1]
     assert errors("a") == errors("b")
-    assert (
-        Store("a").read()["seed"].is_unique
-        and len({error for error, _ in errors("a").values()}) > 4
-    )
+    assert Store("a").read()["seed"].is_unique
+    assert len({error for error, _ in errors("a").values()}) > 4
 
 
 def test_changed_settings_are_kept_apart(rcur):
@@ -130,7 +141,9 @@ def test_changed_settings_are_kept_apart(rcur):
     for change in ("n_draws=9", "seed=1", "recipe=printed"):
         assert "0 already stored" in rcur("run", *QUICK, change)[1]
     table = Path("outputs/tables/simulated_all_methods.md").read_text()
-    assert table.count("| RCUR (") == 3 and "| 4 | 2 |" in table and "draws=9" in table
+    assert table.count("| RCUR (") == 3
+    assert "| 4 | 2 |" in table
+    assert "draws=9" in table
 
 
 def test_changed_data_is_redone_and_never_mixed(rcur):
@@ -138,20 +151,24 @@ def test_changed_data_is_redone_and_never_mixed(rcur):
     table = Path("outputs/tables/table1_hopkins_kappa_inf.tex")
     _, out, _ = rcur("run", "trials=1")
     before = table.read_text()
-    assert "published" in out and "partial run, 3 of 155 problems" in before
+    assert "published" in out
+    assert "partial run, 3 of 155 problems" in before
     write_sequence(folder, "arm", seed=9)
     assert "2 already stored, 1 to run" in rcur("run", "trials=1")[1]
     assert "3 of 155 problems, 1 trial." in table.read_text()
     write_sequence(folder, "arm", seed=2)
     assert "0 to run" in rcur("run", "trials=1")[1]
-    assert table.read_text() == before and len(pd.read_csv("outputs/records.csv")) == 4
+    assert table.read_text() == before
+    assert len(pd.read_csv("outputs/records.csv")) == 4
 
 
 def test_the_reference_is_never_written_by_a_run(rcur):
     Path("results").mkdir()
     Path("results/.reference").touch()
     code, _, err = rcur("run", *QUICK, "results_dir=results")
-    assert code == 2 and "reference" in err and len(list(Path("results").iterdir())) == 1
+    assert code == 2
+    assert "reference" in err
+    assert len(list(Path("results").iterdir())) == 1
 
 
 def test_the_documented_own_method():
@@ -159,7 +176,8 @@ def test_the_documented_own_method():
     words = ["-m", "--config-dir", example, "dataset=simulated_subspaces", "method=angles,rcur"]
     subprocess.run([sys.executable, ROOT / "run.py", *words, "limit=1"], check=True)
     means = pd.read_csv("outputs/records.csv").groupby("method")["error_pct"].median()
-    assert means["angles"] < 20 and "rcur" in means
+    assert means["angles"] < 20
+    assert "rcur" in means
 
 
 def test_an_edited_file_is_a_new_setting_and_edited_code_is_not(rcur, tmp_path):

@@ -40,13 +40,15 @@ def test_a_class_of_a_notebook_runs_again_only_after_an_edit(capsys, n_jobs):
 def test_the_default_is_the_estimator_that_was_last_given():
     run({"mine": LSR(lam=1)}, grid={"lam": [2]}, **SMALL)
     frame = own(run({"mine": LSR(lam=2)}, **SMALL))
-    assert len(frame) == 4 and set(frame.query("default")["lam"]) == {2}
+    assert len(frame) == 4
+    assert set(frame.query("default")["lam"]) == {2}
 
 
 def test_sweeps_of_parameters_and_of_the_data():
     methods = {"a": LSR(lam=1), "k": KMeans(n_init=1), "lsr": None}
     frame = own(run(methods, {"dataset.added_noise": [0, 1]}, grid={"lam": [5]}, **SMALL))
-    assert set(frame["name"]) == {"a", "a:lam=5", "k", "lsr", "lsr:lam=5"} and len(frame) == 20
+    assert set(frame["name"]) == {"a", "a:lam=5", "k", "lsr", "lsr:lam=5"}
+    assert len(frame) == 20
     assert frame.groupby(["problem", "dataset.added_noise"])["fingerprint"].nunique().max() == 1
     assert (frame["clusters_found"] == frame["n_clusters"]).all()
 
@@ -54,7 +56,8 @@ def test_sweeps_of_parameters_and_of_the_data():
 def test_a_pipeline_is_told_the_count_and_may_be_swept():
     pipeline = make_pipeline(Normalizer(), KMeans(7, n_init=1))
     frame = own(run({"p": pipeline}, grid={"normalizer__norm": ["l1"]}, **SMALL))
-    assert set(frame["normalizer__norm"]) == {"l1", "l2"} and pipeline[-1].n_clusters == 7
+    assert set(frame["normalizer__norm"]) == {"l1", "l2"}
+    assert pipeline[-1].n_clusters == 7
     assert (frame["clusters_found"] == frame["n_clusters"]).all()
 
 

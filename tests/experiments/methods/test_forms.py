@@ -123,7 +123,8 @@ def test_a_copy_is_what_the_constructor_would_make_or_is_refused(keeps, numbers)
     try:
         copy = build(original, {"a": numbers[6]}, ForFit(*numbers[4:6])).model
     except ValueError as error:
-        assert "functools.partial(M" in str(error) and set(keeps) != {KEEPS[0]}
+        assert "functools.partial(M" in str(error)
+        assert set(keeps) != {KEEPS[0]}
     else:
         assert state(copy) == state(space["M"](*numbers[4:], numbers[3]))
     assert state(original) == before
@@ -165,7 +166,9 @@ def test_the_count_reaches_mixtures_wrappers_and_pipelines(caplog):
     objects = {"a": GaussianMixture(), "b": Forwards(), "c": Holds(KMeans(n_init=3))}
     objects |= {"d": Forwards, "e": lambda: KMeans(n_init=3), "f": lambda k: KMeans(k, n_init=3)}
     frame = own(run(dict.fromkeys(FILES) | objects, config_dir="own", **OWN))
-    assert len(frame) == 11 and not frame["error_pct"].any() and "not told" not in caplog.text
+    assert len(frame) == 11
+    assert not frame["error_pct"].any()
+    assert "not told" not in caplog.text
 
 
 class Scans:
@@ -255,15 +258,19 @@ def test_the_recorded_seed_decides_unless_the_user_set_one(method, draws):
     for folder in "ab":
         run({"m": method}, trials=3, results_dir=folder, **OWN)
     first, second = (list(map(tuple, Store(folder).read()["labels"])) for folder in "ab")
-    assert first == second and len(set(first)) == draws
+    assert first == second
+    assert len(set(first)) == draws
     assert np.random.random() == np.random.RandomState(1).random()  # the program's own goes on
 
 
 def test_the_first_failure_shows_the_users_line(rcur, tmp_path):
     code, _, err = rcur("run", *QUICK, *write_method(tmp_path / "own", "raises", "{}['w']"))
-    assert code == 1 and err.count('raises.py", line 8') == 1 and "fit.py" not in err
+    assert code == 1
+    assert err.count('raises.py", line 8') == 1
+    assert "fit.py" not in err
     notes = [json.loads(path.read_text()) for path in Path("outputs/failures").iterdir()]
-    assert len(notes) == 4 and all("fit.py" in "".join(note["traceback"]) for note in notes)
+    assert len(notes) == 4
+    assert all("fit.py" in "".join(note["traceback"]) for note in notes)
     with pytest.raises(RuntimeError, match=r"(?s)KeyError: 'w'.*test_forms\.py"):
         run({"m": lambda X, k: {}["w"]}, **OWN)
 
@@ -316,10 +323,12 @@ def test_on_dask_a_fatal_fit_fails_alone_and_a_pool_may_start(tmp_path):
     calm = subprocess.run(
         [*command, "n_jobs=1", "results_dir=calm"], capture_output=True, text=True
     )
-    assert calm.returncode == 0 and "Traceback" not in calm.stderr
+    assert calm.returncode == 0
+    assert "Traceback" not in calm.stderr
     Path("fatal").write_text(str(Store("calm").read()["seed"][4]))
     done = subprocess.run([*command, "engine=dask"], capture_output=True, text=True)
-    assert done.returncode == 1 and done.stderr.count("FAILED") == 1, done.stderr
+    assert done.returncode == 1, done.stderr
+    assert done.stderr.count("FAILED") == 1, done.stderr
     assert len(Store("outputs").read()) == 11
 
 
@@ -329,7 +338,9 @@ def test_a_module_that_parses_the_command_line_is_named(rcur, tmp_path, monkeypa
         file.write("import argparse\nargparse.ArgumentParser().parse_args()\n")
     monkeypatch.setattr(sys, "argv", ["rcur", "run"])
     code, _, err = rcur("run", *QUICK, *words)
-    assert code == 2 and "importing script stopped" in err and len(err.splitlines()) == 1
+    assert code == 2
+    assert "importing script stopped" in err
+    assert len(err.splitlines()) == 1
 
 
 @pytest.mark.parametrize(
@@ -349,4 +360,5 @@ def test_a_methods_file_is_read_or_named(rcur, content, code):
     write_files({})
     Path("own/method/odd.yaml").write_bytes(content)
     found, _, err = rcur("run", *QUICK, "limit=1", "-cd", "own", "method=odd")
-    assert found == code and (not code or ("odd.yaml" in err and len(err.splitlines()) == 1))
+    assert found == code
+    assert not code or ("odd.yaml" in err and len(err.splitlines()) == 1)

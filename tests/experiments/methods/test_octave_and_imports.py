@@ -108,11 +108,13 @@ def test_octave_is_seeded_kept_running_and_timed_without_its_transfer():
     for folder in "ab":
         run({"m": Octave("code/draw.m")}, trials=3, results_dir=folder, **OWN)
     first, second = (np.stack(Store(folder).read()["labels"]) for folder in "ab")
-    assert (first == second).all() and len(np.unique(first, axis=0)) == 3
+    assert (first == second).all()
+    assert len(np.unique(first, axis=0)) == 3
     assert len(set(first[:, 0])) == 1
     write("code/waits.m", "function s = waits(X, k)\npause(0.2); s = 1:size(X, 2);")
     model = Octave("code/waits.m").fit(X)
-    assert model.wall_seconds_ >= 0.2 and 0 <= model.seconds_ < model.wall_seconds_
+    assert model.wall_seconds_ >= 0.2
+    assert 0 <= model.seconds_ < model.wall_seconds_
 
 
 @needs_octave
@@ -147,10 +149,12 @@ def test_matlab_code_that_cannot_be_called_is_refused(source, cause):
 def test_exported_problems_hold_no_labels(rcur):
     assert rcur("export", *DATA, "limit=3", "out=p")[0] == 0
     problems = {problem.name: problem for problem in simulated_motions(2)}
-    assert len(list(Path("p").iterdir())) == 3 and not Path("outputs").exists()
+    assert len(list(Path("p").iterdir())) == 3
+    assert not Path("outputs").exists()
     for path in Path("p").iterdir():
         held = {k: v for k, v in scipy.io.loadmat(path).items() if not k.startswith("__")}
-        assert held.keys() == {"X", "n_clusters"} and (held["X"] == problems[path.stem].X).all()
+        assert held.keys() == {"X", "n_clusters"}
+        assert (held["X"] == problems[path.stem].X).all()
     rcur("export", "-m", *DATA, "limit=1", "dataset.added_noise=1,2", "out=q")
     assert len(list(Path("q").glob("dataset_added_noise_?/*.mat"))) == 2
 
@@ -184,9 +188,8 @@ def test_imported_trials_are_scored_and_marked(rcur, writer):
     assert code == 0, err
     table = load_results().table(measures="error,time")
     row = table.frame.iloc[0]
-    assert (row["error_pct"], row["trials"]) == (pytest.approx(error), 2) and np.isnan(
-        row["seconds"]
-    )
+    assert (row["error_pct"], row["trials"]) == (pytest.approx(error), 2)
+    assert np.isnan(row["seconds"])
     assert "| deep (imported) |" in table.markdown()
 
 
@@ -210,4 +213,6 @@ def test_a_bad_file_names_its_problem_and_nothing_is_stored(rcur, fault):
     else:
         np.save(path, fault if np.ndim(fault) else np.load(path) * fault)
     code, _, err = rcur("import", "name=deep", "labels=found", *DATA)
-    assert code == 2 and path.stem in err and not Path("outputs").exists()
+    assert code == 2
+    assert path.stem in err
+    assert not Path("outputs").exists()

@@ -22,7 +22,8 @@ def test_a_partial_run_with_the_data_at_hand(rcur):
     assert rcur("report")[0] == 0
     page = Path("outputs/report.html").read_text()
     assert page.index("published means") < page.index("<table")
-    assert "cover only part" in page and not re.search(r'(src|href)="(?!data:|#)', page)
+    assert "cover only part" in page
+    assert not re.search(r'(src|href)="(?!data:|#)', page)
     for name in ("hopkins_by_sampler", "two_lines", "median_of_draws", "data_tracks", "data_faces"):
         assert {path.suffix for path in Path("outputs/figures").glob(f"{name}.*")} == {
             ".pdf",
@@ -47,13 +48,15 @@ def test_problems_sort_in_a_browser(rcur, tmp_path):
         def column(number):
             return page.locator(f".sortable tbody td:nth-child({number})").all_text_contents()
 
-        assert len(set(column(4))) > 9 and column(4) == sorted(column(4), key=float, reverse=True)
+        assert len(set(column(4))) > 9
+        assert column(4) == sorted(column(4), key=float, reverse=True)
         page.get_by_role("button", name="guessing").click()
         assert column(4) == sorted(column(4), key=float)
         page.get_by_role("button", name="Problem").click()
         assert column(1) == sorted(column(1))
         page.get_by_role("button", name="RCUR").click()
-        assert all(column(5)[:3]) and not any(column(5)[3:])
+        assert all(column(5)[:3])
+        assert not any(column(5)[3:])
         assert page.evaluate("document.documentElement.scrollWidth") <= 375
         browser.close()
 
@@ -67,11 +70,16 @@ def test_a_users_method_joins_the_leaderboard(rcur, tmp_path, monkeypatch):
     code, out, err = rcur(
         "leaderboard", "-cd", "own", "limit=1", "trials=1", "n_jobs=1", "data_dir=data"
     )
-    assert code == 0 and "suite is incomplete" in err and "NMI" in out
+    assert code == 0
+    assert "suite is incomplete" in err
+    assert "NMI" in out
     table = Path("outputs/tables/suite_leaderboard.md").read_text()
-    assert table.index("| RCURAuto |") < table.index("| Mine |") and "| NMI | ARI |" in table
-    assert "| EnSC |" in table and Path("outputs/figures/suite_leaderboard.png").exists()
-    assert "Leaving out umap" in err and "Leaving out the wide sets" in err
+    assert table.index("| RCURAuto |") < table.index("| Mine |")
+    assert "| NMI | ARI |" in table
+    assert "| EnSC |" in table
+    assert Path("outputs/figures/suite_leaderboard.png").exists()
+    assert "Leaving out umap" in err
+    assert "Leaving out the wide sets" in err
     tuning = pd.read_csv("outputs/leaderboard/suite/tuned.csv", index_col="method")
     assert tuning.loc[["ssc", "kmeans", "auto"], "settings"].tolist() == [3, 2, 1]
 
@@ -93,5 +101,6 @@ def test_scattering_features_serve_any_method(rcur):
 
 def test_a_report_on_other_data_says_nothing_of_the_paper(rcur):
     rcur("run", "dataset=simulated_subspaces", "method=lsr", "limit=2")
-    assert rcur("report")[0] == 0 and "Arian" not in Path("outputs/report.html").read_text()
+    assert rcur("report")[0] == 0
+    assert "Arian" not in Path("outputs/report.html").read_text()
     assert not list(Path("outputs").glob("figures/two_lines.*"))

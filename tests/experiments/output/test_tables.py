@@ -127,7 +127,9 @@ def test_departures_allow_noise_but_no_shift():
 
 def test_verify_reruns_and_can_fail(rcur):
     code, out, _ = rcur("verify", f"reference={ROOT / 'results'}")
-    assert code == 0 and "of 277 published means" in out and "3 within noise, 0 depart" in out
+    assert code == 0
+    assert "of 277 published means" in out
+    assert "3 within noise, 0 depart" in out
     records = Store(ROOT / "results").read().query("dataset == 'digits'")
     Path("worse/records").mkdir(parents=True)
     Path("worse/records/a.h5").write_bytes(
@@ -152,7 +154,8 @@ def test_committed_tables_follow_from_committed_records(rcur):
 def test_committed_tables_compile_and_fit_the_page():
     shutil.copytree(ROOT / "results", "copy")
     log = compile_latex("copy")
-    assert "Overfull" not in log and "too large" not in log
+    assert "Overfull" not in log
+    assert "too large" not in log
 
 
 @needs_latex
@@ -174,7 +177,8 @@ def test_odd_names_stay_text(rcur):
     compile_latex("outputs")
     assert rcur("report")[0] == 0
     page = Path("outputs/report.html").read_text()
-    assert "&lt;b&gt;" in page and "<b>" not in page
+    assert "&lt;b&gt;" in page
+    assert "<b>" not in page
 
 
 @needs_latex
@@ -184,4 +188,5 @@ def test_every_letter_compiles():
     Path("tables.tex").write_text(
         rf"\documentclass{{article}}\begin{{document}}{body}\end{{document}}"
     )
-    assert "é" in body and "Output written" in compile_latex(".")
+    assert "é" in body
+    assert "Output written" in compile_latex(".")

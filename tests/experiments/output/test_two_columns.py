@@ -34,8 +34,10 @@ def test_the_fields_table():
     table = Results(pd.concat(parts, ignore_index=True)).table(measures="acc,nmi", spread=True)
     text = table.latex(label="tab:main", caption="Ours & theirs")
     assert r"\multicolumn{2}{c}{one} & \multicolumn{2}{c}{two}" in text
-    assert r"x & \textbf{98.00 $\pm$ 1.41}" in text and r"z & \underline{96.00 $\pm$ 1.41}" in text
-    assert r"\caption{Ours \& theirs" in text and r"\label{tab:main}" in text
+    assert r"x & \textbf{98.00 $\pm$ 1.41}" in text
+    assert r"z & \underline{96.00 $\pm$ 1.41}" in text
+    assert r"\caption{Ours \& theirs" in text
+    assert r"\label{tab:main}" in text
     with pytest.raises(ValueError, match="label="):
         table.latex(label="a}b")
 
@@ -49,10 +51,8 @@ def test_all_that_a_comparison_writes_compiles_within_its_columns():
     reference.write("c", "lsr,tsc", "hopkins", over="lam")
     tables = [path for path in sorted(Path().glob("?/*.tex")) if path.name != "tables.tex"]
     assert_fits([path.read_text("utf-8") for path in tables])
-    assert (
-        "table*" not in Path("a/means.tex").read_text()
-        and "table*" in Path("b/means.tex").read_text()
-    )
+    assert "table*" not in Path("a/means.tex").read_text()
+    assert "table*" in Path("b/means.tex").read_text()
     for folder in "ac":
         assert "Overfull" not in compile_latex(folder)
     figures = [path for path in Path().glob("?/*.pdf") if path.name != "tables.pdf"]
@@ -64,7 +64,8 @@ def test_all_that_a_comparison_writes_compiles_within_its_columns():
     for path in figures:
         content = path.read_bytes()
         width = float(re.search(rb"/MediaBox \[ 0 0 ([\d.]+)", content)[1]) / 72
-        assert b"/Type3" not in content and width == (6.75 if path.parent.name == "b" else 3.25)
+        assert b"/Type3" not in content
+        assert width == (6.75 if path.parent.name == "b" else 3.25)
 
 
 @needs_latex

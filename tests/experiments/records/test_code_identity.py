@@ -59,25 +59,33 @@ def in_new_process(*words, **env):
 def test_a_fixed_helper_is_run_again_with_the_same_seeds(rcur, tmp_path, name, path, body):
     words = ["run", *QUICK, *write_method(tmp_path / "own", name, body)]
     helper(f"own/{path}", 4)
-    assert rcur(*words)[0] == 0 and "0 to run" in rcur(*words)[1]
+    assert rcur(*words)[0] == 0
+    assert "0 to run" in rcur(*words)[1]
     helper("own/unrelated.py", 1)
     assert "0 to run" in rcur(*words)[1]
     helper(f"own/{path}", 5)
     out = rcur(*words)[1]
-    assert "4 stored fits" in out and Path(path).stem in out and "4 to run" in out
+    assert "4 stored fits" in out
+    assert Path(path).stem in out
+    assert "4 to run" in out
     records = Store("outputs").read()
-    assert found() == {5} and (len(records), records["seed"].nunique()) == (8, 4)
+    assert found() == {5}
+    assert (len(records), records["seed"].nunique()) == (8, 4)
     helper(f"own/{path}", 4)
-    assert "0 to run" in rcur(*words)[1] and found() == {4}
+    assert "0 to run" in rcur(*words)[1]
+    assert found() == {4}
 
 
 def test_kept_fits_are_named_wherever_they_mix(rcur, tmp_path):
     rcur("run", *QUICK, "limit=2", *write_method(tmp_path / "own", "mixed", "pass"))
     words = ["run", *QUICK, *write_method(tmp_path / "own", "mixed", "X = X + 0")]
     out = rcur(*words, "stale=keep")[1]
-    assert "2 already stored, 2 to run" in out and "mixes 2 versions" in out
-    assert "mixes 2 versions" in TABLE.read_text() and "Versions of the code" in rcur("status")[1]
-    assert "2 to run" in rcur(*words)[1] and "mixes" not in TABLE.read_text()
+    assert "2 already stored, 2 to run" in out
+    assert "mixes 2 versions" in out
+    assert "mixes 2 versions" in TABLE.read_text()
+    assert "Versions of the code" in rcur("status")[1]
+    assert "2 to run" in rcur(*words)[1]
+    assert "mixes" not in TABLE.read_text()
     assert pd.read_csv("outputs/records.csv")["code"].value_counts().tolist() == [4, 2]
 
 
@@ -187,7 +195,8 @@ def test_an_edit_to_rcur_redoes_only_the_methods_that_use_it():
         with open(f"baselines/{name}.py", "a") as file:
             file.write(text)
     out = in_new_process(*words)
-    assert "1 already stored, 1 to run" in out and "changed since: rcur.baselines.lrr)" in out
+    assert "1 already stored, 1 to run" in out
+    assert "changed since: rcur.baselines.lrr)" in out
 
 
 def test_docstrings_and_comments_are_no_code():
@@ -218,7 +227,8 @@ def test_an_edit_during_a_run_is_an_error(rcur, tmp_path):
     words = write_method(tmp_path / "own", "late", body)
     Path("own/late_h.py").write_text("A = 1")
     code, _, err = rcur("run", *QUICK, *words)
-    assert code == 1 and "other code than the run (late_h.py)" in err
+    assert code == 1
+    assert "other code than the run (late_h.py)" in err
     assert not len(Store("outputs").read())
 
 
@@ -230,7 +240,8 @@ def test_records_of_the_first_release_count_as_its_own(rcur):
     out = rcur(*words, "trials=1", "stale=keep")[1]
     if "stored fits" not in out:
         pytest.skip("the sample was simulated with another BLAS kernel")
-    assert "(release 0.1.0)" in out and "2 already stored" in out
+    assert "(release 0.1.0)" in out
+    assert "2 already stored" in out
     assert "0 already stored" in rcur(*words, "trials=1")[1]
     assert set(Store("outputs").read()["seed"]) >= set(old["seed"])
 

@@ -79,7 +79,8 @@ def is_gone(pid):
 
 def assert_as_if_undisturbed(rcur, words):
     assert rcur("run", *words, "results_dir=calm")[0] == 0
-    assert errors("outputs") == errors("calm") and stored() == FITS
+    assert errors("outputs") == errors("calm")
+    assert stored() == FITS
 
 
 @needs_two_cores
@@ -110,7 +111,8 @@ def test_a_killed_worker_costs_nothing(rcur, slow, start):
     sweep = start("rcur", "run", *slow, pause=0.1)
     wait_for(stored)
     os.kill(workers()[0], signal.SIGKILL)
-    assert sweep.wait() == 0 and "worker died" in Path("stderr-0").read_text()
+    assert sweep.wait() == 0
+    assert "worker died" in Path("stderr-0").read_text()
     assert_as_if_undisturbed(rcur, slow)
 
 
@@ -138,9 +140,11 @@ def test_one_failing_problem(rcur, tmp_path, start, name, fault, message):
     assert start("rcur", "run", *words).wait() == 1
     assert "FAILED simulated-3-bodies-00" in Path("stderr-0").read_text()
     status = rcur("status")[1]
-    assert "1 done, 1 failed, 0 missing" in status and message in status
+    assert "1 done, 1 failed, 0 missing" in status
+    assert message in status
     Path("broken").unlink()
-    assert "1 to run" in rcur("run", *words)[1] and "2 done, 0 failed" in rcur("status")[1]
+    assert "1 to run" in rcur("run", *words)[1]
+    assert "2 done, 0 failed" in rcur("status")[1]
 
 
 def test_a_full_disk(rcur, slow, monkeypatch):
@@ -155,7 +159,9 @@ def test_a_full_disk(rcur, slow, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(os, "fsync", full)
         code, _, err = rcur("run", *slow)
-    assert code == 2 and "No space left" in err and errors("outputs") == kept
+    assert code == 2
+    assert "No space left" in err
+    assert errors("outputs") == kept
     assert not list(Path("outputs/records").glob(".*"))
     rcur("run", *slow)
     assert_as_if_undisturbed(rcur, slow)
@@ -181,7 +187,10 @@ def test_a_damaged_file_is_set_aside_and_redone(rcur):
     broken = path.read_bytes()[:-100]
     path.write_bytes(broken)
     code, out, err = rcur("run", *QUICK)
-    assert code == 0 and path.name in err and "4 to run" in out and errors("outputs") == before
+    assert code == 0
+    assert path.name in err
+    assert "4 to run" in out
+    assert errors("outputs") == before
     assert [kept.read_bytes() for kept in Path("outputs/damaged").iterdir()] == [broken]
 
 
@@ -201,7 +210,9 @@ def test_a_newer_format_is_refused_and_left_alone(rcur):
         file.attrs["format_version"] = 99
     for words in (["run", *QUICK], ["tables"], ["status"]):
         code, _, err = rcur(*words)
-        assert code == 2 and "version 99" in err and Store("outputs").files() == [path]
+        assert code == 2
+        assert "version 99" in err
+        assert Store("outputs").files() == [path]
 
 
 @pytest.mark.parametrize("version", [1, 2, 3, 4])
@@ -263,5 +274,6 @@ def test_dask_survives_a_killed_worker(rcur, slow, start, tmp_path, monkeypatch)
 def test_other_ways_to_run_give_the_same_records(rcur, start, words):
     assert start("rcur", "run", *QUICK, *words).wait() == 0, Path("stderr-0").read_text()
     rcur("run", *QUICK, "results_dir=calm")
-    assert errors("outputs") == errors("calm") and Path("outputs/tables.tex").exists()
+    assert errors("outputs") == errors("calm")
+    assert Path("outputs/tables.tex").exists()
     assert bool(list(Path("outputs").glob("hydra/*/.submitit/*"))) == ("slurm" in words[0])

@@ -47,7 +47,8 @@ def test_workers_share_the_memory_and_a_large_fit_runs_alone(rcur, tmp_path):
         "m.require_memory('It', 9, lambda n: 7e8 if self.k == 3 else 4e8)"
     )
     code, _, err = rcur("run", *QUICK, *write_method(tmp_path / "own", "big", body), "n_jobs=2")
-    assert code == 0 and len(Store("outputs").read()) == 4
+    assert code == 0
+    assert len(Store("outputs").read()) == 4
     assert "2 fits need more than a worker's part" in err or memory.psutil.cpu_count() < 2
 
 
@@ -72,7 +73,9 @@ def test_a_users_file_replaces_the_built_in_one_and_tables_say_so(rcur):
     Path("O'Neil/method/ssc.yaml").write_text("_target_: rcur.baselines.SSC\nmax_iter: 2")
     Path("O'Neil/config.yaml").write_text("of: another program")
     code, out, err = rcur("run", *QUICK, "--config-dir", "O'Neil", "method=ssc")
-    assert code == 0 and "in place of the built-in" in err and "max_iter=2" in out
+    assert code == 0
+    assert "in place of the built-in" in err
+    assert "max_iter=2" in out
     assert set(Store("outputs").read()["n_iter"]) == {2}
 
 
@@ -85,7 +88,9 @@ def test_any_path_is_a_setting(path):
 def test_a_launcher_is_never_ignored(rcur, monkeypatch):
     monkeypatch.setenv("PATH", "")  # so that no queue is found
     code, _, err = rcur("run", *QUICK, "hydra/launcher=slurm")
-    assert code == 2 and "launcher failed" in err and not Store("outputs").files()
+    assert code == 2
+    assert "launcher failed" in err
+    assert not Store("outputs").files()
     assert "only `rcur run`" in rcur("describe", *QUICK, "hydra/launcher=slurm")[2]
 
 
