@@ -16,6 +16,7 @@ PARTS = {
         speed.yale,
         speed.bdr,
         commands.commands,
+        commands.tests,
         release.release,
         release.release_avx2,
         release.release_ours,

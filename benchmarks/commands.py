@@ -1,4 +1,4 @@
-"""The commands that users came for, from start to end on all cores, beside release 0.3.0."""
+"""The commands that users came for, from start to end on all cores, beside the last release."""
 
 import os
 import resource
@@ -16,7 +16,7 @@ import psutil
 from benchmarks.release import ROOT, unpacked
 from rcur.datasets.download.locate import data_roots
 
-THIRD = "9b35173"
+LAST_RELEASE = "c752342"
 _LOOKS_EVERY = 0.5  # seconds, at the memory
 
 
@@ -30,17 +30,18 @@ class Cost(NamedTuple):
 
 def commands(full: bool) -> None:
     """Each runs in an empty folder. Without --full, Yale B leaves out its 38 subjects."""
-    if not (release := unpacked(THIRD)):
+    if not (release := unpacked(LAST_RELEASE)):
         return
     versions = release, ROOT
     yale = "experiment=yale limit=10" + ("" if full else " subjects=[2,3,5,8,10]")
-    print(f"| settings | {THIRD} (s) | now (s) | ratio | in fits | peak (GB) |")
+    print(f"| settings | {LAST_RELEASE} (s) | now (s) | ratio | in fits | peak (GB) |")
     print("| --- | ---: | ---: | ---: | ---: | ---: |")
     with tempfile.TemporaryDirectory() as scratch:
         for code in versions:  # compile the kernels, and decode the images
             for line in ("-m sampler=lev,deim limit=1", "experiment=yale limit=1 subjects=[2]"):
                 _run(code, line, Path(scratch, f"warm {code.name}"))
-        for number, line in enumerate(["sampler=lev kappa=5", "experiment=hopkins", yale]):
+        lines = "sampler=lev kappa=5", "-m sampler=deim kappa=1,2,5,inf", "experiment=hopkins", yale
+        for number, line in enumerate(lines):
             folders = [(code, Path(scratch, f"{number} {code.name}")) for code in versions]
             _row(line, *(_run(code, line, folder) for code, folder in folders))
             if number == 0:
@@ -49,6 +50,22 @@ def commands(full: bool) -> None:
                 print(
                     f"| again, with nothing to do | {old:.1f} | {new:.1f} | {old / new:.2f}× | | |"
                 )
+
+
+def tests(full: bool) -> None:
+    """The processor time of `make test`, with no data and with the kernels compiled."""
+    if not (release := unpacked(LAST_RELEASE)):
+        return
+    seconds = []
+    for code in (release, ROOT):
+        variables = os.environ | {"PYTHONPATH": str(code), "RCUR_DATA": ""}
+        pytest = [sys.executable, "-m", "pytest", "-q", "-n", "auto", "--dist", "worksteal"]
+        for part in (["tests/library/test_estimator.py"], []):
+            before = _processor_seconds()
+            done = subprocess.run(pytest + part, cwd=code, env=variables, capture_output=True)
+        seconds.append(_processor_seconds() - before)
+        print(f"{code.name}: {seconds[-1]:.0f} s; {done.stdout.decode().splitlines()[-1]}")
+    print(f"The ratio is {seconds[0] / seconds[1]:.2f}×.")
 
 
 def _row(title: str, old: Cost, new: Cost) -> None:
