@@ -6,6 +6,7 @@ import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import cache
 from importlib import invalidate_caches
 from importlib.machinery import NamespaceLoader
@@ -20,6 +21,7 @@ from .packages import packages_of, version_in_use
 _NO_INPUTS = ("/proc/", "/sys/", "/dev/", "/etc/", "/run/")
 _WRITES = os.O_WRONLY | os.O_CREAT | os.O_TRUNC
 _active: list["Workspace"] = []
+_noting = ContextVar("noting", default=False)  # whether this thread opens a file to hash it
 _others: dict[str, Any] = {}  # the modules of Python, of packages and of rcur
 
 
@@ -114,7 +116,7 @@ def _listen() -> None:
 
 
 def _on_event(event: str, arguments: tuple[Any, ...]) -> None:
-    if event != "open" or not _active or isinstance(arguments[0], int):
+    if event != "open" or not _active or isinstance(arguments[0], int) or _noting.get():
         return
     file, is_written = os.path.abspath(os.fsdecode(arguments[0])), bool(arguments[2] & _WRITES)
     script = getattr(sys.modules["__main__"], "__file__", None)  # a warning quotes its line
@@ -124,11 +126,12 @@ def _on_event(event: str, arguments: tuple[Any, ...]) -> None:
         if file.endswith(".pyc"):
             raise FileNotFoundError(file)  # so Python reads the source, and misses no quick edit
         return
-    active = _active.pop()  # we open the file too
+    before = _noting.set(True)
     try:
-        active.note_file(file, is_written)
+        for active in _active.copy():  # another thread may leave the workspace meanwhile
+            active.note_file(file, is_written)
     finally:
-        _active.append(active)
+        _noting.reset(before)
 
 
 def _location(module: Any) -> str:

@@ -3,6 +3,7 @@
 import os
 import runpy
 import shutil
+import threading
 from functools import partial
 from pathlib import Path
 
@@ -12,6 +13,7 @@ import pytest
 
 from helpers import ROOT, own
 from rcur.experiments import Octave, load_results, run
+from rcur.experiments.inputs.workspace import Workspace
 
 pytestmark = pytest.mark.usefixtures("no_bundled_results")
 SETS = {name: (np.eye(100) + k, np.arange(100) // 50) for k, name in enumerate("abcdefghij")}
@@ -270,3 +272,19 @@ def test_each_format_gives_a_table_under_its_own_names(version):
     [row] = load_results(ROOT / f"tests/data/format_{version}").table().frame.to_dict("records")
     assert (row["method"], row["problems"]) == ("rcur:sampler=lev:kappa=5", 2)
     assert version == 4 or not row["outdated"]  # our own modules have changed since that sample
+
+
+def test_a_file_that_another_thread_opens_as_a_fit_ends_blinds_no_later_run(monkeypatch):
+    first, second = Workspace(isolated=False), Workspace(isolated=False)
+    is_noting, has_left = threading.Event(), threading.Event()
+    monkeypatch.setattr(first, "note_file", lambda *_: (is_noting.set(), has_left.wait(60)))
+    Path("table.csv").touch()
+    thread = threading.Thread(target=Path("table.csv").read_text)
+    with first.entered():
+        thread.start()
+        is_noting.wait(60)
+    has_left.set()
+    thread.join()
+    with second.entered():
+        Path("table.csv").read_text()
+    assert list(second.inputs) == [f"file {Path('table.csv').absolute()}"]
