@@ -118,6 +118,11 @@ def test_scale_does_not_matter(method):
         assert clustering_error(labels_of(method, X), labels_of(method, X * scale)) == 0
 
 
+def clusters_of(method, X, asked):
+    """RCURAuto keeps the copies of a point together."""
+    return min(asked, len(np.unique(X + 0.0, axis=0))) if isinstance(method, RCURAuto) else asked
+
+
 @every_method
 @pytest.mark.filterwarnings("error::RuntimeWarning")
 def test_degenerate_points_and_features_get_labels(method):
@@ -126,7 +131,7 @@ def test_degenerate_points_and_features_get_labels(method):
     labels = labels_of(method, np.column_stack([X, X[:, :2], np.zeros(len(X))]))
     assert clustering_error(truth, labels[:120]) < 5
     for odd in (np.zeros((8, 3)), np.ones((8, 3)), np.column_stack([X, np.ones(len(X))])):
-        assert set(labels_of(method, odd)) == {0, 1, 2}
+        assert set(labels_of(method, odd)) == set(range(clusters_of(method, odd, 3)))
 
 
 @every_method
@@ -170,7 +175,9 @@ def test_two_lines_in_the_plane(method):
 )
 def test_any_array_gives_labels_or_a_clear_error(method, X, n_clusters):
     if np.isfinite(X).all() and n_clusters <= len(X):
-        assert set(labels_of(method, X, n_clusters)) == set(range(n_clusters))
+        assert set(labels_of(method, X, n_clusters)) == set(
+            range(clusters_of(method, X, n_clusters))
+        )
     else:
         with pytest.raises(ValueError, match=r"at row \d|more than the number of points"):
             labels_of(method, X, n_clusters)

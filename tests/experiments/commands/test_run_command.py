@@ -167,7 +167,7 @@ def test_the_reference_is_never_written_by_a_run(rcur):
     Path("results/.reference").touch()
     code, _, err = rcur("run", *QUICK, "results_dir=results")
     assert code == 2
-    assert "reference" in err
+    assert "bundled results" in err
     assert len(list(Path("results").iterdir())) == 1
 
 
