@@ -32,12 +32,12 @@ class Clusterer(ClusterMixin, BaseEstimator, ABC):
         """Cluster the rows of X, which may be sparse. ``y`` is ignored."""
         # Arithmetic in a small integer type, such as that of a .mat file's labels, wraps round.
         given = {key: value for key, value in vars(self).items() if isinstance(value, np.integer)}
-        vars(self).update({key: int(value) for key, value in given.items()})
+        self.__dict__.update({key: int(value) for key, value in given.items()})
         try:
             with shown(type(self).__name__) if self.verbose else nullcontext():
                 self._fit(X)
         finally:
-            vars(self).update({key: value for key, value in given.items() if key[-1] != "_"})
+            self.__dict__.update({key: value for key, value in given.items() if key[-1] != "_"})
         if (message := near_empty_message(self.labels_)) and not self._keeps_small_clusters():
             warnings.warn(message, NearEmptyClusterWarning, stacklevel=2)
         return self

@@ -40,7 +40,8 @@ def in_order_of(points: Any, labels: Any) -> Any:
 
     An index that only counts from 0 has none, unless the other index has the same numbers.
     """
-    own, wanted = (getattr(side, "index", None) for side in (labels, points))
+    own: Any = getattr(labels, "index", None)
+    wanted: Any = getattr(points, "index", None)
     if not (hasattr(own, "equals") and hasattr(wanted, "equals")) or own.equals(wanted):
         return labels
     if any(list(index) == list(range(len(index))) for index in (own, wanted)):

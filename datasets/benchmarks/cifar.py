@@ -32,7 +32,7 @@ def _load(classes: int, data_dir: Location) -> list[Problem]:
     images, labels = _found(classes, data_dir)
     X = images.reshape(len(images), -1)
     # By their content, so that every copy has one order, which does not give the labels away.
-    order = np.argsort([hashlib.sha256(row).hexdigest() for row in X], kind="stable")
+    order = np.argsort([hashlib.sha256(row.tobytes()).hexdigest() for row in X], kind="stable")
     name, is_whole = f"CIFAR-{classes}", (len(X), len(set(labels))) == (10_000, classes)
     return [Problem(name, name, X[order], labels[order], image_shape=_SHAPE, altered=not is_whole)]
 

@@ -44,7 +44,8 @@ class Network:
         """Return a row for each RGB image. Only one batch of the images is in memory at a time."""
         identity = [self.files.revision, self.precision, "bicubic", self.side, self.mean, self.std]
         name = hashlib.sha256(json.dumps(identity).encode()).hexdigest()[:16]
-        hashes, vectors = [], {}
+        hashes = []
+        vectors: dict[bytes, np.ndarray] = {}
         batch: dict[bytes, np.ndarray] = {}
 
         def compute() -> None:
@@ -71,7 +72,7 @@ class Network:
         import torch
 
         model, has_pooler = self._model
-        scaled = (pixels / np.float32(255) - np.float32(self.mean)) / np.float32(self.std)
+        scaled = (pixels / np.float32(255) - np.array(self.mean, "f4")) / np.array(self.std, "f4")
         tensor = torch.from_numpy(scaled).permute(0, 3, 1, 2).to(self.device, model.dtype)
         with torch.inference_mode():
             output = model(pixel_values=tensor)

@@ -43,7 +43,7 @@ def warn_of_missing_codes(points: Points) -> None:
                         "Warning: %s in %s looks like a code for a missing value, but counts as a "
                         "measurement. If it is a code, give --na-values=%s with --missing fill or "
                         "drop (in a sweep, dataset.na_values=).",
-                        *(text, feature_name(points, k), text),
+                        *(text, feature_name(points, int(k)), text),
                     )
                     break
 

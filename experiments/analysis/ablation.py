@@ -21,7 +21,7 @@ def ablation_rows(
             raise not_run(request, runs)
         wanted = {runs.data(text).name for text in datasets or ()}
         ran: dict[str, set[str]] = {}
-        values = {request.text: {}} if request.tuned else {}
+        values: dict[str, dict[str, Any]] = {request.text: {}} if request.tuned else {}
         for config in sorted(configs, key=lambda c: [_order(c.settings.get(k)) for k in keys]):
             own = {key: config.settings[key] for key in keys if key in config.settings}
             name = ":".join([request.text, *(f"{k}={value_text(v)}" for k, v in own.items())])

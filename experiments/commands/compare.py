@@ -40,8 +40,7 @@ def main(args: Namespace) -> int:
         settings.get("datasets"),
         settings.get("measures"),
         spread={"true": True, "false": False}.get(spread, spread),
-        **{key: settings.get(key) for key in _TEXTS},
-        **flags,
+        **(flags | {key: settings.get(key) for key in _TEXTS}),
     )
     for table in tables:
         if len(table.frame):

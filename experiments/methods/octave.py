@@ -81,10 +81,11 @@ class Octave:
         random_state: int = 0,
         **parameters: Any,
     ) -> None:
+        self.call = call
         self.n_clusters = n_clusters
         self.random_state = random_state
         self.parameters = parameters
-        self.set_params(file=file, call=call, path=path)
+        self.set_params(file=file, path=path)
 
     def __repr__(self) -> str:
         given = {"call": self.call, "path": self.path}
@@ -162,7 +163,7 @@ class Octave:
 
 def _located(name: str, more_folders: list[Path]) -> Path:
     """Look in the working directory, and then where Python looks for a YAML file's module."""
-    for folder in ["", *more_folders, *sys.path]:
+    for folder in ["", *map(str, more_folders), *sys.path]:
         if (path := Path(folder, os.path.expanduser(name))).exists():
             return path.resolve()
     raise ValueError(f"{name} cannot be read: no such file or folder")

@@ -133,7 +133,8 @@ def _as_it_starts(estimator: Any) -> Any:
         arguments.pop(key, None)
     if has_default(estimator, "seed"):
         arguments.pop("seed", None)
-    return partial(type(estimator), **arguments)
+    kind: Any = type(estimator)
+    return partial(kind, **arguments)
 
 
 def _without_settings(model: Any, source: Any) -> list[Any]:

@@ -178,11 +178,11 @@ def _floats(table: Table, place: Place, limits: _Limits | None) -> str:
     for number, panels in enumerate(filter(None, pages), 1):
         caption = table.caption if number == 1 else f"{table.title}, continued."
         own = [label + f"_{number}" * (number > 1) for label in labels]
-        lines = [
+        anchors = [
             _SHARED_LABEL % ((label,) * 3) if own[1:] else rf"\label{{{label}}}" for label in own
         ]
         part = replace(table, panels=panels, notes=table.notes if number == 1 else table.legend)
-        floats.append(_float(part, caption, lines, place, limits))
+        floats.append(_float(part, caption, anchors, place, limits))
     return "\\clearpage\n".join(floats)
 
 

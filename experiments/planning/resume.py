@@ -2,6 +2,7 @@
 
 from collections import Counter
 from functools import cache
+from typing import Any
 
 from ..inputs.versions import Disk, differences, named, parsed
 from ..records.earlier_formats import with_aliases
@@ -26,7 +27,8 @@ def missing_tasks(jobs: list[Job], store: Store) -> tuple[list[Task], list[str]]
         changed = differences(stored, now) or sorted(stored.keys() ^ now.keys())
         return f"changed since: {named(changed)}" if changed else ""
 
-    done, causes = set(), {}
+    done = set()
+    causes: dict[Any, Any] = {}
     columns = (records[name].tolist() for name in ("code", "graphs", "histories"))
     for key, code, has_graphs, has_history in zip(record_keys(records), *columns, strict=True):
         job, cause = by_id[key[0]], changes(key[0], code)

@@ -8,6 +8,7 @@ import json
 from collections import defaultdict
 from collections.abc import Collection
 from functools import cache
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -102,7 +103,8 @@ class Present:
         )
         places = zip(map(data_of, newest["config"]), newest["problem"].tolist(), strict=True)
         now = dict(zip(places, newest["fingerprint"].tolist(), strict=True))
-        usable, lost, aliases = [], set(), aliases_of(plans)
+        usable, aliases = [], aliases_of(plans)
+        lost: set[Any] = set()
         contents: defaultdict[str, dict[str, str]] = defaultdict(dict)
         for plan in plans:
             data, files = data_of(plan["config"]), plan["data_files"]

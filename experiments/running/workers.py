@@ -91,7 +91,7 @@ class Worker:
         try:
             while self.connection.poll():
                 if not isinstance(message := self.connection.recv(), str):
-                    return message  # type: ignore[no-any-return]
+                    return message
                 self.stage, self.deadline = message, time.monotonic() + (limit or math.inf)
             is_dead = self._process.status() == psutil.STATUS_ZOMBIE
         except (EOFError, OSError, psutil.Error):
