@@ -8,6 +8,7 @@ from hypothesis import HealthCheck, settings
 
 from rcur.datasets import DataNotFoundError, load_hopkins155, load_yaleb
 from rcur.experiments.cli import main
+from rcur.experiments.folder_tables import folder_runs
 from rcur.experiments.store import Store
 
 settings.register_profile(
@@ -119,3 +120,9 @@ def other_data(data_folder):
 def no_bundled_results(monkeypatch):
     """They have none of a test's own data, and take longer to read than a small run."""
     monkeypatch.setattr("rcur.experiments.results.reference_store", lambda: Store("nowhere"))
+
+
+@pytest.fixture
+def no_tables(monkeypatch):
+    """For a test that makes many small runs, and reads only their records."""
+    monkeypatch.setattr("rcur.experiments.sweep.write_tables", folder_runs)

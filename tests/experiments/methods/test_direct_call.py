@@ -2,7 +2,7 @@
 
 import functools
 import re
-import tempfile
+import shutil
 import threading
 from functools import partial
 
@@ -94,17 +94,17 @@ def methods(draw):
 
 @settings(max_examples=60)
 @given(methods(), st.sampled_from(["u1", "i2", "i8", "f4", "f8"]))
-@pytest.mark.usefixtures("no_bundled_results")
+@pytest.mark.usefixtures("no_bundled_results", "no_tables")
 def test_the_labels_are_those_of_the_authors_own_call(method, dtype):
     handed, direct, lacking = method
-    with tempfile.TemporaryDirectory() as folder:
-        where = {"dataset": (PIXELS.astype(dtype), TRUTH), "results_dir": folder, "n_jobs": 1}
-        if lacking:
-            with pytest.raises(ValueError, match=rf"partial\(method, ({'|'.join(lacking)})="):
-                run({"m": handed}, **where)
-            return
-        run({"m": handed}, trials=2, **where)
-        found = [labels.tolist() for labels in Store(folder).read()["labels"]]
+    shutil.rmtree("outputs", ignore_errors=True)  # of the last example
+    where = {"dataset": (PIXELS.astype(dtype), TRUTH), "n_jobs": 1}
+    if lacking:
+        with pytest.raises(ValueError, match=rf"partial\(method, ({'|'.join(lacking)})="):
+            run({"m": handed}, **where)
+        return
+    run({"m": handed}, trials=2, **where)
+    found = [labels.tolist() for labels in Store("outputs").read()["labels"]]
     assert found == [direct(PIXELS.astype(float)).tolist()] * 2
 
 
