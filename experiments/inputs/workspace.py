@@ -80,12 +80,12 @@ class Workspace:
             parser.error = complain
 
     def note_file(self, file: str, is_written: bool = False) -> None:
-        """Count a file as an input, unless the code has made that file itself."""
+        """Count a file as an input, if it is read. Data that the code has made itself is none."""
         is_new = os.path.isfile(file) and os.path.getmtime(file) > self._entered_at
         if (is_written or is_new or file in self._written) and not file.endswith((".py", ".m")):
             self._written.add(file)
             self.inputs.pop(FILE + file, None)
-        elif not os.path.isdir(file):
+        elif not is_written and not os.path.isdir(file):
             self.inputs[FILE + file] = file_digest(file)
 
     def _note_imports(self, names: set[str]) -> None:

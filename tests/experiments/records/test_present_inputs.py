@@ -288,3 +288,11 @@ def test_a_file_that_another_thread_opens_as_a_fit_ends_blinds_no_later_run(monk
     with second.entered():
         Path("table.csv").read_text()
     assert list(second.inputs) == [f"file {Path('table.csv').absolute()}"]
+
+
+def test_code_that_is_only_written_is_no_input():
+    """Octave's start writes such files into a folder that is gone by the next table."""
+    space = Workspace(isolated=False)
+    with space.entered():
+        Path("figure.m").write_text("function figure(varargin)")
+    assert space.inputs == {}
