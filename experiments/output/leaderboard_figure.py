@@ -24,7 +24,8 @@ def leaderboard_figure(comparison: Comparison) -> Plot:
     errors = errors.assign(mean=errors.mean(axis=1)).sort_values("mean")
     is_marked = errors.index.str.endswith((OUTDATED, FAILED))
     behind = (errors - errors[~is_marked].min().fillna(0)).clip(lower=0).to_numpy()
-    figure, [axes] = panels(1, 1, 4 + 0.5 * errors.shape[1], 2.2 + 0.3 * len(errors))
+    margin = max(4, 1.9 + 0.08 * errors.index.str.len().max())  # inches, for the names
+    figure, [axes] = panels(1, 1, margin + 0.5 * errors.shape[1], 2.2 + 0.3 * len(errors))
     image = axes.imshow(behind, cmap="Oranges", norm=PowerNorm(0.7, 0, 70), aspect="auto")
     for (row, column), error in np.ndenumerate(errors.to_numpy()):
         ink = "white" if behind[row, column] > _DARK_FROM else "black"
