@@ -24,7 +24,7 @@ def publish(
     records = shown_records(source)[0]
     records = records[~records["outdated"]]
     if not len(records):
-        raise ValueError(f"{source.folder} holds no records")
+        raise ValueError(f"{source.folder} holds no records of the present code")
     if reference.files() and not reference.is_reference:
         raise ValueError(f"{reference.folder} holds a run of its own, which this would delete")
     kept = shown_records(reference)[0]

@@ -12,7 +12,7 @@ from rcur.experiments.commands.report import write_report
 from rcur.experiments.folder_tables import write_tables
 from rcur.experiments.output.files import latex_document
 from rcur.experiments.records.store import Store
-from rcur.experiments.results import load_results
+from rcur.experiments.results import Results, load_results
 
 _PAPERS_TABLE = re.compile(r"table\d_|comparison_table|claims|replica_|causes_")
 _WITHOUT_GRID = ("auto", "rcur_plus")
@@ -39,6 +39,13 @@ def comparisons() -> dict[str, dict[str, Any]]:
     }
 
 
+def photos(results: Results) -> dict[str, Any]:
+    """Return the arguments for CIFAR, with each method at its best setting on CIFAR-10."""
+    errors = results.frame.query("dataset == 'cifar10'").groupby(["method", "name"])["error_pct"]
+    best = [name for _, name in errors.mean().groupby("method").idxmin()]
+    return {"methods": best, "datasets": "cifar10,cifar100", "measures": "error,nmi,time"}
+
+
 def write_manual_files(reference: Store) -> None:
     """Make them all, and keep the paper's tables and whatever a page beside the folder links to."""
     root = reference.folder.resolve().parent
@@ -47,7 +54,7 @@ def write_manual_files(reference: Store) -> None:
     linked = set(re.findall(r"results/([\w/.-]+\.\w+)\)", text))
     with tempfile.TemporaryDirectory() as name:
         made = _made(reference, Path(name))
-        for folder in {*comparisons(), "tables", "figures"}:
+        for folder in {*comparisons(), "photos", "tables", "figures"}:
             shutil.rmtree(reference.folder / folder, ignore_errors=True)
         kept = []
         for path in sorted(made.rglob("*.*")):
@@ -67,9 +74,7 @@ def _made(reference: Store, folder: Path) -> Path:
     write_tables(reference, folder)
     write_report(reference, folder)
     results = load_results(reference.folder)
-    for name, arguments in comparisons().items():
-        with suppress(
-            ValueError
-        ):  # other bundled results need not have them; a page's link then fails
+    for name, arguments in (comparisons() | {"photos": photos(results)}).items():
+        with suppress(ValueError):  # other records need not have them; a page's link then fails
             results.write(folder / name, **arguments)
     return folder
