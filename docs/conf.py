@@ -3,6 +3,9 @@
 import re
 from typing import Any
 
+from docutils import nodes
+from latex2mathml.converter import convert
+
 import rcur
 
 project = "RCUR"
@@ -16,6 +19,8 @@ extensions = [
 ]
 exclude_patterns = ["scripts"]
 myst_heading_anchors = 3
+myst_enable_extensions = ["dollarmath"]
+html_math_renderer = "mathml"  # which browsers set themselves, with no script and no network
 highlight_language = "text"
 
 autodoc_default_options = {"members": True}
@@ -44,11 +49,12 @@ html_show_copyright = False
 # Each page's place in the site. It stands here, so that the pages stay plain Markdown.
 _CHILDREN = {
     "index": "Reproduce:docs/reproduction Benchmark:docs/benchmark-your-method "
-    "Cluster:docs/own-data Gallery:docs/gallery/index API:docs/api "
-    "Contribute:CONTRIBUTING Changes:CHANGELOG",
-    "docs/reproduction": "differences running data baselines performance",
+    "Cluster:docs/own-data Methods:docs/rcur Gallery:docs/gallery/index API:docs/api "
+    "Glossary:docs/glossary Contribute:CONTRIBUTING Changes:CHANGELOG",
+    "docs/reproduction": "differences running data performance",
     "docs/benchmark-your-method": "your-method comparing leaderboard",
-    "docs/own-data": "library rcur-auto rcur-motion rcur-plus",
+    "docs/own-data": "library",
+    "docs/rcur": "rcur-auto rcur-motion rcur-plus baselines",
     "CONTRIBUTING": "docs/development",
 }
 
@@ -68,6 +74,13 @@ def _for_the_site(app: Any, page: str, source: list[str]) -> None:
     source[0] = text
 
 
+def _as_mathml(writer: Any, node: nodes.Element) -> None:
+    display = "block" if isinstance(node, nodes.math_block) else "inline"
+    writer.body.append(convert(node.astext(), display=display))
+    raise nodes.SkipNode
+
+
 def setup(app: Any) -> None:
     """Called by Sphinx."""
     app.connect("source-read", _for_the_site)
+    app.add_html_math_renderer("mathml", (_as_mathml, None), (_as_mathml, None))
