@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 from helpers import ROOT
-from maintenance.bundled_files import comparisons
+from maintenance.bundled_files import comparisons, photos
+from rcur.conf.catalog import catalog
 from rcur.experiments import load_results
 from rcur.experiments.analysis.aggregate import select, summarise
 from rcur.experiments.analysis.runs import Runs
@@ -45,15 +46,20 @@ def test_every_mean_covers_every_problem_of_the_paper(cells):
 
 @pytest.mark.parametrize("text", [README, REPRODUCTION], ids=["README", "reproduction"])
 def test_verdict_counts(cells, text):
-    ours, replica = compare_with_paper(cells), compare_replica(cells)
-    counts = ours["verdict"].value_counts()
-    both = replica.merge(ours, on=PAPERS_CELL, suffixes=("_replica", ""))
-    agreeing = (both[["verdict_replica", "verdict"]] == "agrees").sum()
+    counts = compare_with_paper(cells)["verdict"].value_counts()
     words = " ".join(text.split())
     assert (
         f"{counts['agrees']} agree, ours is lower in {counts['lower']} and higher in "
         f"{counts['higher']}" in words
     )
+
+
+def test_the_replicas_counts(cells):
+    both = compare_replica(cells).merge(
+        compare_with_paper(cells), on=PAPERS_CELL, suffixes=("_replica", "")
+    )
+    agreeing = (both[["verdict_replica", "verdict"]] == "agrees").sum()
+    words = " ".join(REPRODUCTION.split())
     assert (
         f"agrees with {agreeing['verdict_replica']} of {len(both)} published means, where RCUR "
         f"agrees with {agreeing['verdict']}" in words
@@ -139,6 +145,15 @@ def test_the_claim_for_the_test_sets(reference):
         f"{test.wins} and {test.losses}",
     ]
     assert times[1:3] == [f"{seconds:.2f}" for seconds in two["seconds"]]
+
+
+def test_the_figures_for_photos(reference):
+    means = reference.table(**photos(reference)).frame
+    for row, (_, cells) in zip(table_rows(README, "Photos"), means.groupby("dataset"), strict=True):
+        errors = cells.set_index(cells["method"].str.partition(":")[0])["error_pct"]
+        best = errors.drop("auto").idxmin()
+        assert row[3] == catalog("method")[best]["title"]
+        assert [*row[1:3], row[4]] == [f"{errors[name]:.2f}" for name in ("auto", "kmeans", best)]
 
 
 def test_the_figures_for_motions(reference):
