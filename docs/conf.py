@@ -75,8 +75,9 @@ def _for_the_site(app: Any, page: str, source: list[str]) -> None:
 
 
 def _as_mathml(writer: Any, node: nodes.Element) -> None:
-    display = "block" if isinstance(node, nodes.math_block) else "inline"
-    writer.body.append(convert(node.astext(), display=display))
+    is_block = isinstance(node, nodes.math_block)
+    mathml = convert(node.astext(), display="block" if is_block else "inline")
+    writer.body.append(f"<p>{mathml}</p>" if is_block else mathml)
     raise nodes.SkipNode
 
 

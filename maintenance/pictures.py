@@ -77,4 +77,5 @@ if __name__ == "__main__":
         size = 8, min(3.2, 8 / panels + 0.2)
         figure, axes = plt.subplots(1, panels, figsize=size, layout="constrained")
         draw(axes)
+        figure.supxlabel("A video of Hopkins155" if draw is front else "Simulated data", size=9)
         figure.savefig(Path(sys.argv[1], f"{draw.__name__}.png"), dpi=100, bbox_inches="tight")
