@@ -31,7 +31,7 @@ from ..planning.jobs import Work
 from .clock import processor_seconds
 from .environment import environment
 
-WARMING_UP, FITTING = "warming up", "fitting"
+WARMING_UP, FITTING, ENDED = "warming up", "fitting", "ended"
 
 
 class Fit(NamedTuple):
@@ -64,7 +64,7 @@ def run_work(
 ) -> Fit | Failure:
     """Fit on one thread, with a ``neighbours``-th of the memory.
 
-    ``announce`` is called when a stage begins to which the time limit applies.
+    ``announce`` is called as each stage begins. A time limit applies to all but the last.
     """
     try:
         with _turn, shared_among(neighbours):
@@ -101,6 +101,8 @@ def _fit(
             filled = _now() if method.imputes else start
             answer = fit_model(model, X, count, work.seed)
             end = _now()
+            if announce:
+                announce(ENDED)
     step = last_step(model)
     if isinstance(step, Octave):
         end = filled + np.array([step.seconds_, step.wall_seconds_])

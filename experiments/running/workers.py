@@ -19,7 +19,7 @@ import psutil
 
 from ..methods.failure import Failure
 from ..planning.jobs import Work
-from .fit import WARMING_UP, Fit, run_work
+from .fit import ENDED, WARMING_UP, Fit, run_work
 
 Request = tuple[Any, Work, Any]  # the caller's name for a fit, the fit, and its pool of points
 
@@ -92,7 +92,8 @@ class Worker:
             while self.connection.poll():
                 if not isinstance(message := self.connection.recv(), str):
                     return message
-                self.stage, self.deadline = message, time.monotonic() + (limit or math.inf)
+                allowed = limit if limit and message != ENDED else math.inf
+                self.stage, self.deadline = message, time.monotonic() + allowed
             is_dead = self._process.status() == psutil.STATUS_ZOMBIE
         except (EOFError, OSError, psutil.Error):
             is_dead = True

@@ -35,6 +35,21 @@ def test_a_time_limit_fails_one_fit_and_the_others_are_stored(capsys, engine):
     assert Store("outputs").read()["problem"].tolist() == ["short"]
 
 
+class SlowToReport:
+    def fit_predict(self, X):
+        return np.arange(len(X)) % 2
+
+    @property
+    def converged_(self):
+        time.sleep(1)
+        return True
+
+
+def test_the_time_limit_leaves_out_what_the_harness_does_after_a_fit():
+    run({"m": SlowToReport()}, dataset=SETS["short"], time_limit=0.5, n_jobs=1)
+    assert Store("outputs").read()["converged"].tolist() == [1]
+
+
 @pytest.mark.skipif(not shutil.which("octave"), reason="needs GNU Octave")
 def test_a_time_limit_ends_octave():
     Path("f.m").write_text("function s = f(X, k)\nwhile k == 3, end\ns = 1:size(X, 2);")
