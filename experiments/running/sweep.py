@@ -113,7 +113,7 @@ def _keep(task: Task, fit: Fit, store: Store, writer: Writer) -> None:
         if name.startswith(FILE) and not os.path.exists(name[len(FILE) :])
     )
     inputs = task.job.code | fit.inputs | dict.fromkeys(lacking, ABSENT)
-    code = sys.intern(json.dumps(Disk(store.folder).stored(inputs), sort_keys=True))  # kept once
+    code = json.dumps(Disk(store.folder).stored(inputs), sort_keys=True)
     if fit.answer.affinity is not None and task.trial == 0:
         picture = affinity_picture(task.problem, fit.answer)
         add_picture(store.folder, task.job.id, task.key[2], code, picture)

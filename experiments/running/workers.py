@@ -43,7 +43,6 @@ class Worker:
         self._may_fork = may_fork
         self._process: Any = None
         self._scratch: Any = None
-        self._held: tuple[Any, Any] = None, None  # the pool and the rows that it was last sent
         self.connection: Any = None
         self.request: Request | None = None
         self.stage, self.deadline = "", math.inf
@@ -81,9 +80,7 @@ class Worker:
         self.start()
         self.request, self.stage, self.deadline = request, "", math.inf
         _, work, pool = request
-        points = None  # if the worker has them, as from the trial before
-        if self._held[0] is not pool or self._held[1] is not work.rows:
-            points, self._held = pool if work.rows is None else pool[work.rows], (pool, work.rows)
+        points = pool if work.rows is None else pool[work.rows]
         with suppress(OSError):  # if it has died, `outcome` says so
             self.connection.send((work._replace(rows=None), points, neighbours, may_warm_up))
 
@@ -114,7 +111,7 @@ class Worker:
                 _kill(self._process)
                 self._process.wait()
             self.connection.close()
-            self._process, self._held = None, (None, None)
+            self._process = None
         if self._scratch is not None:
             self._scratch.cleanup()
 
@@ -160,10 +157,8 @@ def serve(connection: Any, parent: int) -> None:
 
     threading.Thread(target=end_with_parent, daemon=True).start()
     with suppress(EOFError, OSError):
-        points: Any = None
         while True:
-            work, sent, neighbours, may_warm_up = connection.recv()
-            points = points if sent is None else sent
+            work, points, neighbours, may_warm_up = connection.recv()
             announce = connection.send if work.time_limit else None
             outcome = run_work(work, points, neighbours, announce, may_warm_up)
             sys.stdout.flush()
