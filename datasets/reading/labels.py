@@ -2,6 +2,7 @@
 
 import logging
 import re
+import unicodedata
 from dataclasses import replace
 from typing import Any
 
@@ -88,10 +89,11 @@ def warn_of_outliers(labels: np.ndarray, remedy: str) -> None:
 def _warn_of_spellings(labels: np.ndarray) -> None:
     spellings: dict[str, list[str]] = {}
     for label in np.unique(labels).tolist():
-        spellings.setdefault(" ".join(label.casefold().split()), []).append(label)
+        plain = unicodedata.normalize("NFKC", label).casefold().removesuffix(".")
+        spellings.setdefault(" ".join(plain.split()), []).append(label)
     if alike := [" and ".join(map(repr, same)) for same in spellings.values() if len(same) > 1]:
         _log.warning(
-            "Warning: the true labels %s differ only in case or spacing, and count as different "
-            "classes.",
+            "Warning: the true labels %s differ only in case, spacing, a full stop or encoding, "
+            "and count as different classes.",
             "; ".join(alike[:5]),
         )

@@ -175,3 +175,11 @@ def test_clean_tables_raise_no_doubt(data_folder, rcur, folder):
         doubts = ("--na-values", "--ignore", "--unlabelled", "--colour", "plays no part")
         alarms += [(path.name, doubt) for doubt in doubts if doubt in said]
     assert not alarms
+
+
+@pytest.mark.parametrize("other", ["ÉLM", "e\u0301lm", "élｍ", "élm."])
+def test_labels_that_only_look_alike_get_a_warning(rcur, other):
+    labels = [other] + ["élm"] * 5 + ["oak"] * 6
+    pd.DataFrame({"a": np.arange(12) / 7, "b": 0.5, "kind": labels}).to_csv("x.csv", index=False)
+    said = rcur("cluster", "x.csv", "-k", 2, "--truth", "kind", "--method", "kmeans")[2]
+    assert "count as different classes" in said
