@@ -10,7 +10,7 @@ import tempfile
 import threading
 import time
 from collections import deque
-from collections.abc import Generator, Iterable
+from collections.abc import Generator, Iterable, Iterator, Sequence
 from contextlib import suppress
 from multiprocessing.connection import Listener, wait
 from typing import Any
@@ -23,6 +23,10 @@ from .fit import ENDED, WARMING_UP, Fit, run_work
 
 Request = tuple[Any, Work, Any]  # the caller's name for a fit, the fit, and its pool of points
 
+_POLL = 0.05  # seconds between two looks at the workers
+# A forked worker holds quick fits in reserve, so that it never waits for the next one. They are
+# at most these seconds' work, and a small share of the rest, in case they turn out to be slow.
+_RESERVE, _MOST_RESERVED, _SHARE = 0.25, 32, 1 / 8
 _ONE_THREAD = ("OMP", "OPENBLAS", "MKL", "BLIS", "NUMBA", "NUMEXPR")
 # A new Python, which runs nothing of the user's script. It leaves Ctrl-C to its parent.
 _PROGRAM = f"""
@@ -44,17 +48,21 @@ class Worker:
         self._process: Any = None
         self._scratch: Any = None
         self.connection: Any = None
-        self.request: Request | None = None
+        self._is_forked = False
+        self.queue: deque[int] = deque()  # the places of its requests. It works on the first.
+        self.reserve = 0.0  # how many it may hold beside that one
         self.stage, self.deadline = "", math.inf
 
-    def start(self) -> None:
-        """Start the process, unless it runs. A forked one has our imports and kernels at once."""
+    def start(self, requests: Sequence[Request] = ()) -> None:
+        """Start the process, unless it runs. A forked one has our imports, kernels and requests."""
         if self._process is not None:
             return
         # A forked child lacks its parent's other threads, whose locks would stay held for ever.
-        if self._may_fork and sys.platform == "linux" and psutil.Process().num_threads() == 1:
+        is_alone = sys.platform == "linux" and psutil.Process().num_threads() == 1
+        self._is_forked = self._may_fork and is_alone
+        if self._is_forked:
             self.connection, theirs = multiprocessing.Pipe()
-            arguments = theirs, os.getpid()
+            arguments = theirs, os.getpid(), requests
             forked = multiprocessing.get_context("fork").Process(target=serve, args=arguments)
             forked.start()
             theirs.close()
@@ -75,22 +83,28 @@ class Worker:
             self.connection = listener.accept()
         self.connection.send((sys.path, os.getpid()))
 
-    def send(self, request: Request, neighbours: int, may_warm_up: bool) -> None:
-        """Hand over a fit, with only its own points."""
-        self.start()
-        self.request, self.stage, self.deadline = request, "", math.inf
-        _, work, pool = request
-        points = pool if work.rows is None else pool[work.rows]
+    def send(
+        self, requests: Sequence[Request], place: int, neighbours: int, may_warm_up: bool
+    ) -> None:
+        """Hand over a fit: its place if the process has the requests, or else with its points."""
+        self.start(requests)
+        if not self.queue:
+            self.stage, self.deadline = "", math.inf
+        self.queue.append(place)
+        _, work, pool = requests[place]
+        fit: Any = place
+        if not self._is_forked:
+            fit = work._replace(rows=None), pool if work.rows is None else pool[work.rows]
         with suppress(OSError):  # if it has died, `outcome` says so
-            self.connection.send((work._replace(rows=None), points, neighbours, may_warm_up))
+            self.connection.send((fit, neighbours, may_warm_up))
 
-    def outcome(self) -> Fit | Failure | None:
-        """Return the fit's outcome, or None while it runs. A fit that is late is ended."""
-        assert self.request is not None
-        limit = self.request[1].time_limit
+    def outcome(self, limit: float | None) -> Fit | Failure | None:
+        """Return the first fit's outcome, or None while it runs. A fit that is late is ended."""
         try:
             while self.connection.poll():
                 if not isinstance(message := self.connection.recv(), str):
+                    self.deadline = math.inf
+                    self.reserve = _reserve_after(message) if self._is_forked else 0
                     return message
                 allowed = limit if limit and message != ENDED else math.inf
                 self.stage, self.deadline = message, time.monotonic() + allowed
@@ -104,6 +118,11 @@ class Worker:
             return Failure("its worker died (out of memory, or a crash)", may_succeed_alone=True)
         return Failure(f"it was ended after time_limit={limit:g} seconds")
 
+    @property
+    def is_running(self) -> bool:
+        """Whether it has a process."""
+        return self._process is not None
+
     def stop(self) -> None:
         """End the process, with all that it has started."""
         if self._process is not None:
@@ -111,42 +130,58 @@ class Worker:
                 _kill(self._process)
                 self._process.wait()
             self.connection.close()
-            self._process = None
+            self._process, self.reserve = None, 0
         if self._scratch is not None:
             self._scratch.cleanup()
+
+
+def _reserve_after(outcome: Fit | Failure) -> float:
+    if isinstance(outcome, Failure) or outcome.answer.affinity is not None:
+        return 0  # a matrix fills the pipe, and has to be read at once
+    return min(_MOST_RESERVED, _RESERVE / max(outcome.wall_seconds, 1e-6))
 
 
 def outcomes(
     requests: Iterable[Request], workers: list[Worker], neighbours: int
 ) -> Generator[tuple[Any, Fit | Failure], None, None]:
     """Yield each request's name and outcome. Each fit gets a ``neighbours``-th of the memory."""
-    waiting = deque(requests)
+    requests = list(requests)
+    waiting = deque(range(len(requests)))
     slow_to_warm_up = set()
 
     def hand_out() -> list[Worker]:
         for worker in workers:
-            if worker.request is None and waiting:
-                request = waiting.popleft()
-                worker.send(request, neighbours, request[1].config_id not in slow_to_warm_up)
-        return [worker for worker in workers if worker.request is not None]
+            reserve = min(worker.reserve, _SHARE * len(waiting) / len(workers))
+            while waiting and len(worker.queue) <= reserve:
+                place = waiting.popleft()
+                may_warm_up = requests[place][1].config_id not in slow_to_warm_up
+                worker.send(requests, place, neighbours, may_warm_up)
+        return [worker for worker in workers if worker.queue]
+
+    def collect(worker: Worker) -> Iterator[tuple[Any, Fit | Failure]]:
+        while worker.queue:
+            name, work, _ = requests[worker.queue[0]]
+            if (outcome := worker.outcome(work.time_limit)) is None:
+                return
+            if worker.stage == WARMING_UP:  # the simulated problem must not fail a real one
+                slow_to_warm_up.add(work.config_id)
+                waiting.appendleft(worker.queue.popleft())
+            else:
+                worker.queue.popleft()
+                yield name, outcome
+            while worker.queue and not worker.is_running:  # it had not begun these
+                waiting.appendleft(worker.queue.pop())
 
     for worker in workers:
-        worker.start()
+        worker.start(requests)
     while busy := hand_out():
-        wait([worker.connection for worker in busy], timeout=0.05)
-        for worker in busy:
-            if worker.request is None or (outcome := worker.outcome()) is None:
-                continue
-            request, worker.request = worker.request, None
-            if worker.stage == WARMING_UP:  # the simulated problem must not fail a real one
-                slow_to_warm_up.add(request[1].config_id)
-                waiting.appendleft(request)
-                continue
-            hand_out()
-            yield request[0], outcome
+        wait([worker.connection for worker in busy if len(worker.queue) == 1], timeout=_POLL)
+        finished = [pair for worker in busy for pair in collect(worker)]
+        hand_out()
+        yield from finished
 
 
-def serve(connection: Any, parent: int) -> None:
+def serve(connection: Any, parent: int, requests: Sequence[Request] = ()) -> None:
     """Make the fits that arrive, until this process is ended or its parent is."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
 
@@ -158,7 +193,8 @@ def serve(connection: Any, parent: int) -> None:
     threading.Thread(target=end_with_parent, daemon=True).start()
     with suppress(EOFError, OSError):
         while True:
-            work, points, neighbours, may_warm_up = connection.recv()
+            fit, neighbours, may_warm_up = connection.recv()
+            work, points = requests[fit][1:] if isinstance(fit, int) else fit
             announce = connection.send if work.time_limit else None
             outcome = run_work(work, points, neighbours, announce, may_warm_up)
             sys.stdout.flush()

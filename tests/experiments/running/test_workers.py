@@ -1,5 +1,6 @@
 """Time limits, and workers that give the same labels wherever they are started."""
 
+import json
 import os
 import shutil
 import subprocess
@@ -14,6 +15,7 @@ import pytest
 
 from helpers import QUICK, errors, write_method
 from rcur.experiments import Octave, run
+from rcur.experiments.cli import _NO_THREADS
 from rcur.experiments.running import sweep
 from rcur.experiments.running.workers import Worker
 from rcur.experiments.store import Store
@@ -94,3 +96,39 @@ def test_the_thread_variables_change_no_label(rcur):
     subprocess.run([sys.executable, "-c", program, *words, "n_jobs=1"], env=variables, check=True)
     rcur(*words, "n_jobs=2", "results_dir=workers")
     assert errors("outputs") == errors("workers")
+
+
+QUICK_FITS = """
+import json, os, time
+from rcur.experiments.methods.answer import Answer
+from rcur.experiments.planning.jobs import Work
+from rcur.experiments.running import fit, workers
+
+def run_work(work, pool, neighbours, announce, may_warm_up):
+    announce(fit.FITTING)
+    if work.seed == 100:
+        os._exit(1)
+    time.sleep(1000 if work.seed == 200 else 0)
+    return fit.Fit(Answer([work.seed, pool]), 0, 0, 0, 0, 0, "", {})
+
+workers.run_work = run_work
+requests = [(k, Work(None, None, None, 2, k, {}, {}, "", time_limit=1), -k) for k in range(400)]
+pair, found, held = [workers.Worker(may_fork=True) for _ in range(2)], [], 0
+for name, outcome in workers.outcomes(requests, pair, 2):
+    found.append([name, outcome.answer.labels if isinstance(outcome, fit.Fit) else outcome.message])
+    held = max(held, *(len(worker.queue) for worker in pair))
+for worker in pair:
+    worker.stop()
+print(json.dumps([held, sorted(found)]))
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="workers are forked only on Linux")
+def test_a_fit_that_ends_its_worker_fails_none_of_those_in_reserve():
+    command = [sys.executable, "-c", QUICK_FITS]
+    held, found = json.loads(subprocess.check_output(command, env=os.environ | _NO_THREADS))
+    expected = [[k, [k, -k]] for k in range(400)]
+    expected[100][1] = "its worker died (out of memory, or a crash)"
+    expected[200][1] = "it was ended after time_limit=1 seconds"
+    assert held > 5
+    assert found == expected
