@@ -6,6 +6,8 @@ import sys
 import threading
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
+from functools import lru_cache
+from pathlib import Path
 from typing import Any
 
 from tqdm import tqdm
@@ -113,11 +115,17 @@ def _keep(task: Task, fit: Fit, store: Store, writer: Writer) -> None:
         if name.startswith(FILE) and not os.path.exists(name[len(FILE) :])
     )
     inputs = task.job.code | fit.inputs | dict.fromkeys(lacking, ABSENT)
-    code = json.dumps(Disk(store.folder).stored(inputs), sort_keys=True)
+    code = _code_column(os.path.abspath(store.folder), tuple(inputs.items()))
     if fit.answer.affinity is not None and task.trial == 0:
         picture = affinity_picture(task.problem, fit.answer)
         add_picture(store.folder, task.job.id, task.key[2], code, picture)
     writer.add(record_of(task, fit, code))
+
+
+@lru_cache(maxsize=64)
+def _code_column(folder: str, inputs: tuple[tuple[str, str], ...]) -> str:
+    """Most records have the same text, and hold one copy of it between them."""
+    return json.dumps(Disk(Path(folder)).stored(dict(inputs)), sort_keys=True)
 
 
 def _note_failure(task: Task, failures: list[Failure], store: Store) -> None:
