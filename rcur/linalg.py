@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -87,25 +88,20 @@ def truncated_svd(D: np.ndarray, rank: int, *, left: bool = True) -> SVD:
     """The leading ``rank`` singular triplets of D, or as many as its numerical rank allows."""
     m, n = D.shape
     rank = min(rank, m, n)
-    if m > max(1000, 2 * n):
-        # The Gram matrix is far cheaper for tall data, but squares the condition number.
-        squares, V = scipy.linalg.eigh(
-            gram(D), subset_by_index=(n - rank, n - 1), overwrite_a=True, check_finite=False
-        )
+    is_tall, short = m > max(1000, 2 * n), min(m, n)
+    if is_tall or (2 * m <= n and 4 * rank <= m):
+        # The short side's Gram matrix is far cheaper, but squares the condition number.
+        leading = partial(scipy.linalg.eigh, subset_by_index=(short - rank, short - 1))
+        squares, V = leading(gram(D if is_tall else D.T), overwrite_a=True, check_finite=False)
         if len(squares) == rank and squares[0] > 1e-10 * squares[-1] > 0:
             values, V = np.sqrt(squares[::-1]), V[:, ::-1].copy()
-            U = np.empty((rank, m if left else 0)).T
             weights = V / values
+            if not is_tall:
+                return SVD(V[: m if left else 0], values, D.T @ weights)
+            U = np.empty((rank, m if left else 0)).T
             for k, block in enumerate(row_blocks(D[: len(U)])):
                 U[k * _BLOCK : (k + 1) * _BLOCK] = block @ weights
             return SVD(U, values, V)
-    elif 2 * m <= n and 4 * rank <= m:  # likewise for a few triplets of wide data
-        squares, U = scipy.linalg.eigh(
-            gram(D.T), subset_by_index=(m - rank, m - 1), overwrite_a=True, check_finite=False
-        )
-        if len(squares) == rank and squares[0] > 1e-10 * squares[-1] > 0:
-            values, U = np.sqrt(squares[::-1]), U[:, ::-1].copy()
-            return SVD(U[: m if left else 0], values, D.T @ (U / values))
     U, values, Vt = np.linalg.svd(D.astype(np.float64, copy=False), full_matrices=False)
     rank = max(1, min(rank, numerical_rank(values, D.shape)))
     return SVD(U[: m if left else 0, :rank], values[:rank], Vt[:rank].T)
