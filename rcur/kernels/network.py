@@ -12,20 +12,16 @@ from rcur.kernels.simd import HALVES, WIDTH, ordered, start_of, vector_at
 def median_network(count: int) -> np.ndarray:
     """Compare-and-swap pairs that put the middle one or two of ``count`` values in place.
 
-    This is Batcher's odd-even merge sort, less the pairs that cannot reach the middle. They
+    This is Parberry's pairwise sorting network, less the pairs that cannot reach the middle. They
     are listed depth first, so that a value is used again soon after it is made.
     """
     pairs: list[tuple[int, int]] = []
-    run = 1
-    while run < count:
-        step = run
-        while step:
-            for start in range(step % run, count - step, 2 * step):
-                for low in range(start, min(start + step, count - step)):
-                    if low // (2 * run) == (low + step) // (2 * run):
-                        pairs.append((low, low + step))
-            step //= 2
-        run *= 2
+    spans = [2**power for power in range((count - 1).bit_length())]
+    for span in spans:  # sort pairs, then pairs of pairs, and so on
+        pairs += [(high - span, high) for high in range(count) if high & span]
+    for span in reversed(spans):  # merge what lies a span apart
+        for gap in (far - span for far in reversed(spans) if far > span):
+            pairs += [(high - gap, high) for high in range(gap, count) if not high & span]
     writer: dict[int, int] = {}
     inputs = []
     for k, pair in enumerate(pairs):
