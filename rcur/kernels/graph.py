@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 
 from rcur.kernels import summing_kernel
+from rcur.kernels.simd import BLOCK, WIDTH, add_float_block, copy_as_floats
 
-BLOCK = 4  # vectors that share one pass over the matrix
+_STREAMS = 16  # rows of a graph that are read side by side
 
 
 @summing_kernel
@@ -89,15 +90,26 @@ def _inner_products(rows: np.ndarray, block: np.ndarray, stop: int) -> Any:
 
 
 @summing_kernel
-def _products(W: np.ndarray, X: np.ndarray, out: np.ndarray) -> None:
-    """XW for a symmetric W, in blocks of 4 × 4. BLAS would spend longer on copying W."""
-    n = len(W)
-    for start in range(0, n, BLOCK):
-        i = min(start, n - BLOCK)
-        for k in range(0, len(X), BLOCK):
-            for row, sums in enumerate(_inner_products(W[i : i + BLOCK], X[k : k + BLOCK], n)):
-                for step in range(BLOCK):
-                    out[k + step, i + row] = sums[step]
+def _products(W: np.ndarray, scale: np.ndarray, X: np.ndarray, out: np.ndarray) -> None:
+    """(X·scale)W, for BLOCK rows at a time. BLAS would spend longer on copying W."""
+    n, blocks, panels = len(W), len(X) // BLOCK, (len(W) + WIDTH - 1) // WIDTH
+    left = np.empty((blocks, n, BLOCK), np.float32)
+    sums = np.zeros((blocks, panels, BLOCK, WIDTH), np.float32)
+    for k in range(blocks):
+        for j in range(n):
+            for row in range(BLOCK):
+                left[k, j, row] = X[np.uintp(k * BLOCK + row), j] * scale[j]
+    for i in range(0, n, _STREAMS):
+        for k in range(blocks):
+            for panel in range(panels):  # the last one overlaps its neighbour
+                j, at = min(panel * WIDTH, n - WIDTH), (k * panels + panel) * BLOCK * WIDTH
+                add_float_block(
+                    left, (k * n + i) * BLOCK, W, i * n + j, sums, at, min(_STREAMS, n - i)
+                )
+    for k in range(len(X)):
+        for panel in range(panels):
+            at = (k // BLOCK * panels + panel) * BLOCK + k % BLOCK
+            copy_as_floats(sums, at * WIDTH, out, k * n + min(panel * WIDTH, n - WIDTH))
 
 
 @summing_kernel
@@ -143,13 +155,9 @@ def chebyshev(
     X has a multiple of BLOCK rows. With degree 1 and edge 1, p(A) is A.
     """
     centre, radius = np.float32((edge - 1) / 2), np.float32((edge + 1) / 2)
-    before, now = np.zeros_like(X), X.copy()
-    scaled, image = np.empty_like(X), np.empty_like(X)
+    before, now, image = np.zeros_like(X), X.copy(), np.empty_like(X)
     for step in range(degree):
-        for k in range(len(X)):
-            for j in range(len(W)):
-                scaled[k, j] = now[k, j] * scale[j]
-        _products(W, scaled, image)
+        _products(W, scale, now, image)
         factor = np.float32(2 if step else 1) / radius
         for k in range(len(X)):
             for j in range(len(W)):

@@ -17,7 +17,7 @@ import numpy as np
 from rcur.kernels import aligned_empty, kernel
 from rcur.kernels.bisection import bisect
 from rcur.kernels.network import run_network
-from rcur.kernels.simd import ROWS, UNIT, WIDTH, rounded_block
+from rcur.kernels.simd import ROWS, WIDTH, rounded_block, store_mean
 
 # Row panels that stay in cache while the column panels stream past.
 _BAND = 4
@@ -43,15 +43,16 @@ def gram_strips(
 
 
 @kernel
-def _write(tile: np.ndarray, top: int, left: int, out: np.ndarray) -> None:
-    below, above = (tile.shape[1] - 1) // 2, tile.shape[1] // 2
-    height, width = min(len(tile), len(out) - top), min(WIDTH, len(out) - left)
-    half = np.float32(2**14 / UNIT**2)
-    # Unsigned indices need no checks for wrap-around.
-    for a in range(np.uintp(max(height, 0))):
-        for b in range(np.uintp(width)):
-            middle = np.float32(tile[a, below, b]) + np.float32(tile[a, above, b])
-            out[np.uintp(top) + a, np.uintp(left) + b] = min(abs(middle) * half, np.float32(1))
+def _write(tile: np.ndarray, top: int, left: int, out: np.ndarray, spare: np.ndarray) -> None:
+    (rows, n_draws, _), n = tile.shape, len(out)
+    for a in range(min(rows, n - top)):
+        below, above = (a * n_draws + (n_draws - 1) // 2), (a * n_draws + n_draws // 2)
+        if left + WIDTH <= n:
+            store_mean(tile, below * WIDTH, tile, above * WIDTH, out, (top + a) * n + left)
+        else:
+            store_mean(tile, below * WIDTH, tile, above * WIDTH, spare, 0)
+            for b in range(n - left):
+                out[top + a, left + b] = spare[b]
 
 
 @kernel
@@ -68,7 +69,7 @@ def band_kernel(compiled: int) -> Any:
     def band(
         panels: np.ndarray, first: int, signed: bool, tile: np.ndarray, out: np.ndarray
     ) -> None:
-        n_draws = tile.shape[1]
+        n_draws, spare = tile.shape[1], np.empty(WIDTH, np.float32)
         for j in range(first, len(panels)):
             for i in range(first, min(first + _BAND, j + 1)):
                 for row in range(0, min(WIDTH, len(out) - i * WIDTH), len(tile)):
@@ -78,7 +79,7 @@ def band_kernel(compiled: int) -> Any:
                             run_network(tile, at, compiled)
                         elif n_draws > 1:
                             bisect(tile, at, n_draws)
-                    _write(tile, i * WIDTH + row, j * WIDTH, out)
+                    _write(tile, i * WIDTH + row, j * WIDTH, out, spare)
                 if i < j:
                     _mirror(out, i * WIDTH, j * WIDTH)
 

@@ -9,14 +9,9 @@ import numpy as np
 import scipy.linalg
 from scipy.linalg import lapack
 
-from rcur.kernels.graph import (
-    BLOCK,
-    chebyshev,
-    root_degrees,
-    shifted_laplacian,
-    sum_of_squares,
-)
+from rcur.kernels.graph import chebyshev, root_degrees, shifted_laplacian, sum_of_squares
 from rcur.kernels.lanczos import CROWDED, FOUND, TOO_NARROW, lanczos
+from rcur.kernels.simd import BLOCK
 from rcur.spectral.crowded import crowded_eigenpairs
 
 _DENSE_BELOW = 100

@@ -14,7 +14,7 @@ from rcur import RCUR, clustering_error, plain
 from rcur.baselines import RSIM
 from rcur.datasets import make_motion_scene, make_subspaces
 from rcur.kernels.bisection import bisect
-from rcur.kernels.graph import solve
+from rcur.kernels.graph import chebyshev, solve
 from rcur.kernels.network import median_network
 from rcur.kernels.power import soft_threshold
 from rcur.kernels.simd import LANES, WIDTH
@@ -186,3 +186,27 @@ def test_equals_the_oracle_on_real_faces(yale, kappa):
 def test_a_small_matrix_is_raised_to_the_same_bits_without_the_compiler(exponent):
     W = np.random.default_rng(0).standard_normal((100, 100), np.float32) / 4
     assert np.array_equal(soft_threshold(W[:99].copy(), exponent), soft_threshold(W, exponent)[:99])
+
+
+@pytest.mark.parametrize("n, width", [(100, 4), (128, 8), (141, 12)])
+def test_a_polynomial_of_a_graph_equals_the_plain_one(n, width):
+    rng = np.random.default_rng(0)
+    W, X = rng.random((n, n), np.float32), rng.random((width, n), np.float32)
+    W += W.T
+    scale = 1 / np.sqrt(W.sum(axis=1))
+    B = (scale[:, None] * W * scale + 0.3 * np.eye(n)) / 0.7  # [-1, 0.4] becomes [-1, 1]
+    expected = X @ (4 * B @ B @ B - 3 * B)
+    np.testing.assert_allclose(chebyshev(W, scale, X, 3, 0.4), expected, rtol=1e-5)
+
+
+def test_network_selects_the_middle_at_every_compiled_count():
+    rng = np.random.default_rng(0)
+    for count in range(14, 129):
+        # The hardest inputs are zeros and ones in equal numbers.
+        halves = np.arange(count)[:, None] < count // 2 + np.arange(3000) % 3 - 1
+        values = list(rng.permuted(halves, axis=0))
+        middle = [(count - 1) // 2, count // 2]
+        expected = np.sort(halves, axis=0)[middle]
+        for low, high in median_network(count):
+            values[low], values[high] = values[low] & values[high], values[low] | values[high]
+        assert np.array_equal([values[k] for k in middle], expected), count
