@@ -14,19 +14,15 @@ from typing import Any
 
 import yaml
 from hydra import version
-from hydra._internal.config_loader_impl import ConfigLoaderImpl
-from hydra._internal.utils import create_config_search_path
-from hydra.core.config_search_path import SearchPathQuery
-from hydra.core.config_store import ConfigStore
 from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.override_parser.types import Quote, QuotedString
 from hydra.core.utils import setup_globals
 from hydra.errors import HydraException, MissingConfigException
-from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from ...conf.catalog import FOLDER, catalog
+from .loading import Files, deciding_files, load, loader_of
 
 Config = dict[str, Any]
 
@@ -47,15 +43,8 @@ _PATH_KEYS = (
     "dataset.data_dir",
     "dataset.truth",
 )
-_GROUPS = ("dataset", "method", "recipe", "engine", "experiment")
-# An interpolation, a list of defaults or a new key may depend on more than those groups' files.
-_REACHES_OUTSIDE = re.compile(r"\$|defaults|hydra|'\+[^.=]*=")
 _added: list[str] = []  # to sys.path
 _QUOTED = re.compile(r"""(['"]).*\1""")
-
-# Under a name of its own, so that a config.yaml in a user's folder does not take its place.
-PRIMARY = "rcur_primary"
-ConfigStore.instance().store(PRIMARY, OmegaConf.load(FOLDER / "config.yaml"))
 
 
 def key_of(override: str) -> str:
@@ -87,18 +76,9 @@ def _is_offered(keys: dict[str, Any]) -> bool:
     return not keys.get("diagnostic") and keys.get("listed", True)
 
 
-def _contents(folder: str | Path | None) -> tuple[tuple[Path, bytes], ...]:
-    """Return the files of a folder's config groups."""
-    groups = [] if folder is None else [Path(folder, group) for group in _GROUPS]
-    paths = sorted(path for group in groups for path in group.rglob("*.yaml") if path.is_file())
-    return tuple((path, path.read_bytes()) for path in paths)
-
-
 @lru_cache(maxsize=256)
-def _remembered_config(
-    config_dir: str | None, overrides: tuple[str, ...], _files: object
-) -> Config:
-    return Composer(config_dir)._composed(overrides)
+def _remembered_config(config_dir: str | None, overrides: tuple[str, ...], files: Files) -> Config:
+    return Composer(config_dir)._composed(overrides, files)
 
 
 class Composer:
@@ -109,14 +89,9 @@ class Composer:
         self._told: set[Path] = set()
         version.setbase("1.3")
         setup_globals()
-        # Hydra's public interface searches a user's folder last, where the built-in files win.
-        search = create_config_search_path("pkg://rcur.conf")
-        if config_dir is not None:
-            if not Path(config_dir).is_dir():
-                raise ValueError(f"--config-dir {config_dir} is not a folder")
-            folder = f"file://{Path(config_dir).resolve()}"
-            search.prepend("user", folder, SearchPathQuery(provider="main"))
-        self.loader = ConfigLoaderImpl(search)
+        if config_dir is not None and not Path(config_dir).is_dir():
+            raise ValueError(f"--config-dir {config_dir} is not a folder")
+        self.loader = loader_of(config_dir)
 
     def catalog(self, group: str) -> dict[str, Config]:
         """Return the own keys of each of a group's files."""
@@ -139,19 +114,16 @@ class Composer:
     def one(self, overrides: Sequence[str]) -> Config:
         """Return a resolved config, with its overrides and the file chosen of each group."""
         # Hydra takes a tenth of a second, and a sweep asks for the same config again and again.
-        own = _contents(self.config_dir)
-        if _REACHES_OUTSIDE.search(str([*overrides, *(content for _, content in own)])):
-            cfg = self._composed(overrides)
+        if (files := deciding_files(self.config_dir, overrides)) is None:
+            cfg = self._composed(overrides, None)
         else:
-            files = _contents(FOLDER) + own
             cfg = deepcopy(_remembered_config(self.config_dir, tuple(overrides), files))
         self._tell_replacements(cfg["choices"])
         return cfg
 
-    def _composed(self, overrides: Sequence[str]) -> Config:
+    def _composed(self, overrides: Sequence[str], files: Files | None) -> Config:
         try:
-            cfg = self.loader.load_configuration(PRIMARY, list(overrides), RunMode.RUN)
-            choices = dict(cfg.hydra.runtime.choices)
+            cfg, choices = load(self.config_dir, overrides, files)
             more = {"choices": choices, "overrides": list(overrides), "used": _used_keys(cfg)}
             self._check_targets(cfg, choices)
             return _resolved(cfg) | more | {"as_written": _as_written(cfg)}

@@ -7,7 +7,8 @@ from functools import partial
 from omegaconf import DictConfig
 
 from ..methods.failure import Failure
-from ..planning.config import PRIMARY, Composer, Config, allow_imports_from
+from ..planning.config import Composer, Config, allow_imports_from
+from ..planning.loading import PRIMARY
 from ..planning.planner import Planner
 
 RunHere = Callable[[Composer, Config], list[Failure]]
