@@ -4,6 +4,7 @@ import ast
 import graphlib
 import re
 import tomllib
+from functools import cache
 from importlib.util import resolve_name
 from pathlib import Path
 
@@ -16,6 +17,7 @@ from rcur.experiments.records.store import Store
 LAYERS = {"rcur": 0, "conf": 0, "baselines": 1, "datasets": 1, "experiments": 2}
 
 
+@cache
 def imports():
     """For each module of the project, the others that it imports."""
     files = {
@@ -36,7 +38,7 @@ def imports():
 
 
 def test_no_import_cycle_and_none_against_the_layers():
-    graph = imports()
+    graph = dict(imports())
     assert len(list(graphlib.TopologicalSorter(graph).static_order())) > 80
     del graph["rcur.__main__"]
 
