@@ -21,7 +21,7 @@ from ..planning.identity import network_of
 from ..planning.planner import check_settings
 from ..planning.unused_settings import check_effects
 from ..records.atomic import write_whole
-from ..records.configuration import IMPORTED
+from ..records.names import IMPORTED
 from . import parse_settings
 
 _FOR_FITS = (

@@ -13,8 +13,7 @@ from ..methods.answer import Answer
 from ..methods.imported import file_stem, read_answers
 from ..planning.jobs import Job, Task
 from ..planning.planner import Planner
-from ..records.configuration import IMPORTED
-from ..records.names import digest
+from ..records.names import IMPORTED, digest
 from ..records.selection import shown_records
 from ..records.store import Store
 from ..running.engines import Outcomes

@@ -19,7 +19,7 @@ from rcur.validation import dense
 from ... import datasets
 from ...datasets.features import FEATURES
 from ..inputs.workspace import Workspace, workspace
-from ..records.configuration import IMPORTED
+from ..records.names import IMPORTED
 from .answer import Answer, answer_of
 from .building import build
 from .copying import held_arguments, is_from_library

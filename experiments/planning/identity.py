@@ -9,8 +9,8 @@ from ...datasets.features import FEATURES
 from ...datasets.pretrained.model_files import names_a_model
 from ..methods.method import Method, is_ours, object_named
 from ..methods.signatures import other_keywords, parameters
-from ..records.configuration import IMPORTED, all_settings
-from ..records.names import plain
+from ..records.configuration import all_settings
+from ..records.names import IMPORTED, plain
 from .config import Config
 
 # Keys of a YAML file that are for the harness. The others are arguments of its _target_.

@@ -13,7 +13,7 @@ from ..methods.estimator import last_step
 from ..methods.function import Function
 from ..methods.method import Method
 from ..methods.octave import Octave
-from ..records.configuration import IMPORTED
+from ..records.names import IMPORTED
 
 
 def imported_by(targets: Iterable[str]) -> list[tuple[str, tuple[str, ...]]]:

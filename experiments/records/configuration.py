@@ -10,10 +10,9 @@ import pandas as pd
 
 from ...conf.catalog import catalog
 from .file_format import OWN_COLUMNS, SETTING
-from .names import IMPUTED, config_label, config_order, digest, method_facts, method_title
+from .names import IMPORTED, IMPUTED, config_label, config_order, digest, method_facts, method_title
 
 DATA = "dataset."  # starts the name of a setting of the data
-IMPORTED = "imported"  # the target of labels that were made elsewhere
 UNSET = "unset"  # the value of a parameter that the defaults have, and a configuration lacks
 _USUAL = {"sampler": "uniform", "kappa": "inf"}  # for records that do not say
 _HARNESS_KEYS = ("target", "features", "seed")

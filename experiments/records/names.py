@@ -8,6 +8,7 @@ from typing import Any
 
 from ...conf.catalog import catalog
 
+IMPORTED = "imported"  # the target of labels that were made elsewhere
 IMPUTED = "after the imputer"  # in the variant of a method that cannot take missing entries
 SAMPLERS = {"uniform": "U", "lev": "Lev", "len": "Len", "deim": "DEIM"}
 

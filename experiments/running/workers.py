@@ -1,5 +1,6 @@
 """Processes that make one fit at a time, and are ended if a fit passes its time limit."""
 
+import gc
 import math
 import multiprocessing
 import os
@@ -30,11 +31,12 @@ _RESERVE, _MOST_RESERVED, _SHARE = 0.25, 32, 1 / 8
 _ONE_THREAD = ("OMP", "OPENBLAS", "MKL", "BLIS", "NUMBA", "NUMEXPR")
 # A new Python, which runs nothing of the user's script. It leaves Ctrl-C to its parent.
 _PROGRAM = f"""
-import signal, sys
+import gc, signal, sys
 from multiprocessing.connection import Client
 signal.signal(signal.SIGINT, signal.SIG_IGN)
 connection = Client(sys.argv[1], authkey=sys.stdin.buffer.read())
-sys.path[:], parent = connection.recv()
+sys.path[:], parent, threshold = connection.recv()
+gc.set_threshold(*threshold)  # the command's high one makes imports a fifth quicker
 from {__name__} import serve
 serve(connection, parent)
 """
@@ -81,7 +83,7 @@ class Worker:
             with self._process.stdin as stream:
                 stream.write(key)
             self.connection = listener.accept()
-        self.connection.send((sys.path, os.getpid()))
+        self.connection.send((sys.path, os.getpid(), gc.get_threshold()))
 
     def send(
         self, requests: Sequence[Request], place: int, neighbours: int, may_warm_up: bool
