@@ -32,7 +32,9 @@ NUMERICAL = ("numpy", "scipy", "sklearn", "numba")
 FILE, PACKAGE = "file ", "package "  # these start the names of inputs
 _BASELINES = ("umap", "igraph")  # optional packages that are a baseline's whole method
 _INNER, _OUTER = Path(rcur.__path__[0]), Path(rcur.__path__[-1])
-_OURS = (_INNER, *(_OUTER / name for name in ("baselines", "conf", "datasets", "experiments")))
+_BESIDE = (_OUTER / name for name in ("baselines", "conf", "datasets", "experiments"))
+_OURS = {os.path.normcase(folder) for folder in (_INNER, *_BESIDE)}
+_STANDARD = os.path.normcase(os.path.normpath(sysconfig.get_path("stdlib")))
 
 Owner = Enum("Owner", ["USER", "RCUR", "PACKAGE", "PYTHON"])
 
@@ -40,14 +42,20 @@ Owner = Enum("Owner", ["USER", "RCUR", "PACKAGE", "PYTHON"])
 @cache
 def owner_of(file: str) -> Owner:
     """Return whose file this is."""
-    path = Path(os.path.abspath(file))
-    if any(map(path.is_relative_to, _OURS)):
+    folders = _folders(os.path.abspath(file))  # as text, since Path is slow on every module
+    if not _OURS.isdisjoint(map(os.path.normcase, folders)):
         return Owner.RCUR
-    folders = map(str, path.parents)
-    if any(holds_packages(f) for f in folders if f.endswith("-packages") or f in sys.path):
+    if any(holds_packages(f) for f in folders[1:] if f.endswith("-packages") or f in sys.path):
         return Owner.PACKAGE
-    is_pythons = path.is_relative_to(sysconfig.get_path("stdlib")) or file.startswith("<frozen")
+    is_pythons = _STANDARD in map(os.path.normcase, folders) or file.startswith("<frozen")
     return Owner.PYTHON if is_pythons else Owner.USER
+
+
+@cache
+def _folders(path: str) -> tuple[str, ...]:
+    """Return a path, and each folder above it."""
+    parent = os.path.dirname(path)
+    return (path, *(_folders(parent) if parent != path else ()))
 
 
 def our_file(module: str) -> Path | None:
