@@ -72,6 +72,8 @@ def rcur(capsys):
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     """`-m data` picks the tests that need the real data."""
+    # Once PyTorch is imported, each fit seeds it too, which takes longer than a small fit.
+    items.sort(key=lambda item: item.path.name == "test_pretrained.py")
     for item in items:
         if "data_folder" in item.fixturenames:
             item.add_marker(pytest.mark.data)

@@ -3,7 +3,6 @@
 import functools
 import re
 import shutil
-import threading
 from functools import partial
 
 import numpy as np
@@ -19,6 +18,7 @@ from sklearn.pipeline import make_pipeline
 
 import rcur as library
 from helpers import own
+from locked_method import Locked
 from rcur.datasets import make_subspaces
 from rcur.experiments import run
 from rcur.experiments.store import Store
@@ -154,15 +154,6 @@ def test_any_integer_type_gives_the_same_labels(make):
     points = make_subspaces(3, 5, 320, 110, noise=0.3, random_state=0)[0]
     small, plain = (make(k, random_state=0).fit(points) for k in (np.uint8(3), 3))
     assert abs(small.affinity_matrix_ - plain.affinity_matrix_).max() == 0
-
-
-class Locked(BaseEstimator):
-    def __init__(self, n_clusters=2):
-        self.n_clusters, self.lock = n_clusters, threading.Lock()
-
-    def fit_predict(self, X):
-        with self.lock:
-            return KMeans(self.n_clusters, n_init=3).fit_predict(X)
 
 
 class Pair(BaseEstimator):

@@ -125,7 +125,8 @@ def test_departures_allow_noise_but_no_shift():
     ]
 
 
-def test_verify_reruns_and_can_fail(rcur):
+def test_verify_reruns_and_can_fail(rcur, monkeypatch):
+    monkeypatch.setattr("rcur.experiments.running.engines.local.cpu_count", lambda: 1)
     code, out, _ = rcur("verify", f"reference={ROOT / 'results'}")
     assert code == 0
     assert "of 277 published means" in out
@@ -139,7 +140,9 @@ def test_verify_reruns_and_can_fail(rcur):
 
 
 @needs_posix
-def test_committed_tables_follow_from_committed_records(rcur):
+def test_committed_tables_follow_from_committed_records(rcur, monkeypatch):
+    # It is not committed, and takes as long as all the tables.
+    monkeypatch.setattr("rcur.experiments.folder_tables.records_csv", lambda records: "")
     Path("results").symlink_to(ROOT / "results")
     assert "uses the bundled results" in rcur("tables")[1]
     committed = [*Path("results").glob("tables/*"), Path("results/comparison.csv")]

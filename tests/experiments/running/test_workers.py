@@ -14,6 +14,7 @@ import psutil
 import pytest
 
 from helpers import QUICK, errors, write_method
+from light_methods import SlowToReport, stuck
 from rcur.experiments import Octave, run
 from rcur.experiments.cli import _NO_THREADS
 from rcur.experiments.running import sweep
@@ -23,28 +24,12 @@ from rcur.experiments.store import Store
 SETS = {"short": (np.eye(6), np.arange(6) % 2), "endless": (np.eye(9), np.arange(9) % 3)}
 
 
-def stuck(X, n_clusters):
-    if len(X) != 6:  # on the simulated problem of the warm-up too, and in C code
-        sum(range(10**14))
-    return np.arange(len(X)) % 2
-
-
 @pytest.mark.parametrize("engine", ["local", "dask"])
 def test_a_time_limit_fails_one_fit_and_the_others_are_stored(capsys, engine):
     with pytest.raises(RuntimeError, match="time_limit=1 "):
         run({"m": stuck}, dataset=SETS, time_limit=1, engine=engine, n_jobs=1)
     assert "FAILED endless" in capsys.readouterr().err
     assert Store("outputs").read()["problem"].tolist() == ["short"]
-
-
-class SlowToReport:
-    def fit_predict(self, X):
-        return np.arange(len(X)) % 2
-
-    @property
-    def converged_(self):
-        time.sleep(1)
-        return True
 
 
 def test_the_time_limit_leaves_out_what_the_harness_does_after_a_fit():
