@@ -21,8 +21,8 @@ from rcur.kernels.simd import ROWS, WIDTH, rounded_block, store_mean
 
 # Row panels that stay in cache while the column panels stream past.
 _BAND = 4
-# Up to this size a panel is read again for each strip, whose values then never leave the cache.
-_SMALL_PANEL = 2**17
+# A tile that overflows the first-level cache is made in strips, if its panel is small.
+_SMALL_TILE, _SMALL_PANEL = 2**15, 2**17  # bytes
 # Up to this many draws the network is compiled as straight-line code, in about a second.
 _MOST_COMPILED = 128
 
@@ -90,7 +90,8 @@ def band_kernel(compiled: int) -> Any:
 def median_gram(panels: np.ndarray, n_points: int, signed: bool) -> np.ndarray:
     """``abs(median(ZᵀZ))`` over the draws if ``signed``, else ``median(abs(ZᵀZ))``."""
     n_panels, n_draws = panels.shape[:2]
-    rows = ROWS if panels[0].nbytes <= _SMALL_PANEL else WIDTH
+    is_large = 2 * WIDTH * n_draws * WIDTH > _SMALL_TILE
+    rows = ROWS if is_large and panels[0].nbytes <= _SMALL_PANEL else WIDTH
     tile = aligned_empty((rows, n_draws, WIDTH), np.int16)  # all draws' values of a few rows
     out = np.empty((n_points, n_points), np.float32)
     band = band_kernel(n_draws if 1 < n_draws <= _MOST_COMPILED else 0)
