@@ -186,6 +186,7 @@ def outcomes(
 def serve(connection: Any, parent: int, requests: Sequence[Request] = ()) -> None:
     """Make the fits that arrive, until this process is ended or its parent is."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    gc.freeze()  # a collection would write to, and so copy, the pages that a fork shares
 
     def end_with_parent() -> None:
         while psutil.pid_exists(parent) and (os.name == "nt" or os.getppid() == parent):
