@@ -53,16 +53,17 @@ def commands(full: bool) -> None:
 
 
 def tests(full: bool) -> None:
-    """The processor time of `make test`, with no data and with the kernels compiled."""
+    """The processor time of `make test`, with no data and no kernel compiled yet."""
     if not (release := unpacked(LAST_RELEASE)):
         return
     seconds = []
     for code in (release, ROOT):
         variables = os.environ | {"PYTHONPATH": str(code), "RCUR_DATA": ""}
         pytest = [sys.executable, "-m", "pytest", "-q", "-n", "auto", "--dist", "worksteal"]
-        for part in (["tests/library/test_estimator.py"], []):
-            before = _processor_seconds()
-            done = subprocess.run(pytest + part, cwd=code, env=variables, capture_output=True)
+        for compiled in code.glob("rcur/**/__pycache__/*.nb[ic]"):
+            compiled.unlink()
+        before = _processor_seconds()
+        done = subprocess.run(pytest, cwd=code, env=variables, capture_output=True)
         seconds.append(_processor_seconds() - before)
         print(f"{code.name}: {seconds[-1]:.0f} s; {done.stdout.decode().splitlines()[-1]}")
     print(f"The ratio is {seconds[0] / seconds[1]:.2f}×.")
