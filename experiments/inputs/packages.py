@@ -1,11 +1,12 @@
 """The versions of installed packages."""
 
+import csv
 import os
 import sys
 import time
 from functools import cache, lru_cache
 from importlib import metadata
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 
 import psutil
 
@@ -86,5 +87,7 @@ def _code_files(package: str) -> list[Path]:
 
 @cache
 def _listed(package: str, folder: str, record: str | None) -> list[Path]:
-    paths = (Path(str(file.locate())) for file in sorted(metadata.files(package) or []))
-    return [path for path in paths if path.suffix in _CODE]
+    """From Python 3.12, ``metadata.files`` leaves out what is missing now, and may be built yet."""
+    rows = csv.reader((record or "").splitlines())
+    files = [PurePosixPath(row[0]) for row in rows if row] or metadata.files(package) or []
+    return [Path(folder, file) for file in sorted(files) if file.suffix in _CODE]

@@ -129,7 +129,9 @@ def to_run(rcur):
     return run
 
 
-def test_a_package_that_is_upgraded_edited_or_rebuilt(to_run, tmp_path, site):
+def test_a_package_that_is_upgraded_edited_or_rebuilt(to_run, tmp_path, site, monkeypatch):
+    listed = metadata.files  # as from Python 3.12, it now leaves out the files that are missing
+    monkeypatch.setattr(metadata, "files", lambda p: [f for f in listed(p) if f.locate().exists()])
     words = write_method(tmp_path / "own", "packed", "import pack_a")
     for version, source, expected in ((1, "", 4), (1, "", 0), (2, "", 4), (2, "A = 1", 4)):
         install(site, "pack_a", version, source)
