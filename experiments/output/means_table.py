@@ -50,9 +50,9 @@ def means_table(
     frame = means(found, measures)
     if ablation:
         names = _settings_columns(found[0], ablation)
-        frame = frame.join(
-            pd.DataFrame.from_dict(ablation, "index"), on="method", rsuffix="_setting"
-        )
+        settings = pd.DataFrame.from_dict(ablation, "index")
+        taken = {key: f"{key}_setting" for key in frame}
+        frame = frame.join(settings.rename(columns=taken), on="method")
     rows = [
         list(row) for row in zip(*(map(Cell, n) for n in names.values()), *columns, strict=True)
     ]
