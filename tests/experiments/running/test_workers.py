@@ -1,6 +1,5 @@
 """Time limits, and workers that give the same labels wherever they are started."""
 
-import json
 import os
 import shutil
 import subprocess
@@ -16,9 +15,11 @@ import pytest
 from helpers import QUICK, errors, write_method
 from light_methods import SlowToReport, stuck
 from rcur.experiments import Octave, run
-from rcur.experiments.cli import _NO_THREADS
+from rcur.experiments.methods.answer import Answer
+from rcur.experiments.planning.jobs import Work
 from rcur.experiments.running import sweep
-from rcur.experiments.running.workers import Worker
+from rcur.experiments.running.fit import FITTING, Fit
+from rcur.experiments.running.workers import Worker, outcomes
 from rcur.experiments.store import Store
 
 SETS = {"short": (np.eye(6), np.arange(6) % 2), "endless": (np.eye(9), np.arange(9) % 3)}
@@ -83,37 +84,31 @@ def test_the_thread_variables_change_no_label(rcur):
     assert errors("outputs") == errors("workers")
 
 
-QUICK_FITS = """
-import json, os, time
-from rcur.experiments.methods.answer import Answer
-from rcur.experiments.planning.jobs import Work
-from rcur.experiments.running import fit, workers
-
-def run_work(work, pool, neighbours, announce, may_warm_up):
-    announce(fit.FITTING)
+def quick_or_fatal(work, pool, neighbours, announce, may_warm_up):
+    announce(FITTING)
     if work.seed == 100:
         os._exit(1)
     time.sleep(1000 if work.seed == 200 else 0)
-    return fit.Fit(Answer([work.seed, pool]), 0, 0, 0, 0, 0, "", {})
-
-workers.run_work = run_work
-requests = [(k, Work(None, None, None, 2, k, {}, {}, "", time_limit=1), -k) for k in range(400)]
-pair, found, held = [workers.Worker(may_fork=True) for _ in range(2)], [], 0
-for name, outcome in workers.outcomes(requests, pair, 2):
-    found.append([name, outcome.answer.labels if isinstance(outcome, fit.Fit) else outcome.message])
-    held = max(held, *(len(worker.queue) for worker in pair))
-for worker in pair:
-    worker.stop()
-print(json.dumps([held, sorted(found)]))
-"""
+    return Fit(Answer([work.seed, pool]), 0, 0, 0, 0, 0, "", {})
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="workers are forked only on Linux")
-def test_a_fit_that_ends_its_worker_fails_none_of_those_in_reserve():
-    command = [sys.executable, "-c", QUICK_FITS]
-    held, found = json.loads(subprocess.check_output(command, env=os.environ | _NO_THREADS))
-    expected = [[k, [k, -k]] for k in range(400)]
-    expected[100][1] = "its worker died (out of memory, or a crash)"
-    expected[200][1] = "it was ended after time_limit=1 seconds"
+@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+def test_a_fit_that_ends_its_worker_fails_none_of_those_in_reserve(monkeypatch):
+    monkeypatch.setattr(psutil.Process, "num_threads", lambda _: 1)  # these fits take no lock
+    monkeypatch.setattr("rcur.experiments.running.workers.run_work", quick_or_fatal)
+    work = Work(None, None, None, 2, 0, {}, {}, "", time_limit=1)
+    requests = [(k, work._replace(seed=k), -k) for k in range(400)]
+    pair, found, held = [Worker(may_fork=True) for _ in range(2)], [], 0
+    try:
+        for k, outcome in outcomes(requests, pair, 2):
+            found.append((k, outcome.answer.labels if type(outcome) is Fit else outcome.message))
+            held = max(held, *(len(worker.queue) for worker in pair))
+    finally:
+        for worker in pair:
+            worker.stop()
+    expected = {k: [k, -k] for k in range(400)}
+    expected[100] = "its worker died (out of memory, or a crash)"
+    expected[200] = "it was ended after time_limit=1 seconds"
     assert held > 5
-    assert found == expected
+    assert sorted(found) == list(expected.items())
