@@ -134,8 +134,8 @@ class Composer:
             ) from error
         except MissingConfigException as error:
             group, _, name = (error.missing_cfg_file or "").rpartition("/")
-            files = self.catalog(group)
-            listed = ", ".join(o for o in error.options or [] if _is_offered(files.get(o, {})))
+            keys = self.catalog(group)
+            listed = ", ".join(o for o in error.options or [] if _is_offered(keys.get(o, {})))
             raise ValueError(f"{group}={name} is not valid; choose from {listed}") from error
         except (UnicodeError, OSError) as error:
             raise ValueError(self._unreadable_file(overrides) or str(error)) from error
