@@ -152,7 +152,7 @@ def chebyshev(
 ) -> np.ndarray:
     """X·p(A) for A = scale·W·scale and the Chebyshev polynomial p of the interval [-1, edge].
 
-    X has a multiple of BLOCK rows. With degree 1 and edge 1, p(A) is A.
+    X has a multiple of BLOCK rows, and W at least WIDTH. With degree 1 and edge 1, p(A) is A.
     """
     centre, radius = np.float32((edge - 1) / 2), np.float32((edge + 1) / 2)
     before, now, image = np.zeros_like(X), X.copy(), np.empty_like(X)
