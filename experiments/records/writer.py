@@ -18,9 +18,8 @@ class Writer:
 
     def __init__(self, store: Store) -> None:
         self._store = store
-        self._records: list[dict[str, Any]] = []
+        self._records: list[dict[str, Any]] = []  # since the last merge
         self._written = 0
-        self._merged = 0
         self._small_files: list[Path] = []
         self._error: OSError | None = None
         self._closing = threading.Event()
@@ -31,14 +30,14 @@ class Writer:
 
     def __exit__(self, *_: object) -> None:
         self._closing.set()
-        if self._records:
+        if self._thread.ident:
             self._thread.join()
         self._flush()  # after an error too: there may be room again
         self._merge()
 
     def add(self, record: dict[str, Any]) -> None:
         """Queue a record. Raises if the disk has refused earlier ones."""
-        if not self._records:  # not before, since workers are forked only from a single thread
+        if not self._thread.ident:  # not before, since workers are forked only from one thread
             self._thread.start()
         self._records.append(record)
         if self._error is not None:
@@ -61,7 +60,8 @@ class Writer:
     def _merge(self) -> None:
         if len(self._small_files) > 1:
             with suppress(OSError):  # the small files hold the same records
-                self._store.add(pd.DataFrame(self._records[self._merged : self._written]))
+                self._store.add(pd.DataFrame(self._records[: self._written]))
                 for path in self._small_files:
                     path.unlink()
-        self._small_files, self._merged = [], self._written
+        del self._records[: self._written]
+        self._small_files, self._written = [], 0
