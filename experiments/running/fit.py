@@ -180,9 +180,7 @@ def _warm(
         if announce and may_warm_up and not work.method.is_built_in:
             announce(WARMING_UP)
         if may_warm_up:
-            # The search for libraries is slow. A warm-up's time is not kept, so the last will do.
-            known = next(reversed(_warmed.values()), None) or ThreadpoolController()
-            with suppress(Exception, SystemExit), known.limit(limits=1):
+            with suppress(Exception, SystemExit), ThreadpoolController().limit(limits=1):
                 work.method.warm_up(on_bytes)
         _warmed[key] = ThreadpoolController()
     return _warmed[key]
