@@ -165,11 +165,11 @@ def outcomes(
             name, work, _ = requests[worker.queue[0]]
             if (outcome := worker.outcome(work.time_limit)) is None:
                 return
+            place = worker.queue.popleft()
             if worker.stage == WARMING_UP:  # the simulated problem must not fail a real one
                 slow_to_warm_up.add(work.config_id)
-                waiting.appendleft(worker.queue.popleft())
+                waiting.appendleft(place)
             else:
-                worker.queue.popleft()
                 yield name, outcome
             while worker.queue and not worker.is_running:  # it had not begun these
                 waiting.appendleft(worker.queue.pop())
