@@ -16,6 +16,7 @@ from rcur.validation import Matrix
 NEIGHBOURS = 10
 _FEWEST_FEATURES = 128
 _SAMPLE = 500  # points that are looked at for the signs
+_STARTS = 10  # of k-means; about every second start merges two classes and splits a third
 
 
 def are_embeddings(X: Matrix) -> bool:
@@ -50,7 +51,7 @@ def smoothed(unit: np.ndarray, near: np.ndarray, count: int) -> np.ndarray:
 def labelings(points: np.ndarray, count: int, rng: np.random.Generator) -> dict[str, np.ndarray]:
     """Return k-means for classes of like size, and average linkage for classes that differ."""
     return {
-        "smoothed k-means": k_means(points, count, rng, starts=3),
+        "smoothed k-means": k_means(points, count, rng, _STARTS),
         "smoothed linkage": _cut(linkage(_cosine_distances(points), "average"), count),
     }
 

@@ -262,6 +262,12 @@ def test_the_silhouette_and_the_linkage_are_scikit_learns():
     assert clustering_error(linked, found) == 0
 
 
+def test_k_means_on_embeddings_seldom_depends_on_the_seed():
+    X, truth = simulated_embeddings([30] * 15, 1.3)
+    found = [embeddings.labelings(X, 15, np.random.default_rng(seed)) for seed in range(10)]
+    assert sum(clustering_error(truth, one["smoothed k-means"]) > 0 for one in found) <= 1
+
+
 @pytest.mark.parametrize("clusters", [12, "auto"])
 @pytest.mark.slow
 def test_embeddings_past_the_sample_size(clusters):
