@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import scipy.sparse
+from scipy.spatial.distance import pdist
 
 from .formats.base import Column
 from .points import Points
@@ -94,6 +95,22 @@ def warn_of_graph(name: object, X: Any) -> None:
         part = scipy.sparse.csr_array(X[:2000, :2000], dtype=float)
         if part.nnz and part.min() >= 0 and abs(part - part.T).max() <= 1e-6 * part.max():
             _log.warning("Warning: %s is a symmetric matrix, whose rows %s", name, _AS_GRAPH)
+
+
+def warn_of_distances(name: object, W: Any) -> None:
+    """Warn of a graph's matrix whose entries are the larger, the more two nodes' rows differ."""
+    if scipy.sparse.issparse(W) or len(W) < 4 or W.diagonal().any():
+        return
+    step = 1 + len(W) // 200
+    part = W[::step, ::step].astype(float)
+    entries, apart = part[np.triu_indices(len(part), 1)], pdist(part)
+    is_full = np.mean(entries > 0) > 0.9  # the weights of a sparse graph are not judged
+    if is_full and np.ptp(entries) and np.ptp(apart) and np.corrcoef(entries, apart)[0, 1] > 0.5:
+        _log.warning(
+            "Warning: %s looks like a matrix of distances, but its entries are taken as "
+            "similarities, which are large for nodes that belong together.",
+            name,
+        )
 
 
 def warn_of_edges(name: object, columns: list[Column]) -> None:

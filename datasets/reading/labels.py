@@ -68,7 +68,7 @@ def with_scored(points: Points, unlabelled: object = None) -> Points:
         if points.zero_is_unlabelled:
             marks |= {"0"}
         blank = np.isin(np.char.lower(labels.astype(str)), list(marks))
-        _warn_of_spellings(labels[~blank].astype(str))
+        warn_of_spellings(np.unique(labels[~blank].astype(str)).tolist(), "true labels", "classes")
     else:
         blank = np.isnan(labels.astype(float))
         if points.zero_is_unlabelled:
@@ -99,14 +99,15 @@ def warn_of_outliers(labels: np.ndarray, remedy: str) -> None:
         )
 
 
-def _warn_of_spellings(labels: np.ndarray) -> None:
+def warn_of_spellings(texts: list[str], what: str, counted_as: str) -> None:
+    """Warn of distinct texts that a reader would take for the same."""
     spellings: dict[str, list[str]] = {}
-    for label in np.unique(labels).tolist():
-        plain = unicodedata.normalize("NFKC", label).casefold().removesuffix(".")
-        spellings.setdefault(" ".join(plain.split()), []).append(label)
+    for text in texts:
+        plain = unicodedata.normalize("NFKC", text).casefold().removesuffix(".")
+        spellings.setdefault(" ".join(plain.split()), []).append(text)
     if alike := [" and ".join(map(repr, same)) for same in spellings.values() if len(same) > 1]:
         _log.warning(
-            "Warning: the true labels %s differ only in case, spacing, a full stop or encoding, "
-            "and count as different classes.",
-            "; ".join(alike[:5]),
+            "Warning: the %s %s differ only in case, spacing, a full stop or encoding, and count "
+            "as different %s.",
+            *(what, "; ".join(alike[:5]), counted_as),
         )

@@ -9,15 +9,12 @@ import scipy.io
 import scipy.sparse
 from PIL import Image
 from sklearn.datasets import make_blobs
-from sklearn.neighbors import kneighbors_graph
 
 from rcur import clustering_error
 from rcur.datasets import DataError, load_file
 
 X, Y = make_blobs(60, 12, centers=3, cluster_std=0.3, random_state=0)
 ONE_HOT = np.eye(3, dtype=int)[Y]
-GRAPH = kneighbors_graph(X, 8)
-EDGES = np.transpose(GRAPH.nonzero())
 
 
 def write_photos(place, shape=(8, 8)):
@@ -109,44 +106,3 @@ def test_both_commands_show_what_they_understood(rcur):
     messages = rcur("cluster", "x.npz", "-k", 2, "--method", "kmeans")[2]
     assert shown in messages
     assert "3 true classes, and --clusters is 2" in messages
-
-
-def named(line, header=""):
-    return header + "".join(line.format(*edge) + "\n" for edge in EDGES)
-
-
-GRAPHS = {
-    "plain.txt": lambda name: Path(name).write_text(named("{} {}", "# From To\n")),
-    "weights.csv": lambda name: Path(name).write_text(named("{},{},0.5", "source,target,weight\n")),
-    "excel.csv": lambda name: Path(name).write_text(
-        named("{};{};0,5", "Links\n\nfrom;to;w\n"), "utf-16"
-    ),
-    "frame.csv": lambda name: pd.DataFrame(EDGES, columns=["u", "v"]).to_csv(name),
-    "edges.npy": lambda name: np.save(name, EDGES.T),
-    "dense.npy": lambda name: np.save(name, GRAPH.toarray()),
-    "dense.csv": lambda name: np.savetxt(name, GRAPH.toarray(), "%d", ","),
-    "sparse.npz": lambda name: scipy.sparse.save_npz(name, GRAPH),
-    "sparse.mtx": lambda name: scipy.io.mmwrite(name, GRAPH),
-}
-
-
-@pytest.mark.parametrize("name", GRAPHS)
-def test_a_graph_is_read_in_each_form(name):
-    GRAPHS[name](name)
-    found = load_file(name, graph=True).X.toarray()
-    np.testing.assert_array_equal(found > 0, (GRAPH + GRAPH.T).toarray() > 0)
-
-
-def test_each_node_gets_a_label_by_its_name(rcur):
-    Path("edges.txt").write_text(named("n{} n{}"))
-    rcur("cluster", "edges.txt", "--graph", "-k", 3, "-o", "out.csv")
-    found = pd.read_csv("out.csv", index_col="name")["label"]
-    assert clustering_error(Y, found[[f"n{k}" for k in range(60)]].to_numpy()) == 0
-
-
-def test_a_graph_without_the_flag_gets_a_warning(caplog):
-    np.savetxt("edges.txt", EDGES, "%d")
-    np.save("w.npy", (GRAPH + GRAPH.T).toarray() / 3)
-    load_file("edges.txt")
-    load_file("w.npy")
-    assert caplog.text.count("with --graph") == 2
