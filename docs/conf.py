@@ -48,6 +48,7 @@ html_title = f"RCUR {release}"
 html_show_sourcelink = False
 html_show_copyright = False
 
+_API_ROW = r"(?m)^\| `(rcur[\w.]+)`"
 # Each page's place in the site. It stands here, so that the pages stay plain Markdown.
 _CHILDREN = {
     "index": "Reproduce:docs/reproduction Benchmark:docs/benchmark-your-method "
@@ -69,7 +70,7 @@ def _for_the_site(app: Any, page: str, source: list[str]) -> None:
     )
     text = re.sub(r'```(\w+) title="(.*?)"', r"```{code-block} \1\n:caption: \2", text)
     if page == "docs/api":  # each name gets a page, and its row a link to that
-        text = re.sub(r"(?m)^\| `(rcur[\w.]+)`", r"| {py:obj}`\1`", text)
+        text = re.sub(_API_ROW, r"| {py:obj}`\1`", text)
         text += "\n```{toctree}\n:hidden:\n:glob:\napi/*\n```\n"
     if page in _CHILDREN:
         entries = [re.sub(r"(\w+):(.*)", r"\1 <\2>", entry) for entry in _CHILDREN[page].split()]
@@ -83,7 +84,7 @@ def _write_api_pages(app: Any) -> None:
     """Write a page for each name that docs/api.md lists."""
     folder = Path(app.srcdir, "docs/api")
     folder.mkdir(exist_ok=True)
-    for name in re.findall(r"(?m)^\| `(rcur[\w.]+)`", folder.with_suffix(".md").read_text("utf-8")):
+    for name in re.findall(_API_ROW, folder.with_suffix(".md").read_text("utf-8")):
         kind = "class" if isinstance(pkgutil.resolve_name(name), type) else "function"
         title = name.rpartition(".")[2]
         (folder / f"{name}.rst").write_text(
