@@ -34,11 +34,20 @@ def comparisons() -> dict[str, dict[str, Any]]:
             "datasets": f"{test_sets},wide:group=development,suite",
             "over": "grid",
         },
-        "test_sets": {"methods": tuned, "datasets": test_sets, "measures": "error,time"},
+        "test_sets": {
+            "methods": tuned,
+            "datasets": test_sets,
+            "measures": "error,time",
+            "titles": {test_sets: "The ten test sets"},
+        },
         "views": {
             "methods": "multi_view,gmc,coreg,lmvsc,auto,spectral,lsr,kmeans",
             "datasets": "multi_view:group=development,multi_view:group=test",
             "measures": "acc,nmi,f_score,time",
+            "titles": {
+                "multi_view:group=development": "development sets",
+                "multi_view:group=test": "test sets",
+            },
         },
         "motion": {"methods": _MOTION, "datasets": "hopkins,kt3dmoseg,mtpv,adelaide,hopkins12"},
         "noise": {"methods": _CURVES, "datasets": "hopkins", "over": "added_noise"},
