@@ -51,7 +51,7 @@ def test_each_node_gets_a_label_by_its_name(rcur):
     Path("edges.txt").write_text(named("n{} n{}"))
     rcur("cluster", "edges.txt", "--graph", "-k", 3, "-o", "out.csv")
     found = pd.read_csv("out.csv", index_col="name")["label"]
-    assert clustering_error(Y, found[[f"n{k}" for k in range(60)]].to_numpy()) == 0
+    assert clustering_error(Y, found[NAMES].to_numpy()) == 0
 
 
 def test_a_graph_without_the_flag_gets_a_warning(caplog):
