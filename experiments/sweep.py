@@ -9,19 +9,19 @@ from ..datasets.summary import classes_in_words, size_in_words
 from .analysis.runs import Runs
 from .config.composer import Composer
 from .config.settings import Settings
-from .folder_tables import write_tables
 from .methods.failure import Failure
 from .planning.fairness import warnings_for
 from .planning.jobs import Job
 from .planning.planner import Planner
 from .planning.resume import resumed
 from .records.store import Store
+from .reporting.folder_tables import write_tables
+from .reporting.summary import print_summary
 from .running.engines import Engine
 from .running.launcher import launch
 from .running.recheck import changed_methods
 from .running.runner import announce, run_tasks
 from .running.trials import trials_for
-from .summary import print_summary
 from .tables.escape import slug
 
 _MOST_DESCRIBED = 20  # data sets

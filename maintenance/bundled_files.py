@@ -11,9 +11,9 @@ import pandas as pd
 
 from rcur.conf.catalog import catalog
 from rcur.experiments.commands.report import write_report
-from rcur.experiments.folder_tables import write_tables
 from rcur.experiments.output.files import latex_document
 from rcur.experiments.records.store import Store
+from rcur.experiments.reporting.folder_tables import write_tables
 from rcur.experiments.results import Results, load_results
 
 _PAPERS_TABLE = re.compile(r"table\d_|comparison_table|claims|replica_|causes_")

@@ -8,7 +8,7 @@ from hypothesis import HealthCheck, settings
 
 from rcur.datasets import DataNotFoundError, load_hopkins155, load_yaleb
 from rcur.experiments.cli import main
-from rcur.experiments.folder_tables import folder_runs
+from rcur.experiments.reporting.folder_tables import folder_runs
 from rcur.experiments.store import Store
 
 settings.register_profile(

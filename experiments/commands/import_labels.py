@@ -9,7 +9,6 @@ from pathlib import Path
 import numpy as np
 
 from ..config.settings import MethodSettings
-from ..folder_tables import write_tables
 from ..inputs.versions import GIVEN, parsed
 from ..methods.answer import Answer
 from ..methods.label_files import file_stem, read_answers
@@ -18,11 +17,12 @@ from ..planning.planner import Planner
 from ..records.names import IMPORTED, digest
 from ..records.shown import shown_records
 from ..records.store import Store
+from ..reporting.folder_tables import write_tables
+from ..reporting.summary import print_summary
 from ..running.engines import Outcomes
 from ..running.environment import environment
 from ..running.fit import Fit
 from ..running.trials import Trials
-from ..summary import print_summary
 from ..sweep import run_jobs
 from .export import data_configs
 

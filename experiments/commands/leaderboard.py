@@ -12,8 +12,8 @@ from ..config.composer import Composer
 from ..config.keys import key_of
 from ..figures.of_folder import result_figures
 from ..figures.plotting import save
-from ..folder_tables import folder_runs
 from ..records.store import Store
+from ..reporting.folder_tables import folder_runs
 from ..results import Results
 from .run import main as run
 

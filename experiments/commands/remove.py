@@ -3,8 +3,8 @@
 import shlex
 from argparse import Namespace
 
-from ..folder_tables import write_tables
 from ..records.store import Store
+from ..reporting.folder_tables import write_tables
 from ..tables.escape import slug
 from . import parse_settings
 

@@ -12,7 +12,6 @@ from ..config.paths import quoted
 from ..figures.mistakes import mistakes_plot
 from ..figures.of_folder import result_figures
 from ..figures.plotting import Plot
-from ..folder_tables import all_tables, folder_runs
 from ..output.report import Verdict, prominence, write_page
 from ..paper.findings import SOURCE, findings_of
 from ..paper.illustrations import face_figures, simulated_figures
@@ -22,6 +21,7 @@ from ..paper.verdicts import verdict_counts
 from ..planning.data import Loader
 from ..records.configuration import Configuration
 from ..records.store import Store
+from ..reporting.folder_tables import all_tables, folder_runs
 from . import parse_settings
 from .tables import source_and_target
 

@@ -3,8 +3,8 @@
 from argparse import Namespace
 from pathlib import Path
 
-from ..folder_tables import write_tables, written_note
 from ..records.store import Store, reference_store
+from ..reporting.folder_tables import write_tables, written_note
 from . import parse_settings
 
 

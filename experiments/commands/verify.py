@@ -10,10 +10,10 @@ from ..analysis.aggregate import summarise
 from ..analysis.bundled import allowed_difference
 from ..analysis.runs import Runs
 from ..config.composer import Composer
-from ..folder_tables import folder_runs
 from ..paper.verdicts import compare_with_paper, verdict_counts
 from ..planning.planner import Planner
 from ..records.store import Store, reference_store
+from ..reporting.folder_tables import folder_runs
 from ..running.engines.local import LocalEngine
 from ..running.trials import Trials
 from ..sweep import run_jobs

@@ -144,7 +144,7 @@ def test_verify_reruns_and_can_fail(rcur, monkeypatch):
 @pytest.mark.slow
 def test_committed_tables_follow_from_committed_records(rcur, monkeypatch):
     # It is not committed, and takes as long as all the tables.
-    monkeypatch.setattr("rcur.experiments.folder_tables.records_csv", lambda records: "")
+    monkeypatch.setattr("rcur.experiments.reporting.folder_tables.records_csv", lambda records: "")
     Path("results").symlink_to(ROOT / "results")
     assert "uses the bundled results" in rcur("tables")[1]
     committed = [*Path("results").glob("tables/*"), Path("results/comparison.csv")]

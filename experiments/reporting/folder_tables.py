@@ -8,18 +8,18 @@ from pathlib import Path
 
 import pandas as pd
 
-from .analysis.aggregate import summarise
-from .analysis.runs import Runs
-from .inputs.versions import label
-from .output.files import write_changed, write_table_files
-from .paper.findings import Findings, findings_of
-from .records.configuration import Configuration
-from .records.file_format import mapped
-from .records.shown import shown_records
-from .records.store import Store
-from .tables.escape import csv_text
-from .tables.overviews import overview_tables
-from .tables.table import Table
+from ..analysis.aggregate import summarise
+from ..analysis.runs import Runs
+from ..inputs.versions import label
+from ..output.files import write_changed, write_table_files
+from ..paper.findings import Findings, findings_of
+from ..records.configuration import Configuration
+from ..records.file_format import mapped
+from ..records.shown import shown_records
+from ..records.store import Store
+from ..tables.escape import csv_text
+from ..tables.overviews import overview_tables
+from ..tables.table import Table
 
 
 def folder_runs(store: Store, just_run: Collection[str] = ()) -> Runs | None:

@@ -2,14 +2,14 @@
 
 import pandas as pd
 
-from .analysis.aggregate import summarise
-from .analysis.caveats import caveats
-from .analysis.runs import Runs
+from ..analysis.aggregate import summarise
+from ..analysis.caveats import caveats
+from ..analysis.runs import Runs
+from ..output.console import sweep_summary
+from ..paper.last_screen import job_summary, reproduction_summary
+from ..planning.jobs import Job
+from ..records.store import Store, record_keys
 from .folder_tables import written_note
-from .output.console import sweep_summary
-from .paper.last_screen import job_summary, reproduction_summary
-from .planning.jobs import Job
-from .records.store import Store, record_keys
 
 
 def print_summary(
