@@ -6,6 +6,7 @@ import os
 import sys
 import time
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, Self
 
@@ -14,9 +15,13 @@ import scipy.sparse
 
 from rcur.views import are_views
 
+from ..inputs.fingerprint import file_digest
+from ..inputs.modules import FILE
+from ..inputs.versions import GIVEN
 from .answer import answer_of
+from .external import External
 from .matlab_call import Call
-from .octave_process import ask, text_of
+from .octave_process import ask, executable, start, text_of
 
 Folders = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
 
@@ -98,6 +103,21 @@ class Octave:
     def __sklearn_clone__(self) -> Self:
         return copy.copy(self)  # it keeps the files that it found, and a fit uses no earlier one
 
+    def __rcur_external__(self) -> External:
+        executable()  # raises if Octave is not installed
+        order = "" if self.call else self.line.expression
+        return replace(
+            getattr(self, "last_fit_", External()),
+            call=self.shown_call(),
+            warning=self.line.warning,
+            receives_n_clusters=bool(self.line.clusters),
+            inputs={
+                f"{FILE}{self.source}": file_digest(self.source),
+                f"{GIVEN}order {sorted(self.parameters)}": order,
+            },
+            start=start,
+        )
+
     def get_params(self, deep: bool = True) -> dict[str, Any]:
         """Return the constructor's arguments, as scikit-learn's estimators do."""
         own = {"file": self.file, "n_clusters": self.n_clusters, "random_state": self.random_state}
@@ -148,14 +168,20 @@ class Octave:
         self.loaded_files_ = [Path(file) for file in text_of(reply["files"]).splitlines()]
         if message := text_of(reply["message"]):
             raise OctaveError(message)
-        start = time.process_time(), time.perf_counter()
+        began = time.process_time(), time.perf_counter()
         answer = answer_of(reply["answer"], views[0].shape[1], self.n_clusters, self.random_state)
         self.labels_, self.coef_, self.affinity_matrix_ = answer[:3]
         self.is_cut_ = answer.affinity is not None
         self.history_ = _series(reply["history"])
         processor, wall = reply["seconds"].ravel().tolist()
-        self.seconds_ = processor + time.process_time() - start[0]
-        self.wall_seconds_ = wall + time.perf_counter() - start[1]
+        self.seconds_ = processor + time.process_time() - began[0]
+        self.wall_seconds_ = wall + time.perf_counter() - began[1]
+        self.last_fit_ = External(
+            loaded_files=tuple(map(str, self.loaded_files_)),
+            seconds=(self.seconds_, self.wall_seconds_),
+            cut_from=answer.cut_from,
+            environment={key: text_of(reply[key]) for key in ("octave", "octave_blas")},
+        )
         return self.labels_
 
     def fit(self, X: Any, y: Any = None) -> Self:

@@ -25,6 +25,8 @@ function rcur_serve()
     end
     reply.message = uint8(reply.message);
     reply.files = uint8(strjoin(loaded_files(home), "\n"));
+    reply.octave = uint8(version());
+    reply.octave_blas = uint8([version("-blas"), ", ", version("-lapack")]);
     save("-v6", file, "-struct", "reply");
   end
 end

@@ -3,9 +3,9 @@
 from typing import Any
 
 from .construction import held_arguments, is_from_library
-from .estimator import is_estimator
+from .estimator import is_estimator, last_step
+from .external import ask_external
 from .function import Function
-from .octave import Octave
 from .signatures import defaults, name_of, names_the_clusters
 
 
@@ -25,8 +25,8 @@ class Named(int):
 
 def call_of(model: Any) -> str:
     """Return the call that a model stands for, on one line."""
-    if isinstance(model, Octave):
-        return model.shown_call()
+    if last_step(model) is model and (call := ask_external(model).call):
+        return call
     if isinstance(model, Function):
         return " ".join(repr(model).split()) + _replaced_default(model)
     return " ".join(f"{_construction(model)}.fit_predict(X)".split())

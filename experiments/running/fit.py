@@ -22,9 +22,9 @@ from ..inputs.versions import differences, named
 from ..inputs.workspace import start_run
 from ..methods.answer import Answer, fit_model, with_matrices
 from ..methods.estimator import last_step
+from ..methods.external import ask_external
 from ..methods.failure import Failure
 from ..methods.history import history_of_estimator, stored_history
-from ..methods.octave import Octave
 from ..methods.seeds import seeded
 from ..planning.jobs import Work
 from . import clock
@@ -102,15 +102,15 @@ def _fit(
         end = clock.seconds()
         if announce:
             announce(ENDED)
-    step = last_step(model)
-    if isinstance(step, Octave):
-        end = filled + np.array([step.seconds_, step.wall_seconds_])
+    external = ask_external(model)
+    if external.seconds:
+        end = filled + np.array(external.seconds)
     inputs = method.loaded(model, work.modules)
     _check(inputs, work.code)
     seconds, wall_seconds = (end - start).tolist()
-    history = answer.history or history_of_estimator(step)
+    history = answer.history or history_of_estimator(last_step(model))
     n_iter = _reported(model, "n_iter_")
-    cut_from = "matrix" if isinstance(step, Octave) and step.is_cut_ else answer.cut_from
+    cut_from = external.cut_from or answer.cut_from
     if work.wants_graphs or work.wants_coordinates:
         answer = with_matrices(answer, model)
     sent = answer if work.wants_graphs else Answer(answer.labels)
@@ -122,7 +122,7 @@ def _fit(
         rank=_reported(model, "rank_"),
         n_iter=max(map(len, history.values())) if history and n_iter < 0 else n_iter,
         converged=_reported(model, "converged_"),
-        environment=environment(),
+        environment=environment(external.environment),
         history=stored_history(history),
         inputs=inputs,
     )

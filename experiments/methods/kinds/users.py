@@ -9,18 +9,15 @@ from typing import Any, Self
 
 import numpy as np
 
-from ...inputs.fingerprint import file_digest
 from ...inputs.modules import FILE, Inputs
 from ...inputs.objects import Reached
-from ...inputs.versions import GIVEN
 from ...inputs.workspace import Workspace
 from ..answer import answer_of
 from ..estimator import Built, ForFit, Route, gives_labels, last_step
+from ..external import ask_external
 from ..failure import Failure
 from ..function import Function, possible_count
 from ..method import PROBE_COUNT, Code, Method, Trial
-from ..octave import Octave
-from ..octave_process import executable, start
 from ..parcel import rewound
 from ..seeds import seeded
 from ..setting import WouldLoseError
@@ -100,12 +97,10 @@ class UsersMethod(Method):
         step = last_step(model)
         if isinstance(step, Function) and (key := self._count_in(step, trial)):
             return self.with_count_in(key).checked(trial)
-        if isinstance(step, Octave):
-            executable()
-            is_told = is_told and bool(step.line.clusters)
-            if step.line.warning:
-                _log.warning("%s", step.line.warning)
-        return replace(self, is_told=is_told, call=call)
+        external = ask_external(model)
+        if external.warning:
+            _log.warning("%s", external.warning)
+        return replace(self, is_told=is_told and external.receives_n_clusters, call=call)
 
     def _heeds(self, trial: Trial) -> bool:
         """Return whether it finds as many clusters as its ** keywords ask for."""
@@ -140,16 +135,15 @@ class UsersMethod(Method):
 
     def load(self, with_spectral_step: bool) -> None:
         """Import the method, and start what it runs in, so that no time limit covers that."""
-        if isinstance(last_step(self.example()), Octave):
-            start()
+        ask_external(self.example()).start()
         if with_spectral_step:
             answer_of(np.ones((104, 104)), 104, 2, 0)
 
     def loaded(self, model: Any, modules: dict[str, str]) -> Inputs:
         """Return the inputs that a fit has shown, with the modules where the run has them."""
-        space, step = self.workspace, last_step(model)
-        for loaded in step.loaded_files_ if isinstance(step, Octave) else ():
-            space.note_file(str(loaded))
+        space = self.workspace
+        for file in ask_external(model).loaded_files:
+            space.note_file(file)
         inputs = dict(space.inputs)
         for name, file in modules.items():
             here = FILE + str(getattr(space.modules.get(name), "__file__", ""))
@@ -158,12 +152,10 @@ class UsersMethod(Method):
         return inputs
 
     def _users_code(self, targets: list[str], objects: Sequence[Reached] = ()) -> Code:
-        step = last_step(self.example())
-        if isinstance(step, Function | Octave):
+        model = self.example()
+        external = ask_external(model)
+        if external.call or isinstance(last_step(model), Function):  # either may return a matrix
             targets = [*targets, "rcur.spectral.step.spectral_clustering"]
         code = self._code(targets, objects)
-        if isinstance(step, Octave):
-            code.inputs[f"{FILE}{step.source}"] = file_digest(step.source)
-            order = "" if step.call else step.line.expression
-            code.inputs[f"{GIVEN}order {sorted(step.parameters)}"] = order
+        code.inputs.update(external.inputs)
         return code
