@@ -21,6 +21,7 @@ from .analysis.histories import series_names
 from .analysis.measures import ERROR, TIME, Measure, measures_of
 from .analysis.quoted import read_quotes
 from .analysis.requests import split_names
+from .analysis.rows import FOLDER_COLUMNS
 from .analysis.runs import NothingSharedError, Runs
 from .analysis.significance import Paired
 from .analysis.summaries import mean_ranks, pair_test
@@ -47,7 +48,7 @@ from .tables.comparisons import ranks_table, tests_table, tuned_table
 from .tables.means import means_table
 from .tables.result_table import ResultTable
 
-_NOT_IN_FRAME = ["about", "labels", "old_version", "history", "histories", "cut"]
+_NOT_IN_FRAME = ["about", "labels", "history", "histories", "cut", *FOLDER_COLUMNS]
 _log = logging.getLogger(__name__)
 
 
@@ -167,7 +168,7 @@ class Results:
         definition, and ``reference`` those that are not yours. A setting whose name a fit's own
         column has, as ``seed`` does, is called ``method.seed``.
         """
-        records = self._runs.records.drop(columns=_NOT_IN_FRAME)
+        records = self._runs.records.drop(columns=_NOT_IN_FRAME, errors="ignore")
         rows = {}
         for config_id, stored in self._runs.stored.items():
             config = stored.for_any_seed()

@@ -1,6 +1,8 @@
 """For maintainers: make runs the bundled results. `make reference` calls this."""
 
 import argparse
+import json
+from functools import cache
 
 import pandas as pd
 
@@ -25,6 +27,9 @@ def publish(
     records = records[~records["outdated"]]
     if not len(records):
         raise ValueError(f"{source.folder} holds no records of the present code")
+    if "place_in_grid" in records:
+        places = records["place_in_grid"]
+        records = records.assign(about=list(map(_with_place, records["about"], places)))
     if reference.files() and not reference.is_reference:
         raise ValueError(f"{reference.folder} holds a run of its own, which this would delete")
     kept = shown_records(reference)[0]
@@ -47,6 +52,12 @@ def publish(
         write_whole(path, content)
     for path in set(reference.files()) - files.keys():
         path.unlink()
+
+
+@cache
+def _with_place(about: str, place: int | None) -> str:
+    """Add the position in the grid to a record's JSON, since the bundled results keep no plans."""
+    return about if place is None else json.dumps(json.loads(about) | {"place_in_grid": place})
 
 
 def main() -> None:

@@ -6,16 +6,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..records.configuration import Configuration
 from ..records.file_format import SETTING
 from .measures import ERROR, MEDIAN, RECORDED, TIME
+from .rows import Row
 from .runs import Runs
 
 ALL = "All"
 _ALSO = {"seconds": TIME, "nmi": RECORDED["nmi"], "ari": RECORDED["ari"]}
 
 
-def row_groups(groups: Iterable[str], config: Configuration) -> dict[str, list[str]]:
+def row_groups(groups: Iterable[str], config: Row) -> dict[str, list[str]]:
     """The rows of a table, each with the groups that it covers. A subtotal follows its groups."""
     names, subtotals = in_order(groups, config), config.data.subtotals
     rows: dict[str, list[str]] = {}
@@ -28,7 +28,7 @@ def row_groups(groups: Iterable[str], config: Configuration) -> dict[str, list[s
     return rows
 
 
-def in_order(groups: Iterable[str], config: Configuration) -> list[str]:
+def in_order(groups: Iterable[str], config: Row) -> list[str]:
     """Return a user's own sets as they were given, and other groups by name, numbers first."""
     names = sorted(
         groups, key=lambda name: (False, int(name)) if name.isdecimal() else (True, name)
@@ -67,7 +67,7 @@ def summarise(runs: Runs, problems: dict[str, pd.Index] | None = None) -> pd.Dat
 
 
 def _cells(
-    runs: Runs, config: Configuration, problems: pd.Index | None, sizes: dict[str, int]
+    runs: Runs, config: Row, problems: pd.Index | None, sizes: dict[str, int]
 ) -> Iterable[dict[str, Any]]:
     table = runs.scores(config) if problems is None else runs.scores(config).loc[problems]
     fits = runs.fits(config, problems)

@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from ..inputs.versions import GIVEN, parsed
-from ..records.configuration import Configuration, configurations
+from ..records.configuration import configurations
 from ..records.file_format import KEY
+from .rows import Row, read_rows
 
 # A fresh mean may differ from the bundled one by this many standard errors of the paired
 # difference, plus this many points for single labels that rounding flips.
@@ -26,10 +27,10 @@ def allowed_difference(fresh: pd.Series, reference: pd.Series) -> float:
 
 def with_reference(users: pd.DataFrame, reference: pd.DataFrame) -> pd.DataFrame:
     """Return both. A user's method under a built-in name displaces all that has the name."""
-    own = configurations(users)
+    own = read_rows(users)
     reference = reference.assign(reference=True)
     rivals = reference[reference["method"].isin({config.method for config in own.values()})]
-    taken = _taken_names(users, own, configurations(rivals)) | _departing(users, rivals)
+    taken = _taken_names(users, own, read_rows(rivals)) | _departing(users, rivals)
     for name in sorted(taken):
         _log.warning("Your %s is not the built-in one, whose bundled results are left out.", name)
     dropped = reference.index.isin(displaced(rivals, users)) | reference["method"].isin(taken)
@@ -53,9 +54,7 @@ def displaced(bundled: pd.DataFrame, fresh: pd.DataFrame, all_trials: bool = Fal
     return bundled.index[replaced | bundled["config_id"].isin(gone)]
 
 
-def _taken_names(
-    users: pd.DataFrame, own: dict[str, Configuration], ours: dict[str, Configuration]
-) -> set[str]:
+def _taken_names(users: pd.DataFrame, own: dict[str, Row], ours: dict[str, Row]) -> set[str]:
     """Return the names of bundled methods that stand for another class or other defaults here."""
     ids = {config.description: config.id for config in ours.values()}
     targets = {(config.method, config.settings["target"]) for config in ours.values()}

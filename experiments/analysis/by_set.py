@@ -3,22 +3,20 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from ..records.configuration import Configuration
 from ..records.names import digest
+from .rows import Row
 
-Chosen = dict[Configuration, list[str]]  # each setting with the problems that it is for
+Chosen = dict[Row, list[str]]  # each setting with the problems that it is for
 
 
-def settings_by_set(
-    configs: list[Configuration], own_problems: Callable[[Configuration], list[str]]
-) -> list[Configuration]:
+def settings_by_set(configs: list[Row], own_problems: Callable[[Row], list[str]]) -> list[Row]:
     """Return a configuration for each such method, on each form of the data."""
-    by_method: dict[str, list[Configuration]] = {}
+    by_method: dict[str, list[Row]] = {}
     for config in configs:
         by_method.setdefault(config.method, []).append(config)
-    found: list[Configuration] = []
+    found: list[Row] = []
     for of_method in by_method.values():
-        chosen = {config: config.default_on for config in of_method if config.default_on}
+        chosen = {row: list(row.default_on) for row in of_method if row.default_on}
         families: dict[tuple[str, str], Chosen] = {}
         for config, problems in (chosen or _one_for_each(of_method, own_problems)).items():
             families.setdefault((config.dataset, config.condition), {})[config] = problems
@@ -26,9 +24,7 @@ def settings_by_set(
     return found
 
 
-def _one_for_each(
-    configs: list[Configuration], own_problems: Callable[[Configuration], list[str]]
-) -> Chosen:
+def _one_for_each(configs: list[Row], own_problems: Callable[[Row], list[str]]) -> Chosen:
     """Return the settings of a method that ran with one on each data set, but not all the same."""
     if configs[0].facts.has_place and not any(c.data.separate_sets for c in configs):
         return {}  # on our data, the name of one of our methods always means its default
@@ -41,7 +37,7 @@ def _one_for_each(
     return {c: names for c, names in chosen.items() if (c.dataset, c.condition) in changed}
 
 
-def _merged(family: Chosen) -> Configuration:
+def _merged(family: Chosen) -> Row:
     first = next(iter(family))
     problems = {stored: names for c, names in family.items() for stored in c.stored_ids}
     by_set = {name: c.settings for c, names in family.items() for name in names}

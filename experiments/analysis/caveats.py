@@ -10,9 +10,10 @@ import numpy as np
 import pandas as pd
 
 from ..inputs.versions import version_labels
-from ..records.configuration import Configuration, value_text
+from ..records.configuration import value_text
 from ..records.identity import DATA
 from ..records.names import STEPS, counted, input_in_words, scaling_alone, without_suffix
+from .rows import Row
 
 OUTDATED, FAILED, ORACLE_MARK = "‡", "§", "*"
 _MOST_NAMED = 4
@@ -82,7 +83,7 @@ class Provenance:
     @classmethod
     def of(
         cls,
-        configs: list[Configuration],
+        configs: list[Row],
         fits: pd.DataFrame,
         failed: int,
         label: str,
@@ -168,7 +169,7 @@ def _as_one(note: str, sentences: list[str]) -> str:
     return Concern(note) if any(isinstance(one, Concern) for one in sentences) else note
 
 
-def _defaults(config: Configuration, data: str) -> tuple[tuple[str, str, str], ...]:
+def _defaults(config: Row, data: str) -> tuple[tuple[str, str, str], ...]:
     """Return the settings of a user's method that its name does not show, on each data set."""
     if config.facts.has_place and not config.by_set:
         return ()

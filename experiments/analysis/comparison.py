@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..records.configuration import Configuration
 from ..records.names import counted
 from .aggregate import in_order
 from .caveats import Concern, Provenance, listed
 from .requests import ORACLE, Request
+from .rows import Row
 from .runs import Condition, NothingSharedError, Runs, condition_of, members_of, not_run
 from .tuning import chosen_scores, oracle_choices, tuned_choices
 
@@ -38,7 +38,7 @@ class Comparison:
     name: str
     asked: list[str]
     methods: dict[str, Request]
-    configs: dict[str, list[Configuration]]
+    configs: dict[str, list[Row]]
     problems: pd.Index
     tuning_problems: pd.Index
     group: str | None = None
@@ -48,7 +48,7 @@ class Comparison:
     _provenances: dict[tuple[str, bool], Provenance] = field(default_factory=dict)
 
     @property
-    def example(self) -> Configuration:
+    def example(self) -> Row:
         """Return one of the compared configurations, to read the facts that they all share."""
         return next(iter(self.configs.values()))[0]
 
@@ -222,11 +222,11 @@ class Comparison:
         )
 
     @property
-    def _own(self) -> list[Configuration]:
+    def _own(self) -> list[Row]:
         return [configs[0] for configs in self.configs.values() if configs[0] in self.runs.own]
 
 
-def _label(runs: Runs, request: Request, config: Configuration) -> str:
+def _label(runs: Runs, request: Request, config: Row) -> str:
     hidden = [key for key in config.method_changes if key not in request.given]
     own = runs.titles.given.get(request.text) if request.text != request.name else None
     if own and (request.choice != ORACLE or ORACLE in own.lower()):
@@ -284,7 +284,7 @@ def _refuse_to_hide(runs: Runs, requests: dict[str, Request]) -> None:
 def _comparison(
     runs: Runs,
     requests: dict[str, Request],
-    by_method: dict[str, list[Configuration]],
+    by_method: dict[str, list[Row]],
     condition: Condition,
     data: Request | None,
     free: Collection[str],
@@ -319,7 +319,7 @@ def _comparison(
 def _of_finishers(
     runs: Runs,
     requests: dict[str, Request],
-    configs: dict[str, list[Configuration]],
+    configs: dict[str, list[Row]],
     condition: Condition,
     group: str | None,
 ) -> Comparison:
@@ -354,7 +354,7 @@ def _of_finishers(
     )
 
 
-def _of_latest_grid(configs: list[Configuration]) -> list[Configuration]:
+def _of_latest_grid(configs: list[Row]) -> list[Row]:
     """Leave out the settings that a later grid has dropped, since a fresh folder lacks them."""
     if sum(config.place_in_grid is not None for config in configs) < 2:
         return configs

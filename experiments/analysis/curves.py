@@ -7,11 +7,12 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..records.configuration import Configuration, value_text
+from ..records.configuration import value_text
 from .aggregate import in_order
 from .caveats import Provenance, listed
 from .comparison import Comparison
 from .measures import ERROR, Measure
+from .rows import Row
 from .runs import NothingSharedError, Runs, condition_of, members_of, not_run, of_one_version
 
 SIZES = ("n_clusters", "n_points")  # of a problem; they serve as axes too
@@ -60,7 +61,7 @@ def curves(
 
 def _curves(
     runs: Runs,
-    lines: list[list[Configuration]],
+    lines: list[list[Row]],
     keys: list[str],
     measure: Measure,
     group: str | None,
@@ -131,7 +132,7 @@ def swept_curves(runs: Runs) -> Iterator[Curves]:
     axes = {(c.dataset, key) for c in contenders for key in c.changed if key not in _NO_AXIS}
     for dataset, key in sorted(axes):
         # By the data's other settings, and then by the method with its other settings.
-        families: dict[tuple[str, ...], dict[tuple[str, ...], list[Configuration]]] = {}
+        families: dict[tuple[str, ...], dict[tuple[str, ...], list[Row]]] = {}
         for config in contenders:
             if config.dataset == dataset and key in config.settings:
                 data = config.pairs([k for k in config.data_changes if k != key])

@@ -10,11 +10,11 @@ import numpy as np
 import pandas as pd
 
 from ...conf.catalog import standard_set
-from ..records.configuration import BY_SET, Configuration, configurations
 from .by_set import settings_by_set
 from .caveats import Provenance, listed
 from .measures import RECORDED
 from .requests import Request
+from .rows import BY_SET, Row, read_rows
 from .scores import per_problem
 from .titles import Titles
 
@@ -27,12 +27,12 @@ class NothingSharedError(ValueError):
     """The methods ran on no common problem."""
 
 
-def condition_of(config: Configuration) -> Condition:
+def condition_of(config: Row) -> Condition:
     """Return the data and its settings, which compared configurations must share."""
     return config.dataset, config.condition
 
 
-def of_one_version(configs: list[Configuration]) -> list[Configuration]:
+def of_one_version(configs: list[Row]) -> list[Row]:
     """Return the configurations that count, or if none does, those of the code that ran last."""
     if not configs:
         return []
@@ -62,11 +62,11 @@ class Runs:
             pd.DataFrame(columns=["config_id", "group"]) if failures is None else failures
         )
         #: The configurations of the fits that failed, which may have no record.
-        self.failed = configurations(self.failures) if "about" in self.failures else {}
+        self.failed = read_rows(self.failures) if "about" in self.failures else {}
         self.titles = Titles()
         self.columns = [*(measure.column for measure in RECORDED.values()), *own_columns]
         #: Each stored configuration, by its id.
-        self.stored = configurations(self.records)
+        self.stored = read_rows(self.records)
         self._scores: dict[tuple[str, ...], pd.DataFrame] = {}
         self._fits: dict[tuple[str, ...], pd.DataFrame] = {}
         configs = _for_any_seed(self.stored.values())
@@ -74,7 +74,7 @@ class Runs:
         #: The same in the order of tables, where runs with other seeds are more trials of one.
         self.configs = sorted(configs, key=lambda config: config.order)
 
-    def _own_problems(self, config: Configuration) -> list[str]:
+    def _own_problems(self, config: Row) -> list[str]:
         fits = self.fits(config)
         return sorted(set(fits.loc[~fits["reference"], "problem"]))
 
@@ -85,7 +85,7 @@ class Runs:
         return runs
 
     @cached_property
-    def own(self) -> list[Configuration]:
+    def own(self) -> list[Row]:
         """The configurations of the user's folder, or with no such folder, all of them."""
         ids = set(self.records.loc[~self.records["reference"], "config_id"].unique())
         return [config for config in self.configs if not ids or ids & set(config.stored_ids)]
@@ -94,7 +94,7 @@ class Runs:
         """Return a request for a method that has results."""
         return Request.of_method(text, {c.method for c in (*self.configs, *self.failed.values())})
 
-    def failures_of(self, method: Request) -> list[Configuration]:
+    def failures_of(self, method: Request) -> list[Row]:
         """Return the configurations for which the name stands, and of which some fit failed."""
         allowed = {*method.given, "seed", "features"}
         return [
@@ -118,19 +118,19 @@ class Runs:
             return replace(request, name=sets[request.name], group=request.name)
         return request
 
-    def matching(self, method: Request, free: Collection[str] | None = ()) -> list[Configuration]:
+    def matching(self, method: Request, free: Collection[str] | None = ()) -> list[Row]:
         """Return the method's configurations, on any data, with no other change than in ``free``.
 
         With None, any of its parameters may have changed. On each form of the data, they are of
         one definition.
         """
         by_seed = "seed" in method.given or "seed" in (free or ())
-        by_condition: dict[Condition, list[Configuration]] = {}
+        by_condition: dict[Condition, list[Row]] = {}
         for config in self.stored.values() if by_seed else self.configs:
             if config.method == method.name and method.has_values_of(config):
                 by_condition.setdefault(condition_of(config), []).append(config)
 
-        def changed_in(configs: list[Configuration], keys: Collection[str]) -> list[Configuration]:
+        def changed_in(configs: list[Row], keys: Collection[str]) -> list[Row]:
             allowed = {*method.given, *keys}
             configs = [c for c in configs if BY_SET not in map(c.settings.get, keys)]
             configs = [config for config in configs if set(config.method_changes) <= allowed]
@@ -150,7 +150,7 @@ class Runs:
             found += self._as_wide_as_the_latest_grid(chosen)
         return found
 
-    def _as_wide_as_the_latest_grid(self, configs: list[Configuration]) -> list[Configuration]:
+    def _as_wide_as_the_latest_grid(self, configs: list[Row]) -> list[Row]:
         """Leave out the settings of an earlier, smaller trial, which would narrow the problems."""
         grid = [config for config in configs if config.place_in_grid is not None]
         if len(grid) < 2:
@@ -161,7 +161,7 @@ class Runs:
     def conditions(
         self,
         data: Request | None,
-        by_method: dict[str, list[Configuration]],
+        by_method: dict[str, list[Row]],
         free: Collection[str] = (),
     ) -> list[Condition]:
         """Return the data, as asked for, on which all the methods ran. It may vary in ``free``.
@@ -191,7 +191,7 @@ class Runs:
             raise ValueError(f"{data.text} ran in several forms; choose from {names}")
         return [condition for condition in shared if rest(condition) == min(forms)]
 
-    def scores(self, config: Configuration) -> pd.DataFrame:
+    def scores(self, config: Row) -> pd.DataFrame:
         """A row for each problem: its group, scene and fingerprint, and means over its trials."""
         if config.key not in self._scores:
             table = per_problem(self.fits(config), self.columns)
@@ -199,7 +199,7 @@ class Runs:
             self._scores[config.key] = table.assign(scene=scenes)
         return self._scores[config.key]
 
-    def fits(self, config: Configuration, problems: pd.Index | None = None) -> pd.DataFrame:
+    def fits(self, config: Row, problems: pd.Index | None = None) -> pd.DataFrame:
         """A configuration's records, perhaps of some problems. ``base_seed`` is the run's seed."""
         if config.key not in self._fits:
             rows = [self._rows[stored] for stored in config.stored_ids]
@@ -222,7 +222,7 @@ class Runs:
 
     def provenance(
         self,
-        configs: list[Configuration],
+        configs: list[Row],
         fits: pd.DataFrame,
         label: str,
         data: str,
@@ -238,7 +238,7 @@ class Runs:
         is_outdated = len(configs) > 1 and any(self.fits(c)["outdated"].any() for c in configs)
         return Provenance.of(configs, fits, len(failed), label, data, is_outdated)
 
-    def shared_problems(self, configs: list[Configuration], group: str | None = None) -> pd.Index:
+    def shared_problems(self, configs: list[Row], group: str | None = None) -> pd.Index:
         """Return the problems that all the configurations ran, or raise if their data differs."""
         tables = [self.scores(config) for config in configs]
         names = pd.Index(sorted(set.intersection(*(set(table.index) for table in tables))))
@@ -249,7 +249,7 @@ class Runs:
             counts = [f"{c.name} ran {len(t)}" for c, t in zip(configs, tables, strict=True)]
             where = first.data_title + (f", group {group}" if group else "")
             raise NothingSharedError(f"there are no shared problems on {where}: {listed(counts)}")
-        seen: dict[Condition, tuple[Configuration, pd.Series]] = {}
+        seen: dict[Condition, tuple[Row, pd.Series]] = {}
         for config, table in zip(configs, tables, strict=True):
             if self.fits(config)["outdated"].any():  # it is marked, and its data may be older
                 continue
@@ -264,13 +264,13 @@ class Runs:
         return names
 
 
-def members_of(config: Configuration, group: str) -> list[str]:
+def members_of(config: Row, group: str) -> list[str]:
     """Return the groups that a row of a data set's tables covers."""
     return list(config.data.subtotals.get(group, [group]))
 
 
-def _for_any_seed(stored: Iterable[Configuration]) -> list[Configuration]:
-    by_id: dict[str, list[Configuration]] = {}
+def _for_any_seed(stored: Iterable[Row]) -> list[Row]:
+    by_id: dict[str, list[Row]] = {}
     for config in stored:
         merged = config.for_any_seed()
         by_id.setdefault(merged.id, []).append(merged)
@@ -288,7 +288,7 @@ def scenes_of(problems: Iterable[str], subset_suffix: str | None) -> list[str]:
     return [re.sub(f"(?:{subset_suffix})$", "", name) for name in problems]
 
 
-def _nothing_shared(data: Request | None, by_method: dict[str, list[Configuration]]) -> str:
+def _nothing_shared(data: Request | None, by_method: dict[str, list[Row]]) -> str:
     parts = []
     for text, configs in by_method.items():
         chosen = [c for c in configs if data is None or c.dataset == data.name]

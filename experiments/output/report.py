@@ -11,10 +11,10 @@ import pandas as pd
 from jinja2 import Environment, StrictUndefined
 
 from ...conf.catalog import catalog
+from ..analysis.rows import Row
 from ..analysis.runs import Runs
 from ..figures.plotting import Plot, save
 from ..records.atomic import write_whole
-from ..records.configuration import Configuration
 from ..records.names import counted
 from ..tables.table import Table
 
@@ -61,7 +61,7 @@ def write_page(
     return folder / "report.html"
 
 
-def _by_dataset(runs: Runs) -> list[list[Configuration]]:
+def _by_dataset(runs: Runs) -> list[list[Row]]:
     names = sorted({config.dataset for config in runs.configs})
     return [[config for config in runs.configs if config.dataset == name] for name in names]
 
@@ -98,7 +98,7 @@ def _problem_lists(runs: Runs) -> Iterator[dict[str, Any]]:
         }
 
 
-def prominence(config: Configuration) -> tuple[Any, ...]:
+def prominence(config: Row) -> tuple[Any, ...]:
     """Return a sort key: a user's methods first, then defaults, by their ``prominence``."""
     built_in = catalog("method").get(config.method)
     place = (built_in or {}).get("prominence", math.inf)

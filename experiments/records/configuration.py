@@ -6,9 +6,9 @@ Planning makes one for each job, records keep it in their columns, and tables re
 import json
 import math
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import pandas as pd
 
@@ -18,7 +18,6 @@ from .file_format import OWN_COLUMNS
 from .identity import DATA, UNSET, Identity, Values
 from .names import IMPORTED, IMPUTED, SAMPLERS, kappa_label, sets_in_words, without_suffix
 
-BY_SET = "by set"  # the value of a setting that differs between a user's sets
 _OFF_UNLESS_SET = (
     "dataset.missing",
     "dataset.added_noise",
@@ -29,35 +28,21 @@ _OFF_UNLESS_SET = (
 
 @dataclass(frozen=True, eq=False)
 class Configuration:
-    """What is run, and all that a table must know of it."""
+    """What a job runs, as plans and records store it. ``analysis.rows.Row`` adds to it."""
 
     id: str
     identity: Identity
     data: DataFacts
     facts: MethodFacts
-    changes: tuple[
-        str, ...
-    ]  # the keys of the settings that are not the defaults, as a run has them
+    changes: tuple[str, ...]  # the keys of the settings that differ from the defaults
     is_told: bool = True  # whether the number of clusters reaches the method
     is_imputed: bool = False
     steps: Sequence[str] = ()  # of ``STEPS``
     network: dict[str, str] | None = None  # a description of its pretrained features
     parameters: Values | None = None  # all those of its model, with the defaults
-    # These follow from the other runs of its folder.
-    default_on: list[str] | None = None  # a user's sets on which it is the method's default
-    place_in_grid: int | None = None
-    has_left_grid: bool = False  # it was in an earlier grid, and is not in the latest
-    old_version: str = ""  # a name for its code, if none of its records counts
-    finished: float = 0.0  # the time of its last record
-    merged_ids: tuple[str, ...] = ()  # of all that it stands for, such as runs with other seeds
-    # Of a method that has another default on each of a user's sets: each stored id's problems,
-    # each set's settings, and the keys that vary.
-    problems: dict[str, list[str]] | None = None
-    by_set: dict[str, Values] | None = None
-    varying: tuple[str, ...] = ()
 
     @classmethod
-    def from_columns(cls, row: Mapping[str, Any]) -> "Configuration":
+    def from_columns(cls, row: Mapping[str, Any]) -> Self:
         """Return the configuration that a record or a plan holds."""
         identity, about = Identity.parsed(row["config"]), json.loads(row["about"])
         return cls(
@@ -71,11 +56,6 @@ class Configuration:
             steps=about.get("steps", ()),
             network=about.get("network"),
             parameters=about.get("parameters"),
-            default_on=about.get("default_on"),
-            place_in_grid=about.get("place_in_grid"),
-            has_left_grid=about.get("has_left_grid", False),
-            old_version=row.get("old_version", ""),
-            finished=row.get("finished", 0.0),
         )
 
     @cached_property
@@ -90,9 +70,6 @@ class Configuration:
             "steps": self.steps or None,
             "network": self.network,
             "parameters": self.parameters,
-            "default_on": self.default_on,
-            "place_in_grid": self.place_in_grid,
-            "has_left_grid": self.has_left_grid or None,
         }
         stated = {key: value for key, value in about.items() if value is not None}
         return {
@@ -137,9 +114,13 @@ class Configuration:
     @cached_property
     def settings(self) -> Values:
         """The value of each setting."""
+        return self.stored_settings()
+
+    def stored_settings(self) -> Values:
+        """Return the identity's settings, with the values of those that it leaves out."""
         stored = self.identity.settings
         stored = stored | {key: UNSET for key in self.changes if key not in stored}
-        stored = dict.fromkeys(_OFF_UNLESS_SET, 0) | stored | dict.fromkeys(self.varying, BY_SET)
+        stored = dict.fromkeys(_OFF_UNLESS_SET, 0) | stored
         return {key: math.inf if value == "inf" else value for key, value in stored.items()}
 
     @cached_property
@@ -148,16 +129,6 @@ class Configuration:
         return tuple(
             key for key in dict.fromkeys([*OWN_COLUMNS, *self.settings]) if key in self.changes
         )
-
-    @property
-    def stored_ids(self) -> tuple[str, ...]:
-        """The ids of its records."""
-        return self.merged_ids or (self.id,)
-
-    @property
-    def key(self) -> tuple[str, ...]:
-        """The values that tell this configuration from every other in one set of records."""
-        return self.id, *self.stored_ids
 
     @property
     def method_changes(self) -> list[str]:
@@ -267,14 +238,6 @@ class Configuration:
         """Return settings as ``key=value`` words."""
         return [f"{key.removeprefix(DATA)}={value_text(self.settings[key])}" for key in keys]
 
-    def for_any_seed(self) -> "Configuration":
-        """Return the same, under the id that it has with the default seed."""
-        if "seed" not in self.changes:
-            return self
-        changes = tuple(key for key in self.changes if key != "seed")
-        any_id = replace(self.identity, seed=0).id
-        return replace(self, id=any_id, merged_ids=self.stored_ids, changes=changes)
-
 
 def value_text(value: Any) -> str:
     """Return a setting's value as a user types it."""
@@ -293,5 +256,5 @@ def recipe_settings(name: str) -> dict[str, Any]:
 def configurations(records: pd.DataFrame) -> dict[str, Configuration]:
     """Return the configurations of some records by id, each as its last record describes it."""
     rows = records[~records["config_id"].duplicated(keep="last")]
-    rows = rows.filter(["config_id", "config", "about", "old_version", "finished"])
+    rows = rows.filter(["config_id", "config", "about"])
     return {row["config_id"]: Configuration.from_columns(row) for row in rows.to_dict("records")}

@@ -58,10 +58,6 @@ class _Latest:
         place = config.method, config.identity.data_key
         if each := self.defaults.get(place):
             config = self._against_defaults(config, each)
-        if config.id in self.grids.get(place, ()):
-            config = replace(config, place_in_grid=self.grids[place].index(config.id))
-        elif config.id in self.swept:
-            config = replace(config, has_left_grid=True)
         if sets := self.own_sets.get(config.dataset):
             totals = {k: v for k, v in sets.items() if k not in self.withdrawn[config.dataset]}
             config = replace(config, data=replace(config.data, totals=totals))
@@ -78,16 +74,26 @@ class _Latest:
         changes = config.identity.changes_from(shared | self.of_data[config.dataset])
         if set(changes) != set(config.changes):
             config = replace(config, changes=changes)
-        if any(own != first for own in each.values()):
-            names = [name for name, own in each.items() if _is_default(config.identity, own)]
-            config = replace(config, default_on=names)
         return config
+
+    def default_on(self, config: Configuration) -> tuple[str, ...]:
+        """Return the data sets on which a configuration is the default, if the defaults differ."""
+        each = self.defaults.get((config.method, config.identity.data_key), {})
+        if all(own == next(iter(each.values())) for own in each.values()):
+            return ()
+        return tuple(name for name, own in each.items() if _is_default(config.identity, own))
+
+    def place_in_grid(self, config: Configuration) -> int | None:
+        """Return a configuration's position in its method's latest grid, if it has one."""
+        grid = self.grids.get((config.method, config.identity.data_key), [])
+        return grid.index(config.id) if config.id in grid else None
 
 
 def described(records: pd.DataFrame, plans: list[Plan]) -> pd.DataFrame:
     """Return the records with ``about`` and ``variant`` as the latest plans have them.
 
-    Those of a file that has since left its folder are left out.
+    The columns ``default_on`` and ``place_in_grid`` are added, for ``analysis.rows.Row``. The
+    records of a data file that has since left its folder are left out.
     """
     latest = _Latest(plans)
     for dataset, names in latest.withdrawn.items():
@@ -99,6 +105,12 @@ def described(records: pd.DataFrame, plans: list[Plan]) -> pd.DataFrame:
     return records.assign(
         about=mapped(records["config_id"], lambda one: columns[one]["about"]),
         variant=mapped(records["config_id"], lambda one: columns[one]["variant"]).astype(str),
+        default_on=mapped(records["config_id"], lambda one: latest.default_on(configs[one])),
+        place_in_grid=mapped(records["config_id"], lambda one: latest.place_in_grid(configs[one])),
+        has_left_grid=mapped(
+            records["config_id"],
+            lambda one: one in latest.swept and latest.place_in_grid(configs[one]) is None,
+        ),
     )
 
 

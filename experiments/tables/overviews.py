@@ -10,9 +10,9 @@ import pandas as pd
 
 from ..analysis.aggregate import ALL, is_complete, ordered_rows, summarise
 from ..analysis.caveats import caveats
+from ..analysis.rows import Row
 from ..analysis.runs import Runs
 from ..analysis.titles import Titles
-from ..records.configuration import Configuration
 from ..records.names import counted
 from .escape import slug
 from .table import DAGGER, Cell, Panel, Table, best_in_bold, number
@@ -58,12 +58,12 @@ def marks_of(cells: list[dict[str, Any] | None]) -> list[str]:
     ]
 
 
-def _by_condition(configs: list[Configuration]) -> dict[str, list[Configuration]]:
+def _by_condition(configs: list[Row]) -> dict[str, list[Row]]:
     conditions = sorted({config.condition for config in configs})
     return {name: [c for c in configs if c.condition == name] for name in conditions}
 
 
-def _shared_problems(runs: Runs, configs: list[Configuration]) -> dict[str, pd.Index]:
+def _shared_problems(runs: Runs, configs: list[Row]) -> dict[str, pd.Index]:
     """Return by configuration the problems that all ran, where some ran others too."""
     found: dict[str, pd.Index] = {}
     for rivals in _by_condition([config for config in configs if not config.old_version]).values():
@@ -75,7 +75,7 @@ def _shared_problems(runs: Runs, configs: list[Configuration]) -> dict[str, pd.I
 
 
 def _table(
-    name: str, subject: str, configs: list[Configuration], cells: pd.DataFrame, with_acc: bool
+    name: str, subject: str, configs: list[Row], cells: pd.DataFrame, with_acc: bool
 ) -> Table:
     """Return a panel for each form of the data, since only its own rows can be compared."""
     groups = ordered_rows(cells)
@@ -116,7 +116,7 @@ def _table(
 
 
 def _rows(
-    configs: list[Configuration],
+    configs: list[Row],
     cells: pd.DataFrame,
     groups: list[str],
     scores: list[str],
