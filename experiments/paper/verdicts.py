@@ -1,7 +1,4 @@
-"""Our means against the paper's, by one rule.
-
-A cell agrees if |ours − paper| ≤ t·√(se² + se_paper²) + 0.01, where t is the two-sided 95%
-point of Student's t and 0.01 covers the paper's rounding. Otherwise it is lower or higher.
+"""Our means against the paper's, by the rule of ``analysis/verdicts.py``.
 
 The paper's figure is itself one random outcome, and comes with no standard error. We give
 it our own, scaled to its number of fits. Ours comes from the trials where every problem has
@@ -21,7 +18,7 @@ import pandas as pd
 
 from ...conf.catalog import catalog
 from ..analysis.aggregate import ALL, select
-from ..analysis.significance import t_quantile
+from ..analysis.verdicts import AGREES, Judgement, Uncertainty, is_wide, judge
 
 CELL = ["dataset", "method", "sampler", "kappa", "group"]
 STATISTICS = ["mean", "median", "std", "seconds"]
@@ -75,9 +72,9 @@ def compare_with_paper(cells: pd.DataFrame, stand_ins: StandIns | None = None) -
     )
     table = figures.merge(ours, "left" if stand_ins is None else "inner", on=CELL)
     judged = [_judge(row, ours) for row in table.to_dict("records")]
-    table = pd.concat([table, pd.DataFrame(judged, columns=_JUDGEMENT)], axis=1)
-    wide = table["margin"] > np.maximum(table["paper_mean"] / 2, 1)
-    return table.assign(weak=wide & (table["verdict"] == "agrees"))
+    table = pd.concat([table, pd.DataFrame(judged, columns=Judgement._fields)], axis=1)
+    wide = np.array(list(map(is_wide, table["margin"], table["paper_mean"])), bool)
+    return table.assign(weak=wide & (table["verdict"] == AGREES))
 
 
 def compare_replica(cells: pd.DataFrame) -> pd.DataFrame:
@@ -96,12 +93,9 @@ def compare_causes(cells: pd.DataFrame) -> pd.DataFrame:
     return compare_with_paper(cells.sort_values("variant", kind="stable"), stand_ins)
 
 
-_JUDGEMENT = ["difference", "interval", "margin", "verdict"]
-
-
-def _judge(row: Any, ours: pd.DataFrame) -> tuple[float, float, float, str]:
+def _judge(row: Any, ours: pd.DataFrame) -> Judgement:
     if pd.isna(row["mean"]):
-        return np.nan, np.nan, np.nan, "not run"
+        return Judgement(np.nan, np.nan, np.nan, "not run")
     difference, count = row["mean"] - row["paper_mean"], row["problems"]
     complete = count == row["total"]
     if complete and row["fewest_trials"] > 1:
@@ -114,15 +108,13 @@ def _judge(row: Any, ours: pd.DataFrame) -> tuple[float, float, float, str]:
         if count == 1:
             same = ours[(ours["config_id"] == row["config_id"]) & (ours["group"] != ALL)]
             if not (same["problems"] >= 10).any():
-                return difference, np.nan, np.nan, "too few runs"
+                return Judgement(difference, np.nan, np.nan, "too few runs")
             source = same[same["problems"] >= 10].iloc[-1]
         freedom = source["problems"] - 1
         se = source["std"] * np.sqrt(source["problems"] / freedom / count)
         scale = count / row["total"]
-    interval = t_quantile(freedom) * se
-    margin = interval * np.sqrt(1 + scale) + _ROUNDING
-    verdict = "agrees" if abs(difference) <= margin else "lower" if difference < 0 else "higher"
-    return difference, interval, margin, verdict
+    errors = Uncertainty(se, se * np.sqrt(scale), freedom)
+    return judge(row["mean"], row["paper_mean"], errors, _ROUNDING)
 
 
 def verdict_counts(comparison: pd.DataFrame) -> str:
