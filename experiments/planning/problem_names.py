@@ -9,6 +9,7 @@ from pathlib import Path
 
 from ...datasets.problem import Problem
 from ..inputs.modules import FILE
+from ..records.location import absolute_path
 from ..records.names import digest
 from ..records.store import Store
 
@@ -25,7 +26,7 @@ class ProblemNames:
         plans = store.read_plans()
         self._files = {
             name: [
-                os.path.realpath(store.folder / n.removeprefix(FILE))
+                os.path.realpath(absolute_path(store.base, n.removeprefix(FILE)))
                 for n in inputs
                 if n.startswith(FILE)
             ]

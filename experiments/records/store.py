@@ -5,6 +5,7 @@ plans/      what each run set out to do, and on which data
 failures/   the last error of each task that failed, with its traceback
 truths/     the true labels of the problems
 graphs/     pictures of affinities, from runs with graphs=true
+runs/       each run's command, configs and log
 damaged/    files that could not be read
 removed/    what `rcur remove` has moved aside
 """
@@ -15,7 +16,7 @@ import time
 import uuid
 from collections.abc import Collection, Iterable, Sequence
 from contextlib import suppress
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -24,9 +25,11 @@ import pandas as pd
 
 import rcur
 
+from ..inputs.modules import Inputs
 from .atomic import write_whole
 from .earlier_formats import plans_with_aliases, upgraded_plans, upgraded_records, with_aliases
 from .file_format import COLUMNS, KEY, SETTING, DamagedFileError, decode, encode
+from .location import find_base, update_base
 from .plan import Plan
 
 _BRIEF = (*KEY, *SETTING, "config", "about", "code", "graphs", "histories", "finished", "error_pct")
@@ -50,6 +53,15 @@ class Store:
     def is_reference(self) -> bool:
         """Whether these are the bundled results, which no run may add to."""
         return (self.folder / ".reference").exists()
+
+    @cached_property
+    def base(self) -> Path:
+        """The absolute directory from which the stored paths lead, even if the folder has moved."""
+        return find_base(self.folder, self.read_plans)
+
+    def locate(self, run_inputs: Iterable[Inputs]) -> None:
+        """Update ``base`` at the start of a run, whose inputs have absolute paths."""
+        self.base = update_base(self.folder, self.read_plans(), run_inputs)
 
     def files(self) -> list[Path]:
         """Return the files of records."""
