@@ -1,18 +1,23 @@
 """From the names that a user gives ``Results`` to comparisons, curves and styled tables."""
 
+import json
 import logging
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+from .analysis.ablation import ablation_rows
 from .analysis.comparison import Comparison, comparisons
 from .analysis.curves import SIZES, Curves, curves, size_curves, time_curves
+from .analysis.histories import series_names
 from .analysis.measures import TIME, Measure
+from .analysis.quoted import Quote
 from .analysis.requests import split_names
 from .analysis.runs import Runs
 from .analysis.titles import plain_key
-from .analysis.unnamed import swept_keys
+from .analysis.unnamed import method_names, swept_keys
 from .records.identity import DATA
+from .tables.means import means_table
 from .tables.result_table import ResultTable, Style
 
 Names = Any  # a list of names, one name, or several with commas between them
@@ -40,6 +45,43 @@ def styled_table(
         return make(found, [m.styled(style.percent, style.digits) for m in question.measures])
 
     return replace(in_style(Style()), remake=lambda style: in_style(style).table)
+
+
+def ablation_table(
+    runs: Runs,
+    names: list[str],
+    measures: list[Measure],
+    datasets: Names,
+    over: Names,
+    by_group: bool,
+    spread: bool | str,
+    quotes: Sequence[Quote] = (),
+) -> ResultTable:
+    """Return a table of means with a row for each combination of the settings ``over``."""
+    keys = swept_keys(runs, over, names) or changed_keys(runs, names)
+    rows = ablation_rows(runs, names, datasets and split_names(datasets), keys)
+    return styled_table(
+        lambda found, shown: means_table(found, shown, by_group, spread, rows, quotes),
+        Question(runs, list(rows or names), datasets, measures),
+    )
+
+
+def history_comparisons(
+    runs: Runs, series: str, methods: Names, datasets: Names
+) -> list[Comparison]:
+    """Return comparisons of the fits whose history has the named series."""
+    records = runs.records
+    fits = records[[f"{json.dumps(series)}:" in text for text in records["history"]]]
+    with_series = set(fits["method"])
+    lacking = {runs.method(text).name for text in split_names(methods or [])} - with_series
+    if lacking or not with_series:
+        raise ValueError(
+            f"{min(lacking, default='this folder')} has no history of {series!r}; the series "
+            f"are {', '.join(series_names(records)) or 'none'}. A baseline needs history=true"
+        )
+    runs = Runs(fits, runs.failures).titled(runs.titles.given)
+    names = [name for name in method_names(runs, methods) if runs.method(name).name in with_series]
+    return compared(runs, names, datasets)
 
 
 def with_titles(runs: Runs, titles: Mapping[str, str] | None) -> Runs:

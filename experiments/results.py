@@ -1,49 +1,42 @@
 """``load_results``: the stored fits of a folder, and their tables, tests and figures."""
 
-import json
 import logging
 import math
 import os
 from collections.abc import Mapping
-from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from .analysis.ablation import ablation_rows
 from .analysis.bundled import with_reference
 from .analysis.caveats import caveats
-from .analysis.comparison import Comparison
 from .analysis.curves import SIZES
-from .analysis.histories import series_names
-from .analysis.measures import ERROR, TIME, Measure, measures_of
+from .analysis.measures import ERROR
 from .analysis.quoted import read_quotes
-from .analysis.requests import split_names
 from .analysis.rows import FOLDER_COLUMNS
-from .analysis.runs import NothingSharedError, Runs
+from .analysis.runs import Runs
 from .analysis.significance import Paired
 from .analysis.summaries import mean_ranks, pair_test
-from .analysis.unnamed import GRID, has_run, measured, method_names, swept_keys, too_large
-from .output.comparison_files import ComparisonFiles, write_comparison
+from .analysis.unnamed import GRID, measured, method_names, swept_keys, too_large
+from .output.comparison_files import write_comparison
 from .questions import (
     Names,
     Question,
-    changed_keys,
+    ablation_table,
     compared,
     curve_figures,
-    is_switch,
+    history_comparisons,
     only_one,
     styled_table,
     with_titles,
 )
-from .records.file_format import FURTHER_SCORES, OWN_COLUMNS
-from .records.identity import DATA
+from .records.file_format import OWN_COLUMNS
 from .records.names import counted
 from .records.shown import shown_records
-from .records.side_files import Truth, read_truths
 from .records.store import Store, reference_store
+from .reporting.comparison import CompareOptions, ComparisonBuilder
 from .tables.comparisons import ranks_table, tests_table, tuned_table
 from .tables.means import means_table
 from .tables.result_table import ResultTable
@@ -139,8 +132,7 @@ class Results:
         failures: pd.DataFrame | None = None,
         folder: Path | None = None,
     ) -> None:
-        self._runs = Runs(records, failures)
-        self._folder = folder
+        self._runs = Runs(records, failures, folder=folder)
 
     def __repr__(self) -> str:
         runs = self._runs
@@ -204,22 +196,20 @@ class Results:
         ``quoted`` is a CSV file of published figures, with the columns method, dataset, measure,
         value and source.
         """
-        runs, names, chosen = self._measured(methods, measures, swept=over is not None)
-        rows = None
-        if over is not None:
-            keys = swept_keys(runs, over, names) or changed_keys(runs, names)
-            rows = ablation_rows(runs, names, datasets and split_names(datasets), keys)
+        runs, names, chosen = measured(self._runs, methods, measures, swept=over is not None)
         quotes = read_quotes(quoted) if quoted else []
+        if over is not None:
+            return ablation_table(runs, names, chosen, datasets, over, by_group, spread, quotes)
         return styled_table(
-            lambda found, shown: means_table(found, shown, by_group, spread, rows, quotes),
-            Question(runs, list(rows or names), datasets, chosen),
+            lambda found, shown: means_table(found, shown, by_group, spread, quotes=quotes),
+            Question(runs, names, datasets, chosen),
         )
 
     def paired(
         self, first: str, second: str, dataset: str | None = None, measure: Any = "error"
     ) -> Paired:
         """Return the first method's mean less the second's, with its 95% interval and p-value."""
-        runs, names, [chosen] = self._measured([first, second], [measure])
+        runs, names, [chosen] = measured(self._runs, [first, second], [measure])
         comparison = only_one(compared(runs, names, dataset and [dataset]), "both ran")
         for note in caveats(
             comparison.provenance(name)
@@ -248,7 +238,7 @@ class Results:
         """
         if versus is not None:
             methods = [versus, *method_names(self._runs, methods)]
-        runs, names, chosen = self._measured(methods, [measure])
+        runs, names, chosen = measured(self._runs, methods, [measure])
         return styled_table(
             lambda found, shown: tests_table(found, shown[0], versus),
             Question(runs, names, datasets, chosen),
@@ -258,7 +248,7 @@ class Results:
         self, methods: Names = None, datasets: Names = None, measure: Any = "error"
     ) -> ResultTable:
         """Return mean ranks over three data sets or more. Each set of a suite counts as one."""
-        runs, names, [chosen] = self._measured(methods, [measure])
+        runs, names, [chosen] = measured(self._runs, methods, [measure])
         found = compared(runs, names, datasets)
         if (ranking := mean_ranks(found, chosen)) is None:
             raise ValueError("mean ranks need at least two methods, up to date, on three data sets")
@@ -305,7 +295,7 @@ class Results:
             stored = (self._runs.stored[i] for c in self._runs.own for i in c.stored_ids)
             swept = {config.method for config in stored if keys & set(config.changed)}
             methods = [name for name in names if name in swept]
-        runs, names, [chosen] = self._measured(methods, [measure])
+        runs, names, [chosen] = measured(self._runs, methods, [measure])
         runs = with_titles(runs, titles)
         figures = curve_figures(runs, names, dataset, over, chosen)
         found = [curves for figure in figures for curves in figure]
@@ -333,29 +323,9 @@ class Results:
         """
         from .figures.convergence import history_plot
 
-        found = self._with_series(series, methods, dataset, titles)
+        found = history_comparisons(self._runs.titled(titles), series, methods, dataset)
         new = history_plot(found, series, problem, log, ax, True).finished(escape, notes)
         return new if ax is None else ax
-
-    def _with_series(
-        self, series: str, methods: Names, datasets: Names, titles: Mapping[str, str] | None
-    ) -> list[Comparison]:
-        """Return the comparisons of the fits whose history has a series."""
-        records = self._runs.records
-        fits = records[[f"{json.dumps(series)}:" in text for text in records["history"]]]
-        named = [self._runs.method(text).name for text in split_names(methods or [])]
-        if (lacking := set(named) - set(fits["method"])) or not len(fits):
-            raise ValueError(
-                f"{min(lacking, default='this folder')} has no history of {series!r}; the series "
-                f"are {', '.join(series_names(records)) or 'none'}. A baseline needs history=true"
-            )
-        runs = Runs(fits, self._runs.failures).titled(titles)
-        names = [
-            name
-            for name in method_names(runs, methods)
-            if runs.method(name).name in set(fits["method"])
-        ]
-        return compared(runs, names, datasets)
 
     def plot_affinities(
         self,
@@ -373,7 +343,7 @@ class Results:
 
         runs = with_titles(self._runs, titles)
         found = compared(runs, method_names(runs, methods), dataset and [dataset])
-        return affinity_plot(found, problem, self._folder, True).finished(True, False).figure
+        return affinity_plot(found, problem, runs.folder, True).finished(True, False).figure
 
     def plot_embedding(
         self,
@@ -392,7 +362,7 @@ class Results:
 
         runs = with_titles(self._runs, titles)
         found = compared(runs, method_names(runs, methods), dataset and [dataset])
-        return embedding_plot(found, problem, self._folder, True).finished(True, False).figure
+        return embedding_plot(found, problem, runs.folder, True).finished(True, False).figure
 
     def write(
         self,
@@ -427,86 +397,31 @@ class Results:
         names series to draw, as ``plot_history`` does. ``notes=False`` leaves out the tables'
         notes, and True adds those of the figures. Returns the tables.
         """
-        words = [] if over is None else split_names(over)
-        is_swept = bool(words) and words[0] not in SIZES
-        runs, names, chosen = self._measured(methods, measures, is_swept)
-        runs = with_titles(runs, titles)
-        keys = swept_keys(runs, words, names) if is_swept else []
-        data_keys = [key for key in keys or () if key.startswith(DATA)]
-        # A method that was only swept has a place in the table of tuning, and no default.
-        plain = [name for name in names if not is_swept or has_run(runs, name)]
-        if versus is not None and versus not in plain:
-            raise ValueError(f"versus={versus} must be one of the methods: {', '.join(plain)}")
-        shown = [measure.styled(percent, digits) for measure in chosen]
-        found = compared(runs, plain, datasets, data_keys) if plain else []
-        tables, ranking = [], None
-        if found:
-            means = means_table(
-                found, shown, by_group, spread, None, read_quotes(quoted) if quoted else []
-            )
-            tables = [means.titled(label, caption), tests_table(found, shown[0], versus)]
-            if ranking := mean_ranks(found, chosen[0]):
-                tables.append(ranks_table(found, ranking, shown[0]))
-        if keys and not data_keys:
-            with suppress(NothingSharedError):  # tuning says so below
-                ablation = self.table(methods, datasets, measures, spread=spread, over=words)
-                tables.append(ablation.styled(titles, percent, digits))
-        switches = [key for key in keys or () if is_switch(runs, key)]
-        if keys is None or len(keys) > len(data_keys) + len(switches):
-            swept = compared(runs, names, datasets, keys)
-            tables.append(tuned_table(swept, ERROR.styled(percent, digits)))
-        has_axes = keys is not None and len(words) in (1, 2) and not switches
-        parts = ComparisonFiles(
-            tables=tables,
-            comparisons=found,
-            ranking=ranking,
-            curves=curve_figures(runs, names, datasets, words, chosen[0]) if has_axes else [],
-            with_time=TIME in chosen,
+        options = CompareOptions(
+            methods=methods,
+            datasets=datasets,
+            measures=measures,
+            over=over,
+            by_group=by_group,
+            spread=spread,
+            label=label,
+            caption=caption,
             affinities=affinities,
-            embedding=embedding,
-            titles=runs.titles,
-            results_folder=self._folder,
-            histories=[
-                (
-                    self._with_series(one, self._having(one, methods), datasets, titles),
-                    one,
-                    problem,
-                    log,
-                )
-                for one in split_names(history or [])
-            ],
+            history=history,
+            problem=problem,
+            log=log,
             escape=escape,
             notes=notes,
+            titles=titles,
+            percent=percent,
+            digits=digits,
+            versus=versus,
+            quoted=quoted,
+            embedding=embedding,
         )
-        write_comparison(Path(folder), parts)
-        return tables
-
-    def _having(self, series: str, methods: Names) -> Names:
-        """Return those of the methods that have a series, since a table may have others too."""
-        records, texts = self._runs.records, split_names(methods or [])
-        names = {text: records[records["method"] == self._runs.method(text).name] for text in texts}
-        return [text for text in texts if series in series_names(names[text])] or methods
-
-    def _measured(
-        self, methods: Names, measures: Any, swept: bool = False
-    ) -> tuple[Runs, list[str], list[Measure]]:
-        """Return the fits that have these measures, and the methods' names."""
-        taken = {*self._runs.records, "scene", "trials", "variance"}
-        # A user's function called purity keeps that name, unless ours is asked for too.
-        chosen = measures_of(measures, taken - set(FURTHER_SCORES))
-        if len({m.column for m in chosen if not m.is_median}) < sum(
-            not m.is_median for m in chosen
-        ):
-            chosen = measures_of(measures, taken)
-        names = method_names(self._runs, methods, swept)
-        truths = (
-            self._truths if any(m.function or m.column in FURTHER_SCORES for m in chosen) else {}
-        )
-        return measured(self._runs, names, chosen, truths), names, chosen
-
-    @cached_property
-    def _truths(self) -> dict[str, Truth]:
-        return {} if self._folder is None else read_truths(self._folder)
+        files = ComparisonBuilder(self._runs, options).build()
+        write_comparison(Path(folder), files)
+        return files.tables
 
 
 def _hashable(value: Any) -> Any:

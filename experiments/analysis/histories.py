@@ -1,11 +1,21 @@
 """How methods converge: one series of their histories, on one problem or over all of them."""
 
 import json
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from .comparison import Comparison
+
+
+class History(NamedTuple):
+    """What a convergence plot shows: one series, over all problems or on the named one."""
+
+    comparisons: list[Comparison]
+    series: str
+    problem: str | None
+    log: bool
 
 
 def series_names(records: pd.DataFrame) -> list[str]:

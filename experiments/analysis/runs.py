@@ -5,6 +5,7 @@ import re
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 from functools import cached_property
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -51,7 +52,9 @@ class Runs:
         records: pd.DataFrame,
         failures: pd.DataFrame | None = None,
         own_columns: Iterable[str] = (),
+        folder: Path | None = None,
     ) -> None:
+        self.folder = folder
         absent = {column: value for column, value in _ABSENT.items() if column not in records}
         self.records = records.assign(
             **absent,

@@ -1,11 +1,13 @@
 """Which methods, settings and fits a comparison means if the user does not name them."""
 
+from typing import Any
+
 import pandas as pd
 
 from ..methods.failure import Kind
 from ..records.file_format import FURTHER_SCORES
-from ..records.side_files import Truth
-from .measures import Measure, computed, from_labels
+from ..records.side_files import Truth, read_truths
+from .measures import Measure, computed, from_labels, measures_of
 from .requests import setting_key, split_names
 from .runs import Runs
 
@@ -66,6 +68,21 @@ def has_run(runs: Runs, method: str) -> bool:
 
 
 def measured(
+    runs: Runs, methods: Any, measures: Any, swept: bool = False
+) -> tuple[Runs, list[str], list[Measure]]:
+    """Return the fits that have the requested measures, the methods' names, and the measures."""
+    taken = {*runs.records, "scene", "trials", "variance"}
+    # A user's function called purity keeps that name, unless ours is asked for too.
+    chosen = measures_of(measures, taken - set(FURTHER_SCORES))
+    if len({m.column for m in chosen if not m.is_median}) < sum(not m.is_median for m in chosen):
+        chosen = measures_of(measures, taken)
+    names = method_names(runs, methods, swept)
+    needs_truths = any(m.function or m.column in FURTHER_SCORES for m in chosen)
+    truths = read_truths(runs.folder) if needs_truths and runs.folder else {}
+    return _with_measures(runs, names, chosen, truths), names, chosen
+
+
+def _with_measures(
     runs: Runs, methods: list[str], measures: list[Measure], truths: dict[str, Truth]
 ) -> Runs:
     """Return the fits of these methods that have all the measures, with those of the user computed.
@@ -75,7 +92,7 @@ def measured(
     own = [measure for measure in measures if measure.function]
     if further := [m.column for m in measures if m.column in FURTHER_SCORES and not m.function]:
         filled = {column: from_labels(column, runs.records, truths) for column in further}
-        runs = Runs(runs.records.assign(**filled), runs.failures)
+        runs = Runs(runs.records.assign(**filled), runs.failures, folder=runs.folder)
     of_graphs = [measure for measure in measures if measure.is_of_graphs]
     if not own and not of_graphs:
         return runs
@@ -88,7 +105,7 @@ def measured(
         fits = fits[fits["graphs"]]
         _require(fits, names, f"{of_graphs[0].column} is recorded on request", " with graphs=true")
     values = {measure.column: computed(measure, fits, truths) for measure in own}
-    return Runs(fits.assign(**values), runs.failures, values)
+    return Runs(fits.assign(**values), runs.failures, values, runs.folder)
 
 
 def _require(fits: pd.DataFrame, names: list[str], cause: str, how: str) -> None:

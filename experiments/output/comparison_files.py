@@ -7,6 +7,7 @@ from typing import Any
 
 from ..analysis.comparison import Comparison
 from ..analysis.curves import Curves
+from ..analysis.histories import History
 from ..analysis.significance import Ranking
 from ..analysis.titles import Titles
 from ..tables.escape import Verbatim
@@ -21,8 +22,7 @@ _LINES_AT_THE_TOP = 50  # of the tables' LaTeX, which then fill about half a pag
 class ComparisonFiles:
     """The tables, and what the figures are drawn from.
 
-    ``affinities`` and ``embedding``
-    each name a problem.
+    ``affinities`` and ``embedding`` each name a problem.
     """
 
     tables: list[ResultTable]
@@ -33,7 +33,7 @@ class ComparisonFiles:
     affinities: str | None
     embedding: str | None
     results_folder: Path | None
-    histories: list[tuple[list[Comparison], str, str | None, bool]]  # with series, problem and log
+    histories: list[History]
     titles: Titles
     escape: bool
     notes: bool | None  # by default, tables have them and figures do not

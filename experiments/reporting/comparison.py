@@ -1,0 +1,169 @@
+"""Decides which tables and figures ``Results.write`` and `rcur compare` make."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from ..analysis.comparison import Comparison
+from ..analysis.curves import SIZES, Curves
+from ..analysis.histories import History, series_names
+from ..analysis.measures import ERROR, TIME
+from ..analysis.quoted import read_quotes
+from ..analysis.requests import split_names
+from ..analysis.runs import NothingSharedError, Runs
+from ..analysis.significance import Ranking
+from ..analysis.summaries import mean_ranks
+from ..analysis.unnamed import has_run, measured, swept_keys
+from ..output.comparison_files import ComparisonFiles
+from ..questions import (
+    Names,
+    ablation_table,
+    compared,
+    curve_figures,
+    history_comparisons,
+    is_switch,
+    with_titles,
+)
+from ..records.identity import DATA
+from ..tables.comparisons import ranks_table, tests_table, tuned_table
+from ..tables.means import means_table
+from ..tables.result_table import ResultTable
+
+
+@dataclass(frozen=True, kw_only=True)
+class CompareOptions:
+    """The arguments of ``Results.write``, which describes them."""
+
+    methods: Names
+    datasets: Names
+    measures: Any
+    over: Names
+    by_group: bool
+    spread: bool | str
+    label: str | None
+    caption: str | None
+    affinities: str | None
+    history: Names
+    problem: str | None
+    log: bool
+    escape: bool
+    notes: bool | None
+    titles: Mapping[str, str] | None
+    percent: bool | None
+    digits: int | None
+    versus: str | None
+    quoted: str | os.PathLike[str] | None
+    embedding: str | None
+
+
+class ComparisonBuilder:
+    """Has one method for each output. An output that does not apply is None or empty."""
+
+    def __init__(self, all_runs: Runs, options: CompareOptions) -> None:
+        self._all_runs, self._options = all_runs, options
+        self._over = [] if options.over is None else split_names(options.over)
+        self._is_swept = bool(self._over) and self._over[0] not in SIZES
+        runs, self._names, self._measures = measured(
+            all_runs, options.methods, options.measures, self._is_swept
+        )
+        self._runs = with_titles(runs, options.titles)
+        self._styled = [one.styled(options.percent, options.digits) for one in self._measures]
+        # The swept settings. None stands for all that each method swept.
+        self._keys = swept_keys(self._runs, self._over, self._names) if self._is_swept else []
+        self._data_keys = [key for key in self._keys or () if key.startswith(DATA)]
+        self._switches = [key for key in self._keys or () if is_switch(self._runs, key)]
+
+    def build(self) -> ComparisonFiles:
+        """Return all the tables, and the data of the figures."""
+        options = self._options
+        tables = [self._means(), self._tests(), self._ranks(), self._ablation(), self._tuning()]
+        return ComparisonFiles(
+            tables=[table for table in tables if table is not None],
+            comparisons=self._comparisons,
+            ranking=self._ranking,
+            curves=self._curves(),
+            with_time=TIME in self._measures,
+            affinities=options.affinities,
+            embedding=options.embedding,
+            titles=self._runs.titles,
+            results_folder=self._runs.folder,
+            histories=list(map(self._history, split_names(options.history or []))),
+            escape=options.escape,
+            notes=options.notes,
+        )
+
+    @cached_property
+    def _comparisons(self) -> list[Comparison]:
+        names, versus = self._names, self._options.versus
+        if self._is_swept:  # a method whose default has not run appears only in the tuning table
+            names = [name for name in names if has_run(self._runs, name)]
+        if versus is not None and versus not in names:
+            raise ValueError(f"versus={versus} must be one of the methods: {', '.join(names)}")
+        if not names:
+            return []
+        return compared(self._runs, names, self._options.datasets, self._data_keys)
+
+    @cached_property
+    def _ranking(self) -> Ranking | None:
+        return mean_ranks(self._comparisons, self._measures[0])
+
+    def _means(self) -> ResultTable | None:
+        if not self._comparisons:
+            return None
+        options = self._options
+        quotes = read_quotes(options.quoted) if options.quoted else []
+        table = means_table(
+            self._comparisons, self._styled, options.by_group, options.spread, quotes=quotes
+        )
+        return table.titled(options.label, options.caption)
+
+    def _tests(self) -> ResultTable | None:
+        if not self._comparisons:
+            return None
+        return tests_table(self._comparisons, self._styled[0], self._options.versus)
+
+    def _ranks(self) -> ResultTable | None:
+        if self._ranking is None:
+            return None
+        return ranks_table(self._comparisons, self._ranking, self._styled[0])
+
+    def _ablation(self) -> ResultTable | None:
+        if not self._keys or self._data_keys:
+            return None
+        options = self._options
+        request = (self._runs, self._names, self._measures)
+        try:
+            table = ablation_table(*request, options.datasets, self._over, False, options.spread)
+        except NothingSharedError:  # the tuning table raises the same error, with more detail
+            return None
+        return table.styled(options.titles, options.percent, options.digits)
+
+    def _tuning(self) -> ResultTable | None:
+        # Neither the data nor the switches of an ablation are tuned.
+        if self._keys is not None and len(self._keys) <= len(self._data_keys + self._switches):
+            return None
+        options = self._options
+        found = compared(self._runs, self._names, options.datasets, self._keys)
+        return tuned_table(found, ERROR.styled(options.percent, options.digits))
+
+    def _curves(self) -> list[list[Curves]]:
+        if self._keys is None or len(self._over) not in (1, 2) or self._switches:
+            return []
+        datasets = self._options.datasets
+        return curve_figures(self._runs, self._names, datasets, self._over, self._measures[0])
+
+    def _history(self, series: str) -> History:
+        options, runs = self._options, self._all_runs
+        # The tables may also have methods that keep no history.
+        methods = [
+            text
+            for text in split_names(options.methods or [])
+            if series
+            in series_names(runs.records[runs.records["method"] == runs.method(text).name])
+        ]
+        found = history_comparisons(
+            runs.titled(options.titles), series, methods or options.methods, options.datasets
+        )
+        return History(found, series, options.problem, options.log)
