@@ -29,6 +29,8 @@ Inputs = dict[str, str]  # the version of each input, by its name
 
 # The libraries that rcur computes with. Others, such as tqdm, cannot change its results.
 NUMERICAL = ("numpy", "scipy", "sklearn", "numba")
+# These modules score a finished fit, so they are never among its inputs.
+SCORING = frozenset(["rcur.metrics", "rcur.graph_measures"])
 FILE, PACKAGE = "file ", "package "  # these start the names of inputs
 _BASELINES = ("umap", "igraph")  # optional packages that are a baseline's whole method
 _INNER, _OUTER = Path(rcur.__path__[0]), Path(rcur.__path__[-1])
@@ -104,7 +106,7 @@ class Imported:
     def _visit(self, module: str, names: tuple[str, ...], is_for_rcur: bool) -> None:
         top = module.partition(".")[0]
         if top == "rcur":
-            for home in _homes(module, names) - self.inputs.keys():
+            for home in _homes(module, names) - SCORING - self.inputs.keys():
                 self.inputs[home] = code_digest(our_code(home))
                 self._follow(our_code(home), home, our_file(home), is_for_rcur=True)
         elif top in NUMERICAL:

@@ -13,7 +13,7 @@ import yaml
 
 from ..config.keys import Scope, key_in
 from .fingerprint import ABSENT, definition_digest, file_digest, short_hash
-from .modules import FILE, NUMERICAL, PACKAGE, Inputs, our_file
+from .modules import FILE, NUMERICAL, PACKAGE, SCORING, Inputs, our_file
 from .objects import SCRIPT
 from .packages import installed_version, library_version
 
@@ -27,7 +27,12 @@ TARGET = f"{GIVEN}as"  # the class or the function that a method's name stands f
 @cache
 def parsed(text: str) -> Inputs:
     """Return the inputs that a record's column ``code`` holds."""
-    return dict(json.loads(text))
+    return without_scoring(json.loads(text))
+
+
+def without_scoring(inputs: Inputs) -> Inputs:
+    """Drop the scoring modules, which releases up to 0.6.0 stored among a method's inputs."""
+    return {name: version for name, version in inputs.items() if name not in SCORING}
 
 
 def differences(first: Inputs, second: Inputs) -> list[str]:

@@ -16,7 +16,7 @@ from rcur.views import Views, filled, presence
 from ... import datasets
 from ...datasets.features import JOINED, in_form, side_by_side
 from ..inputs.fingerprint import ABSENT, file_digest
-from ..inputs.modules import FILE, Imported, Inputs
+from ..inputs.modules import FILE, NUMERICAL, Imported, Inputs
 from ..inputs.objects import Reached
 from ..inputs.versions import GIVEN, PYTHON
 from ..records.names import FILLED, plain
@@ -179,7 +179,7 @@ class Method(ABC):
 
     def _code(self, targets: list[str], objects: Sequence[Reached] = ()) -> Code:
         """Return the inputs behind some dotted names and objects, and those that any method has."""
-        targets = ["rcur.metrics.clustering_error", *targets]
+        targets = [*(f"{library}.__version__" for library in NUMERICAL), *targets]
         if self.features != "raw" or self.joins:
             targets.append("rcur.datasets.features.FEATURES")
         if self.features == "scattering":

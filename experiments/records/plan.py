@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, fields
 from typing import Any
 
 from ..inputs.modules import Inputs
+from ..inputs.versions import without_scoring
 from .configuration import Configuration
 from .identity import Values
 
@@ -32,6 +33,7 @@ class Plan:
     def from_stored(cls, stored: dict[str, Any]) -> "Plan":
         """Return the plan that a file of today's format holds."""
         values = {one.name: stored[one.name] for one in fields(cls) if one.name in stored}
+        values["code"] = without_scoring(values["code"])
         return cls(Configuration.from_columns(stored), **values)
 
     def stored(self) -> dict[str, Any]:
