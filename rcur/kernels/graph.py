@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from rcur.kernels import summing_kernel
+from rcur.kernels import kernel, summing_kernel
 from rcur.kernels.simd import BLOCK, WIDTH, add_float_block, copy_as_floats
 
 _STREAMS = 16  # rows of a graph that are read side by side
@@ -91,7 +91,7 @@ def _inner_products(rows: np.ndarray, block: np.ndarray, stop: int) -> Any:
 
 
 @summing_kernel
-def _products(W: np.ndarray, scale: np.ndarray, X: np.ndarray, out: np.ndarray) -> None:
+def scaled_products(W: np.ndarray, scale: np.ndarray, X: np.ndarray, out: np.ndarray) -> None:
     """(X·scale)W, for BLOCK rows at a time. BLAS would spend longer on copying W."""
     n, blocks, panels = len(W), len(X) // BLOCK, (len(W) + WIDTH - 1) // WIDTH
     left = np.empty((blocks, n, BLOCK), np.float32)
@@ -158,7 +158,7 @@ def chebyshev(
     centre, radius = np.float32((edge - 1) / 2), np.float32((edge + 1) / 2)
     before, now, image = np.zeros_like(X), X.copy(), np.empty_like(X)
     for step in range(degree):
-        _products(W, scale, now, image)
+        scaled_products(W, scale, now, image)
         factor = np.float32(2 if step else 1) / radius
         for k in range(len(X)):
             for j in range(len(W)):
@@ -200,3 +200,11 @@ def orthonormalise(Q: np.ndarray, start: int, stop: int) -> bool:
     while k < stop and _orthonormalise(Q, k):
         k += 1
     return k == stop
+
+
+@kernel
+def copy_rows(rows: np.ndarray, target: np.ndarray) -> None:
+    """Copy ``rows`` to the top of ``target``. Slice assignment would take seconds to compile."""
+    for i in range(len(rows)):
+        for j in range(rows.shape[1]):
+            target[i, j] = rows[i, j]

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from rcur.kernels import kernel
-from rcur.kernels.graph import chebyshev, largest_residual, orthonormalise, solve
+from rcur.kernels.graph import chebyshev, copy_rows, largest_residual, orthonormalise, solve
 from rcur.kernels.lapack import symmetric_eigenpairs
 
 FOUND, FAILED, CROWDED, TOO_NARROW = range(4)
@@ -23,6 +23,7 @@ def lanczos(
     first: np.ndarray,
     start: np.ndarray,
     count: int,
+    spare: int,
 ) -> tuple[int, np.ndarray, np.ndarray]:
     """Return an outcome, estimates of the eigenvalues, descending, and eigenvectors as rows.
 
@@ -30,12 +31,13 @@ def lanczos(
     ``bounds`` are the least value that eigenvalue ``count`` may have, the value from which it is
     too near the top, and the top, whose eigenvector is ``first``. A block of vectors finds as many
     copies of a repeated eigenvalue as it is wide, so if it finds that many, it is too narrow.
+    The eigenvectors are followed by ``spare`` Ritz vectors, which need not have converged.
     """
     (width, n), (floor, crowded, top) = start.shape, bounds
     most = min(n // 2, 20 * count + 50 * width) // width * width + 1
     Q, images = np.empty((most + width, n), np.float32), np.empty((most + width, n), np.float32)
-    _copy(first.reshape(1, n), Q)
-    _copy(start, Q[1:])
+    copy_rows(first.reshape(1, n), Q)
+    copy_rows(start, Q[1:])
     orthonormalise(Q, np.intp(0), np.intp(1))  # bare constants would get a kernel of their own
     for j in range(n):
         images[0, j] = top * Q[0, j]
@@ -50,11 +52,11 @@ def lanczos(
                 image = solve(matrix, block)
             else:
                 image = chebyshev(matrix, scale, block, degree, edge)
-            _copy(image, images[k:])
-            _copy(image, Q[k + width :])
-        values, rotation = symmetric_eigenpairs(np.dot(Q[:size], images[:size].T), count)
+            copy_rows(image, images[k:])
+            copy_rows(image, Q[k + width :])
+        values, rotation = symmetric_eigenpairs(np.dot(Q[:size], images[:size].T), count + spare)
         V = np.dot(rotation, Q[:size])
-        residual = largest_residual(V, np.dot(rotation, images[:size]), values)
+        residual = largest_residual(V[:count], np.dot(rotation[:count], images[:size]), values)
         allowed = max(_TOLERANCE * (values[count - 1] - values[later]), 2e-6 * top)
         if not floor <= values[count] <= crowded:  # the true eigenvalue is higher still
             return CROWDED if values[count] > crowded else FAILED, values, V
@@ -67,11 +69,3 @@ def lanczos(
         growth = min(0.6, math.log10(residual / allowed) / 10)
         done, size = size, min(most, size + width * math.ceil(growth * size / width + 1e-9))
     return FAILED, values, start
-
-
-@kernel
-def _copy(rows: np.ndarray, target: np.ndarray) -> None:
-    """Assigning a slice would take seconds to compile."""
-    for i in range(len(rows)):
-        for j in range(rows.shape[1]):
-            target[i, j] = rows[i, j]

@@ -29,11 +29,12 @@ class _NearlyDisconnected(Exception):
 
 
 def leading_eigenpairs(
-    W: np.ndarray, count: int, *, self_loops: bool
+    W: np.ndarray, count: int, *, self_loops: bool, spare: int = 0
 ) -> tuple[np.ndarray, np.ndarray]:
     """The ``count`` largest eigenvalues of D⁻¹W, descending, and their right eigenvectors.
 
-    An isolated point gets eigenvalue 0, and zeros in the other eigenvectors.
+    An isolated point gets eigenvalue 0, and zeros in the other eigenvectors. Up to ``spare``
+    further columns follow where they cost nothing: rough estimates of the next eigenvectors.
     """
     found = None
     if len(W) >= _DENSE_BELOW:
@@ -43,7 +44,7 @@ def leading_eigenpairs(
         if not self_loops:
             diagonal[:] = 0  # and put back below: a copy of A would cost more
         try:
-            found = _iterated(A, count)
+            found = _iterated(A, count, spare)
         except _NearlyDisconnected:
             found = crowded_eigenpairs(A, count)
         finally:
@@ -128,7 +129,7 @@ def _before_chebyshev(degree: int, edge: float, value: float) -> float:
     return (edge - 1) / 2 + (edge + 1) / 2 * math.cosh(math.acosh(value) / degree)
 
 
-def _iterated(W: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray] | None:
+def _iterated(W: np.ndarray, count: int, spare: int) -> tuple[np.ndarray, np.ndarray] | None:
     """In single precision, or None where the dense solver should decide."""
     n, (root, scale) = len(W), root_degrees(W)
     whole = math.ceil(count / BLOCK) * BLOCK
@@ -137,7 +138,8 @@ def _iterated(W: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray] | None
         bounds = float(stretch.floor), crowded, stretch.function(1)
         for width in (stretch.width, whole):
             operator = stretch.matrix, scale, stretch.degree, stretch.edge
-            outcome, stretched, V = lanczos(*operator, bounds, root, _start(width, n), count)
+            start = _start(width, n)
+            outcome, stretched, V = lanczos(*operator, bounds, root, start, count, spare)
             if outcome != TOO_NARROW:
                 break
         if outcome == CROWDED:
@@ -148,5 +150,8 @@ def _iterated(W: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray] | None
                 return None  # too flat or too disconnected for single precision
             # AV is V, but with the entries of weakly linked points right in relative terms.
             AV = chebyshev(W, scale, V[np.arange(whole) % count], 1, 1.0)
-            return values[:count], (AV[:count] * scale).T / values[:count]
+            vectors = (AV[:count] * scale).T / values[:count]
+            if spare:
+                vectors = np.hstack([vectors, (V[count:] * scale).T])
+            return values[:count], vectors
     return None

@@ -21,11 +21,17 @@ class Partition(NamedTuple):
 
     labels: np.ndarray
     unfilled: np.ndarray
+    vectors: np.ndarray | None = None  # the eigenvectors, as a start for the eigengap's solver
 
     @property
     def forced(self) -> bool:
         """Whether an empty cluster had to be filled."""
         return self.labels is not self.unfilled and not np.array_equal(self.labels, self.unfilled)
+
+    def without_empty_clusters(self) -> "Partition":
+        """Return the labels as they were before any filling, numbered from 0 without gaps."""
+        labels = np.unique(self.unfilled, return_inverse=True)[1]
+        return Partition(labels, labels, self.vectors)
 
 
 def spectral_clustering(
@@ -114,9 +120,17 @@ def k_means(points: np.ndarray, count: int, rng: np.random.Generator, starts: in
     return _fill_empty_clusters(scores.argmax(axis=1), scores).labels
 
 
-def partition(W: np.ndarray, n_clusters: int, rng: np.random.Generator) -> Partition:
-    """The paper's SpectralClustering step."""
-    return discretize(leading_eigenpairs(W, n_clusters, self_loops=False)[1], rng)
+def partition(
+    W: np.ndarray, n_clusters: int, rng: np.random.Generator, keep_vectors: bool = False
+) -> Partition:
+    """Cut a graph into clusters. This is the paper's SpectralClustering step.
+
+    With ``keep_vectors``, the result holds the eigenvectors, and estimates of the next ones.
+    """
+    spare = n_clusters + 4 if keep_vectors else 0
+    vectors = leading_eigenpairs(W, n_clusters, self_loops=False, spare=spare)[1]
+    clusters = discretize(vectors[:, :n_clusters], rng)
+    return clusters._replace(vectors=vectors) if keep_vectors else clusters
 
 
 def discretize(vectors: np.ndarray, rng: np.random.Generator) -> Partition:
