@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
+from rcur.authors_bugs import AuthorsSampler
 from rcur.base import Clusterer
 from rcur.kernels.power import soft_threshold
 from rcur.linalg import points_as_columns
@@ -21,14 +22,15 @@ from rcur.options import (
     parse_kappa,
     parse_sampler,
 )
-from rcur.ranks import Candidate, best_rank, clustering_cost, trial_ranks
-from rcur.sampling import Sampler
+from rcur.ranks import Candidate, best_rank, clustering_cost, flat_candidate, is_flat, trial_ranks
+from rcur.sampling import Draws, Sampler
 from rcur.similarity import median_similarity
 from rcur.spectral.step import partition
 from rcur.threads import single_threaded_blas, thread_count
 from rcur.validation import Seed, check_matrix, check_n_clusters, check_points, entropy
 
 Threshold = Callable[[np.ndarray], np.ndarray]
+FlatGraphRule = Callable[[int, Draws, np.ndarray, np.random.Generator], Candidate]
 
 
 def algorithm_1(
@@ -45,17 +47,28 @@ def algorithm_1(
     cost: str,
     seed: int,
     threads: int,
+    authors_bugs: bool = False,
+    allow_empty_clusters: bool = False,
+    gap_tol: float | None = None,
+    score_flat_graph: FlatGraphRule | None = None,
 ) -> tuple[Candidate, dict[int, float]]:
     """Robust CUR Similarity Matrix. Columns of D are points; comments give the paper's lines."""
-    distributions = Sampler(D, sampler, max_rank=ranks[-1])
+    distributions = (AuthorsSampler if authors_bugs else Sampler)(D, sampler, max_rank=ranks[-1])
 
     def try_rank(r: int) -> Candidate:
         rng = np.random.default_rng([seed, r])  # a stream per rank, whichever thread runs it
         draws = distributions.draw(r, kappa, n_draws, replace, rng)  # 3: draw I and J, N times
         Xi = median_similarity(D, draws, aggregate)  # 4-9: Y = U⁺R, normalise, median of YᵀY
         Xi = threshold(Xi)  # 10: SoftThreshold
-        clusters = partition(Xi, n_clusters, rng)  # 11: SpectralClustering
-        return Candidate(r, Xi, clusters, clustering_cost(Xi, clusters.labels, cost))
+        if is_flat(Xi):
+            if score_flat_graph is None:
+                return flat_candidate(r, Xi, n_clusters)
+            return score_flat_graph(r, draws, Xi, rng)
+        clusters = partition(Xi, n_clusters, rng, gap_tol is not None)  # 11: SpectralClustering
+        if allow_empty_clusters:
+            clusters = clusters.without_empty_clusters()
+        C = clustering_cost(Xi, clusters.labels, cost, clusters.vectors, gap_tol)
+        return Candidate(r, Xi, clusters, C)
 
     return best_rank(try_rank, ranks, threads)  # 13: r_best = argmin C(r)
 
@@ -69,7 +82,8 @@ class RCUR(Clusterer):
     """Subspace clustering by the median of many CUR similarity matrices.
 
     The defaults follow the authors' released code. Algorithm 1 as printed is
-    ``aggregate="abs_median", cost="cut_over_gap"``.
+    ``aggregate="abs_median", cost="cut_over_gap"``. The paper's tables are reproduced by
+    ``cost="cut_over_gap", n_draws=20, authors_bugs=True, allow_empty_clusters=True``.
 
     Parameters
     ----------
@@ -98,7 +112,17 @@ class RCUR(Clusterer):
     aggregate : {"median_abs", "abs_median"}, default="median_abs"
         median(abs(YᵀY)) or abs(median(YᵀY)).
     cost : {"cut", "cut_over_gap", "ncut"}, default="cut"
-        What the chosen rank minimises.
+        What the chosen rank minimises. A rank whose graph has equal weights everywhere has an
+        infinite cost.
+    authors_bugs : bool, default=False
+        Whether to copy two bugs of the authors' code: one of the N matrices in the median is
+        zero, and DEIM's second step subtracts a constant. Use it only to reproduce the paper.
+    allow_empty_clusters : bool, default=False
+        Whether a labeling with fewer than ``n_clusters`` clusters may win, as in the authors'
+        code. By default such a labeling loses, and every label is used.
+    gap_tol : float, optional
+        The relative tolerance of the eigengap, such as 0.002, which lets a faster solver find
+        it. By default the gap has full single precision.
     random_state : int, RandomState, Generator or None
         The seed. The same seed gives the same labels.
     n_jobs : int, optional
@@ -151,6 +175,9 @@ class RCUR(Clusterer):
         threshold: Threshold | None = None,
         aggregate: str = "median_abs",
         cost: str = "cut",
+        authors_bugs: bool = False,
+        allow_empty_clusters: bool = False,
+        gap_tol: float | None = None,
         random_state: Seed = None,
         n_jobs: int | None = None,
         verbose: bool = False,
@@ -166,6 +193,9 @@ class RCUR(Clusterer):
         self.threshold = threshold
         self.aggregate = aggregate
         self.cost = cost
+        self.authors_bugs = authors_bugs
+        self.allow_empty_clusters = allow_empty_clusters
+        self.gap_tol = gap_tol
         self.random_state = random_state
         self.n_jobs = n_jobs
         self.verbose = verbose
@@ -195,10 +225,22 @@ class RCUR(Clusterer):
                 cost=check_choice("cost", self.cost, COSTS),
                 seed=entropy(self.random_state),
                 threads=threads,
+                authors_bugs=check_choice("authors_bugs", self.authors_bugs, (False, True)),
+                allow_empty_clusters=check_choice(
+                    "allow_empty_clusters", self.allow_empty_clusters, (False, True)
+                ),
+                gap_tol=None if self.gap_tol is None else check_positive("gap_tol", self.gap_tol),
+                score_flat_graph=partial(self._score_flat_graph, D),
             )
         self.labels_ = best.partition.labels
         self.affinity_matrix_ = best.affinity
         self.rank_ = best.rank
+
+    def _score_flat_graph(
+        self, D: np.ndarray, rank: int, draws: Draws, W: np.ndarray, rng: np.random.Generator
+    ) -> Candidate:
+        """Make a graph of equal weights lose. ``UnguardedReplica`` overrides this rule."""
+        return flat_candidate(rank, W, self.n_clusters)
 
     def _threshold(self) -> Threshold:
         if self.threshold is None:

@@ -1,5 +1,6 @@
 """The outer loop of Algorithm 1, which RSIM shares: which ranks to try, and which one wins."""
 
+import warnings
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -8,18 +9,21 @@ import numpy as np
 from rcur.dimension import default_ranks
 from rcur.kernels.graph import cuts_and_degrees
 from rcur.options import check_range
-from rcur.spectral.dense import leading_eigenpairs
+from rcur.spectral.gap import exact_eigengap, warm_eigengap
 from rcur.spectral.step import Partition
 from rcur.threads import threaded_map
 
+_FLAT = 0.999  # a graph is flat if no weight is below this share of the largest
+
 
 class Candidate(NamedTuple):
-    """What one trial rank gave."""
+    """The graph, the labels and the cost of one trial rank."""
 
     rank: int
     affinity: np.ndarray
     partition: Partition
     cost: float
+    is_flat: bool = False
 
 
 def trial_ranks(D: np.ndarray, n_clusters: int, rank_range: Any, ranks_per_cluster: Any) -> range:
@@ -40,8 +44,32 @@ def clip_ranks(D: np.ndarray, low: int, high: int) -> range:
     return range(min(low, limit), min(high, limit) + 1)
 
 
-def clustering_cost(W: np.ndarray, labels: np.ndarray, kind: str) -> float:
-    """The cost C(r) of a labeling: its cut, cut over eigengap, or normalised cut."""
+def is_flat(W: np.ndarray) -> bool:
+    """Return whether all weights of a graph are equal, but for rounding.
+
+    Draws of nothing but constant rows give such a graph. Its eigenvectors are rounding noise.
+    """
+    # The first row rules out nearly every graph, and spares a pass over the whole matrix.
+    return all(part.min() >= _FLAT * part.max() for part in (W[0], W))
+
+
+def flat_candidate(rank: int, W: np.ndarray, n_clusters: int) -> Candidate:
+    """Return the candidate of a flat graph, with an infinite cost and arbitrary labels."""
+    labels = np.arange(len(W)) % n_clusters
+    return Candidate(rank, W, Partition(labels, labels), np.inf, is_flat=True)
+
+
+def clustering_cost(
+    W: np.ndarray,
+    labels: np.ndarray,
+    kind: str,
+    vectors: np.ndarray | None = None,
+    gap_tol: float | None = None,
+) -> float:
+    """Return the cost C(r) of a labeling: its cut, cut over eigengap, or normalised cut.
+
+    With the spectral step's ``vectors`` and a ``gap_tol``, a faster solver finds the eigengap.
+    """
     k = int(labels.max()) + 1
     cuts, degrees = cuts_and_degrees(np.require(W, np.float32, ("C", "W")), labels.astype(np.int32))
     if kind == "ncut":
@@ -49,23 +77,31 @@ def clustering_cost(W: np.ndarray, labels: np.ndarray, kind: str) -> float:
         return float(np.sum(np.bincount(labels, cuts) / np.where(volumes > 0, volumes, 1)))
     if kind == "cut" or k == len(W):
         return float(cuts.sum())
-    values, _ = leading_eigenpairs(W, k + 1, self_loops=True)
-    gap = values[k - 1] - values[k]
+    if vectors is None or gap_tol is None:
+        gap = exact_eigengap(W, k)
+    else:
+        gap = warm_eigengap(W, k, vectors, gap_tol)
     return float(cuts.sum() / gap) if gap > 1e-14 else np.inf
 
 
 def best_rank(
     try_rank: Callable[[int], Candidate], ranks: range, threads: int
 ) -> tuple[Candidate, dict[int, float]]:
-    """The cheapest candidate, and every rank's cost. Only the best affinity is kept.
+    """Return the candidate of least cost, and every rank's cost. Only one affinity is kept.
 
-    A labeling that left a cluster empty has a small cut for the wrong reason, so it loses
-    to any labeling that did not.
+    A labeling whose empty cluster had to be filled has a small cut for the wrong reason, so it
+    loses to any other labeling. A flat graph loses even to that.
     """
     candidates = threaded_map(try_rank, ranks, threads)
     best = next(candidates)
     costs = {best.rank: best.cost}
     for candidate in candidates:
         costs[candidate.rank] = candidate.cost
-        best = min(best, candidate, key=lambda c: (c.partition.forced, c.cost))
+        best = min(best, candidate, key=lambda c: (c.is_flat, c.partition.forced, c.cost))
+    if best.is_flat and best.partition.labels.any():
+        warnings.warn(
+            "all points are equally similar at every trial rank, so the labels are arbitrary; "
+            "try higher ranks or another sampler",
+            stacklevel=2,
+        )
     return best, costs

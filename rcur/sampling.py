@@ -19,6 +19,7 @@ class Draws(NamedTuple):
 
     rows: np.ndarray
     columns: np.ndarray | None
+    first_is_zero: bool = False  # whether a zero matrix replaces the first draw's similarity
 
 
 def deim(vectors: ArrayLike) -> np.ndarray:

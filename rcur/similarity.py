@@ -33,13 +33,15 @@ def cur_factors(D: np.ndarray, draws: Draws, scale: np.ndarray | None = None) ->
     as_bytes = D.dtype == np.uint8 and scale is None and max(n, columns.shape[1]) <= MOST_TERMS
     factor, dtype = (pack_byte_factors, np.uint8) if as_bytes else (pack_factors, np.float64)
     step = max(1, _GATHER // (rank * n * np.dtype(dtype).itemsize))
-    for first in range(0, n_draws, step):
+    for first in range(int(draws.first_is_zero), n_draws, step):
         stack = gather(draws.rows[first : first + step], dtype)
         done = factor(stack, columns[first : first + step], panels, first)
         if not done.all():
             for draw in first + np.flatnonzero(~done):
                 R = gather(draws.rows[draw])
                 pack(_svd_factor(R, R[:, columns[draw]] if columns.size else R), panels, draw)
+    if draws.first_is_zero:
+        panels[:, 0] = 0
     return panels
 
 

@@ -38,7 +38,7 @@ def matrices():
 
 
 def assert_matches_oracle(D, draws, aggregate="median_abs"):
-    expected = plain.similarity(D, *draws, aggregate)
+    expected = plain.similarity(D, draws.rows, draws.columns, aggregate)
     np.testing.assert_allclose(median_similarity(D, draws, aggregate), expected, rtol=0, atol=1e-4)
 
 
