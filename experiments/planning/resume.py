@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..inputs.versions import Disk, named
+from ..records.location import save_base
 from ..records.present import Present
 from ..records.side_files import add_truths
 from ..records.store import Store, record_keys
@@ -31,7 +32,8 @@ class Resumed(NamedTuple):
 
 def resumed(jobs: list[Job], store: Store) -> Resumed:
     """Store the jobs' plans and true labels, and find which of their fits the folder has."""
-    disk, by_id = Disk(store.folder), {job.id: job for job in jobs}
+    locate_inputs(jobs, store)
+    disk, by_id = Disk(store.base), {job.id: job for job in jobs}
     plans = [job.plan(disk) for job in jobs]
     tasks = {task.key: task for job in jobs for task in job.tasks()}
     present = Present(store, coming=plans)
@@ -49,6 +51,7 @@ def resumed(jobs: list[Job], store: Store) -> Resumed:
     missing = [task for key, task in tasks.items() if key not in done]
     for job in {task.job.id: task.job for task in missing}.values():
         job.method.try_out()
+    save_base(store.folder, store.base)
     store.add_plans(plans)
     problems = {job.data.fingerprints[p.name]: p for job in jobs for p in job.problems}
     add_truths(store.folder, {key: (p.labels, p.scored) for key, p in problems.items()})
@@ -61,6 +64,14 @@ def resumed(jobs: list[Job], store: Store) -> Resumed:
     checked = {job.id for job in jobs if job.is_users and not job.settings.keeps_stale}
     reused = [fit for key, fit in done.items() if key[0] in checked and len(fit.labels)]
     return Resumed(missing, messages, reused)
+
+
+def locate_inputs(jobs: list[Job], store: Store) -> None:
+    """Let a results folder that has moved find the user's files again, by those of these jobs."""
+    inputs = []
+    for job in jobs:
+        inputs += [job.code.inputs, job.settings_files, *job.data.files.values()]
+    store.locate(inputs)
 
 
 def _message(method: str, cause: str, kept: bool, count: int) -> str:

@@ -36,6 +36,14 @@ def absolute_path(base: Path, stored: str) -> str:
     return os.path.normpath(os.path.join(base, stored))
 
 
+def relative_path(base: Path, path: str | Path) -> str:
+    """Return a path in its stored form."""
+    try:
+        return Path(os.path.relpath(path, base)).as_posix()
+    except ValueError:  # on Windows, it may lie on another drive
+        return os.path.abspath(path)
+
+
 def find_base(folder: Path, read_plans: Callable[[], list[Plan]]) -> Path:
     """Return the base of a results folder. The plans are read only if the folder has moved."""
     candidates = _known_bases(folder)
@@ -45,24 +53,25 @@ def find_base(folder: Path, read_plans: Callable[[], list[Plan]]) -> Path:
 
 
 def update_base(folder: Path, plans: list[Plan], run_inputs: Iterable[Inputs]) -> Path:
-    """Choose the base for a run whose inputs have absolute paths, store it and return it."""
-    candidates, stored = _known_bases(folder), _stored_paths(plans)
-    base = _first_with_files(candidates, stored)
+    """Return the base from which most stored paths lead to a run's inputs, which are absolute."""
     in_use = {path for path in _paths(run_inputs) if owner_of(path) is Owner.USER}
-    if base is None:
-        # The project and the folder have both moved, or an earlier release stored no location.
-        # The run's own files then show where the project is.
-        candidates += _matching_bases(stored, in_use)
-    else:
+    candidates, stored = _known_bases(folder), _stored_paths(plans)
+    if base := _first_with_files(candidates, stored):
         candidates.insert(0, base)  # it wins a tie
-    base = max(
+    else:
+        # The project and the folder have both moved, or an earlier release stored no location.
+        candidates += _matching_bases(stored, in_use)
+    return max(
         dict.fromkeys(candidates),
         key=lambda one: sum(absolute_path(one, path) in in_use for path in stored),
     )
+
+
+def save_base(folder: Path, base: Path) -> None:
+    """Store where the folder and its base are now."""
     location = {"folder": os.path.abspath(folder), "base": str(base)}
     if location != _read_location(folder):
         write_whole(folder / _FILE_NAME, json.dumps(location))
-    return base
 
 
 def _read_location(folder: Path) -> dict[str, str] | None:

@@ -32,7 +32,7 @@ class Present:
     """
 
     def __init__(self, store: Store, coming: Sequence[Plan] = (), brief: bool = False) -> None:
-        self.disk = Disk(store.folder)
+        self.disk = Disk(store.base)
         plans = store.read_plans([replace(plan, time=math.inf) for plan in coming])
         self.records = store.read(brief, plans)
         # A YAML file that is edited and put back makes the earlier plans the latest again.

@@ -113,7 +113,7 @@ def _keep(task: Task, fit: Fit, store: Store, writer: Writer) -> None:
         if name.startswith(FILE) and not os.path.exists(name[len(FILE) :])
     )
     inputs = task.job.code.inputs | fit.inputs | dict.fromkeys(lacking, ABSENT)
-    code = _code_column(os.path.abspath(store.folder), tuple(inputs.items()))
+    code = _code_column(store.base, tuple(inputs.items()))
     answer, place = fit.answer, (store.folder, task.job.id, task.key[2], code)
     if task.trial == 0 and (answer.affinity is not None or answer.anchors is not None):
         add_sketch(GRAPHS, *place, affinity_picture(answer, points_by_class(task.problem)))
@@ -123,15 +123,15 @@ def _keep(task: Task, fit: Fit, store: Store, writer: Writer) -> None:
 
 
 @lru_cache(maxsize=64)
-def _code_column(folder: str, inputs: tuple[tuple[str, str], ...]) -> str:
+def _code_column(base: Path, inputs: tuple[tuple[str, str], ...]) -> str:
     """Most records have the same text, and hold one copy of it between them."""
-    return json.dumps(Disk(Path(folder)).stored(dict(inputs)), sort_keys=True)
+    return json.dumps(Disk(base).stored(dict(inputs)), sort_keys=True)
 
 
 def _note_failure(task: Task, failures: list[Failure], store: Store) -> None:
     """Store a fit's failure with its traceback, and print the user's lines of the first."""
     failure = failures[-1]
-    code = Disk(store.folder).stored(task.job.code.inputs)
+    code = Disk(store.base).stored(task.job.code.inputs)
     details = {"group": task.problem.group, "code": code, "traceback": failure.traceback}
     details["kind"] = failure.kind.value
     store.add_failure(task.key, failure.message, details)
