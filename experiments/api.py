@@ -9,7 +9,10 @@ from .config.composer import Composer
 from .config.paths import allow_imports_from
 from .records.store import Store
 from .results import Results, results_of
+from .running.invocation import program_invocation, script_files
 from .sweep import run_sweep
+
+script_files.watch()  # a script loads its weights before it calls run
 
 
 def run(
@@ -76,8 +79,13 @@ def run(
     folder = None if config_dir is None else os.fspath(config_dir)
     allow_imports_from(folder)
     composer = Composer(folder)
-    sweep = sweep_of(composer, methods, {**(settings or {}), **more}, grid, depends_on)
-    runs, failures = run_sweep(composer, sweep, summaries=False)
+    given = {**(settings or {}), **more}
+    if redirected := os.environ.get("RCUR_RESULTS_DIR"):  # by the rerun.py of a pack
+        print(f"The results go to {redirected}, as RCUR_RESULTS_DIR asks.")
+        given["results_dir"] = redirected
+    sweep = sweep_of(composer, methods, given, grid, depends_on)
+    overrides = dict.fromkeys(word for one in sweep for word in one.overrides)
+    runs, failures = run_sweep(composer, sweep, program_invocation([*overrides]), summaries=False)
     if failures:
         raise RuntimeError(
             f"{len(failures)} fits failed. The others are stored; run again to retry. The first "

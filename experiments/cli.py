@@ -99,9 +99,15 @@ _SIMPLE = {
         "move a method's fits aside, from where they can be restored",
         "NAME results_dir=outputs",
     ),
+    "pack": (
+        "write a zip with the results and their code, from which anyone can repeat them",
+        "out=supplement.zip results_dir=outputs data=false (true adds your own data) "
+        "include=FILE,FILE (more files that the code needs) anonymous=true",
+    ),
     "verify": (
-        "compare the bundled results with the paper, and a fresh run with the bundled results",
-        "reference=DIR data_dir=DIR results_dir=DIR (a finished run to check instead)",
+        "compare a fresh run with the bundled results, or one results folder with another",
+        "results_dir=DIR (a finished run to check) reference=DIR (by default the bundled results) "
+        "expect=any, fits or settings (what results_dir must have repeated) data_dir=DIR",
     ),
     "fetch": (
         "download data sets; by default the paper's",
@@ -189,6 +195,35 @@ def _add_cluster_arguments(parser: argparse.ArgumentParser) -> None:
     add("--encoding", help="such as cp1251, if the file does not say")
 
 
+def _add_hydra_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("Hydra's tools, which run nothing").add_argument
+    add(
+        "-c",
+        "--cfg",
+        nargs="?",
+        const=True,
+        choices=["job", "hydra", "all"],
+        help="print the config; with no value, that of every job, resolved",
+    )
+    add("--resolve", action="store_true", help="with --cfg, resolve the interpolations")
+    add("-p", "--package", help="with --cfg, print only this part, such as method")
+    add(
+        "-i",
+        "--info",
+        nargs="?",
+        const="all",
+        choices=["all", "config", "defaults", "defaults-tree", "plugins", "searchpath"],
+        help="print how Hydra composes the config",
+    )
+    add("--hydra-help", action="store_true", help="print Hydra's own help")
+    add(
+        "-sc",
+        "--shell-completion",
+        action="store_true",
+        help='complete settings with Tab, after: eval "$(rcur run -sc install=bash)"',
+    )
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = _Parser(prog="rcur", description="Subspace clustering with CUR decompositions.")
     parser.add_argument("--version", action="version", version=f"rcur {__version__}")
@@ -202,9 +237,7 @@ def _parser() -> argparse.ArgumentParser:
     run.add_argument("settings", nargs="*", metavar="key=value")
     run.add_argument("-m", "--multirun", action="store_true", help="sweep comma-separated values")
     run.add_argument("-cd", "--config-dir", metavar="DIR", help="a folder of your own configs")
-    run.add_argument(
-        "-c", "--cfg", nargs="?", const="job", choices=["job"], help="print the config"
-    )
+    _add_hydra_arguments(run)
     _add_cluster_arguments(command("cluster", "cluster the points of a file"))
     for name, (summary, settings) in _SIMPLE.items():
         simple = command(name, summary)
@@ -220,12 +253,18 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _command(name: str, is_process: bool) -> ModuleType:
+def _module_name(args: argparse.Namespace) -> str:
+    tools = ("cfg", "resolve", "package", "info", "hydra_help", "shell_completion")
+    if args.command == "run" and any(getattr(args, tool) for tool in tools):
+        return "hydra_tools"
+    return "import_labels" if args.command == "import" else str(args.command)
+
+
+def _command(module: str, is_process: bool) -> ModuleType:
     """Import a subcommand. Keeping the garbage collector off the imports saves a fifth."""
     if is_process:
         gc.set_threshold(_BETWEEN_COLLECTIONS)
         atexit.register(gc.freeze)  # nor need they be searched for cycles at the end
-    module = "import_labels" if name == "import" else name
     return import_module(f"rcur.experiments.commands.{module}")
 
 
@@ -239,10 +278,14 @@ def _on_termination(command: int, *_: Any) -> None:
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a subcommand. Exits with 1 if work failed, 2 on bad input, and 130 if interrupted."""
     parser = _parser()
-    args, rest = parser.parse_known_args(argv)  # settings may stand on both sides of a flag
+    words = list(sys.argv[1:] if argv is None else argv)
+    if words[:1] in (["-sc"], ["--shell-completion"]):  # Hydra's shell function omits "run"
+        words.insert(0, "run")
+    args, rest = parser.parse_known_args(words)  # settings may stand on both sides of a flag
     if unknown := [word for word in rest if word.startswith("-")]:
         parser.error(f"unknown option {unknown[0]}")
     args.settings += rest
+    args.command_line = ["rcur", *words]
     spell_what_cannot_be_printed()
     log = logging.getLogger("rcur")
     before = log.handlers, log.propagate
@@ -252,7 +295,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         os.environ.update(_NO_THREADS)
     previous = signal.signal(signal.SIGTERM, partial(_on_termination, os.getpid()))
     try:
-        return int(_command(args.command, is_process=argv is None).main(args))
+        return int(_command(_module_name(args), is_process=argv is None).main(args))
     except KeyboardInterrupt:
         kept = (
             " Finished work is stored; the same command resumes." if args.command == "run" else ""

@@ -13,13 +13,16 @@ from .methods.failure import Failure
 from .planning.fairness import warnings_for
 from .planning.jobs import Job
 from .planning.planner import Planner
-from .planning.resume import resumed
+from .planning.resume import locate_inputs, resumed
+from .planning.sample import take_sample
 from .records.store import Store
 from .reporting.folder_tables import write_tables
 from .reporting.summary import print_summary
 from .running.engines import Engine
-from .running.launcher import launch
+from .running.invocation import Invocation
+from .running.launcher import launch, plan_launch
 from .running.recheck import changed_methods
+from .running.run_log import RunLog
 from .running.runner import announce, run_tasks
 from .running.trials import trials_for
 from .tables.escape import slug
@@ -29,17 +32,24 @@ _log = logging.getLogger(__name__)
 
 
 def run_sweep(
-    composer: Composer, sweep: list[Settings], summaries: bool = True
+    composer: Composer, sweep: list[Settings], invocation: Invocation, summaries: bool = True
 ) -> tuple[Runs | None, list[Failure]]:
     """Run what the results folders lack. Return the last folder's fits, and the failures."""
     if not sweep:
         raise ValueError("these settings leave nothing to run")
+    with RunLog(invocation, composer) as log:
+        return _run_folders(composer, sweep, log, summaries)
+
+
+def _run_folders(
+    composer: Composer, sweep: list[Settings], log: RunLog, summaries: bool
+) -> tuple[Runs | None, list[Failure]]:
     launched = [settings for settings in sweep if settings.uses_launcher]
-    failures = launch(composer, launched, _run_launched) if launched else []
+    failures = _launch(composer, launched, log) if launched else []
     for folder in dict.fromkeys(settings.results_dir for settings in sweep):
         store = Store(folder)
         here = [one for one in sweep if one.results_dir == folder and not one.uses_launcher]
-        jobs, failed = _plan_and_run(composer, here, store) if here else ([], [])
+        jobs, failed = _plan_and_run(composer, here, store, log) if here else ([], [])
         failures += failed
         runs = write_tables(store, just_run={job.method.name for job in jobs})  # records → tables
         tables = {settings.paper_table for settings in here}
@@ -48,17 +58,18 @@ def run_sweep(
 
 
 def _plan_and_run(
-    composer: Composer, sweep: list[Settings], store: Store
+    composer: Composer, sweep: list[Settings], store: Store, log: RunLog | None = None
 ) -> tuple[list[Job], list[Failure]]:
     asked = sweep[0].engine
     if any(settings.engine != asked for settings in sweep):
         raise ValueError("a sweep has one engine; give engine= and n_jobs= one value each")
     engine = get_object(asked.target)(**asked.values)
     jobs = Planner(composer, trials_for(sweep)).jobs(sweep)  # settings → jobs
+    take_sample(jobs)
     _describe_own_sets(jobs)
     for sentence in warnings_for(jobs):
         _log.warning("%s", sentence)
-    return jobs, run_jobs(jobs, store, engine)
+    return jobs, run_jobs(jobs, store, engine, log)
 
 
 def _describe_own_sets(jobs: list[Job]) -> None:
@@ -70,11 +81,14 @@ def _describe_own_sets(jobs: list[Job]) -> None:
         print(f"{problem.name}: {size_in_words(problem.X)}. {classes}", file=sys.stderr)
 
 
-def run_jobs(jobs: list[Job], store: Store, engine: Engine) -> list[Failure]:
+def run_jobs(
+    jobs: list[Job], store: Store, engine: Engine, log: RunLog | None = None
+) -> list[Failure]:
     """Run the fits of these jobs that the folder lacks, and store them. Return the failures."""
-    if store.is_reference:
-        raise ValueError(f"{store.folder} holds the bundled results; choose another results_dir")
+    _refuse_reference(store)
     missing, messages, reused = resumed(jobs, store)  # jobs → tasks
+    if log is not None:
+        log.add(jobs, store)
     changed, remarks = changed_methods(reused, engine)
     if changed:
         remarks += [_set_aside(name, jobs, store) for name in changed]
@@ -93,6 +107,21 @@ def _set_aside(method: str, jobs: list[Job], store: Store) -> str:
         f"uses has changed. Its {count:,} stored fits are set aside in {aside.folder}, and this "
         "run makes its own again. stale=keep skips this check."
     )
+
+
+def _refuse_reference(store: Store) -> None:
+    if store.is_reference:
+        raise ValueError(f"{store.folder} holds the bundled results; choose another results_dir")
+
+
+def _launch(composer: Composer, sweep: list[Settings], log: RunLog) -> list[Failure]:
+    jobs = plan_launch(composer, sweep)
+    for folder in dict.fromkeys(settings.results_dir for settings in sweep):
+        store, here = Store(folder), [job for job in jobs if job.settings.results_dir == folder]
+        _refuse_reference(store)
+        locate_inputs(here, store)
+        log.add(here, store)
+    return launch(composer, sweep, _run_launched)
 
 
 def _run_launched(composer: Composer, settings: Settings) -> list[Failure]:

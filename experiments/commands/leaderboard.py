@@ -38,7 +38,7 @@ def main(args: Namespace) -> int:
     has_grid = any(asked.method.values.get("grid") for asked in sweep)
     if "grid" not in given and has_grid:
         settings.append("grid=true")
-    status = run(Namespace(settings=settings, multirun=True, cfg=None, config_dir=args.config_dir))
+    status = run(Namespace(**vars(args) | {"settings": settings, "multirun": True}))
     write_leaderboard(Store(sweep[0].results_dir))
     return status
 

@@ -8,6 +8,7 @@ from ...datasets.download.locate import describe_roots
 from ..config.composer import Composer
 from ..config.keys import key_of
 from ..config.paths import allow_imports_from
+from ..running.invocation import command_invocation
 from ..sweep import run_sweep
 
 
@@ -16,9 +17,6 @@ def main(args: Namespace) -> int:
     allow_imports_from(args.config_dir)
     composer = Composer(args.config_dir)
     settings = list(args.settings)
-    if args.cfg:
-        print(composer.printed(settings, args.multirun), end="")
-        return 0
     sweep = composer.sweep(settings, args.multirun)
     if not sweep:
         raise ValueError("these settings leave nothing to run")
@@ -36,7 +34,12 @@ def main(args: Namespace) -> int:
         settings.append("dataset=simulated")
         sweep = composer.sweep(settings, args.multirun)
     composer.check_effects(args.settings, sweep)
-    _, failures = run_sweep(composer, sweep)
+    if not chosen:  # a repeat must use the same data, whatever it finds on its machine
+        settings = [*args.settings, f"dataset={sweep[0].dataset.choice}"]
+    flags = ["-m"] if args.multirun else []
+    flags += ["--config-dir", args.config_dir] if args.config_dir else []
+    invocation = command_invocation(args.command_line, [*flags, *settings], args.settings)
+    _, failures = run_sweep(composer, sweep, invocation)
     if failures:
         print(f"{len(failures)} fits failed. The same command tries them again.", file=sys.stderr)
     return int(bool(failures))

@@ -1,6 +1,7 @@
 """From command-line overrides to settings, through Hydra."""
 
 import logging
+import os
 import re
 import shlex
 from collections.abc import Sequence
@@ -25,7 +26,7 @@ from .hydra_loader import Files, deciding_files, hydras_sweep, load, loader_of
 from .keys import key_of
 from .names import choices_of
 from .paths import quote_paths
-from .settings import Config, Settings, settings_of
+from .settings import Config, Settings, settings_of, without_bookkeeping
 
 
 def _per_kind(choices: Any, *, _root_: DictConfig) -> Any:
@@ -53,6 +54,7 @@ class Composer:
     def __init__(self, config_dir: str | None = None) -> None:
         self.config_dir = config_dir
         self._told: set[Path] = set()
+        self._chosen: set[str] = set()  # such as method/rcur, of every config so far
         version.setbase("1.3")
         setup_globals()
         if config_dir is not None and not Path(config_dir).is_dir():
@@ -69,9 +71,8 @@ class Composer:
 
     def printed(self, overrides: Sequence[str], multirun: bool) -> str:
         """Return the configs of those jobs as YAML."""
-        hidden = ("overrides", "used", "swept", "paper_table")
         configs = self._configs(overrides, multirun)
-        shown = ({k: v for k, v in cfg.items() if k not in hidden} for cfg in configs)
+        shown = (without_bookkeeping(cfg) | {"choices": cfg["choices"]} for cfg in configs)
         return str(yaml.safe_dump_all(shown, sort_keys=False))
 
     def check_effects(self, words: Sequence[str], sweep: list[Settings]) -> None:
@@ -108,7 +109,29 @@ class Composer:
         else:
             cfg = deepcopy(_remembered_config(self.config_dir, tuple(overrides), files))
         self._tell_replacements(cfg["choices"])
+        self._chosen |= {f"{group}/{name}" for group, name in cfg["choices"].items() if name}
         return cfg
+
+    def users_files(self) -> list[str]:
+        """Return the files in ``config_dir`` that the configs so far were composed from."""
+        if self.config_dir is None:
+            return []
+        found, waiting = set(), list(self._chosen)
+        while waiting:
+            name = waiting.pop().partition("@")[0].removesuffix(".yaml")
+            path = os.path.abspath(os.path.join(self.config_dir, f"{name}.yaml"))
+            if path not in found and os.path.isfile(path):
+                found.add(path)
+                # Hydra reports the choice of each group, but not the files that it extends.
+                group, _, stem = name.rpartition("/")
+                extended = self.catalog(group).get(stem, {}).get("defaults", [])
+                for base in (one for one in extended if isinstance(one, str)):
+                    waiting.append(base[1:] if base.startswith("/") else f"{group}/{base}")
+        return sorted(found)
+
+    def expanded(self, overrides: Sequence[str]) -> list[list[str]]:
+        """Return the overrides of each combination of the swept values, in Hydra's grammar."""
+        return self._expand(quote_paths(overrides, multirun=True), multirun=True)
 
     def _composed(self, overrides: Sequence[str], files: Files | None) -> Config:
         try:

@@ -85,6 +85,7 @@ class Settings:
     path: str | None
     uses_launcher: bool
     overrides: tuple[str, ...]  # the words that gave them
+    composed: FileValues = field(compare=False, repr=False)  # the whole config, for the run's log
     paper_table: int | None = None  # the one that an experiment ends with
 
     @property
@@ -124,8 +125,15 @@ def settings_of(cfg: Config, own_values: FileValues) -> Settings:
         path=cfg["path"],
         uses_launcher=cfg["choices"]["hydra/launcher"] != "basic",
         overrides=tuple(cfg["overrides"]),
+        composed=without_bookkeeping(cfg),
         paper_table=cfg.get("paper_table"),
     )
+
+
+def without_bookkeeping(cfg: Config) -> Config:
+    """Return a config as Hydra composed it, without the keys that the composer has added."""
+    added = ("choices", "overrides", "used", "swept", "paper_table")
+    return {key: value for key, value in cfg.items() if key not in added}
 
 
 def refuse_launcher(sweep: list[Settings]) -> None:

@@ -11,20 +11,25 @@ from ..config.hydra_loader import PRIMARY
 from ..config.paths import allow_imports_from
 from ..config.settings import Settings
 from ..methods.failure import Failure
+from ..planning.jobs import Job
 from ..planning.planner import Planner
 from .trials import trials_for
 
 RunHere = Callable[[Composer, Settings], list[Failure]]
 
 
+def plan_launch(composer: Composer, sweep: list[Settings]) -> list[Job]:
+    """Return the jobs of a sweep, so that bad settings fail here and not in the queue."""
+    jobs = Planner(composer, trials_for(sweep)).jobs(sweep)
+    for job in jobs:
+        job.method.try_out()
+    return jobs
+
+
 def launch(composer: Composer, sweep: list[Settings], run_here: RunHere) -> list[Failure]:
     """Make a job of each of the settings, which calls ``run_here``. Returns the failures."""
     from hydra._internal.hydra import Hydra
 
-    for planned in Planner(composer, trials_for(sweep)).jobs(
-        sweep
-    ):  # bad settings fail here, and not in the queue
-        planned.method.try_out()
     numbers = ",".join(map(str, range(len(sweep))))
     job = partial(_launched_job, run_here, composer.config_dir, sweep)
     # hydra.main would parse the command line again, which fails on Python 3.14.

@@ -1,0 +1,82 @@
+"""The commands that made a results folder. Each has a subfolder of ``runs/``."""
+
+import logging
+from dataclasses import asdict, dataclass, field, fields
+from enum import StrEnum
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from .atomic import write_whole
+
+RUNS = "runs"
+_FILE_NAME = "command.yaml"
+# The compiled ones, if PyYAML has them. A command may list thousands of problems.
+_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+_DUMPER = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
+_log = logging.getLogger(__name__)
+
+
+class Caller(StrEnum):
+    """What started a run."""
+
+    COMMAND = "rcur run"
+    SCRIPT = "script"
+    INTERACTIVE = "notebook or console"
+
+
+@dataclass(frozen=True)
+class FitGroup:
+    """The fits of some configurations that share their problems and their number of trials."""
+
+    configurations: list[str]
+    trials: int
+    problems: list[str]
+
+
+@dataclass(frozen=True)
+class StoredCommand:
+    """How to repeat a run. Relative paths lead from the base of the results folder."""
+
+    caller: Caller
+    command_line: str  # as it was typed
+    arguments: list[str]  # for `rcur run`, or for `python` if the caller is a script
+    directory: str  # the working directory
+    absolute_directory: str  # the same, as it was at the time
+    results_dir: str
+    data_dirs: list[str] = field(default_factory=list)  # where it looked for benchmarks
+    python_path: list[str] = field(default_factory=list)  # folders of the user's modules
+    # The version of each file by its path: the script, its modules and the YAML files, and then
+    # the other files that the script has read.
+    code: dict[str, str] = field(default_factory=dict)
+    files_read: dict[str, str] = field(default_factory=dict)
+    has_arrays: bool = False  # whether the script gave its data as arrays
+    time: float = 0.0
+    fits: list[FitGroup] = field(default_factory=list)
+
+    def write(self, run_folder: Path) -> None:
+        """Write the command into the folder of its run."""
+        content = asdict(self) | {"caller": self.caller.value}
+        write_whole(run_folder / _FILE_NAME, as_yaml(content))
+
+
+def as_yaml(content: Any) -> str:
+    """Return plain values as YAML, with the keys in their order."""
+    return str(yaml.dump(content, Dumper=_DUMPER, sort_keys=False, allow_unicode=True))
+
+
+def read_commands(folder: Path) -> list[StoredCommand]:
+    """Return the commands of a results folder, oldest first."""
+    known = {one.name for one in fields(StoredCommand)}
+    commands = []
+    for path in sorted(folder.glob(f"{RUNS}/*/{_FILE_NAME}")):
+        try:
+            stored = yaml.load(path.read_bytes(), _LOADER)
+            values = {key: value for key, value in stored.items() if key in known}
+            values["caller"] = Caller(values["caller"])
+            values["fits"] = [FitGroup(**group) for group in values["fits"]]
+            commands.append(StoredCommand(**values))
+        except (yaml.YAMLError, AttributeError, KeyError, TypeError, ValueError):
+            _log.warning("%s is damaged, and is ignored. It holds no results.", path)
+    return sorted(commands, key=lambda command: command.time)

@@ -1,0 +1,126 @@
+"""How a run was started: by ``rcur run``, by a script, or from a notebook."""
+
+import os
+import shlex
+import sys
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from ..inputs.fingerprint import ABSENT, file_digest, short_hash
+from ..inputs.modules import Owner, owner_of
+from ..inputs.versions import settings_digest
+from ..inputs.workspace import users_modules
+from ..records.commands import Caller
+
+_LARGE = 2**22  # bytes. A larger file is known by its size and time, so that runs start quickly.
+_WRITES = os.O_WRONLY | os.O_CREAT | os.O_TRUNC
+_SYSTEM = ("/proc/", "/sys/", "/dev/", "/etc/", "/run/", "/usr/", "/var/cache/", "/System/")
+
+
+@dataclass(frozen=True)
+class Invocation:
+    """A run's command line, the arguments that repeat the run, and its overrides."""
+
+    caller: Caller
+    command_line: str
+    arguments: Sequence[str]
+    directory: str
+    overrides: Sequence[str]
+
+
+class ScriptFiles:
+    """Notes the files that a script opens outside its runs, such as the weights that it loads."""
+
+    def __init__(self) -> None:
+        self.directory = os.getcwd()  # before the script changes it
+        self.is_paused = False
+        self._is_read_first: dict[str, bool] = {}
+
+    def watch(self) -> None:
+        """Start to note files, if the program is a script. Python cannot remove this hook."""
+        if script_path():
+            sys.addaudithook(self._on_event)
+
+    def _on_event(self, event: str, arguments: tuple[Any, ...]) -> None:
+        if event != "open" or self.is_paused or isinstance(arguments[0], int):
+            return
+        path = os.path.abspath(os.fsdecode(arguments[0]))
+        # A file that the script writes before it reads it is no input.
+        self._is_read_first.setdefault(path, not arguments[2] & _WRITES)
+
+    def code(self) -> list[str]:
+        """Return the script and the user's modules that it has imported."""
+        modules = (vars(module).get("__file__") for module in users_modules().values())
+        return sorted({path for path in (script_path(), *modules) if path})
+
+    def read(self) -> list[str]:
+        """Return the user's other files that the script has read."""
+        return [
+            path
+            for path, is_read in self._is_read_first.copy().items()
+            if is_read and not path.startswith(_SYSTEM) and not path.endswith(".pyc")
+            if owner_of(path) is Owner.USER and os.path.isfile(path)
+        ]
+
+
+script_files = ScriptFiles()
+
+
+def script_path() -> str | None:
+    """Return the user's script that Python is running. A notebook or a console has none."""
+    path = getattr(sys.modules["__main__"], "__file__", None)
+    if path and os.path.isfile(path) and owner_of(path) is Owner.USER:
+        return os.path.abspath(path)
+    return None
+
+
+def command_invocation(
+    typed: Sequence[str], arguments: Sequence[str], overrides: Sequence[str]
+) -> Invocation:
+    """Describe a call of ``rcur run``."""
+    return Invocation(Caller.COMMAND, shlex.join(typed), arguments, os.getcwd(), overrides)
+
+
+def program_invocation(overrides: Sequence[str]) -> Invocation:
+    """Describe the program that has called ``run``."""
+    script = script_path()
+    if script is None:
+        return Invocation(Caller.INTERACTIVE, "", [], os.getcwd(), overrides)
+    spec = getattr(sys.modules["__main__"], "__spec__", None)
+    if spec is not None and spec.name != "__main__":
+        arguments = ["-m", spec.name.removesuffix(".__main__"), *sys.argv[1:]]
+    else:
+        is_as_typed = os.path.abspath(os.path.join(script_files.directory, sys.argv[0])) == script
+        arguments = [sys.argv[0] if is_as_typed else script, *sys.argv[1:]]
+    line = shlex.join(["python", *arguments])
+    return Invocation(Caller.SCRIPT, line, arguments, script_files.directory, overrides)
+
+
+def file_version(path: str) -> str:
+    """Return the version of a file that a command uses. Comments and titles do not count."""
+    try:
+        status = os.stat(path)
+    except OSError:
+        return ABSENT
+    if status.st_size > _LARGE:
+        return f"{status.st_size} bytes at {int(status.st_mtime)}"
+    return _content_version(path, (status.st_size, status.st_mtime_ns, status.st_ctime_ns))
+
+
+@lru_cache(maxsize=2**16)
+def _content_version(path: str, _stamp: object) -> str:
+    if not path.endswith(".yaml"):
+        return file_digest(path)
+    try:
+        content = yaml.safe_load(Path(path).read_bytes())
+    except (OSError, yaml.YAMLError):
+        return file_digest(path)
+    if Path(path).parent.name == "method" and isinstance(content, dict):
+        # The grid and the trials change no fit, but they decide which fits a command runs.
+        content = settings_digest(path), content.get("grid"), content.get("trials")
+    return short_hash(content)

@@ -1,0 +1,192 @@
+"""Keeps a run's command, composed configs and log in its results folder, in Hydra's layout.
+
+runs/DATE_TIME_HASH/
+    command.yaml            what `rcur pack` needs to repeat the run
+    run.log                 what the run printed
+    .hydra/overrides.yaml   the overrides as they were given
+    .hydra/config.yaml      the composed config, if the run has one job
+    0/.hydra/, 1/.hydra/    otherwise, the overrides and the config of each job
+
+A run that repeats an earlier one exactly adds to the log of that run.
+"""
+
+import atexit
+import logging
+import os
+import sys
+import time
+from collections import defaultdict
+from collections.abc import Iterable
+from contextlib import ExitStack, redirect_stderr, redirect_stdout, suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, Self, TextIO
+
+from ...datasets.download.locate import data_roots
+from ..config.composer import Composer
+from ..inputs.modules import Owner, owner_of
+from ..planning.jobs import Job
+from ..records.commands import RUNS, Caller, FitGroup, StoredCommand, as_yaml
+from ..records.location import relative_path
+from ..records.names import digest, plain
+from ..records.store import Store
+from .invocation import Invocation, file_version, script_files
+
+
+class RunLog:
+    """Copies the output of the enclosed code. Nothing is written until ``add`` names a folder."""
+
+    def __init__(self, invocation: Invocation, composer: Composer) -> None:
+        self._invocation, self._composer = invocation, composer
+        self._output = [f"--- {time.strftime('%Y-%m-%d %H:%M:%S')} {invocation.command_line}\n"]
+        self._paths: list[Path] = []
+        self._exits = ExitStack()
+
+    def __enter__(self) -> Self:
+        self._exits.enter_context(redirect_stdout(_Tee(sys.stdout, self)))
+        self._exits.enter_context(redirect_stderr(_Tee(sys.stderr, self)))
+        logger = logging.getLogger("rcur")
+        if logger.hasHandlers():  # otherwise Python prints warnings to sys.stderr, which is copied
+            handler = logging.StreamHandler(self)
+            logger.addHandler(handler)
+            self._exits.callback(logger.removeHandler, handler)
+        script_files.is_paused = True  # the records name the files that the fits read
+        return self
+
+    def __exit__(self, _kind: object, error: BaseException | None, _traceback: object) -> None:
+        if error is not None:
+            self.write(f"The run ended with {type(error).__name__}: {error}\n")
+        self._exits.close()
+        self._paths, self._output = [], []
+        script_files.is_paused = False
+
+    def write(self, text: str) -> None:
+        """Append text to the log. A log that cannot be written stops no run."""
+        if not self._paths:
+            self._output.append(text)
+        for path in self._paths:
+            with suppress(OSError), path.open("a", encoding="utf-8", errors="replace") as file:
+                file.write(text)
+
+    def add(self, jobs: list[Job], store: Store) -> None:
+        """Store the command and the configs of these jobs, and start the log in their folder."""
+        command = self._command(jobs, store)
+        configs = [_composed_config(job) for job in jobs]
+        name = digest(repr(command), repr(configs))[:8]
+        folder = next(store.folder.absolute().glob(f"{RUNS}/*_{name}"), None)
+        if folder is None:
+            folder = store.folder.absolute() / RUNS / f"{time.strftime('%Y-%m-%d_%H-%M-%S')}_{name}"
+            self._write_configs(folder, jobs, configs)
+        command = replace(command, time=time.time())
+        command.write(folder)
+        if command.caller is Caller.SCRIPT:
+            atexit.register(_add_later_files, os.getpid(), command, folder, store)
+        self._paths.insert(0, folder / "run.log")
+        with self._paths[0].open("a", encoding="utf-8", errors="replace") as file:
+            file.writelines(self._output)
+
+    def _write_configs(self, folder: Path, jobs: list[Job], configs: list[dict[str, Any]]) -> None:
+        files = {folder / ".hydra/overrides.yaml": as_yaml(list(self._invocation.overrides))}
+        for number, (job, config) in enumerate(zip(jobs, configs, strict=True)):
+            place = folder / ".hydra" if len(jobs) == 1 else folder / str(number) / ".hydra"
+            files.setdefault(place / "overrides.yaml", as_yaml(list(job.settings.overrides)))
+            files[place / "config.yaml"] = as_yaml(config)
+        for path, text in files.items():
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_text(text, "utf-8")
+
+    def _command(self, jobs: list[Job], store: Store) -> StoredCommand:
+        invocation = self._invocation
+        data_dirs = {root for job in jobs for root in data_roots(job.settings.data_dir)}
+        command = StoredCommand(
+            caller=invocation.caller,
+            command_line=invocation.command_line,
+            arguments=list(invocation.arguments),
+            directory=relative_path(store.base, invocation.directory),
+            absolute_directory=invocation.directory,
+            results_dir=relative_path(store.base, store.folder),
+            data_dirs=sorted(map(os.path.abspath, data_dirs)),
+            python_path=[relative_path(store.base, path) for path in _import_folders(jobs)],
+            code=_versions(self._composer.users_files(), store),
+            has_arrays=any(job.settings.dataset.problems for job in jobs),
+            fits=_fit_groups(jobs),
+        )
+        return _with_script_files(command, store) if command.caller is Caller.SCRIPT else command
+
+
+class _Tee:
+    """A stream that also writes to a log."""
+
+    def __init__(self, stream: TextIO, log: RunLog) -> None:
+        self._stream, self._log = stream, log
+
+    def write(self, text: str) -> int:
+        if not text.startswith("\r"):  # a progress bar redraws its line
+            self._log.write(text)
+        return self._stream.write(text)
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(object.__getattribute__(self, "_stream"), name)
+
+
+def _composed_config(job: Job) -> dict[str, Any]:
+    config = dict(job.settings.composed)
+    if "method" not in config:  # a program's object has no YAML file
+        identity = job.configuration.identity
+        config["method"] = {"name": identity.method, "_target_": identity.target}
+        config["method"] |= plain(identity.params)
+    return config
+
+
+def _fit_groups(jobs: list[Job]) -> list[FitGroup]:
+    ids = defaultdict(list)
+    for job in jobs:
+        ids[job.trials, tuple(problem.name for problem in job.problems)].append(job.id)
+    return [FitGroup(group, trials, list(names)) for (trials, names), group in ids.items()]
+
+
+def _import_folders(jobs: list[Job]) -> list[str]:
+    """Return the user's folders on Python's path, and those of packages installed as editable."""
+    folders = [os.path.abspath(folder) for folder in sys.path]
+    modules = {name: file for job in jobs for name, file in job.code.modules.items()}
+    for name, file in modules.items():
+        if "." not in name and file.endswith("__init__.py"):
+            folders.append(os.path.dirname(os.path.dirname(file)))
+    unique = dict.fromkeys(folders)
+    return [one for one in unique if os.path.isdir(one) and owner_of(one) is Owner.USER]
+
+
+def _versions(paths: Iterable[str], store: Store) -> dict[str, str]:
+    return {relative_path(store.base, path): file_version(path) for path in paths}
+
+
+def _with_script_files(command: StoredCommand, store: Store) -> StoredCommand:
+    """Add the files that the script has used so far. Those already listed keep their versions."""
+    code = script_files.code()
+    read = [path for path in script_files.read() if path not in code and not _is_result(path)]
+    return replace(
+        command,
+        code=_versions(code, store) | command.code,
+        files_read=_versions(read, store) | command.files_read,
+    )
+
+
+def _is_result(path: str) -> bool:
+    """Return whether a file is part of a results folder, which scripts read to make tables."""
+    for folder in Path(path).parents[:3]:
+        # A script may also store its results in the project's own folder, with results_dir=".".
+        if (folder / "records").is_dir() and not Path(script_files.directory).is_relative_to(
+            folder
+        ):
+            return True
+    return Path(path).parent.name in ("records", "plans", "truths", "failures")
+
+
+def _add_later_files(process: int, command: StoredCommand, folder: Path, store: Store) -> None:
+    """At a script's exit, add what it has imported and read since the run, as for its tables."""
+    script_files.is_paused = True
+    if os.getpid() == process and folder.is_dir():
+        with suppress(OSError):
+            complete = _with_script_files(command, store)
+            if complete != command:
+                complete.write(folder)
