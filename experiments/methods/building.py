@@ -1,10 +1,13 @@
 """From an object and its arguments to the model of one fit, whatever its form."""
 
 import inspect
+import logging
 from contextlib import suppress
 from dataclasses import replace
+from functools import cache
 from typing import Any
 
+from .construction import is_from_library
 from .copying import copied, forget_fit
 from .estimator import (
     Built,
@@ -27,10 +30,13 @@ from .signatures import (
     SEED_NAMES,
     clusters_parameter,
     defaults,
+    name_of,
     other_keywords,
     parameters,
     unwrapped,
 )
+
+_warn_once = cache(logging.getLogger(__name__).warning)
 
 
 def build(source: Any, arguments: dict[str, Any], fit: ForFit) -> Built:
@@ -89,8 +95,14 @@ def _called(factory: Any, arguments: dict[str, Any], fit: ForFit, needs_clusters
     later = {key: value for key, value in arguments.items() if "__" in key and key not in of_inner}
     route = inner_for_fit(inner, fit, of_inner, needs_clusters)
     model = factory(**{key: value for key, value in arguments.items() if "__" not in key})
+    if type(model) is not factory or not is_from_library(model):
+        try:
+            model = copied(model)  # it may hold an object of the script, which a fit would train
+        except Exception as error:
+            message = f"{name_of(model)} cannot be copied ({error}), so its fits may share state"
+            _warn_once(message)
     is_ready = inner or (type(model) is factory and not inner_estimators(model))
     if not is_estimator(model) or (is_ready and not later):
         return Built(model, route)
-    # It is used as it is, and gets only the number of clusters and the seed that it still lacks.
+    # The copy gets only the number of clusters and the seed that it still lacks.
     return Built(model, for_fit(model, replace(fit, is_from_factory=True), later, needs_clusters))

@@ -24,6 +24,7 @@ import numpy as np
 from ..inputs.modules import Imported, Owner, owner_of
 from ..inputs.objects import Reached
 from .differences import GENERATORS, NOTHING
+from .seeds import GLOBAL_GENERATORS
 
 _LOCKS = {type(make()): make for make in (threading.Lock, threading.RLock)}
 
@@ -137,8 +138,7 @@ def rewound(generators: list[Any]) -> Iterator[None]:
 
 
 def _global_generator(place: int) -> Any:
-    functions: Any = random.random, np.random.random
-    return functions[place].__self__
+    return GLOBAL_GENERATORS[place]
 
 
 def _pickled(value: Any, generators: list[Any] | None = None) -> bytes:

@@ -7,6 +7,9 @@ from contextlib import contextmanager
 
 import numpy as np
 
+# Each fit seeds these, so a copy of a model, or a worker, must go on using its process's own.
+GLOBAL_GENERATORS = tuple(vars(module)["random"].__self__ for module in (random, np.random))
+
 
 @contextmanager
 def seeded(seed: int) -> Iterator[None]:
