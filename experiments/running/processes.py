@@ -13,6 +13,8 @@ from typing import Any
 
 import psutil
 
+from . import guard
+
 # Each of these connects a new Python to us. It leaves Ctrl-C to its parent.
 _PREAMBLE = """
 import signal, sys
@@ -21,8 +23,6 @@ signal.signal(signal.SIGINT, signal.SIG_IGN)
 """
 _BY_DESCRIPTOR = "connection = _connection.Connection(int(sys.argv[1]))"
 _BY_ADDRESS = "connection = _connection.Client(sys.argv[1], authkey=sys.stdin.buffer.read())"
-# Its input ends when this process does, for whatever reason.
-_GUARD = 'read nothing; kill -s KILL -- "-$0"'
 
 
 def new_python(program: str, variables: dict[str, str]) -> tuple[int, Any]:
@@ -40,19 +40,20 @@ def new_python(program: str, variables: dict[str, str]) -> tuple[int, Any]:
         command += [_PREAMBLE + _BY_DESCRIPTOR + program, str(theirs.fileno())]
         os.set_inheritable(theirs.fileno(), True)
         no_input = (os.POSIX_SPAWN_OPEN, 0, os.devnull, os.O_RDONLY, 0)
-        pid = os.posix_spawn(command[0], command, environment, file_actions=[no_input], setpgroup=0)
+        # Ctrl-C reaches the worker too, and may come before the preamble has run.
+        pid = os.posix_spawn(
+            command[0], command, environment, file_actions=[no_input], setsigmask=[signal.SIGINT]
+        )
     return pid, ours
 
 
 class Family:
-    """A child process and its descendants, which form one process group where there are such."""
+    """A child process and its descendants. ``token`` is their value of ``guard.VARIABLE``."""
 
-    def __init__(self, pid: int) -> None:
-        self._process, self._guard = psutil.Process(pid), None
+    def __init__(self, pid: int, token: str = "") -> None:
+        self._process, self._token, self._guard = psutil.Process(pid), token, None
         if sys.platform != "win32":
-            with suppress(PermissionError, ProcessLookupError):  # a new program leads it already
-                os.setpgid(pid, pid)
-            command = ["/bin/sh", "-c", _GUARD, str(pid)]
+            command = [sys.executable, "-I", "-S", guard.__file__, str(pid), token, *sys.path]
             self._guard = subprocess.Popen(
                 command, stdin=subprocess.PIPE, stderr=subprocess.DEVNULL, start_new_session=True
             )
@@ -67,10 +68,8 @@ class Family:
 
     def end(self) -> None:
         """Kill them all."""
-        _kill_with_children(self._process)
+        guard.kill_family(self._process.pid, self._token)
         if self._guard is not None:
-            with suppress(PermissionError, ProcessLookupError):
-                os.killpg(self._process.pid, signal.SIGKILL)  # those whose parent has died
             self._guard.kill()
             self._guard.communicate()
         with suppress(psutil.Error):
@@ -78,21 +77,12 @@ class Family:
 
 
 def end_with(parent: int) -> None:
-    """Let this process end with its parent on Windows, which has no process groups."""
+    """Let this process end with its parent on Windows, where it has no guard."""
 
     def watch() -> None:
         while psutil.pid_exists(parent):
             time.sleep(0.5)
-        _kill_with_children(psutil.Process())
+        guard.kill_family(os.getpid(), "")
 
     if sys.platform == "win32":
         threading.Thread(target=watch, daemon=True).start()
-
-
-def _kill_with_children(process: psutil.Process) -> None:
-    members = [process]
-    with suppress(psutil.Error):
-        members[:0] = process.children(recursive=True)
-    for member in members:
-        with suppress(psutil.Error):
-            member.kill()

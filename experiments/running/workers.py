@@ -8,6 +8,7 @@ import signal
 import sys
 import tempfile
 import time
+import uuid
 from collections import deque
 from collections.abc import Generator, Iterable, Iterator, Sequence
 from contextlib import suppress
@@ -20,12 +21,14 @@ from rcur.views import rows_of
 
 from ..methods.failure import Failure, Kind
 from ..planning.jobs import Work
+from . import guard
 from .fit import ENDED, WARMING_UP, Fit, run_work
 from .processes import Family, end_with, new_python
 
 Request = tuple[Any, Work, Any]  # the caller's name for a fit, the fit, and its pool of points
 
 _POLL = 0.05  # seconds between two looks at the workers
+_SUSPENDED = 0.5  # a wait of more seconds shows that the command was stopped, as by Ctrl-Z
 # A forked worker holds quick fits in reserve, so that it never waits for the next one. They are
 # at most these seconds' work, and a small share of the rest, in case they turn out to be slow.
 _RESERVE, _MOST_RESERVED, _SHARE = 0.25, 32, 1 / 8
@@ -73,8 +76,9 @@ class Worker:
         self._scratch = tempfile.TemporaryDirectory(prefix="rcur-", ignore_cleanup_errors=True)
         variables = {f"{name}_NUM_THREADS": "1" for name in _ONE_THREAD}
         variables |= {"VECLIB_MAXIMUM_THREADS": "1", "TMPDIR": self._scratch.name}
+        variables[guard.VARIABLE] = uuid.uuid4().hex
         pid, self.connection = new_python(_PROGRAM, variables)
-        self._process = Family(pid)
+        self._process = Family(pid, variables[guard.VARIABLE])
         self.connection.send((sys.path, os.getpid(), gc.get_threshold()))
 
     def send(
@@ -170,7 +174,11 @@ def outcomes(
     for worker in workers:
         worker.start(requests)
     while busy := hand_out():
+        began = time.monotonic()
         wait([worker.connection for worker in busy if len(worker.queue) == 1], timeout=_POLL)
+        if (waited := time.monotonic() - began) > _SUSPENDED:
+            for worker in busy:  # they were suspended too, which counts against no time limit
+                worker.deadline += waited
         finished = [pair for worker in busy for pair in collect(worker)]
         hand_out()
         yield from finished
