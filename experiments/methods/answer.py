@@ -11,10 +11,12 @@ from .estimator import fitted_labels, last_step
 from .history import History, history_of
 
 UNASSIGNED = -1
-
-
 _KINDS = ("labels", "matrix", "anchors", "embedding")  # the first that is there gives the labels
 _STARTS = 10  # of k-means
+
+
+class UnusableAnswerError(Exception):
+    """A method's answer has a type that is of no use, whatever the data."""
 
 
 class Answer(NamedTuple):

@@ -11,6 +11,10 @@ from .signatures import names_the_clusters
 _SIGNATURE = re.compile(r"^\s*function\b(?:([^=(\n]*)=)?[^(\n]*(?:\(([^)]*)\))?", re.MULTILINE)
 _ASSIGNMENT = re.compile(r"\s*(\[[\w\s,~]*\]|\w+)\s*=(?!=)(.*)", re.DOTALL)
 _TEXT = re.compile(r"""(?<![\w)\]}.'])'[^']*'|"[^"]*\"""")  # a quote may also transpose
+_BRACKETED = re.compile(r"\([^()]*\)|\{[^{}]*\}")
+# What a statement assigns to, whether to the whole variable or to a part.
+_TARGET = re.compile(r"\s*(?:(?:else|try)\s+)?(?:\[([^]]*)\]|(\w+)[\w.\s]*)\s*[-+*/^|&]?=(?!=)")
+_BY_NAME = ("labels", "matrix", "embedding", "history")  # as in the dict of a Python method
 _HAS_DEFAULTS = re.compile(r"\b(nargin|exist|isvarname)\b")
 
 
@@ -19,6 +23,7 @@ class Call:
 
     In the expression, ``X`` is the points, ``k`` the number of clusters, and each parameter goes
     by its name. ``clusters`` is the name under which it gets that number, if it does.
+    ``named`` has the variables that go by name, and ``unnamed`` one that goes by its shape.
     """
 
     def __init__(self, file: Path, line: str | None, keys: list[str]) -> None:
@@ -27,18 +32,35 @@ class Call:
         self._labelled = line is None
         if line is None:
             self._from_signature(file, keys)
+            self._choose_answers([self.outputs])
             return
         parts = _ASSIGNMENT.fullmatch(line)
         self.outputs = _names(parts[1]) if parts else ["answer"]
         self.expression = (parts[2] if parts else line).strip().rstrip(";")
         used = set(re.findall(r"(?<![\w.])[A-Za-z]\w*", _TEXT.sub("", self.expression)))
+        later = _assignments(line)[1:]
+        self._choose_answers([self.outputs, *later])
+        steps = [names for names in later if names != ["history"]]
+        if steps and {*self.named, self.unnamed}.isdisjoint(steps[-1]):
+            raise ValueError(
+                f"the last statement of call={line!r} would be ignored; call its result labels, "
+                "matrix or embedding"
+            )
         if unused := [key for key in keys if key not in used]:
             raise ValueError(f"call={line!r} does not use the parameter {unused[0]}")
-        if "X" not in used or not set(self.outputs) - {"~", "history"}:
+        if "X" not in used or not (self.unnamed or set(self.named) - {"history"}):
             raise ValueError(
                 f"call={line!r} must use the points X, and keep an output that is not ~"
             )
         self.clusters = "k" if "k" in used and "k" not in keys else None
+
+    def _choose_answers(self, assignments: list[list[str]]) -> None:
+        """Set ``named`` and ``unnamed`` from the variables that each statement assigns."""
+        self.named = [name for name in _BY_NAME if any(name in names for names in assignments)]
+        first = next((name for name in self.outputs if name not in ("~", "history")), "")
+        # Beside a named output, the first is still an answer, unless it is only a step to that.
+        is_step = any(name in _BY_NAME[:3] for names in assignments[1:] for name in names)
+        self.unnamed = "" if first in _BY_NAME or is_step else first
 
     def _from_signature(self, file: Path, keys: list[str]) -> None:
         code = re.sub(r"\.\.\..*\n|[%#].*", " ", file.read_text("latin-1").removeprefix("ï»¿"))
@@ -51,9 +73,11 @@ class Call:
             _names(signature[1] or ""),
             _names(re.sub("=[^,]*", "", signature[2] or "")),
         )
-        # An output that is called history is asked for too.
-        wanted = outputs[1 : outputs.index("history")] if "history" in outputs[1:] else None
-        self.outputs = ["answer"] + ([] if wanted is None else ["~"] * len(wanted) + ["history"])
+        self.outputs = [name if name in _BY_NAME else "~" for name in outputs] or ["~"]
+        if self.outputs[0] in ("~", "history"):
+            self.outputs[0] = "answer"
+        while self.outputs[-1] == "~":
+            self.outputs.pop()
         names = ["k", "varargin"] if inputs == ["varargin"] else inputs[1:]
         free = [name for name in names if name not in keys]
         named = list(filter(names_the_clusters, names))
@@ -102,9 +126,9 @@ class Call:
         values = "".join(f"{key} = {literal(value)};" for key, value in parameters.items())
         if self.clusters:
             values = f"{self.clusters} = k;{values}"
-        answer = next(name for name in self.outputs if name not in ("~", "history"))
-        call = f"[{', '.join(self.outputs)}] = {self.expression}; rcur_answer = {answer};"
-        return values, call + ("rcur_history = history;" if "history" in self.outputs else "")
+        call = f"[{', '.join(self.outputs)}] = {self.expression};\n"
+        call += "".join(f"rcur_parts.{name} = {name};" for name in self.named)
+        return values, call + (f"rcur_parts.unnamed = {self.unnamed};" if self.unnamed else "")
 
 
 def literal(value: Any) -> str:
@@ -126,6 +150,17 @@ def literal(value: Any) -> str:
         raise ValueError(f"a {type(value).__name__} cannot be handed to MATLAB code")
     row = f"[{', '.join(map(literal, array.ravel('F').tolist()))}]"
     return row if array.shape[:-1] == (1,) else f"reshape({row}, {list(array.shape)})"
+
+
+def _assignments(line: str) -> list[list[str]]:
+    """Return the variables that each statement of some MATLAB code assigns."""
+    code = re.sub(r"\.\.\..*\n|[%#].*", " ", _TEXT.sub("0", line))
+    while _BRACKETED.search(code):
+        code = _BRACKETED.sub(" ", code)
+    statements = re.findall(r"(?:\[[^]]*\]|[^;,\n])+", code)
+    statements = [one for one in statements if one.strip() not in ("", "end", "endif", "endfor")]
+    targets = map(_TARGET.match, statements)
+    return [_names(target[1] or target[2]) if target else [] for target in targets]
 
 
 def _names(text: str) -> list[str]:

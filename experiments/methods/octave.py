@@ -18,7 +18,7 @@ from rcur.views import are_views
 from ..inputs.fingerprint import file_digest
 from ..inputs.modules import FILE
 from ..inputs.versions import GIVEN
-from .answer import answer_of
+from .answer import UnusableAnswerError, answer_of
 from .external import External
 from .matlab_call import Call
 from .octave_process import ask, executable, start, text_of
@@ -30,15 +30,19 @@ class OctaveError(RuntimeError):
     """An error in the MATLAB code. The message is Octave's, with the file and the line."""
 
 
+class _RefusedError(OctaveError, UnusableAnswerError):
+    """The MATLAB code ran, and returned a type that holds no answer."""
+
+
 class Octave:
     """A MATLAB function as a method. It needs GNU Octave.
 
     The function's first argument gets the points, one in each column, or a cell of their views.
     An argument with a name such as ``k`` or ``nClusters`` gets the number of clusters, and the
-    others go by name. The
-    first output is a label for each point, or an n × n matrix C, which gets the affinity
-    ``abs(C) + abs(C).T`` and the shared spectral step. An output called ``history`` is a struct
-    with a vector for each series.
+    others go by name. The first output is a label for each point, or an n × n matrix C, which gets
+    the affinity ``abs(C) + abs(C).T`` and the shared spectral step. Outputs, or the fields of a
+    struct, called ``labels``, ``matrix``, ``embedding`` and ``history`` go by name, as in the dict
+    of a Python method. A history is a struct with a vector for each series.
 
     Parameters
     ----------
@@ -46,8 +50,8 @@ class Octave:
         The function's .m file. It runs in its own folder.
     call : str, optional
         One line of MATLAB for any other call, such as ``"[~, C] = solve(X', k, alpha)"``. It
-        sees ``X``, the number of clusters ``k``, and the parameters. The answer is the first
-        output that is not ``~``.
+        sees ``X``, the number of clusters ``k``, and the parameters. Of several statements,
+        the last must assign an answer.
     path : path or list of paths, optional
         Folders that are added to Octave's path.
     n_clusters : int, default=2
@@ -63,6 +67,8 @@ class Octave:
         The cluster of each point.
     coef_ : ndarray, sparse matrix or None
         The matrix that the function returned.
+    embedding_ : ndarray or None
+        The embedding that the function returned, with a point in each row.
     history_ : dict of ndarray
         The series that the function returned.
     seconds_ : float
@@ -106,6 +112,8 @@ class Octave:
     def __rcur_external__(self) -> External:
         executable()  # raises if Octave is not installed
         order = "" if self.call else self.line.expression
+        if set(self.line.named) - {"history", self.line.outputs[0]}:  # 0.6.0 ignored these
+            order += f" gives {self.line.named}"
         return replace(
             getattr(self, "last_fit_", External()),
             call=self.shown_call(),
@@ -165,19 +173,19 @@ class Octave:
             parameters=parameters,
             call=call,
         )
-        self.loaded_files_ = [Path(file) for file in text_of(reply["files"]).splitlines()]
         if message := text_of(reply["message"]):
-            raise OctaveError(message)
+            raise (_RefusedError if reply["is_refused"].item() else OctaveError)(message)
         began = time.process_time(), time.perf_counter()
-        answer = answer_of(reply["answer"], views[0].shape[1], self.n_clusters, self.random_state)
+        n_points = views[0].shape[1]
+        answer = answer_of(_parts(reply, n_points), n_points, self.n_clusters, self.random_state)
         self.labels_, self.coef_, self.affinity_matrix_ = answer[:3]
-        self.is_cut_ = answer.affinity is not None
+        self.embedding_ = answer.embedding
         self.history_ = _series(reply["history"])
         processor, wall = reply["seconds"].ravel().tolist()
         self.seconds_ = processor + time.process_time() - began[0]
         self.wall_seconds_ = wall + time.perf_counter() - began[1]
         self.last_fit_ = External(
-            loaded_files=tuple(map(str, self.loaded_files_)),
+            loaded_files=tuple(text_of(reply["files"]).splitlines()),
             seconds=(self.seconds_, self.wall_seconds_),
             cut_from=answer.cut_from,
             environment={key: text_of(reply[key]) for key in ("octave", "octave_blas")},
@@ -188,6 +196,19 @@ class Octave:
         """Cluster the rows of X, and keep the result in ``labels_``."""
         self.fit_predict(X)
         return self
+
+
+def _parts(reply: dict[str, Any], n_points: int) -> Any:
+    """Return Octave's answers in the form that a Python method would return them."""
+    parts = {key: reply[key] for key in ("labels", "matrix", "embedding") if key in reply}
+    if not parts:
+        return reply.get("unnamed")
+    if "embedding" in parts and parts["embedding"].shape[0] != n_points:
+        parts["embedding"] = parts["embedding"].T  # it has a point in each column, like X
+    kinds = {(n_points, n_points): "matrix", (n_points, 1): "labels", (1, n_points): "labels"}
+    if "unnamed" in reply and reply["unnamed"].shape in kinds:
+        parts.setdefault(kinds[reply["unnamed"].shape], reply["unnamed"])
+    return parts
 
 
 def _as_columns(X: Any) -> Any:

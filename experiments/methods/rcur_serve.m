@@ -16,11 +16,12 @@ function rcur_serve()
     if isempty(file), break; end
     request = load(file);
     start_afresh(clean, request);
-    reply = struct("message", "", "answer", [], "history", struct(), "seconds", [0, 0]);
+    reply = struct("message", "", "is_refused", 0, "history", struct(), "seconds", [0, 0]);
     try
-      [answer, reply.history, reply.seconds] = timed_call(request.X, request.k, request);
-      reply.answer = as_matrix(answer);
+      [parts, reply.seconds] = timed_call(request.X, request.k, request);
+      reply = with_answers(reply, parts);
     catch failure
+      reply.is_refused = double(strcmp(failure.identifier, "rcur:answer"));
       reply.message = explained(failure, home, has_statistics);
     end
     reply.message = uint8(reply.message);
@@ -60,19 +61,38 @@ function start_afresh(clean, request)
   end
 end
 
-function [rcur_answer, rcur_history, rcur_seconds] = timed_call(X, k, rcur_request)
-  rcur_history = struct();
+function [rcur_parts, rcur_seconds] = timed_call(X, k, rcur_request)
   eval(char(rcur_request.parameters));
   rcur_start = [cputime(), time()];
   eval(char(rcur_request.call));
   rcur_seconds = [cputime(), time()] - rcur_start;
 end
 
+function reply = with_answers(reply, parts)
+  % A struct is to MATLAB code what a dict is to a Python method.
+  kinds = {"labels", "matrix", "embedding"};
+  if isfield(parts, "unnamed") && any(isfield(parts, kinds)) && ~isreal(parts.unnamed)
+    parts = rmfield(parts, "unnamed");
+  elseif isfield(parts, "unnamed") && isstruct(parts.unnamed) && isscalar(parts.unnamed)
+    fields = fieldnames(parts.unnamed)';
+    if isfield(parts, "history"), parts.unnamed.history = parts.history; end
+    parts = parts.unnamed;
+    if ~isfield(parts, "labels") && ~isempty(setdiff(fields, [kinds, "history"]))
+      error("rcur:answer", ["its answer is a struct with %s; name the answer, as in ", ...
+            'call="out = solve(X, k); labels = out.y"'], strjoin(fields, ", "));
+    end
+  end
+  if isfield(parts, "history"), reply.history = parts.history; end
+  for name = intersect([kinds, "unnamed"], fieldnames(parts))(:)'
+    reply.(name{1}) = as_matrix(parts.(name{1}));
+  end
+end
+
 function answer = as_matrix(answer)
   if islogical(answer)
     answer = double(answer);
   elseif ~isnumeric(answer)
-    error("its answer is a %s, and must be labels or a matrix", class(answer));
+    error("rcur:answer", "its answer is a %s, and must be labels or a matrix", class(answer));
   elseif ~issparse(answer)
     answer = full(answer);  % a diagonal matrix or a range cannot be saved
   end

@@ -4,7 +4,6 @@ import sys
 import threading
 import warnings
 from collections.abc import Callable
-from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,7 +19,7 @@ from ..inputs.modules import NUMERICAL, PACKAGE, Inputs, our_code
 from ..inputs.packages import installed_version, library_version
 from ..inputs.versions import differences, named
 from ..inputs.workspace import start_run
-from ..methods.answer import Answer, fit_model, with_matrices
+from ..methods.answer import Answer, UnusableAnswerError, fit_model, with_matrices
 from ..methods.estimator import last_step
 from ..methods.external import ask_external
 from ..methods.failure import Failure
@@ -167,9 +166,13 @@ def _warm(
         if announce and may_warm_up and not work.method.is_built_in:
             announce(WARMING_UP)
         if may_warm_up:
-            limit = ThreadpoolController().limit(limits=1)
-            with limit, suppress(Exception, SystemExit), work.method.running():
-                work.method.warm_up(like=pool)
+            try:
+                with ThreadpoolController().limit(limits=1), work.method.running():
+                    work.method.warm_up(like=pool)
+            except UnusableAnswerError:
+                raise  # now, and not after a long fit
+            except (Exception, SystemExit):
+                pass  # the simulated points may not suit the method
         _warmed[key] = ThreadpoolController()
     return _warmed[key]
 

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from helpers import own
+from rcur import clustering_error
 from rcur.experiments import Octave, run
 
 needs_octave = pytest.mark.skipif(not shutil.which("octave"), reason="needs GNU Octave")
@@ -110,3 +111,55 @@ def test_each_fit_starts_from_a_clean_state():
         "s = repmat(numel(p) + numel(g) + exist('left'), 1, 45); p = 1; g = 1; addpath('sub');",
     )
     assert [Octave("f.m").fit_predict(X)[0] for _ in range(2)] == [0, 0]
+
+
+# Its labels are wrong on purpose, and its matrix and its embedding are right.
+OUTPUTS = """function [{}] = f(X)
+y = mod(1:45, 2); S = (X' * X) .^ 2; Z = X;
+labels = y; matrix = S; embedding = Z; out = struct('labels', y, 'matrix', S, 'loss', 1);"""
+
+
+@needs_octave
+@pytest.mark.parametrize(
+    "outputs, call, scored, has_graph",
+    [
+        ("matrix, labels", None, "labels", True),
+        ("S, labels", None, "labels", True),
+        ("y, Z, matrix", None, "labels", True),
+        ("embedding", None, "embedding", False),
+        ("out", None, "labels", True),
+        ("S, y", "[matrix, labels] = f(X)", "labels", True),
+        ("y, S", "[~, S] = f(X); labels = mod(1:rows(S), 2)", "labels", False),
+        ("out", "o = f(X); matrix = o.matrix; % not its labels", "matrix", True),
+        ("S", "C = f(X); if true, C(1:46:end) = 0; end", "matrix", True),
+        ("S", "[~] = f(X); embedding = X'", "embedding", False),
+    ],
+)
+def test_outputs_go_by_name(outputs, call, scored, has_graph):
+    write("f.m", OUTPUTS.format(outputs))
+    model = Octave("f.m", call=call, n_clusters=3).fit(X)
+    expected = np.arange(1, 46) % 2 if scored == "labels" else TRUTH
+    assert clustering_error(expected, model.labels_) == 0
+    assert (model.affinity_matrix_ is not None) == has_graph
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        "[~, S] = f(X); y = g(S, k)",
+        "S = f(X, [1, 2; 3, 4], 'a;b'), g(S)",
+        "labels = f(X)\n[y, e] = g(labels)",
+        "X = X'; y = f(X); e = 1",
+    ],
+)
+def test_a_statement_that_would_be_ignored_is_refused(call):
+    write("f.m", spelling("X", "1"))
+    with pytest.raises(ValueError, match="would be ignored"):
+        Octave("f.m", call=call)
+
+
+@needs_octave
+def test_a_struct_without_an_answer_is_refused_before_the_real_fit():
+    write("f.m", "function out = f(X)\nassert(columns(X) ~= 45); out.y = 1;")
+    with pytest.raises(RuntimeError, match="a struct with y; name the answer"):
+        run({"m": Octave("f.m")}, **OWN)
