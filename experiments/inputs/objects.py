@@ -3,62 +3,51 @@
 import inspect
 import os
 import sys
-from collections import Counter
 from functools import partial
-from itertools import pairwise
-from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 import joblib
 
+from .edits import refuse_old_code
 from .fingerprint import (
     code_digest,
-    compiled,
     definition_digest,
-    file_digest,
     instructions,
     nested,
     short_hash,
 )
 from .modules import Import, Imported, Inputs, Owner, imports_of, owner_of
-from .packages import changed_since_start
 
 SCRIPT, NOTEBOOK = "script ", "function "  # these start the names of inputs
 # A class's entries that say where it stands in its file, or that Python adds by itself.
 _NOT_CODE = ("__doc__", "__firstlineno__", "__slotnames__", "__dict__", "__weakref__", "_abc_impl")
-_first_seen: dict[int, tuple[Any, str]] = {}  # each import's spec, and its file's digest then
+Version = tuple[str, frozenset[Import]]
+# The version of an object before its own fits filled a list or a cache, by its version after them.
+BEFORE_FITS: dict[Version, Version] = {}
 
 
 class Reached:
     """All that an object reaches: a hash of it, what it imports, and the user's definitions."""
 
     def __init__(self, root: Any) -> None:
-        self.imports: set[Import] = set()
+        self._imports: set[Import] = set()
         self._definitions: Inputs = {}  # of a script or a notebook
         self._functions: list[FunctionType] = []
         self._seen: dict[int, Any] = {}  # it holds the objects, so that no id is used again
-        self.digest = short_hash(self._content(root))
+        self.root, self.current = root, (short_hash(self._content(root)), frozenset(self._imports))
+        self.digest, self.imports = BEFORE_FITS.get(self.current, self.current)
 
     def inputs(self, imported: Imported) -> Inputs:
-        """Return its definitions' versions. Raises if a module is no longer what its file says."""
-        functions = list(self._functions)
-        for name, file in imported.files.items():
-            if name in sys.modules and file.endswith(".py"):
-                _check_module(vars(sys.modules[name]), file)
-                values = vars(sys.modules[name]).values()
-                members = (m for v in values if inspect.isclass(v) for m in vars(v).values())
-                functions += (f for f in (*values, *members) if type(f) is FunctionType)
-        for function in functions:
-            if _is_edited(function):
-                raise _edited(function.__code__.co_filename)
+        """Return the versions of its definitions. Raises if a module is older than its file."""
+        refuse_old_code(imported.files, self._functions)
         return self._definitions
 
     def _content(self, value: Any) -> Any:
         if value is None or isinstance(value, bool | int | float | complex | str | bytes):
             return value
         if isinstance(value, ModuleType):
-            self.imports.add((value.__name__, ()))
+            self._imports.add((value.__name__, ()))
             return value.__name__
         if isinstance(value, tuple):
             return [self._content(item) for item in value]
@@ -74,7 +63,7 @@ class Reached:
         return self._instance(value)
 
     def _definition(self, value: Any) -> Any:
-        self.imports.add((str(value.__module__), (value.__name__,)))
+        self._imports.add((str(value.__module__), (value.__name__,)))
         if not _is_users(value.__module__):  # a library's decorator may wrap the user's function
             return value.__qualname__, self._content(getattr(value, "__wrapped__", None))
         if isinstance(value, type):
@@ -82,7 +71,7 @@ class Reached:
             return self._content((value.__bases__, entries))
         code, known = value.__code__, value.__globals__
         self._functions.append(value)
-        self.imports.update(imports_of(code, known.get("__package__") or ""))
+        self._imports.update(imports_of(code, known.get("__package__") or ""))
         steps = (step for inner in nested(code) for step in instructions(inner))
         names = {name for kind, name in steps if kind in ("LOAD_GLOBAL", "LOAD_NAME")}
         used = {name: known[name] for name in sorted(names) if name in known}
@@ -130,56 +119,3 @@ def _is_users(module: str | None) -> bool:
     if file := getattr(sys.modules.get(module or ""), "__file__", None):
         return module == "__main__" or owner_of(file) is Owner.USER
     return module not in sys.builtin_module_names
-
-
-def _edited(file: str) -> ValueError:
-    return ValueError(
-        f"{Path(file).name} has changed since Python imported it, so the method would run its old "
-        "code. Restart Python; or reload that module and those that import it, and make the method "
-        "again"
-    )
-
-
-def _is_edited(function: FunctionType) -> bool:
-    """Return whether a function's file now defines it otherwise. It keeps the code that it had."""
-    code, path = function.__code__, Path(function.__code__.co_filename)
-    if owner_of(str(path)) is not Owner.USER or "@pytest_ar" in function.__globals__:  # rewritten
-        return False
-    if (
-        str(path) != function.__globals__.get("__file__")
-        or not path.is_file()
-        or not changed_since_start(path, -1)
-    ):
-        return False
-    namesakes = [
-        c for c in nested(compiled(path.read_bytes())) if c.co_qualname == code.co_qualname
-    ]
-    return code_digest(code) not in map(code_digest, namesakes)
-
-
-def _may_be_newer(space: dict[str, Any], file: Path) -> bool:
-    """Return whether a file may have been edited since Python imported it."""
-    cached = Path(space.get("__cached__") or file)
-    is_compiled = cached != file and cached.is_file()
-    if is_compiled and cached.stat().st_mtime >= file.stat().st_mtime:
-        return False
-    return changed_since_start(file, 0.02)  # the start is known to a hundredth of a second
-
-
-def _check_module(space: dict[str, Any], file: str) -> None:
-    """Raise if a module's file has changed since we first saw it, or sets other constants."""
-    spec, digest = space.get("__spec__"), file_digest(file)
-    if id(spec) not in _first_seen and _may_be_newer(space, Path(file)):
-        steps = instructions(compiled(Path(file).read_bytes()))
-        stores = Counter(name for kind, name in steps if kind == "STORE_NAME")
-        for (before, value), (kind, name) in pairwise(steps):
-            is_constant = before in ("LOAD_CONST", "LOAD_SMALL_INT") and value is not None
-            if (
-                is_constant
-                and kind == "STORE_NAME"
-                and stores[name] == 1
-                and space.get(name) != value
-            ):
-                raise _edited(file)
-    if _first_seen.setdefault(id(spec), (spec, digest))[1] != digest:
-        raise _edited(file)
