@@ -43,7 +43,7 @@ def sweep_of(
         changes += _combinations(parameters | swept)
     else:
         settings["grid"] = grid
-    words = [f"{key}={','.join(map(_text, _values(key, v)))}" for key, v in settings.items()]
+    words = [f"{key}={','.join(map(as_override, _values(key, v)))}" for key, v in settings.items()]
 
     sweep, taken = [], set()
     for name, source in named.items():
@@ -111,10 +111,10 @@ def _values(key: str, value: Any) -> list[Any]:
     return [value]
 
 
-def _text(value: Any) -> str:
+def as_override(value: Any) -> str:
     """Return a value in Hydra's grammar."""
     if isinstance(value, list | tuple):
-        return f"[{','.join(map(_text, value))}]"
+        return f"[{','.join(map(as_override, value))}]"
     if isinstance(value, str | os.PathLike):
         return quoted(os.fspath(value))
     return "null" if value is None else str(value)
@@ -132,7 +132,7 @@ def _sweep_of_file(
     known = composer.one(first.overrides)["method"]
     keys = {key for change in changes for key in change if _has_key(known, key)}
     own_changes = (
-        tuple(f"method.{key}={_text(value)}" for key, value in change.items() if key in keys)
+        tuple(f"method.{key}={as_override(value)}" for key, value in change.items() if key in keys)
         for change in changes
     )
     sweep = []

@@ -4,8 +4,10 @@ import sys
 from collections.abc import Callable
 from functools import partial
 
+from hydra.types import HydraContext, RunMode, TaskFunction
 from omegaconf import DictConfig
 
+from ..config.arguments import as_override
 from ..config.composer import Composer
 from ..config.hydra_loader import PRIMARY
 from ..config.paths import allow_imports_from
@@ -28,14 +30,10 @@ def plan_launch(composer: Composer, sweep: list[Settings]) -> list[Job]:
 
 def launch(composer: Composer, sweep: list[Settings], run_here: RunHere) -> list[Failure]:
     """Make a job of each of the settings, which calls ``run_here``. Returns the failures."""
-    from hydra._internal.hydra import Hydra
-
-    numbers = ",".join(map(str, range(len(sweep))))
-    job = partial(_launched_job, run_here, composer.config_dir, sweep)
-    # hydra.main would parse the command line again, which fails on Python 3.14.
-    hydra = Hydra("rcur", composer.loader)
     try:
-        batches = hydra.multirun(PRIMARY, job, [*sweep[0].overrides, f"+job={numbers}"])
+        return _submit(
+            composer, sweep, partial(_launched_job, run_here, composer.config_dir, sweep)
+        )
     except KeyboardInterrupt:
         print(
             "\nThe jobs that were submitted run on, and store their results. Wait for them, or "
@@ -46,11 +44,45 @@ def launch(composer: Composer, sweep: list[Settings], run_here: RunHere) -> list
     except Exception as error:  # launchers fail in their own ways
         cause = str(error).strip().rpartition("\n")[2]
         raise OSError(f"the launcher failed: {cause}") from error
-    return [failure for batch in batches for done in batch for failure in done.return_value]
+
+
+def _submit(composer: Composer, sweep: list[Settings], job: TaskFunction) -> list[Failure]:
+    """Call the launcher with each job's own overrides, which Hydra's sweeper cannot express."""
+    from hydra._internal.callbacks import Callbacks
+    from hydra._internal.hydra import Hydra
+    from hydra.core.plugins import Plugins
+
+    # hydra.main would parse the command line again, which fails on Python 3.14.
+    cfg = Hydra("rcur", composer.loader).compose_config(
+        PRIMARY, list(sweep[0].overrides), RunMode.MULTIRUN, with_log_configuration=True
+    )
+    callbacks = Callbacks(cfg)
+    context = HydraContext(config_loader=composer.loader, callbacks=callbacks)
+    launcher = Plugins.instance().instantiate_launcher(
+        hydra_context=context, task_function=job, config=cfg
+    )
+    callbacks.on_multirun_start(config=cfg, config_name=PRIMARY)
+    overrides = [[*_own_overrides(composer, one), f"+job={n}"] for n, one in enumerate(sweep)]
+    finished = launcher.launch(overrides, initial_job_idx=0)
+    callbacks.on_multirun_end(config=cfg, config_name=PRIMARY)
+    return [failure for done in finished for failure in done.return_value]
+
+
+def _own_overrides(composer: Composer, settings: Settings) -> list[str]:
+    """Return the overrides of one job, with the plain values that it has from a grid."""
+    composed = composer.one(settings.overrides)["method"]
+    from_grid = (
+        f"++method.{key}={as_override(value)}"
+        for key, value in settings.method.values.items()
+        if value != composed.get(key) and not isinstance(value, dict)
+    )
+    return [*settings.overrides, *from_grid]
 
 
 def _launched_job(
     run_here: RunHere, config_dir: str | None, sweep: list[Settings], cfg: DictConfig
 ) -> list[Failure]:
     allow_imports_from(config_dir)
-    return run_here(Composer(config_dir), sweep[cfg["job"]])
+    composer, settings = Composer(config_dir), sweep[cfg["job"]]
+    print(f"Job {cfg['job']}: {' '.join(_own_overrides(composer, settings))}", flush=True)
+    return run_here(composer, settings)

@@ -279,3 +279,13 @@ def test_other_ways_to_run_give_the_same_records(rcur, start, words):
     assert errors("outputs") == errors("calm")
     assert Path("outputs/tables.tex").exists()
     assert bool(list(Path("outputs").glob("hydra/*/.submitit/*"))) == ("slurm" in words[0])
+
+
+@pytest.mark.slow
+def test_each_log_of_a_launcher_has_its_own_jobs_settings(start, tmp_path):
+    method = write_method(tmp_path / "own", "m", "pass", "knob: 0\ngrid: {knob: [7]}")
+    words = [*QUICK, *method, "grid=true", "hydra/launcher=slurm_local", "n_jobs=1"]
+    assert start("rcur", "run", *words).wait() == 0, Path("stderr-0").read_text()
+    logs = [path.read_text() for path in Path("outputs").glob("hydra/*/.submitit/*/*log.out")]
+    found = sorted(("Job 1:" in log, "method.knob=7" in log) for log in logs)
+    assert found == [(False, False), (True, True)]

@@ -103,5 +103,5 @@ def test_ctrl_c_says_that_a_launchers_jobs_run_on(rcur, monkeypatch):
     def interrupted(*_):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("hydra._internal.hydra.Hydra.multirun", interrupted)
+    monkeypatch.setattr("rcur.experiments.running.launcher._submit", interrupted)
     assert "submitted run on" in rcur("run", *QUICK, "hydra/launcher=slurm_local", exits=130)[2]
