@@ -10,6 +10,7 @@ from .config.paths import allow_imports_from
 from .records.store import Store
 from .results import Results, results_of
 from .running.invocation import program_invocation, script_files
+from .running.side_effects import ignoring_side_effects
 from .sweep import run_sweep
 
 script_files.watch()  # a script loads its weights before it calls run
@@ -26,7 +27,8 @@ def run(
 ) -> Results:
     """Run methods on data sets, store each fit, and return the folder's results.
 
-    Fits that the folder already has are not run again.
+    Fits that the folder already has are not run again. An object in ``methods`` is fitted in this
+    process, unless ``n_jobs``, ``engine`` or ``time_limit`` asks for workers.
 
     Parameters
     ----------
@@ -69,7 +71,7 @@ def run(
     >>> def products(X, n_clusters):
     ...     return (X @ X.T) ** 4
     >>> simulated = make_subspaces(3, 2, 30, 20, random_state=0)
-    >>> results = run({"mine": products}, dataset=simulated, n_jobs=1)  # doctest: +ELLIPSIS
+    >>> results = run({"mine": products}, dataset=simulated)  # doctest: +ELLIPSIS
     mine is called as products(X, n_clusters=<n_clusters>)
     1 fits: 0 already stored, 1 to run.
     ...
@@ -83,9 +85,12 @@ def run(
     if redirected := os.environ.get("RCUR_RESULTS_DIR"):  # by the rerun.py of a pack
         print(f"The results go to {redirected}, as RCUR_RESULTS_DIR asks.")
         given["results_dir"] = redirected
-    sweep = sweep_of(composer, methods, given, grid, depends_on)
+    with ignoring_side_effects():  # it builds the models, to look at them
+        sweep = sweep_of(composer, methods, given, grid, depends_on)
     overrides = dict.fromkeys(word for one in sweep for word in one.overrides)
-    runs, failures = run_sweep(composer, sweep, program_invocation([*overrides]), summaries=False)
+    with ignoring_side_effects(sweep):
+        invocation = program_invocation([*overrides])
+        runs, failures = run_sweep(composer, sweep, invocation, summaries=False)
     if failures:
         raise RuntimeError(
             f"{len(failures)} fits failed. The others are stored; run again to retry. The first "
