@@ -1,7 +1,10 @@
 """The whole way from settings to tables."""
 
 import logging
+import math
 import sys
+import time
+from functools import partial
 
 from hydra.utils import get_object
 
@@ -18,10 +21,11 @@ from .planning.sample import take_sample
 from .records.store import Store
 from .reporting.folder_tables import write_tables
 from .reporting.summary import print_summary
+from .running.dispatch import Dispatcher
 from .running.engines import Engine
 from .running.invocation import Invocation
 from .running.launcher import launch, plan_launch
-from .running.recheck import changed_methods
+from .running.recheck import recheck
 from .running.run_log import RunLog
 from .running.runner import announce, run_tasks
 from .running.trials import trials_for
@@ -58,7 +62,11 @@ def _run_folders(
 
 
 def _plan_and_run(
-    composer: Composer, sweep: list[Settings], store: Store, log: RunLog | None = None
+    composer: Composer,
+    sweep: list[Settings],
+    store: Store,
+    log: RunLog | None = None,
+    launched_at: float = math.inf,
 ) -> tuple[list[Job], list[Failure]]:
     asked = sweep[0].engine
     if any(settings.engine != asked for settings in sweep):
@@ -69,7 +77,7 @@ def _plan_and_run(
     _describe_own_sets(jobs)
     for sentence in warnings_for(jobs):
         _log.warning("%s", sentence)
-    return jobs, run_jobs(jobs, store, engine, log)
+    return jobs, run_jobs(jobs, store, engine, log, launched_at)
 
 
 def _describe_own_sets(jobs: list[Job]) -> None:
@@ -82,31 +90,44 @@ def _describe_own_sets(jobs: list[Job]) -> None:
 
 
 def run_jobs(
-    jobs: list[Job], store: Store, engine: Engine, log: RunLog | None = None
+    jobs: list[Job],
+    store: Store,
+    engine: Engine,
+    log: RunLog | None = None,
+    launched_at: float = math.inf,
 ) -> list[Failure]:
-    """Run the fits of these jobs that the folder lacks, and store them. Return the failures."""
+    """Run the fits of these jobs that the folder lacks, and store them. Return the failures.
+
+    A recheck marks no fit as stale that finished after ``launched_at``, since a launcher's other
+    jobs have made those.
+    """
     _refuse_reference(store)
     missing, messages, reused = resumed(jobs, store)  # jobs → tasks
     if log is not None:
         log.add(jobs, store)
-    changed, remarks = changed_methods(reused, engine)
+    engine = Dispatcher(engine, jobs)
+    changed, remarks = recheck(reused, engine, store.folder)
+    for method in changed:
+        store.mark_stale(method, before=launched_at)
+        print(
+            f"{method} now gives other clusters than it did with the same seeds, so something that "
+            "it uses has changed. Its stored fits are marked as stale. stale=keep skips this check."
+        )
     if changed:
-        remarks += [_set_aside(name, jobs, store) for name in changed]
         missing, messages, _ = resumed(jobs, store)
     announce(jobs, missing, [*messages, *remarks])
-    return run_tasks(missing, store, engine)  # tasks → records
+    failures = run_tasks(missing, store, engine)  # tasks → records
+    _set_aside_replaced(jobs, store)
+    return failures
 
 
-def _set_aside(method: str, jobs: list[Job], store: Store) -> str:
-    aside = Store(store.folder / "removed" / slug(method))
-    # A launcher's other jobs may be storing new fits, and each checks its own.
-    only = {job.id for job in jobs} if jobs[0].settings.uses_launcher else None
-    count = store.move(method, aside, only)
-    return (
-        f"{method} now gives other clusters than it did with the same seeds, so something that it "
-        f"uses has changed. Its {count:,} stored fits are set aside in {aside.folder}, and this "
-        "run makes its own again. stale=keep skips this check."
-    )
+def _set_aside_replaced(jobs: list[Job], store: Store) -> None:
+    """Move the stale fits of these jobs to removed/, where their replacements are stored."""
+    for method in dict.fromkeys(job.method.name for job in jobs if job.is_users):
+        fits = {task.key for job in jobs if job.method.name == method for task in job.tasks()}
+        aside = Store(store.folder / "removed" / slug(method))
+        if count := store.move_replaced(fits, aside):
+            print(f"{count:,} replaced fits of {method} are set aside in {aside.folder}.")
 
 
 def _refuse_reference(store: Store) -> None:
@@ -121,8 +142,8 @@ def _launch(composer: Composer, sweep: list[Settings], log: RunLog) -> list[Fail
         _refuse_reference(store)
         locate_inputs(here, store)
         log.add(here, store)
-    return launch(composer, sweep, _run_launched)
+    return launch(composer, sweep, partial(_run_launched, time.time()))
 
 
-def _run_launched(composer: Composer, settings: Settings) -> list[Failure]:
-    return _plan_and_run(composer, [settings], Store(settings.results_dir))[1]
+def _run_launched(launched_at: float, composer: Composer, settings: Settings) -> list[Failure]:
+    return _plan_and_run(composer, [settings], Store(settings.results_dir), None, launched_at)[1]

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..inputs.versions import Disk, named
 from ..records.location import save_base
-from ..records.present import Present
+from ..records.present import FAILED_RECHECK, Present
 from ..records.side_files import add_truths
 from ..records.store import Store, record_keys
 from .jobs import Job, Task
@@ -19,7 +19,7 @@ class Reused(NamedTuple):
     task: Task
     labels: np.ndarray
     seconds: float
-    error: float
+    environment: str
 
 
 class Resumed(NamedTuple):
@@ -41,13 +41,13 @@ def resumed(jobs: list[Job], store: Store) -> Resumed:
     records = records[records["config_id"].isin(by_id)].sort_values("finished")
     done = {}
     causes: dict[Any, tuple[str, ...]] = {}
-    columns = ["changes", "graphs", "histories", "labels", "wall_seconds", "error_pct"]
+    columns = ["changes", "graphs", "histories", "labels", "wall_seconds", "environment"]
     for key, fit in zip(record_keys(records), records[columns].itertuples(), strict=True):
         asked = by_id[key[0]].settings
         causes[key] = causes.get(key, fit.changes) and tuple(fit.changes)
         is_whole = fit.graphs >= asked.graphs and fit.histories >= asked.history
         if key in tasks and is_whole and (not fit.changes or asked.keeps_stale):
-            done[key] = Reused(tasks[key], fit.labels, fit.wall_seconds, fit.error_pct)
+            done[key] = Reused(tasks[key], fit.labels, fit.wall_seconds, fit.environment)
     missing = [task for key, task in tasks.items() if key not in done]
     for job in {task.job.id: task.job for task in missing}.values():
         job.method.try_out()
@@ -56,7 +56,7 @@ def resumed(jobs: list[Job], store: Store) -> Resumed:
     problems = {job.data.fingerprints[p.name]: p for job in jobs for p in job.problems}
     add_truths(store.folder, {key: (p.labels, p.scored) for key, p in problems.items()})
     reasons = Counter(
-        (task.job.method.name, named(list(causes[key])), task.job.settings.keeps_stale)
+        (task.job.method.name, _cause(causes[key]), task.job.settings.keeps_stale)
         for key, task in tasks.items()
         if causes.get(key)
     )
@@ -74,11 +74,16 @@ def locate_inputs(jobs: list[Job], store: Store) -> None:
     store.locate(inputs)
 
 
+def _cause(changes: tuple[str, ...]) -> str:
+    if changes == (FAILED_RECHECK,):
+        return "were made before a change that repeated fits have shown"
+    return f"were made by other code (changed since: {named(list(changes))})"
+
+
 def _message(method: str, cause: str, kept: bool, count: int) -> str:
     outcome = (
         "They are kept, as stale=keep asks."
         if kept
         else "They run again, and the old records stay on disk; stale=keep would use those."
     )
-    fits = f"{count:,} stored fits of {method}"
-    return f"{fits} were made by other code (changed since: {cause}). {outcome}"
+    return f"{count:,} stored fits of {method} {cause}. {outcome}"

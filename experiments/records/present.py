@@ -22,7 +22,8 @@ from .identity import Identity
 from .plan import Plan
 from .store import Store
 
-OTHER_DATA = "its data"  # among the causes for which a record does not count
+# Two causes for which a record does not count, beside the names of inputs.
+OTHER_DATA, FAILED_RECHECK = "its data", "the recheck"
 
 
 class Present:
@@ -35,6 +36,7 @@ class Present:
         self.disk = Disk(store.base)
         plans = store.read_plans([replace(plan, time=math.inf) for plan in coming])
         self.records = store.read(brief, plans)
+        self._is_marked = store.is_marked_stale(self.records)
         # A YAML file that is edited and put back makes the earlier plans the latest again.
         edits = {plan: self.disk.changed(plan.settings_files) for plan in plans}
         self.plans = sorted(plans, key=lambda plan: not edits[plan])
@@ -64,7 +66,11 @@ class Present:
             self.changes(fit.config_id, fit.config, fit.code, fit.problem, fit.fingerprint)
             for fit in self.records[~kinds.duplicated()].itertuples()
         ]
-        return mapped(kinds, found.__getitem__)
+        # A marked record that has no other change gets the extra kind at the end.
+        is_only_marked = self._is_marked & ~mapped(kinds, found.__getitem__).astype(bool)
+        return mapped(
+            kinds.mask(is_only_marked, len(found)), [*found, [FAILED_RECHECK]].__getitem__
+        )
 
     def _find_other_inputs(self, config_id: str, identity: Identity, code: str) -> list[str]:
         inputs = parsed(code)

@@ -7,20 +7,22 @@ truths/     the true labels of the problems
 graphs/     pictures of affinities, from runs with graphs=true
 runs/       each run's command, configs and log
 damaged/    files that could not be read
-removed/    what `rcur remove` has moved aside
+stale/      marks on the records of a method that a recheck found to have changed
+removed/    what `rcur remove` has moved aside, and marked records that were replaced
 """
 
 import json
 import logging
 import time
 import uuid
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from contextlib import suppress
 from functools import cached_property, lru_cache
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 import rcur
@@ -31,6 +33,7 @@ from .earlier_formats import plans_with_aliases, upgraded_plans, upgraded_record
 from .file_format import COLUMNS, KEY, SETTING, DamagedFileError, decode, encode
 from .location import find_base, update_base
 from .plan import Plan
+from .stale_marks import STALE, add_marks, is_marked, marks_for
 
 _BRIEF = (*KEY, *SETTING, "config", "about", "code", "graphs", "histories", "finished", "error_pct")
 _log = logging.getLogger(__name__)
@@ -88,7 +91,9 @@ class Store:
         # The rows are chosen and ordered by a few columns, so that the others are copied once.
         order = [*SETTING, *KEY, "finished"]
         rows = records[[*order, "code", "graphs", "histories"]]
-        rows = rows.sort_values("finished", kind="stable")
+        # Of two equal fits the first counts, unless the second was made to replace it.
+        rows = rows.assign(is_stale=self.is_marked_stale(rows))
+        rows = rows.sort_values(["is_stale", "finished"], kind="stable")
         rows = rows.drop_duplicates([*KEY, "code", "graphs", "histories"]).sort_values(order).index
         return records.take(rows).reset_index(drop=True)
 
@@ -122,20 +127,11 @@ class Store:
         ``only`` may name the ids of its configurations. Each is written there before it is deleted
         here, so an interruption loses nothing.
         """
-        count = 0
-        for path in self.files():
-            records = self._read_file(path)
-            if records is None:
-                continue
-            is_moved = (records["method"] == method) & (
-                only is None or records["config_id"].isin(only)
-            )
-            if is_moved.any():
-                aside.add(records[is_moved])
-                if not is_moved.all():
-                    self.add(records[~is_moved])
-                path.unlink(missing_ok=True)
-                count += int(is_moved.sum())
+
+        def is_moved(records: pd.DataFrame) -> pd.Series:
+            return (records["method"] == method) & (only is None or records["config_id"].isin(only))
+
+        count = self._move_records(aside, is_moved)
         ids = {plan.configuration.id for plan in self.read_plans() if plan.method == method}
         ids &= ids if only is None else set(only)
         for path in (*self.folder.glob("failures/*.json"), *self.folder.glob("plans/*.json")):
@@ -143,6 +139,45 @@ class Store:
                 (aside.folder / path.parent.name).mkdir(parents=True, exist_ok=True)
                 path.replace(aside.folder / path.parent.name / path.name)
         return count
+
+    def _move_records(self, aside: "Store", choose: Callable[[pd.DataFrame], Any]) -> int:
+        """Move the records for which ``choose`` gives a true mask. Return their number."""
+        count = 0
+        for path in self.files():
+            records = self._read_file(path)
+            if records is not None and (is_moved := choose(records)).any():
+                aside.add(records[is_moved])
+                if not is_moved.all():
+                    self.add(records[~is_moved])
+                path.unlink(missing_ok=True)
+                count += int(is_moved.sum())
+        return count
+
+    def mark_stale(self, method: str, before: float) -> None:
+        """Mark as stale every record of a method that finished before a time."""
+        marks = set()
+        for path in self.files():  # `read` would leave out a fit's duplicates
+            if (records := self._read_file(path)) is not None:
+                is_old = (records["method"] == method) & (records["finished"] < before)
+                marks.update(marks_for(records[is_old]))
+        add_marks(self.folder, marks)
+
+    def is_marked_stale(self, records: pd.DataFrame) -> np.ndarray:
+        """Return a mask of the records that ``mark_stale`` has marked."""
+        return is_marked(records, self._notes(STALE))
+
+    def move_replaced(self, fits: Collection[tuple[Any, ...]], aside: "Store") -> int:
+        """Move the marked records of those of these fits that have an unmarked record too."""
+        if not self._notes(STALE):
+            return 0
+        stored = self.read(brief=True)
+        replaced = set(record_keys(stored[~self.is_marked_stale(stored)])) & set(fits)
+
+        def is_replaced(records: pd.DataFrame) -> np.ndarray:
+            has_replacement = np.array([key in replaced for key in record_keys(records)], bool)
+            return has_replacement & self.is_marked_stale(records)
+
+        return self._move_records(aside, is_replaced)
 
     def add_plans(self, plans: Sequence[Plan | dict[str, Any]]) -> None:
         """Note what the jobs of one run set out to do, with the time and their order."""

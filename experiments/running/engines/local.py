@@ -29,24 +29,15 @@ class LocalEngine:
         """Yield every task once. One that lacks memory, or kills its worker, runs again alone."""
         if self.workers == 1 and not any(task.job.settings.time_limit for task in tasks):
             for task in tasks:
-                yield task, _in_this_process(task)
+                yield task, fit_in_this_process(task)
             return
-        alone, here = [], []
+        alone = []
         with closing(_on_workers(tasks, min(self.workers, len(tasks)))) as side_by_side:
             for task, outcome in side_by_side:
                 if isinstance(outcome, Failure) and outcome.may_succeed_alone:
                     alone.append(task)
-                elif (
-                    isinstance(outcome, Failure)
-                    and outcome.needs_program
-                    and not task.job.settings.time_limit
-                ):
-                    here.append((task, outcome))
                 else:
                     yield task, outcome
-        if here:
-            _log.warning("%s. So %d fits run in this process.", here[0][1].message, len(here))
-            yield from ((task, _in_this_process(task)) for task, _ in here)
         if alone:
             _log.warning(
                 "%d fits need more than a worker's part of the memory, or their worker died. "
@@ -56,7 +47,7 @@ class LocalEngine:
             yield from _on_workers(alone, 1)
 
 
-def _in_this_process(task: Task) -> Fit | Failure:
+def fit_in_this_process(task: Task) -> Fit | Failure:
     """Fit in a frame that bears the fit's name, which a crash in compiled code then prints."""
 
     def fit() -> Fit | Failure:

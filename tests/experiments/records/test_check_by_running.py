@@ -11,7 +11,6 @@ from PIL import Image
 
 from helpers import QUICK, ROOT, own
 from rcur.experiments import load_results, run
-from rcur.experiments.store import Store
 
 pytestmark = pytest.mark.usefixtures("no_bundled_results")
 TRUTH = np.arange(100) // 50
@@ -24,15 +23,6 @@ def erring(X, n_clusters, lam=0.0):
 
 def error(results, name="m"):
     return results.table([name]).frame["error_pct"].item()
-
-
-def test_an_unseen_change_sets_the_fits_aside(monkeypatch, capsys):
-    run({"m": erring}, trials=6, **OWN)
-    monkeypatch.setenv("WRONG", "7")
-    assert error(run({"m": erring}, trials=6, stale="keep", **OWN)) == 0
-    assert error(run({"m": erring}, trials=6, **OWN)) == pytest.approx(7)
-    assert "Its 6 stored fits are set aside" in capsys.readouterr().out
-    assert len(Store("outputs/removed/m").read()) == 6
 
 
 def test_a_method_that_is_not_repeatable_keeps_its_fits(capsys):

@@ -1,0 +1,147 @@
+"""Decides whether a fit runs in the caller's process or on the engine's workers.
+
+A worker can never be sent all of a script's state. So an object that a program hands to ``run``
+is fitted in that program's process, unless the call asks for workers. If it does, one fit is made
+in both places, and the workers are used only if they can be trusted.
+"""
+
+import logging
+import pickle
+import sys
+from collections.abc import Sequence
+from contextlib import closing
+
+import numpy as np
+from joblib import cpu_count
+from tqdm import tqdm
+
+from ..config.keys import key_of
+from ..methods.failure import Failure, as_failure
+from ..planning.jobs import Job, Task
+from .engines import Engine, Outcomes
+from .engines.local import LocalEngine, fit_in_this_process
+from .fit import Fit
+
+_LONG_RUN = 10.0  # seconds of fits, from which more cores are worth a hint
+_log = logging.getLogger(__name__)
+
+
+class Dispatcher:
+    """An engine that passes tasks on to another engine, or fits them in this process."""
+
+    def __init__(self, engine: Engine, jobs: list[Job]) -> None:
+        self._engine = engine
+        objects = [job for job in jobs if job.settings.method.given and not job.settings.time_limit]
+        # These three sets hold the names of methods.
+        self._by_default = {job.method.name for job in objects if not _asks_for_workers(job)}
+        self._in_caller = set(self._by_default)
+        self._unchecked = {job.method.name for job in objects} - self._in_caller
+        if isinstance(engine, LocalEngine) and engine.workers == 1:  # it starts no worker
+            self._unchecked.clear()
+        self._may_hint = cpu_count() > 1
+        self.workers = 1 if all(map(self._is_local, jobs)) else getattr(engine, "workers", None)
+
+    def run(self, tasks: Sequence[Task]) -> Outcomes:
+        """Yield every task once."""
+        waiting = list(tasks)
+        yield from self._check_workers(waiting)
+        if waiting and self._unchecked:  # that fit failed everywhere, which shows nothing
+            yield from self._check_workers(waiting, from_end=True)
+        local = [task for task in waiting if self._is_local(task.job)]
+        # The workers come first: they can be forked only before this process starts a thread.
+        for task, outcome in self._on_engine([t for t in waiting if not self._is_local(t.job)]):
+            is_unsent = isinstance(outcome, Failure) and outcome.needs_program
+            if is_unsent and not task.job.settings.time_limit:
+                self._keep_in_caller(task, as_failure(outcome).message)
+                local.append(task)
+            else:
+                yield task, outcome
+        yield from self._in_this_process(local)
+
+    def _is_local(self, job: Job) -> bool:
+        return job.method.name in self._in_caller and not job.settings.time_limit
+
+    def _on_engine(self, tasks: list[Task]) -> Outcomes:
+        if tasks:
+            with closing(self._engine.run(tasks)) as outcomes:
+                for task, outcome in outcomes:
+                    yield task, outcome if isinstance(outcome, Fit) else as_failure(outcome)
+
+    def _in_this_process(self, tasks: list[Task]) -> Outcomes:
+        seconds = 0.0
+        for done, task in enumerate(tasks, start=1):
+            outcome = fit_in_this_process(task)
+            yield task, outcome
+            if isinstance(outcome, Fit) and task.job.method.name in self._by_default:
+                seconds += outcome.wall_seconds
+                expected = seconds * len(tasks) / done
+                if self._may_hint and expected > _LONG_RUN and done < len(tasks):
+                    self._may_hint = False
+                    hint = "runs in this process, on one core; n_jobs=-1 uses all cores."
+                    tqdm.write(f"{task.job.method.name} {hint}", file=sys.stderr)
+
+    def _check_workers(self, waiting: list[Task], from_end: bool = False) -> Outcomes:
+        """Take one task of each unchecked method from ``waiting``, and fit it in both places."""
+        probes: dict[str, Task] = {}
+        for task in reversed(waiting) if from_end else waiting:
+            if task.job.method.name in self._unchecked and not task.job.settings.time_limit:
+                probes.setdefault(task.job.method.name, task)
+        for name, task in list(probes.items()):
+            try:
+                pickle.dumps(task.job.method)
+            except ValueError as error:
+                self._keep_in_caller(task, str(error))
+                del probes[name]
+            else:
+                del waiting[[id(other) for other in waiting].index(id(task))]
+        # The workers end first, since the time of a fit includes that of all child processes.
+        for task, remote in list(self._on_engine(list(probes.values()))):
+            yield task, self._compare_with_caller(task, remote)
+
+    def _compare_with_caller(self, task: Task, remote: Fit | Failure) -> Fit | Failure:
+        """Repeat a worker's fit here, and decide where the method runs. Return the fit to keep."""
+        if isinstance(remote, Failure) and remote.may_succeed_alone:
+            return remote  # a crash would end the caller's program
+        name, local = task.job.method.name, fit_in_this_process(task)
+        if isinstance(remote, Failure):
+            if isinstance(local, Fit):
+                self._keep_in_caller(task, f"it fails only in a worker ({remote.message})")
+            return local
+        self._unchecked.discard(name)
+        if _is_same(local, remote):
+            return remote
+        again = fit_in_this_process(task)
+        if _is_same(local, again):
+            self._keep_in_caller(
+                task,
+                f"on {task.problem.name}, a worker gave another result than this process. It may "
+                "lack something that your program has set, or have another processor",
+            )
+        elif isinstance(local, Fit) and isinstance(again, Fit):
+            _log.warning(
+                "The workers cannot be checked for %s, since one seed gives other labels each "
+                "time. Without n_jobs= and engine=, it would run in this process.",
+                name,
+            )
+        return local if isinstance(local, Fit) else again
+
+    def _keep_in_caller(self, task: Task, reason: str) -> None:
+        name = task.job.method.name
+        if name not in self._in_caller:
+            _log.warning("%s runs in this process, and not in workers: %s.", name, reason)
+        self._in_caller.add(name)
+        self._unchecked.discard(name)
+
+
+def _asks_for_workers(job: Job) -> bool:
+    """Return whether the call gives a value to ``n_jobs``, ``engine`` or ``time_limit``."""
+    given = (word for word in job.settings.overrides if not word.endswith("=null"))
+    keys = {key_of(word).partition(".")[0] for word in given}
+    return not keys.isdisjoint({"n_jobs", "engine", "time_limit"})
+
+
+def _is_same(first: Fit | Failure, second: Fit | Failure) -> bool:
+    """Return whether two fits gave the same labels, or both failed."""
+    if isinstance(first, Fit) and isinstance(second, Fit):
+        return np.array_equal(first.answer.labels, second.answer.labels)
+    return isinstance(first, Failure) and isinstance(second, Failure)
