@@ -7,19 +7,21 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from .analysis.measures import Measure
     from .api import run
     from .methods.octave import Octave
     from .output.comparison_files import write_section
     from .results import Results, load_results
 
 _HOMES = {
+    "Measure": ".analysis.measures",
     "Octave": ".methods.octave",
     "Results": ".results",
     "load_results": ".results",
     "run": ".api",
     "write_section": ".output.comparison_files",
 }
-__all__ = ["Octave", "Results", "load_results", "run", "write_section"]
+__all__ = ["Measure", "Octave", "Results", "load_results", "run", "write_section"]
 
 
 def __getattr__(name: str) -> Any:

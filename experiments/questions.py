@@ -7,15 +7,16 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from .analysis.ablation import ablation_rows
-from .analysis.comparison import Comparison, comparisons
+from .analysis.comparison import Comparison
 from .analysis.curves import SIZES, Curves, curves, size_curves, time_curves
+from .analysis.find_comparisons import comparisons
 from .analysis.histories import series_names
-from .analysis.measures import TIME, Measure
+from .analysis.measures import MEASURES, TIME, Measure
 from .analysis.quoted import Quote
 from .analysis.requests import split_names
 from .analysis.runs import Runs
 from .analysis.titles import plain_key
-from .analysis.unnamed import method_names, swept_keys
+from .analysis.unnamed import measured, method_names, swept_keys
 from .records.identity import DATA
 from .tables.means import means_table
 from .tables.result_table import ResultTable, Style
@@ -42,7 +43,8 @@ def styled_table(
     def in_style(style: Style) -> ResultTable:
         runs = with_titles(question.runs, style.titles)
         found = compared(runs, question.methods, question.datasets, question.free)
-        return make(found, [m.styled(style.percent, style.digits) for m in question.measures])
+        shown = [m.styled(style.percent, style.digits, runs.titles) for m in question.measures]
+        return make(found, shown)
 
     return replace(in_style(Style()), remake=lambda style: in_style(style).table)
 
@@ -64,6 +66,14 @@ def ablation_table(
         lambda found, shown: means_table(found, shown, by_group, spread, rows, quotes),
         Question(runs, list(rows or names), datasets, measures),
     )
+
+
+def tuning_question(
+    runs: Runs, methods: Names, datasets: Names, over: Names, measure: Any
+) -> Question:
+    """Return the question of a table in which each method brings all its swept settings."""
+    runs, names, measures = measured(runs, methods, [measure], swept=True)
+    return Question(runs, names, datasets, measures, swept_keys(runs, over, names))
 
 
 def history_comparisons(
@@ -99,9 +109,13 @@ def with_titles(runs: Runs, titles: Mapping[str, str] | None) -> Runs:
                 *c.settings,
             )
         }
+        for measure in (*runs.measures, *MEASURES.values()):
+            known |= set(map(plain_key, (measure.name, measure.title, measure.plain_title)))
         for name in titles:
             if known.isdisjoint(map(plain_key, (name, name.partition(":")[0]))):
-                _log.warning("titles= has %r, which names no method, data set or setting.", name)
+                _log.warning(
+                    "titles= has %r, which names no method, data set, measure or setting.", name
+                )
     return runs.titled(titles)
 
 
@@ -137,6 +151,7 @@ def curve_figures(
     runs: Runs, names: list[str], datasets: Names, over: list[str], measure: Measure
 ) -> list[list[Curves]]:
     """Return the panels of each figure."""
+    measure, is_unnamed = measure.styled(titles=runs.titles), datasets is None
     if set(over) & set(SIZES):
         if len(over) > 1:
             raise ValueError(f"{' and '.join(SIZES)} are axes of curves, and of no heat map")
@@ -156,6 +171,6 @@ def curve_figures(
         datasets = list(dict.fromkeys(forms)) or [found[0].example.dataset]
     figures: dict[str, list[Curves]] = {}
     for name in split_names(datasets):
-        for panel in curves(runs, names, name, keys, measure):
+        for panel in curves(runs, names, name, keys, measure, is_unnamed):
             figures.setdefault(panel.dataset, []).append(panel)
     return list(figures.values())

@@ -13,7 +13,6 @@ import pandas as pd
 from .analysis.bundled import with_reference
 from .analysis.caveats import caveats
 from .analysis.curves import SIZES
-from .analysis.measures import ERROR
 from .analysis.quoted import read_quotes
 from .analysis.rows import FOLDER_COLUMNS
 from .analysis.runs import Runs
@@ -30,6 +29,7 @@ from .questions import (
     history_comparisons,
     only_one,
     styled_table,
+    tuning_question,
     with_titles,
 )
 from .records.file_format import OWN_COLUMNS
@@ -37,9 +37,10 @@ from .records.names import counted
 from .records.shown import shown_records
 from .records.store import Store, reference_store
 from .reporting.comparison import CompareOptions, ComparisonBuilder
-from .tables.comparisons import ranks_table, tests_table, tuned_table
+from .tables.comparisons import ranks_table, tests_table
 from .tables.means import means_table
 from .tables.result_table import ResultTable
+from .tables.tuning import chosen_table, tuned_table
 
 _NOT_IN_FRAME = ["about", "labels", "history", "histories", "cut", *FOLDER_COLUMNS]
 _log = logging.getLogger(__name__)
@@ -105,9 +106,12 @@ class Results:
 
     By default, ``methods`` is every method that has results in the folder, and ``datasets`` is
     every data set of the folder on which all those methods ran. A measure is "error",
-    "median_error", "acc", "nmi", "ari", "purity", "f_score", "precision", "recall", "time",
-    "iterations", "preserving_error" or "connectivity", or your own function of the true and the
-    found labels. ``titles`` maps the names of methods, data sets and settings to what is printed.
+    "median_error", "acc", "nmi", "nmi_max", "nmi_geometric", "ami", "ari", "purity", "f_score",
+    "precision", "recall", "time", "iterations", "preserving_error" or "connectivity"; or your own
+    function of the true and the found labels, or a ``Measure``. "nmi" is normalised by the
+    arithmetic mean of the entropies. A table's first measure selects the tuned and oracle
+    settings. ``titles`` maps the names of methods, data sets, measures and settings to what is
+    printed.
 
     Parameters
     ----------
@@ -258,13 +262,33 @@ class Results:
         )
 
     def tuned(
-        self, methods: Names = None, datasets: Names = None, over: Names = GRID
+        self,
+        methods: Names = None,
+        datasets: Names = None,
+        over: Names = GRID,
+        measure: Any = "error",
     ) -> ResultTable:
-        """Return the default, tuned and oracle errors over the swept settings ``over``."""
-        runs = self._runs
-        names = method_names(runs, methods, swept=True)
-        question = Question(runs, names, datasets, [ERROR], swept_keys(runs, over, names))
+        """Return a measure's default, tuned and oracle values over the swept settings ``over``.
+
+        The candidates are all stored settings that have run on the compared problems, and
+        ``measure`` selects among them.
+        """
+        question = tuning_question(self._runs, methods, datasets, over, measure)
         return styled_table(lambda found, shown: tuned_table(found, shown[0]), question)
+
+    def chosen_settings(
+        self,
+        methods: Names = None,
+        datasets: Names = None,
+        over: Names = GRID,
+        measure: Any = "error",
+    ) -> ResultTable:
+        """Return the setting that tuning and the oracle chose on each data set, for an appendix.
+
+        The arguments are those of ``tuned``. The notes list the values that were tried.
+        """
+        question = tuning_question(self._runs, methods, datasets, over, measure)
+        return styled_table(lambda found, shown: chosen_table(found), question)
 
     def plot(
         self,

@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from ..records.file_format import SETTING
-from .measures import ERROR, MEDIAN, RECORDED, TIME
+from .measures import ERROR, MEASURES, MEDIAN, TIME
 from .rows import Row
 from .runs import Runs
 
 ALL = "All"
-_ALSO = {"seconds": TIME, "nmi": RECORDED["nmi"], "ari": RECORDED["ari"]}
+_ALSO = {"seconds": TIME, "nmi": MEASURES["nmi"], "ari": MEASURES["ari"]}
 
 
 def row_groups(groups: Iterable[str], config: Row) -> dict[str, list[str]]:

@@ -3,8 +3,8 @@
 import json
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -38,6 +38,21 @@ class Legend(str):
     """A note that explains a mark, and so stays when the others are left out."""
 
 
+class Advice(str):
+    """A note that tells the user what to run. A paper's LaTeX leaves it out."""
+
+
+class Tuning(NamedTuple):
+    """How the setting of a tuned or an oracle row was selected."""
+
+    family: str  # the method's title, without the swept settings
+    settings: int  # the number of candidates
+    criterion: str  # the title of the measure that selected
+    lacks: str  # the title of the measure that should have selected, if some fits lack it
+    left_out: int  # the number of stored settings that have not run on all the problems
+    failures: tuple[str, ...]  # each failed setting, with where it failed
+
+
 @dataclass(frozen=True)
 class Provenance:
     """The fits behind one method's figures on one form of the data."""
@@ -67,6 +82,7 @@ class Provenance:
     cut_from: str  # what the harness made its labels from, if it gave none
     is_oracle: bool = False
     has_fair_rivals: bool = False
+    tuning: Tuning | None = None
 
     @property
     def marks(self) -> str:
@@ -130,12 +146,12 @@ def caveats(
 ) -> list[str]:
     """Return the notes for cells that stand side by side. A note on all data is said once.
 
-    ``shown`` has "trials" if the table has a column of them, "time" if it has times, and
-    "weights" if it has the subspace-preserving error.
+    ``shown`` has "trials" or "settings" if the table has a column of their numbers, "time" if
+    it has times, and "weights" if it has the subspace-preserving error.
     ``only_marks`` keeps the sentences that explain a mark.
     """
     by_data: dict[str, list[Provenance]] = {}
-    for provenance in provenances:
+    for provenance in map(_named_for_notes, provenances):
         by_data.setdefault(provenance.data, []).append(provenance)
     places: dict[str, list[str]] = {}
     everyone = [provenance for cells in by_data.values() for provenance in cells]
@@ -163,6 +179,40 @@ def caveats(
             )
         )
     return notes
+
+
+def _named_for_notes(cell: Provenance) -> Provenance:
+    """Write "X, tuned" as "X (tuned)", since a comma would be ambiguous in a list of names."""
+    name, _, kind = cell.label.rpartition(", ")
+    if cell.tuning and kind in ("tuned", "oracle"):
+        return replace(cell, label=f"{name} ({kind})")
+    return cell
+
+
+def _tuning_sentences(cells: list[Provenance], shown: Collection[str]) -> Iterable[str]:
+    """Yield how many settings were compared, by which measure, and which of them failed."""
+    tunings = [cell.tuning for cell in cells if cell.tuning]
+    for criterion in dict.fromkeys(tuning.criterion for tuning in tunings):
+        families: dict[int, list[str]] = {}
+        for tuning in tunings:
+            if tuning.criterion == criterion:
+                families.setdefault(tuning.settings, []).append(tuning.family)
+        counts = [f"{n} settings of {listed(names, None)}" for n, names in sorted(families.items())]
+        among = "" if "settings" in shown else f", among {', and '.join(counts)}"
+        yield f"the settings are chosen by {criterion}{among}"
+    for tuning in tunings:
+        if tuning.lacks:
+            yield Concern(
+                f"some fits of {tuning.family} lack {tuning.lacks}, so {tuning.criterion} selects"
+            )
+        if tuning.left_out:
+            more = counted(tuning.left_out, "more setting")
+            yield f"{more} of {tuning.family} ran on too few of the problems to take part"
+        if tuning.failures:
+            yield Concern(
+                f"a setting loses where it failed, as {tuning.family} did with "
+                f"{listed(tuning.failures)}"
+            )
 
 
 def _as_one(note: str, sentences: list[str]) -> str:
@@ -208,9 +258,12 @@ def _sentences(cells: list[Provenance], shown: Collection[str]) -> Iterable[str]
         yield Legend(f"{OUTDATED} marks results of other code or data than the present ({names})")
     if any(cell.is_oracle for cell in cells):
         mark = f" ({ORACLE_MARK})" * any(cell.has_fair_rivals for cell in cells)
+        by = listed(cell.tuning.criterion for cell in cells if cell.is_oracle and cell.tuning)
         yield Legend(
-            f"an oracle{mark} takes the setting that is best on each data set's true labels"
+            f"an oracle{mark} takes the setting that is best on each data set's true labels, "
+            f"by {by}"
         )
+    yield from _tuning_sentences(cells, shown)
     for cell in cells:
         if cell.failed:
             total = counted(cell.fits + cell.failed, "fit")
@@ -227,7 +280,7 @@ def _sentences(cells: list[Provenance], shown: Collection[str]) -> Iterable[str]
     if names := having(lambda cell: cell.is_mixed):
         yield f"your fits of {names} are filled up from the bundled results"
     if having(lambda cell: cell.is_tuned_on_itself):
-        yield "the problems share their points, so tuning has seen their labels, and is too kind"
+        yield "the problems share their points, so tuning has seen their labels and is optimistic"
     if altered := sorted(frozenset().union(*(cell.altered for cell in cells))):
         count = f"{len(altered)} of its problems ({listed(altered)})"
         yield f"this copy of the data differs from the benchmark in {count}"
@@ -238,6 +291,10 @@ def _sentences(cells: list[Provenance], shown: Collection[str]) -> Iterable[str]
 
 def _how_they_ran(cells: list[Provenance], shown: Collection[str]) -> Iterable[str]:
     """Yield what differs in the way that the methods were run."""
+    # A method's default, tuned and oracle rows share one name here, if they ran alike.
+    merged = [replace(cell, label=cell.tuning.family) if cell.tuning else cell for cell in cells]
+    if _ran_alike(merged):
+        cells = merged
 
     def having(test: Callable[[Provenance], Any]) -> str:
         return listed(cell.label for cell in cells if test(cell))
@@ -323,5 +380,5 @@ def listed(names: Iterable[str], most: int | None = _MOST_NAMED) -> str:
 
 def _upper_first(sentence: str) -> str:
     """Begin a sentence with a capital, unless it begins with a method's name."""
-    is_word = sentence.partition(" ")[0] in ("the", "for", "a", "an", "this", "your")
+    is_word = sentence.partition(" ")[0] in ("the", "for", "a", "an", "this", "your", "some")
     return sentence[:1].upper() + sentence[1:] if is_word else sentence

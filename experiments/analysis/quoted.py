@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from .measures import RECORDED, Measure, measures_of
+from .measures import MEASURES, Measure
+from .own_measures import parse_measures
 
 _COLUMNS = ["method", "dataset", "measure", "value", "source"]
 
@@ -49,12 +50,12 @@ def _quote(method: str, dataset: str, name: str, text: str, source: str) -> Quot
         raise ValueError(f"each of {', '.join(_COLUMNS)} must be given")
     name = name.lower().replace("-", "_")
     if "." in name:  # a file of figures runs no code
-        raise ValueError(f"{name!r} is no measure; choose from {', '.join(RECORDED)}")
-    [measure], value = measures_of([name]), float(text.removesuffix("%"))
-    if text.endswith("%") and measure.full:
-        value *= measure.full / 100
+        raise ValueError(f"{name!r} is no measure; choose from {', '.join(MEASURES)}")
+    [measure], value = parse_measures([name]), float(text.removesuffix("%"))
+    if text.endswith("%") and measure.scale:
+        value *= measure.scale / 100
     elif measure.column == "acc_pct" and value <= 1:
         raise ValueError(f"ACC is in percent; write {100 * value:g}, or {text}% if you mean that")
-    if not abs(value) <= (measure.full or float("inf")):
+    if not abs(value) <= (measure.scale or float("inf")):
         raise ValueError(f"{measure.title} cannot be {text}; write a percentage with its % sign")
     return Quote(method, dataset, measure, value, source)

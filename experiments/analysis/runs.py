@@ -11,13 +11,16 @@ import numpy as np
 import pandas as pd
 
 from ...conf.catalog import standard_set
+from ..records.names import without_suffix
+from ..records.side_files import Truth, read_truths
 from .by_set import settings_by_set
 from .caveats import Provenance, listed
-from .measures import RECORDED
+from .measures import ERROR, MEASURES, Measure
+from .own_measures import measure_column
 from .requests import Request
 from .rows import BY_SET, Row, read_rows
 from .scores import per_problem
-from .titles import Titles
+from .titles import Titles, plain_key
 
 # What the records of a store lack until they have been chosen for tables.
 _ABSENT = {"outdated": False, "unchecked": False, "old_version": "", "reference": False}
@@ -44,14 +47,13 @@ def of_one_version(configs: list[Row]) -> list[Row]:
 class Runs:
     """Records that count, by configuration, and the fits that failed.
 
-    ``own_columns`` are those of a user's measures.
+    ``folder`` holds the true labels, from which further measures are computed.
     """
 
     def __init__(
         self,
         records: pd.DataFrame,
         failures: pd.DataFrame | None = None,
-        own_columns: Iterable[str] = (),
         folder: Path | None = None,
     ) -> None:
         self.folder = folder
@@ -61,17 +63,21 @@ class Runs:
             acc_pct=100 - records["error_pct"],
             iterations=records["n_iter"].where(records["n_iter"] >= 0),
         )
-        self.failures = (
-            pd.DataFrame(columns=["config_id", "group"]) if failures is None else failures
-        )
+        if failures is None:
+            failures = pd.DataFrame(columns=["config_id", "problem", "group"])
+        self.failures = failures
         #: The configurations of the fits that failed, which may have no record.
         self.failed = read_rows(self.failures) if "about" in self.failures else {}
         self.titles = Titles()
-        self.columns = [*(measure.column for measure in RECORDED.values()), *own_columns]
+        #: The measures that were asked for. ``fits`` computes those that are not stored.
+        self.measures: list[Measure] = []
+        self.columns = [m.column for m in MEASURES.values() if m.column in self.records]
+        self._truths: dict[str, Truth] = {}
         #: Each stored configuration, by its id.
         self.stored = read_rows(self.records)
         self._scores: dict[tuple[str, ...], pd.DataFrame] = {}
         self._fits: dict[tuple[str, ...], pd.DataFrame] = {}
+        self._attempted: dict[tuple[str, ...], frozenset[str]] = {}
         configs = _for_any_seed(self.stored.values())
         configs += settings_by_set(configs, self._own_problems)
         #: The same in the order of tables, where runs with other seeds are more trials of one.
@@ -87,6 +93,34 @@ class Runs:
         runs.titles = Titles(dict(titles or {}))
         return runs
 
+    def measuring(self, measures: list[Measure]) -> "Runs":
+        """Return the same runs, whose fits and scores have a column for each of these measures."""
+        runs = copy.copy(self)
+        runs.measures = measures
+        if computed := [measure.column for measure in measures if measure.function]:
+            runs.columns = list(dict.fromkeys([*self.columns, *computed]))
+            runs._truths = read_truths(self.folder) if self.folder else {}
+            runs._fits, runs._scores = {}, {}
+        return runs
+
+    @property
+    def criterion(self) -> Measure:
+        """The measure by which settings are selected: the first, unless it is a time or a count."""
+        first = next((measure for measure in self.measures if not measure.is_cost), ERROR)
+        return first.styled(titles=self.titles)
+
+    def own_sets(self, condition: Condition) -> frozenset[str] | None:
+        """Return the sets of a built-in collection that the user has run, or None for no limit."""
+        rows = [row for row in (*self.own, *self.failed.values()) if condition_of(row) == condition]
+        if not rows or not rows[0].data.leaderboard:
+            return None
+        ids = [one for row in rows for one in row.stored_ids]
+        own = self.records.loc[~self.records["reference"], ["config_id", "problem"]]
+        names = (
+            frame.loc[frame["config_id"].isin(ids), "problem"] for frame in (own, self.failures)
+        )
+        return frozenset().union(*names) or None
+
     @cached_property
     def own(self) -> list[Row]:
         """The configurations of the user's folder, or with no such folder, all of them."""
@@ -97,14 +131,14 @@ class Runs:
         """Return a request for a method that has results."""
         return Request.of_method(text, {c.method for c in (*self.configs, *self.failed.values())})
 
-    def failures_of(self, method: Request) -> list[Row]:
-        """Return the configurations for which the name stands, and of which some fit failed."""
-        allowed = {*method.given, "seed", "features"}
+    def failures_of(self, method: Request, free: Collection[str] | None = ()) -> list[Row]:
+        """Return the method's configurations with a failed fit. ``free`` is as in ``matching``."""
+        allowed = {*method.given, "seed", "features", *(free or ())}
         return [
             config
             for config in self.failed.values()
             if config.method == method.name and method.has_values_of(config)
-            if method.is_swept or set(config.method_changes) <= allowed
+            if method.is_swept or free is None or set(config.method_changes) <= allowed
         ]
 
     def data(self, text: str) -> Request:
@@ -113,13 +147,27 @@ class Runs:
         own = (config for config in self.configs if config.data.separate_sets)
         sets = {name: c.dataset for c in own for name in c.data.totals if name not in known}
         name, colon, rest = text.partition(":")
-        if name not in known | sets.keys() and (home := standard_set(name)) and home[0] in known:
-            named = Request.of_data(f"{home[0]}:group={home[1]}{colon}{rest}", known)
-            return replace(named, text=text)
-        request = Request.of_data(text, known | sets.keys())
+        spelled = text
+        if name not in known | sets.keys():
+            # Tables print a file's name without its suffix, so that is accepted too.
+            files = [one for one in sets if without_suffix(one) == name]
+            files = files or [one for one in sets if plain_key(one) == plain_key(name)]
+            home = standard_set(name)
+            if home and home[0] in known and (not files or self._has_run_on(*home)):
+                named = Request.of_data(f"{home[0]}:group={home[1]}{colon}{rest}", known)
+                return replace(named, text=text)
+            if len(files) > 1:
+                raise ValueError(f"{name} may mean {listed(files)}; give the whole name")
+            if files:
+                spelled = f"{files[0]}{colon}{rest}"
+        request = replace(Request.of_data(spelled, known | sets.keys()), text=text)
         if request.name in sets:  # one of a user's own sets
             return replace(request, name=sets[request.name], group=request.name)
         return request
+
+    def _has_run_on(self, dataset: str, problem: str) -> bool:
+        own = self.records.loc[~self.records["reference"], ["dataset", "problem"]]
+        return bool(((own["dataset"] == dataset) & (own["problem"] == problem)).any())
 
     def matching(self, method: Request, free: Collection[str] | None = ()) -> list[Row]:
         """Return the method's configurations, on any data, with no other change than in ``free``.
@@ -150,16 +198,39 @@ class Runs:
             )
             if is_better and len({config.settings["features"] for config in other_input}) == 1:
                 chosen = other_input
-            found += self._as_wide_as_the_latest_grid(chosen)
+            found += chosen
         return found
 
-    def _as_wide_as_the_latest_grid(self, configs: list[Row]) -> list[Row]:
-        """Leave out the settings of an earlier, smaller trial, which would narrow the problems."""
-        grid = [config for config in configs if config.place_in_grid is not None]
-        if len(grid) < 2:
-            return configs
-        problems = set.intersection(*(set(self.scores(config).index) for config in grid))
-        return [config for config in configs if problems <= set(self.scores(config).index)]
+    def without_pilots(self, configs: list[Row]) -> list[Row]:
+        """Drop the settings of a smaller, earlier grid, which would narrow a curve's problems."""
+        needed: dict[Condition, list[frozenset[str]]] = {}
+        for config in configs:
+            if config.place_in_grid is not None:
+                needed.setdefault(condition_of(config), []).append(self.attempted(config))
+        shared = {key: frozenset.intersection(*sets) for key, sets in needed.items() if sets[1:]}
+        return [c for c in configs if self.attempted(c) >= shared.get(condition_of(c), set())]
+
+    def finished(self, config: Row, group: str | None = None) -> frozenset[str]:
+        """Return the problems on which a configuration has a result, perhaps within a group."""
+        scores = self.scores(config)
+        names = scores.index
+        if group is not None:
+            names = names[scores["group"].isin(members_of(config, group))]
+        return frozenset(names.tolist())
+
+    def failed_problems(self, config: Row) -> frozenset[str]:
+        """Return the problems on which some fit of a configuration failed, with any seed."""
+        if not self.failed:
+            return frozenset()
+        ids = [one for one, row in self.failed.items() if row.for_any_seed().id == config.id]
+        is_own = self.failures["config_id"].isin([*ids, *config.stored_ids])
+        return frozenset(self.failures.loc[is_own, "problem"])
+
+    def attempted(self, config: Row) -> frozenset[str]:
+        """Return the problems on which a configuration has run, whether it finished or failed."""
+        if config.key not in self._attempted:
+            self._attempted[config.key] = self.finished(config) | self.failed_problems(config)
+        return self._attempted[config.key]
 
     def conditions(
         self,
@@ -215,7 +286,9 @@ class Runs:
             if (own := config.problems) is not None:
                 pairs = zip(fits["config_id"], fits["problem"], strict=True)
                 fits = fits[[problem in own[stored] for stored, problem in pairs]]
-            self._fits[config.key] = fits
+            computed = [measure for measure in self.measures if measure.function]
+            columns = {m.column: measure_column(m, fits, self._truths) for m in computed}
+            self._fits[config.key] = fits.assign(**columns) if columns else fits
         fits = self._fits[config.key]
         return fits if problems is None else fits[fits["problem"].isin(problems)]
 
@@ -237,34 +310,50 @@ class Runs:
             failed = failed[failed["config_id"].isin([i for c in configs for i in c.stored_ids])]
             if groups is not None:
                 failed = failed[failed["group"].isin(groups) | failed["group"].isna()]
+            if len(configs) > 1:  # where another setting stood in, no value is affected
+                used = set(zip(fits["config_id"], fits["problem"], strict=True))
+                finished = frozenset().union(*map(self.finished, configs))
+                pairs = zip(failed["config_id"], failed["problem"], strict=True)
+                counts = [pair in used or pair[1] not in finished for pair in pairs]
+                failed = failed[np.array(counts, bool)]
         # An outdated setting takes part in tuning even where it is not chosen.
         is_outdated = len(configs) > 1 and any(self.fits(c)["outdated"].any() for c in configs)
         return Provenance.of(configs, fits, len(failed), label, data, is_outdated)
 
     def shared_problems(self, configs: list[Row], group: str | None = None) -> pd.Index:
         """Return the problems that all the configurations ran, or raise if their data differs."""
-        tables = [self.scores(config) for config in configs]
-        names = pd.Index(sorted(set.intersection(*(set(table.index) for table in tables))))
-        first = configs[0]
-        if group is not None:
-            names = names[tables[0].loc[names, "group"].isin(members_of(first, group))]
-        if not len(names):
-            counts = [f"{c.name} ran {len(t)}" for c, t in zip(configs, tables, strict=True)]
-            where = first.data_title + (f", group {group}" if group else "")
-            raise NothingSharedError(f"there are no shared problems on {where}: {listed(counts)}")
-        seen: dict[Condition, tuple[Row, pd.Series]] = {}
-        for config, table in zip(configs, tables, strict=True):
+        names = frozenset.intersection(*(self.finished(config, group) for config in configs))
+        if not names:
+            raise self.no_shared_problems(configs, group)
+        self.check_same_data(configs, names)
+        return pd.Index(sorted(names))
+
+    def no_shared_problems(self, configs: list[Row], group: str | None) -> NothingSharedError:
+        """Return the error for configurations that have no problem in common."""
+        counts = [f"{config.name} ran {len(self.scores(config))}" for config in configs]
+        where = configs[0].data_title + (f", group {group}" if group else "")
+        return NothingSharedError(f"there are no shared problems on {where}: {listed(counts)}")
+
+    def check_same_data(self, configs: list[Row], problems: frozenset[str]) -> None:
+        """Raise if two configurations ran on different copies of one of these problems."""
+        seen: dict[tuple[Condition, str], tuple[Row, str]] = {}
+        for config in configs:
             if self.fits(config)["outdated"].any():  # it is marked, and its data may be older
                 continue
-            prints = table.loc[names, "fingerprint"]
-            other, expected = seen.setdefault(condition_of(config), (config, prints))
-            if len(differing := names[prints != expected]):
+            condition, prints = condition_of(config), self.scores(config)["fingerprint"]
+            differing = []
+            for name, fingerprint in zip(prints.index.tolist(), prints.tolist(), strict=True):
+                if name in problems:
+                    other, expected = seen.setdefault((condition, name), (config, fingerprint))
+                    if fingerprint != expected:
+                        differing.append((name, other))
+            if differing:
+                name, other = differing[0]
                 raise ValueError(
                     f"{config.name} and {other.name} ran on different data: {len(differing)} of "
-                    f"{len(names)} shared problems of {config.data_title} differ, such as "
-                    f"{differing[0]}. Check your copy with `rcur fetch`, or run both on it"
+                    f"{len(problems)} shared problems of {config.data_title} differ, such as "
+                    f"{name}. Check your copy with `rcur fetch`, or run both on it"
                 )
-        return names
 
 
 def members_of(config: Row, group: str) -> list[str]:

@@ -6,18 +6,20 @@ import numpy as np
 import pandas as pd
 
 from .comparison import Comparison
-from .measures import MEDIAN, RECORDED, Measure
+from .measures import MEASURES, MEDIAN, Measure
+from .requests import ORACLE, TUNED
+from .rows import BY_SET
 from .scores import per_trial, spread_over_problems, spread_over_trials
 from .significance import Paired, Ranking, holm, over_trials, paired, ranking
 
 _FEWEST_SETS = 3  # for mean ranks
-_ALWAYS = [RECORDED[name] for name in ("error", "nmi", "ari", "time")]
+_ALWAYS = [MEASURES[name] for name in ("error", "nmi", "ari", "time")]
 
 
 def means(found: list[Comparison], measures: list[Measure]) -> pd.DataFrame:
     """A row for each method and data set. A column ``_std`` is the spread over the trials."""
     rows = []
-    more = [RECORDED["acc"], *(measure for measure in measures if not measure.is_median)]
+    more = [MEASURES["acc"], *(measure for measure in measures if not measure.is_median)]
     for comparison in found:
         for method in comparison.methods:
             scores, fits, provenance = (
@@ -112,30 +114,29 @@ def mean_ranks(found: list[Comparison], measure: Measure) -> Ranking | None:
     return ranking(-values if measure.higher_is_better else values)
 
 
-def tuning_table(found: list[Comparison]) -> pd.DataFrame:
-    """Return the default, tuned and oracle mean errors of each method on each data set."""
-
-    def error(scores: pd.DataFrame | None) -> float:
-        return np.nan if scores is None else float(scores["error_pct"].mean())
-
+def tuning_table(found: list[Comparison], measure: Measure) -> pd.DataFrame:
+    """Return a measure's default, tuned and oracle values for each method on each data set."""
     rows = []
     for comparison in found:
-        for method, configs in comparison.configs.items():
-            oracle, best = comparison.oracle(method)
-            tuned = comparison.tuned(method)
+        for method in comparison.methods:
+            default = comparison.default(method)
+            tuned, oracle = (comparison.selection(method, kind) for kind in (TUNED, ORACLE))
+            assert oracle is not None
+            best = {row.name for row in oracle.chosen()}
             rows.append(
                 {
                     "method": method,
                     "dataset": comparison.name,
                     "problems": len(comparison.problems),
-                    "default": error(comparison.default(method)),
-                    "tuned": error(tuned),
-                    "hindsight": error(oracle),
-                    "best_setting": best,
-                    "settings": len(configs),
-                    "trials": oracle["trials"].min(),
-                    "seconds": np.nan if tuned is None else tuned["seconds"].mean(),
+                    "default": np.nan if default is None else measure.of(default),
+                    "tuned": np.nan if tuned is None else measure.of(tuned.scores),
+                    "hindsight": measure.of(oracle.scores),
+                    "best_setting": best.pop() if len(best) == 1 else BY_SET,
+                    "settings": comparison.count_settings(method),
+                    "trials": oracle.scores["trials"].min(),
+                    "seconds": np.nan if tuned is None else tuned.scores["seconds"].mean(),
                     "outdated": comparison.provenance(method, of_all_settings=True).is_outdated,
+                    "measure": measure.name,
                 }
             )
     return pd.DataFrame(rows)

@@ -1,29 +1,142 @@
-"""Three figures for a method whose settings were swept: default, tuned, and oracle."""
+"""Selects one of a method's settings for each problem: on other problems, or as an oracle."""
+
+from collections.abc import Sequence
+from itertools import combinations
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from ..records.configuration import value_text
+from .measures import ERROR, Measure
+from .rows import Row
+from .runs import Runs
 
-def tuned_choices(errors: pd.DataFrame, scenes: pd.Series) -> np.ndarray | None:
-    """Return for each problem (row) the setting (column) that was best on the other scenes.
+_DECIMALS = 9  # to which costs are rounded, so that rounding errors break no tie
 
-    A tie goes to the first column. With a single scene there is nothing to tune on.
+
+class Selection(NamedTuple):
+    """The outcome of tuning one method.
+
+    ``scores`` has a row for each problem. Its column ``choice`` is an index into ``settings``.
     """
-    sums = errors.groupby(scenes).sum()
-    if len(sums) < 2 and errors.shape[1] > 1:
+
+    settings: list[Row]
+    criterion: Measure
+    scores: pd.DataFrame
+
+    def chosen(self) -> list[Row]:
+        """Return the setting that each problem got."""
+        return [self.settings[index] for index in self.scores["choice"]]
+
+
+def widest_shared(coverages: Sequence[frozenset[str]]) -> frozenset[str]:
+    """Return the largest set of problems on which two settings have both run.
+
+    These are the problems on which a method is tuned, so a pilot run on a few of them does not
+    shrink the comparison. If no two settings share a problem, the widest setting's are returned.
+    """
+    distinct = set(coverages)
+    shared = {one for one in distinct if coverages.count(one) > 1}
+    shared |= {first & second for first, second in combinations(distinct, 2)}
+
+    def merit(problems: frozenset[str]) -> tuple[int, int, list[str]]:
+        return len(problems), sum(problems <= one for one in coverages), sorted(problems)
+
+    return max(shared - {frozenset()} or distinct, key=merit)
+
+
+def select_oracle(runs: Runs, settings: list[Row], problems: pd.Index) -> Selection:
+    """Select by the problems' own labels: for all of them at once, or for each set of a suite."""
+    # A tie goes to the default, which has the fewest changes.
+    settings = sorted(_by_value(settings), key=lambda row: bool(row.method_changes))
+    grid = _Grid(runs, settings, problems)
+    if settings[0].is_of_sets:
+        return grid.select(grid.losses, problems)
+    overall = np.median(grid.losses, 0) if grid.criterion.is_median else grid.losses.mean(0)
+    return grid.select(np.tile(overall, (len(problems), 1)), problems)
+
+
+def select_tuned(
+    runs: Runs, settings: list[Row], problems: pd.Index, pool: frozenset[str]
+) -> Selection | None:
+    """Select for each problem the setting that is best on the other scenes of ``pool``.
+
+    Returns None if there is no other scene on which the settings can be compared.
+    """
+    candidates = settings
+    if len(problems) == 1 < len(settings):  # a setting that ran only here cannot be tuned
+        candidates = [row for row in settings if len(runs.attempted(row) & pool) > 1]
+        if len(candidates) < 2:
+            return None
+    shared = pool.intersection(*map(runs.attempted, candidates))
+    shared &= frozenset().union(*map(runs.finished, candidates))
+    if not shared.issuperset(problems):
         return None
-    elsewhere = (sums.sum() - sums).round(9)  # so that rounding breaks no tie
-    return np.asarray(elsewhere.loc[scenes].to_numpy().argmin(axis=1))
+    grid = _Grid(runs, _by_value(candidates), pd.Index(sorted(shared)))
+    scenes, names = pd.factorize(grid.scenes())
+    if len(candidates) == 1:
+        return grid.select(grid.losses, problems)
+    if len(names) < 2:
+        return None
+    if grid.criterion.is_median:
+        elsewhere = np.array([np.median(grid.losses[scenes != k], 0) for k in range(len(names))])
+    else:
+        sums = pd.DataFrame(grid.losses).groupby(scenes).sum().to_numpy()
+        elsewhere = sums.sum(axis=0) - sums
+    return grid.select(elsewhere[scenes], problems)
 
 
-def oracle_choices(errors: pd.DataFrame, each_alone: bool) -> np.ndarray:
-    """Return the setting that is best on the test labels, of all problems or of each alone."""
-    if each_alone:
-        return np.asarray(errors.to_numpy().argmin(axis=1))
-    return np.full(len(errors), errors.mean().to_numpy().argmin())
+class _Grid:
+    """The losses of some settings (columns) on some problems (rows). Lower is better."""
+
+    def __init__(self, runs: Runs, settings: list[Row], problems: pd.Index) -> None:
+        self._settings, self._problems = settings, problems
+        self._tables = [runs.scores(row) for row in settings]
+        self._failed = np.column_stack([~problems.isin(table.index) for table in self._tables])
+        self.criterion = runs.criterion
+        values = self._column(self.criterion.column)
+        if np.isnan(values[~self._failed]).any():  # such as bundled fits, which keep no labels
+            self.criterion = ERROR
+            values = self._column(ERROR.column)
+        losses = -values if self.criterion.higher_is_better else values
+        # A failure counts as the worst result on its problem. An infinite loss would rule the
+        # setting out on every other problem too.
+        self.losses = np.where(self._failed, np.nanmax(losses, axis=1, keepdims=True), losses)
+
+    def _column(self, name: str) -> np.ndarray:
+        return np.column_stack([table[name].reindex(self._problems) for table in self._tables])
+
+    def scenes(self) -> pd.Series:
+        """Return the scene of each problem."""
+        scenes = pd.concat([table["scene"] for table in self._tables])
+        return scenes[~scenes.index.duplicated()].loc[self._problems]
+
+    def select(self, costs: np.ndarray, wanted: pd.Index) -> Selection:
+        """Give each wanted problem the setting of least cost among those that finished it."""
+        rows = self._problems.get_indexer(wanted)
+        failed = self._failed[rows]
+        failures = np.broadcast_to(self._failed.sum(axis=0), failed.shape)
+        # The last key counts most. Of equal costs, the setting with fewer failures wins.
+        choices = np.lexsort((failures, costs[rows].round(_DECIMALS), failed))[:, 0]
+        parts = [self._tables[k].loc[wanted[choices == k]] for k in np.unique(choices)]
+        scores = pd.concat(parts).loc[wanted].assign(choice=choices)
+        return Selection(self._settings, self.criterion, scores)
 
 
-def chosen_scores(tables: list[pd.DataFrame], choices: np.ndarray) -> pd.DataFrame:
-    """Each problem's row from the table that was chosen for it. The tables have one index."""
-    rows = [table[choices == k] for k, table in enumerate(tables)]
-    return pd.concat(rows).loc[tables[0].index]
+def varying_keys(settings: Sequence[Row]) -> list[str]:
+    """Return the keys of the method's parameters whose values differ between these settings."""
+    keys = dict.fromkeys(key for row in settings for key in row.method_changes)
+    return [key for key in keys if len({value_text(r.settings.get(key)) for r in settings}) > 1]
+
+
+def value_order(value: Any) -> tuple[bool, Any]:
+    """Return a sort key for a parameter's values: numbers by size, and then the rest as text."""
+    is_number = isinstance(value, int | float)
+    return not is_number, value if is_number else value_text(value)
+
+
+def _by_value(settings: list[Row]) -> list[Row]:
+    """Sort settings by their values, so that no tie depends on the order of the commands."""
+    keys = sorted(varying_keys(settings))
+    return sorted(settings, key=lambda row: [value_order(row.settings.get(key)) for key in keys])

@@ -5,9 +5,8 @@ from typing import Any
 import pandas as pd
 
 from ..methods.failure import Kind
-from ..records.file_format import FURTHER_SCORES
-from ..records.side_files import Truth, read_truths
-from .measures import Measure, computed, from_labels, measures_of
+from .measures import MEASURES, Measure
+from .own_measures import parse_measures
 from .requests import setting_key, split_names
 from .runs import Runs
 
@@ -71,31 +70,24 @@ def measured(
     runs: Runs, methods: Any, measures: Any, swept: bool = False
 ) -> tuple[Runs, list[str], list[Measure]]:
     """Return the fits that have the requested measures, the methods' names, and the measures."""
-    taken = {*runs.records, "scene", "trials", "variance"}
-    # A user's function called purity keeps that name, unless ours is asked for too.
-    chosen = measures_of(measures, taken - set(FURTHER_SCORES))
-    if len({m.column for m in chosen if not m.is_median}) < sum(not m.is_median for m in chosen):
-        chosen = measures_of(measures, taken)
+    # A user's function may take the name of a registered one, unless that is asked for too.
+    replaceable = {measure.column for measure in MEASURES.values() if measure.function}
+    reserved = {*runs.records, "scene", "trials", "variance", "choice"} - replaceable
+    chosen = parse_measures(measures, reserved)
     names = method_names(runs, methods, swept)
-    needs_truths = any(m.function or m.column in FURTHER_SCORES for m in chosen)
-    truths = read_truths(runs.folder) if needs_truths and runs.folder else {}
-    return _with_measures(runs, names, chosen, truths), names, chosen
+    return with_measures(runs, names, chosen), names, chosen
 
 
-def _with_measures(
-    runs: Runs, methods: list[str], measures: list[Measure], truths: dict[str, Truth]
-) -> Runs:
-    """Return the fits of these methods that have all the measures, with those of the user computed.
+def with_measures(runs: Runs, methods: list[str], measures: list[Measure]) -> Runs:
+    """Return the runs with these measures, less the fits that cannot have one of them.
 
-    The bundled results keep neither labels nor graphs, so only the user's own fits may remain.
+    The bundled results keep neither labels nor graphs. A user's own measure and the measures of
+    a graph therefore leave only the user's fits.
     """
-    own = [measure for measure in measures if measure.function]
-    if further := [m.column for m in measures if m.column in FURTHER_SCORES and not m.function]:
-        filled = {column: from_labels(column, runs.records, truths) for column in further}
-        runs = Runs(runs.records.assign(**filled), runs.failures, folder=runs.folder)
+    own = [measure for measure in measures if measure.is_users]
     of_graphs = [measure for measure in measures if measure.is_of_graphs]
     if not own and not of_graphs:
-        return runs
+        return runs.measuring(measures)
     names = list(dict.fromkeys(runs.method(text).name for text in methods))
     fits = runs.records[runs.records["method"].isin(names)]
     if own:
@@ -104,8 +96,7 @@ def _with_measures(
     if of_graphs:
         fits = fits[fits["graphs"]]
         _require(fits, names, f"{of_graphs[0].column} is recorded on request", " with graphs=true")
-    values = {measure.column: computed(measure, fits, truths) for measure in own}
-    return Runs(fits.assign(**values), runs.failures, values, runs.folder)
+    return Runs(fits, runs.failures, runs.folder).measuring(measures)
 
 
 def _require(fits: pd.DataFrame, names: list[str], cause: str, how: str) -> None:

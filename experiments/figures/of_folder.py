@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from contextlib import suppress
 
-from ..analysis.comparison import comparisons
 from ..analysis.curves import swept_curves
+from ..analysis.find_comparisons import comparisons
 from ..analysis.runs import NothingSharedError, Runs
 from .curves import curve_plots
 from .leaderboard import leaderboard_figure
@@ -22,7 +22,11 @@ def result_figures(runs: Runs) -> Iterator[Plot]:
             rivals = defaults
         if len(rivals) > 1:
             with suppress(NothingSharedError):
-                [comparison] = comparisons(runs, [c.name for c in rivals], [rivals[0].data_name])
+                comparison, *others = comparisons(
+                    runs, [c.name for c in rivals], [rivals[0].data_name]
+                )
+                if others:  # every set has a method that failed, so no figure can hold them all
+                    continue
                 comparison.name = dataset
                 if comparison.is_of_sets:
                     yield leaderboard_figure(comparison)

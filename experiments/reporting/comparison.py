@@ -9,7 +9,7 @@ from typing import Any
 from ..analysis.comparison import Comparison
 from ..analysis.curves import SIZES, Curves
 from ..analysis.histories import History, series_names
-from ..analysis.measures import ERROR, TIME
+from ..analysis.measures import ERROR, TIME, Measure
 from ..analysis.quoted import read_quotes
 from ..analysis.requests import split_names
 from ..analysis.runs import NothingSharedError, Runs
@@ -27,9 +27,10 @@ from ..questions import (
     with_titles,
 )
 from ..records.identity import DATA
-from ..tables.comparisons import ranks_table, tests_table, tuned_table
+from ..tables.comparisons import ranks_table, tests_table
 from ..tables.means import means_table
 from ..tables.result_table import ResultTable
+from ..tables.tuning import chosen_table, tuned_table
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -69,7 +70,8 @@ class ComparisonBuilder:
             all_runs, options.methods, options.measures, self._is_swept
         )
         self._runs = with_titles(runs, options.titles)
-        self._styled = [one.styled(options.percent, options.digits) for one in self._measures]
+        style = options.percent, options.digits, self._runs.titles
+        self._styled = [measure.styled(*style) for measure in self._measures]
         # The swept settings. None stands for all that each method swept.
         self._keys = swept_keys(self._runs, self._over, self._names) if self._is_swept else []
         self._data_keys = [key for key in self._keys or () if key.startswith(DATA)]
@@ -78,7 +80,8 @@ class ComparisonBuilder:
     def build(self) -> ComparisonFiles:
         """Return all the tables, and the data of the figures."""
         options = self._options
-        tables = [self._means(), self._tests(), self._ranks(), self._ablation(), self._tuning()]
+        tables = [self._means(), self._tests(), self._ranks(), self._ablation()]
+        tables += [self._chosen(), *self._tuning()]
         return ComparisonFiles(
             tables=[table for table in tables if table is not None],
             comparisons=self._comparisons,
@@ -140,13 +143,27 @@ class ComparisonBuilder:
             return None
         return table.styled(options.titles, options.percent, options.digits)
 
-    def _tuning(self) -> ResultTable | None:
+    @property
+    def _is_tuned(self) -> bool:
         # Neither the data nor the switches of an ablation are tuned.
-        if self._keys is not None and len(self._keys) <= len(self._data_keys + self._switches):
-            return None
-        options = self._options
-        found = compared(self._runs, self._names, options.datasets, self._keys)
-        return tuned_table(found, ERROR.styled(options.percent, options.digits))
+        return self._keys is None or len(self._keys) > len(self._data_keys + self._switches)
+
+    def _grids(self, criterion: Measure) -> list[Comparison]:
+        runs = self._runs.measuring([criterion])
+        return compared(runs, self._names, self._options.datasets, self._keys)
+
+    def _chosen(self) -> ResultTable | None:
+        found = self._grids(self._runs.criterion) if self._is_tuned else self._comparisons
+        is_used = any(c.count_settings(method) > 1 for c in found for method in c.methods)
+        return chosen_table(found) if is_used else None
+
+    def _tuning(self) -> list[ResultTable]:
+        """Return the tuning table of the first measure, and then that of the error."""
+        if not self._is_tuned:
+            return []
+        style = self._options.percent, self._options.digits, self._runs.titles
+        criteria = {measure.name: measure for measure in (self._runs.criterion, ERROR)}
+        return [tuned_table(self._grids(one), one.styled(*style)) for one in criteria.values()]
 
     def _curves(self) -> list[list[Curves]]:
         if self._keys is None or len(self._over) not in (1, 2) or self._switches:

@@ -1,4 +1,4 @@
-"""The other tables of a comparison: paired tests, mean ranks, and tuning."""
+"""The tables of a comparison's paired tests and mean ranks."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -9,7 +9,7 @@ from ..analysis.caveats import Concern, caveats, listed
 from ..analysis.comparison import Comparison
 from ..analysis.measures import Measure
 from ..analysis.significance import LEVEL, Ranking
-from ..analysis.summaries import is_over_trials, pair_tests, ranked_comparisons, tuning_table
+from ..analysis.summaries import is_over_trials, pair_tests, ranked_comparisons
 from ..records.names import counted
 from .result_table import ResultTable, table_of
 from .table import Cell, Panel, best_in_bold, number
@@ -167,48 +167,3 @@ def ranks_table(found: list[Comparison], ranking: Ranking, measure: Measure) -> 
         details=(measure.column,),
     )
     return ResultTable(frame, table)
-
-
-def tuned_table(found: list[Comparison], error: Measure) -> ResultTable:
-    """Return a table of the default, tuned and oracle mean errors."""
-    frame = tuning_table(found)
-    panels, all_provenances = [], []
-    for comparison in found:
-        part = frame[frame["dataset"] == comparison.name]
-        provenances = [
-            comparison.provenance(method, of_all_settings=True) for method in part["method"]
-        ]
-        marks = [provenance.marks for provenance in provenances]
-        default, tuned = (
-            best_in_bold(list(part[key] * error.factor), marks, error.digits)
-            for key in ("default", "tuned")
-        )
-        rows = [
-            [
-                Cell(provenances[k].label),
-                default[k],
-                tuned[k],
-                Cell(number(row.hindsight * error.factor, error.digits).text + marks[k]),
-                number(row.seconds, 3),
-                Cell(str(row.settings)),
-                Cell(str(row.trials)),
-            ]
-            for k, row in enumerate(part.itertuples())
-        ]
-        header = ["Default", "Tuned", "Oracle", "Time (s)", "Settings", "Trials"]
-        panels.append(Panel([comparison.short_title, *header], rows))
-        all_provenances += provenances
-    notes = [
-        "Tuned, each problem gets the setting that was best on the other scenes or sets; the time "
-        "is that of one such fit. The oracle takes the setting that is best on the test labels, "
-        "and is no fair result.",
-        *(comparison.coverage() for comparison in found),
-        *caveats(all_provenances, ["trials", "time"]),
-    ]
-    details = (frame["settings"].tolist(),)
-    return ResultTable(
-        frame,
-        table_of(
-            "tuned", "Tuning", f"Mean {error.title.lower()}.", panels, notes, found, [], details
-        ),
-    )

@@ -10,7 +10,7 @@ import pandas as pd
 
 from ..analysis.ablation import Rows
 from ..analysis.aggregate import in_order
-from ..analysis.caveats import OUTDATED, Concern, Provenance, caveats, listed
+from ..analysis.caveats import OUTDATED, Advice, Concern, Provenance, caveats, listed
 from ..analysis.comparison import Comparison
 from ..analysis.measures import Measure
 from ..analysis.quoted import Quote
@@ -18,7 +18,6 @@ from ..analysis.scores import spread_over_problems, spread_over_trials
 from ..analysis.summaries import means
 from ..analysis.titles import plain_key
 from ..records.configuration import value_text
-from ..records.file_format import FURTHER_SCORES
 from .result_table import ResultTable, table_of
 from .table import Cell, Panel, best_in_bold, number
 
@@ -84,10 +83,7 @@ def means_table(
     notes += [comparison.coverage() for comparison in found]
     legend = [_left_out_of_mean(c) for c in found if c.unfinished and len(c.problems) > 1]
     legend += [_QUOTED] * bool(quoted)
-    further = [measure.column for measure in measures if measure.column in FURTHER_SCORES]
-    if lacking := listed(frame.loc[frame[further].isna().any(axis=1), "method"]):
-        note = f"The stored fits of {lacking} lack some of these measures; run them again."
-        notes.append(Concern(note))
+    notes += _missing_measures(found, measures)
     notes += caveats(provenances, [measure.needs_note for measure in measures])
     subject = measures[0].title if len(measures) == 1 else "Clustering results"
     where = listed(comparison.short_title for comparison in found)
@@ -99,6 +95,24 @@ def means_table(
     table = table_of(name, name.title(), caption, [panel], notes, found, measures, details)
     table.notes, table.legend = [*legend, *table.notes], [*legend, *table.legend]
     return ResultTable(frame, table)
+
+
+def _missing_measures(found: list[Comparison], measures: list[Measure]) -> list[str]:
+    """Return a note on the dashes of measures that need labels, which some records lack."""
+    cells = [
+        (comparison.label(method), measure.plain_title)
+        for comparison in found
+        for method in comparison.methods
+        for measure in measures
+        if measure.function and math.isnan(measure.of(comparison.scores(method)))
+    ]
+    if not cells:
+        return []
+    methods, titles = map(listed, zip(*cells, strict=True))
+    return [
+        Concern(f"The stored fits of {methods} lack {titles}, and keep no labels to compute from."),
+        Advice(f"To fill the dashes, run {methods} again in your own folder."),
+    ]
 
 
 def _spread_note(over: str | None, provenances: list[Provenance]) -> str:

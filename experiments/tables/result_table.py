@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from ..analysis.caveats import Concern, caveats
+from ..analysis.caveats import Advice, Concern, Provenance, caveats
 from ..analysis.comparison import Comparison
-from ..analysis.measures import RECORDED, Measure
+from ..analysis.measures import MEASURES, Measure
 from ..records.names import digest
 from .escape import Verbatim, csv_text, plain_name
 from .latex import IN_A_PAPER, latex
@@ -77,6 +77,7 @@ class ResultTable:
         as for ``styled``.
         """
         table = self.styled(titles, percent, digits).titled(label, caption, notes).table
+        table = replace(table, notes=[note for note in table.notes if not isinstance(note, Advice)])
         if not table.panels:
             return f"% {MARK}. {table.footnote}\n"
         if escape:
@@ -130,6 +131,7 @@ def table_of(
     found: list[Comparison],
     measures: list[Measure],
     details: tuple[object, ...],
+    provenances: list[Provenance] | None = None,
 ) -> Table:
     """Return a comparison's table, with its labels, its legend and its user's names.
 
@@ -139,9 +141,8 @@ def table_of(
     words = [name, *(c.name for c in found), *(measure.column for measure in measures)]
     labels = ["-".join(map(plain_name, dict.fromkeys(words))), name]
     labels.append(f"{name}-{plain_name(found[0].example.dataset)}-{digest(subject, details)[:4]}")
-    provenances = [
-        c.provenance(m, of_all_settings=name == "tuned") for c in found for m in c.methods
-    ]
+    if provenances is None:
+        provenances = [c.provenance(method) for c in found for method in c.methods]
     configs = [of_method[0] for c in found for of_method in c.configs.values()]
     own = [config.method_title for config in configs]
     titles = found[0].runs.titles
@@ -149,7 +150,7 @@ def table_of(
     own += [
         titles.group(c, name) for c in configs if c.data.separate_sets for name in c.data.totals
     ]
-    own += [measure.title for measure in measures if measure not in RECORDED.values()]
+    own += [measure.title for measure in measures if measure not in MEASURES.values()]
     legend = caveats(provenances, only_marks=True)
     return Table(
         name,
