@@ -50,9 +50,9 @@ class Dispatcher:
         local = [task for task in waiting if self._is_local(task.job)]
         # The workers come first: they can be forked only before this process starts a thread.
         for task, outcome in self._on_engine([t for t in waiting if not self._is_local(t.job)]):
-            is_unsent = isinstance(outcome, Failure) and outcome.needs_program
-            if is_unsent and not task.job.settings.time_limit:
-                self._keep_in_caller(task, as_failure(outcome).message)
+            may_run_here = not task.job.settings.time_limit
+            if isinstance(outcome, Failure) and outcome.needs_program and may_run_here:
+                self._keep_in_caller(task, outcome.message)
                 local.append(task)
             else:
                 yield task, outcome

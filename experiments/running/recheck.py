@@ -156,10 +156,10 @@ def _warn_of_differences(name: str, sample: list[_Repeats], folder: Path) -> Non
 
 
 def _has_same_arithmetic(fit: Reused, now: str) -> bool:
-    """Return whether a fit is known to have had this environment's processor and BLAS."""
-    return "blas" in json.loads(fit.environment) and not arithmetic_differences(
-        fit.environment, now
-    )
+    """Return whether a fit had this environment's processor and BLAS, as far as it records."""
+    # Records of 0.6.0 and earlier imply NumPy's BLAS by its version, but nothing about Octave's.
+    is_unknown = "octave" in json.loads(now) and "octave" not in json.loads(fit.environment)
+    return not is_unknown and not arithmetic_differences(fit.environment, now)
 
 
 def _agree(first: np.ndarray, second: np.ndarray) -> bool:
