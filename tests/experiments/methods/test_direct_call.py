@@ -47,6 +47,7 @@ class method({base}):
     def __init__(self, {signature}): self.W = np.ones(2); {body}
     def fit_predict(self, X):
         if not hasattr(self, "labels_"):
+            self.W += 1  # as when a fit fine-tunes an encoder
             self.labels_ = spell(X, *self.W, {attributes})
         return self.labels_
 """
@@ -55,7 +56,8 @@ class method({base}):
 @st.composite
 def methods(draw):
     """A method as it is handed over, and the author's own call of it with three clusters."""
-    form = draw(st.sampled_from(["function", "function", "class", "object", "fitted", "factory"]))
+    factories = ["factory", "factory of one object"]
+    form = draw(st.sampled_from(["function", "function", "class", "object", "fitted", *factories]))
     names = draw(st.lists(st.sampled_from(SETTINGS), max_size=3, unique=True))
     clusters = draw(st.sampled_from([None, "n_clusters", "num_clusters"]))
     names = draw(st.permutations(names + [clusters] * bool(clusters)))
@@ -77,8 +79,8 @@ def methods(draw):
     exec(SPELL + (FUNCTION if form == "function" else CLASS).format(**parts), space)
     method = space["method"]
     weights = np.ones(2)
-    if form in ("object", "fitted", "factory"):
-        weights = np.array([draw(st.sampled_from([1, 6])), 1.0])
+    if form in ("object", "fitted", *factories):
+        weights = np.array([draw(st.sampled_from([1, 6])), 1.0])  # all its models share these
         chosen = {name: usual[name] for name in required if name != clusters} | chosen
 
         def factory(n_clusters):
@@ -86,7 +88,8 @@ def methods(draw):
             model.W = weights
             return model
 
-        handed = factory if form == "factory" else factory(2)
+        only = factory(3)
+        handed = {"factory": factory, "factory of one object": lambda k: only}.get(form, factory(2))
         if form == "fitted":
             handed.fit_predict(np.ones((45, 2)))
     else:
@@ -99,10 +102,10 @@ def methods(draw):
         if form == "function":
             return method(points, **arguments)
         model = method(**arguments)
-        model.W = weights
+        model.W = weights.copy()
         return model.fit_predict(points)
 
-    return handed, direct, set(required) - set(arguments)
+    return handed, direct, set(required) - set(arguments), weights
 
 
 @pytest.fixture
@@ -117,17 +120,19 @@ def search_config(tmp_path, monkeypatch):
 @given(methods(), st.sampled_from(["u1", "i2", "i8", "f4", "f8"]), st.integers(0, 99))
 @pytest.mark.usefixtures("no_bundled_results", "no_tables")
 def test_the_labels_are_those_of_the_authors_own_call(search_config, method, dtype, option):
-    handed, direct, lacking = method
+    handed, direct, lacking, weights = method
     shutil.rmtree("outputs", ignore_errors=True)  # of the last example
     search_config.OPTIONS["set by the script"] = option
-    where = {"dataset": (PIXELS.astype(dtype), TRUTH), "n_jobs": 2 if option % 4 == 1 else 1}
+    where = {"dataset": (PIXELS.astype(dtype), TRUTH), "n_jobs": {1: 2, 2: 1}.get(option % 4)}
     if lacking:
         with pytest.raises(ValueError, match=rf"partial\(method, ({'|'.join(lacking)})="):
             run({"m": handed}, **where)
         return
+    expected, before = direct(PIXELS.astype(float)).tolist(), weights.tolist()
     run({"m": handed}, trials=2, **where)
     found = [labels.tolist() for labels in Store("outputs").read()["labels"]]
-    assert found == [direct(PIXELS.astype(float)).tolist()] * 2
+    assert found == [expected] * 2
+    assert weights.tolist() == before
 
 
 def labels():
