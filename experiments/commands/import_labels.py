@@ -9,7 +9,8 @@ from pathlib import Path
 import numpy as np
 
 from ..config.settings import MethodSettings
-from ..inputs.versions import GIVEN, parsed
+from ..inputs.input import Input, Kind
+from ..inputs.versions import parsed
 from ..methods.answer import Answer
 from ..methods.label_files import file_stem, read_answers
 from ..planning.jobs import Job, Task
@@ -43,8 +44,8 @@ def main(args: Namespace) -> int:
         names = set(map(file_stem, job.data.fingerprints))
         found = read_answers(Path(own["labels"]).expanduser() / subfolder, job.problems, names)
         job.trials = len(found[job.problems[0].name])
-        job.code.inputs[f"{GIVEN}labels of {job.id}"] = _version(job, found, store)
-        job.code.inputs[f"{GIVEN}trials of {job.id}"] = str(job.trials)
+        job.code.inputs[Input(Kind.GIVEN, f"labels of {job.id}").key] = _version(job, found, store)
+        job.code.inputs[Input(Kind.GIVEN, f"trials of {job.id}").key] = str(job.trials)
         answers[job.id] = found
     run_jobs(jobs, store, _StoredLabels(answers))
     print_summary(write_tables(store), jobs, store, True, None)
@@ -63,7 +64,10 @@ def _version(job: Job, answers: Answers, store: Store) -> str:
         and fingerprint == job.data.fingerprints[problem]
         and trial < job.trials
     )
-    earlier = [parsed(code).get(f"{GIVEN}labels of {job.id}") for code in records["code"][:1]]
+    earlier = [
+        parsed(code).get(Input(Kind.GIVEN, f"labels of {job.id}").key)
+        for code in records["code"][:1]
+    ]
     if is_same and any(earlier):
         return str(earlier[0])
     return digest({name: np.array(trials).tolist() for name, trials in answers.items()})

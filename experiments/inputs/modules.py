@@ -16,6 +16,7 @@ from types import CodeType
 import rcur
 
 from .fingerprint import code_digest, compiled, file_digest, instructions, nested
+from .input import Input, Inputs, Kind, pack
 from .packages import (
     changed_since_start,
     holds_packages,
@@ -25,13 +26,12 @@ from .packages import (
 )
 
 Import = tuple[str, tuple[str, ...]]  # a module, and the names that are taken from it
-Inputs = dict[str, str]  # the version of each input, by its name
 
 # The libraries that rcur computes with. Others, such as tqdm, cannot change its results.
 NUMERICAL = ("numpy", "scipy", "sklearn", "numba")
 # These modules score a finished fit, so they are never among its inputs.
 SCORING = frozenset(["rcur.metrics", "rcur.graph_measures"])
-FILE, PACKAGE = "file ", "package "  # these start the names of inputs
+PACKAGE = Kind.PACKAGE.value
 _BASELINES = ("umap", "igraph")  # optional packages that are a baseline's whole method
 _INNER, _OUTER = Path(rcur.__path__[0]), Path(rcur.__path__[-1])
 _BESIDE = (_OUTER / name for name in ("baselines", "conf", "datasets", "experiments"))
@@ -62,6 +62,17 @@ def _folders(path: str) -> tuple[str, ...]:
     """Return a path, and each folder above it."""
     parent = os.path.dirname(path)
     return (path, *(_folders(parent) if parent != path else ()))
+
+
+def file_inputs(paths: Iterable[str]) -> Inputs:
+    """Return the present version of each file, folder or pattern."""
+    return pack(Input(Kind.FILE, path, file_digest(path)) for path in paths)
+
+
+def package_inputs(module: str, is_new: bool = False) -> Inputs:
+    """Return the version in use of each package that provides a top-level module."""
+    packages = packages_of(module)
+    return pack(Input(Kind.PACKAGE, one, version_in_use(one, module, is_new)) for one in packages)
 
 
 def our_file(module: str) -> Path | None:
@@ -122,9 +133,10 @@ class Imported:
     def _add(self, module: str, file: str) -> None:
         owner = owner_of(file)
         if owner is Owner.PACKAGE and "." not in module:
-            self.inputs |= {PACKAGE + p: version_in_use(p, module) for p in packages_of(module)}
+            self.inputs |= package_inputs(module)
         elif owner is Owner.USER:
-            self.files[module], self.inputs[FILE + file] = file, file_digest(file)
+            self.files[module] = file
+            self.inputs |= file_inputs([file])
             if file.endswith(".py"):
                 self._follow(compiled(Path(file).read_bytes()), module, file, is_for_rcur=False)
 

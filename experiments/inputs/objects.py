@@ -17,9 +17,10 @@ from .fingerprint import (
     nested,
     short_hash,
 )
-from .modules import Import, Imported, Inputs, Owner, imports_of, owner_of
+from .input import Input, Inputs, Kind
+from .modules import Import, Imported, Owner, imports_of, owner_of
 
-SCRIPT, NOTEBOOK = "script ", "function "  # these start the names of inputs
+NOTEBOOK = Kind.NOTEBOOK.value
 # A class's entries that say where it stands in its file, or that Python adds by itself.
 _NOT_CODE = ("__doc__", "__firstlineno__", "__slotnames__", "__dict__", "__weakref__", "_abc_impl")
 Version = tuple[str, frozenset[Import]]
@@ -86,9 +87,12 @@ class Reached:
         name = code.co_qualname.rpartition("<locals>.")[2].partition(".")[0]
         if script and script == code.co_filename and os.path.isfile(script):
             for one in (name, *used):
-                self._definitions[f"{SCRIPT}{script}:{one}"] = definition_digest(script, one)
+                key = Input(Kind.SCRIPT, f"{script}:{one}").key
+                self._definitions[key] = definition_digest(script, one)
         if not (script and name.isidentifier()):
-            self._definitions.setdefault(NOTEBOOK + code.co_qualname, code_digest(code))
+            self._definitions.setdefault(
+                Input(Kind.NOTEBOOK, code.co_qualname).key, code_digest(code)
+            )
 
     def _instance(self, value: Any) -> Any:
         if isinstance(value, partial):

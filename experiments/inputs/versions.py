@@ -13,15 +13,14 @@ import yaml
 
 from ..config.keys import Scope, key_in
 from .fingerprint import ABSENT, definition_digest, file_digest, short_hash
-from .modules import FILE, NUMERICAL, PACKAGE, SCORING, Inputs, our_file
-from .objects import SCRIPT
+from .input import Input, Inputs, Kind, pack, unpack
+from .modules import NUMERICAL, SCORING, our_file
 from .packages import installed_version, library_version
 
 PYTHON = {"python": "{}.{}".format(*sys.version_info)}  # each compiles in its own way
-SETTINGS = "settings "  # starts the name of a YAML file
-GIVEN = "given "  # starts the name of what only a run can say, such as the values in an object
-WEIGHTS = f"{GIVEN}weights"  # where a matrix has a point's weights; only runs with graphs ask
-TARGET = f"{GIVEN}as"  # the class or the function that a method's name stands for
+GIVEN = Kind.GIVEN.value
+WEIGHTS = Input(Kind.GIVEN, "weights").key  # where a matrix has a point's weights, with graphs=true
+TARGET = Input(Kind.GIVEN, "as").key  # the class or the function that a method's name stands for
 
 
 @cache
@@ -44,7 +43,7 @@ def differences(first: Inputs, second: Inputs) -> list[str]:
 
 def named(inputs: list[str]) -> str:
     """Return the names of some inputs, for a message."""
-    plain = [name for name in inputs if not name.startswith(GIVEN)] or inputs
+    plain = [name for name in inputs if Input.parse(name).kind is not Kind.GIVEN] or inputs
     names = [
         os.path.basename(name.split(" ", 1)[-1]) if "release" not in name[:7] else name
         for name in plain
@@ -88,14 +87,13 @@ class Disk:
 
     def stored(self, inputs: Inputs) -> Inputs:
         """Return inputs with their absolute paths made relative to the folder."""
-        found = {}
-        for name, version in inputs.items():
-            if name.startswith((FILE, SCRIPT, SETTINGS)):
-                kind, path = name.split(" ", 1)
+        found = unpack(inputs)
+        for place, one in enumerate(found):
+            if one.path:
                 with suppress(ValueError):  # on Windows, it may lie on another drive
-                    name = f"{kind} {Path(os.path.relpath(path, self._folder)).as_posix()}"
-            found[name] = version
-        return found
+                    relative = Path(os.path.relpath(one.name, self._folder)).as_posix()
+                    found[place] = one._replace(name=relative)
+        return pack(found)
 
     def versions(self, inputs: Inputs) -> Inputs:
         """Return the present version of each of these inputs that can be checked here.
@@ -106,29 +104,31 @@ class Disk:
         if inputs.get("python") != PYTHON["python"]:
             return {}
         now = {name: version for name in inputs if (version := self._version(name))}
-        files = [n for n in now if n.startswith((FILE, SCRIPT)) and inputs[n] != ABSENT]
-        code = [name for name in files if name.startswith(SCRIPT) or name.endswith((".py", ".m"))]
-        if files and all(now[name] == ABSENT for name in code or files):
+        files = [one for one in unpack(now, Kind.FILE, Kind.SCRIPT) if inputs[one.key] != ABSENT]
+        code = [one for one in files if one.kind is Kind.SCRIPT or one.name.endswith((".py", ".m"))]
+        if files and all(one.version == ABSENT for one in code or files):
             return {}
         if any(now[name] != inputs[name] for name in NUMERICAL if name in now):
-            return {name: now[name] for name in now if name.startswith((FILE, SCRIPT, SETTINGS))}
+            return pack(one for one in unpack(now) if one.path)
         return now
 
     def changed(self, inputs: Inputs) -> list[str]:
         """Return the inputs that are known to have another version now."""
         return [name for name, now in self.versions(inputs).items() if now != inputs[name]]
 
-    def _look_up(self, name: str) -> str | None:
-        path = os.path.normpath(os.path.join(self._folder, name.partition(" ")[2]))
-        if name.startswith(FILE):
+    def _look_up(self, key: str) -> str | None:
+        kind, name, _ = Input.parse(key)
+        path = os.path.normpath(os.path.join(self._folder, name))
+        if kind is Kind.FILE:
             return file_digest(path)
-        if name.startswith(SCRIPT):
+        if kind is Kind.SCRIPT:
             return definition_digest(*path.rsplit(":", 1))
-        if name.startswith(SETTINGS):
+        if kind is Kind.SETTINGS:
             return settings_digest(path) if os.path.isfile(path) else None
-        if name.startswith(PACKAGE):
-            version = installed_version(name.removeprefix(PACKAGE))
-            return None if version == ABSENT else version
+        if kind is Kind.PACKAGE:
+            return None if (version := installed_version(name)) == ABSENT else version
+        if kind is not Kind.BUILT_IN:
+            return None
         if name.startswith("rcur."):
             return file_digest(file) if (file := our_file(name)) else ABSENT
         return library_version(name) if name in NUMERICAL else PYTHON.get(name)

@@ -14,9 +14,8 @@ from typing import Any
 
 from hydra.utils import get_object
 
-from .fingerprint import file_digest
-from .modules import FILE, NUMERICAL, PACKAGE, Inputs, Owner, owner_of
-from .packages import packages_of, version_in_use
+from .input import Input, Inputs, Kind
+from .modules import NUMERICAL, Owner, file_inputs, owner_of, package_inputs
 
 _NO_INPUTS = ("/proc/", "/sys/", "/dev/", "/etc/", "/run/")
 _WRITES = os.O_WRONLY | os.O_CREAT | os.O_TRUNC
@@ -90,18 +89,17 @@ class Workspace:
         is_new = os.path.isfile(file) and self._entered_at < os.path.getmtime(file) <= time.time()
         if (is_written or is_new or file in self._written) and not file.endswith((".py", ".m")):
             self._written.add(file)
-            self.inputs.pop(FILE + file, None)
+            self.inputs.pop(Input(Kind.FILE, file).key, None)
         elif not is_written and not os.path.isdir(file):
-            self.inputs[FILE + file] = file_digest(file)
+            self.inputs |= file_inputs([file])
 
     def _note_imports(self, names: set[str]) -> None:
         for name in names:
             file = _location(sys.modules.get(name))
             if file.endswith((".so", ".pyd")) and owner_of(file) is Owner.USER:
-                self.inputs[FILE + file] = file_digest(file)
-            elif file and "." not in name and name not in NUMERICAL:
-                for package in packages_of(name) if owner_of(file) is Owner.PACKAGE else []:
-                    self.inputs[PACKAGE + package] = version_in_use(package, name, is_new=True)
+                self.inputs |= file_inputs([file])
+            elif file and "." not in name and owner_of(file) is Owner.PACKAGE:
+                self.inputs |= {} if name in NUMERICAL else package_inputs(name, is_new=True)
 
 
 @cache

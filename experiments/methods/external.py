@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..inputs.modules import Inputs
+from ..inputs.input import Inputs
 from .estimator import last_step
 
 

@@ -28,7 +28,8 @@ class Call:
 
     def __init__(self, file: Path, line: str | None, keys: list[str]) -> None:
         self.clusters: str | None = None
-        self.warning = ""
+        self.outputs: list[str] = []
+        self.warning = self.unnamed = ""
         self._labelled = line is None
         if line is None:
             self._from_signature(file, keys)

@@ -15,10 +15,11 @@ from rcur.views import Views, filled, presence
 
 from ... import datasets
 from ...datasets.features import JOINED, in_form, side_by_side
-from ..inputs.fingerprint import ABSENT, file_digest
-from ..inputs.modules import FILE, NUMERICAL, Imported, Inputs
+from ..inputs.fingerprint import ABSENT
+from ..inputs.input import Input, Inputs, Kind, pack
+from ..inputs.modules import NUMERICAL, Imported, file_inputs
 from ..inputs.objects import Reached
-from ..inputs.versions import GIVEN, PYTHON
+from ..inputs.versions import PYTHON
 from ..records.names import FILLED, plain
 from .answer import fit_model
 from .failure import Failure
@@ -191,14 +192,14 @@ class Method(ABC):
         imports = [(module, (name,)) for module, _, name in (t.rpartition(".") for t in targets)]
         with self.running():
             imported = Imported([*imports, *(i for one in objects for i in one.imports)])
-        inputs = PYTHON | {f"{GIVEN}views {step}": "" for step in self.steps}
+        inputs = PYTHON | pack(Input(Kind.GIVEN, f"views {step}") for step in self.steps)
         for one in objects:
             inputs |= one.inputs(imported)
         homes = [f for name, f in imported.files.items() if self.target.startswith(f"{name}.")]
         folder = os.path.dirname(homes[-1]) if homes else ""
         for path in (os.path.abspath(os.path.join(folder, p)) for p in self.depends_on):
-            inputs[FILE + path] = file_digest(path)
-            if inputs[FILE + path] == ABSENT:
+            inputs |= (found := file_inputs([path]))
+            if ABSENT in found.values():
                 raise ValueError(f"depends_on: {path} matches no file")
         return Code(inputs | imported.inputs, imported.files)
 

@@ -15,9 +15,8 @@ import scipy.sparse
 
 from rcur.views import are_views
 
-from ..inputs.fingerprint import file_digest
-from ..inputs.modules import FILE
-from ..inputs.versions import GIVEN
+from ..inputs.input import Input, Kind, pack
+from ..inputs.modules import file_inputs
 from .answer import UnusableAnswerError, answer_of
 from .external import External
 from .matlab_call import Call
@@ -114,15 +113,13 @@ class Octave:
         order = "" if self.call else self.line.expression
         if set(self.line.named) - {"history", self.line.outputs[0]}:  # 0.6.0 ignored these
             order += f" gives {self.line.named}"
+        arguments = Input(Kind.GIVEN, f"order {sorted(self.parameters)}", order)
         return replace(
             getattr(self, "last_fit_", External()),
             call=self.shown_call(),
             warning=self.line.warning,
             receives_n_clusters=bool(self.line.clusters),
-            inputs={
-                f"{FILE}{self.source}": file_digest(self.source),
-                f"{GIVEN}order {sorted(self.parameters)}": order,
-            },
+            inputs=file_inputs([str(self.source)]) | pack([arguments]),
             start=start,
         )
 
@@ -200,7 +197,8 @@ class Octave:
 
 def _parts(reply: dict[str, Any], n_points: int) -> Any:
     """Return Octave's answers in the form that a Python method would return them."""
-    parts = {key: reply[key] for key in ("labels", "matrix", "embedding") if key in reply}
+    names = ["labels", "matrix", "embedding"]
+    parts = {key: reply[key] for key in names if key in reply}
     if not parts:
         return reply.get("unnamed")
     if "embedding" in parts and parts["embedding"].shape[0] != n_points:

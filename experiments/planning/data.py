@@ -11,8 +11,8 @@ from ...datasets.pretrained.network import Network
 from ...datasets.pretrained.problems import in_features
 from ...datasets.problem import DataError, Problem, fingerprints, seeded_order
 from ..config.settings import DataSettings, Settings
-from ..inputs.fingerprint import file_digest
-from ..inputs.modules import FILE, Inputs
+from ..inputs.input import Inputs
+from ..inputs.modules import file_inputs
 from ..inputs.versions import PYTHON
 from ..inputs.workspace import workspace
 from ..methods.failure import last_place
@@ -154,4 +154,4 @@ def _from_users_loader(source: Source) -> list[Problem]:
 
 
 def _files_of(problem: Problem) -> Inputs:
-    return {FILE + file: file_digest(file) for file in problem.origin if os.path.isabs(file)}
+    return file_inputs(filter(os.path.isabs, problem.origin))

@@ -8,7 +8,7 @@ from itertools import chain, count
 from pathlib import Path
 
 from ...datasets.problem import Problem
-from ..inputs.modules import FILE
+from ..inputs.input import Kind, unpack
 from ..records.location import absolute_path
 from ..records.names import digest
 from ..records.store import Store
@@ -26,9 +26,8 @@ class ProblemNames:
         plans = store.read_plans()
         self._files = {
             name: [
-                os.path.realpath(absolute_path(store.base, n.removeprefix(FILE)))
-                for n in inputs
-                if n.startswith(FILE)
+                os.path.realpath(absolute_path(store.base, file.name))
+                for file in unpack(inputs, Kind.FILE)
             ]
             for plan in plans
             for name, inputs in plan.data_files.items()

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from ...conf.catalog import FOLDER, catalog
-from ..inputs.modules import Inputs
-from ..inputs.versions import PYTHON, SETTINGS, settings_digest
+from ..inputs.input import Input, Inputs, Kind, pack
+from ..inputs.versions import PYTHON, settings_digest
 
 
 def settings_files(method: str, config_dir: str | None) -> Inputs:
@@ -20,4 +20,5 @@ def settings_files(method: str, config_dir: str | None) -> Inputs:
             if isinstance(base, str) and base not in seen:
                 yield from files(base, (*seen, base))
 
-    return PYTHON | {f"{SETTINGS}{path}": settings_digest(path) for path in files(method, ())}
+    paths = files(method, ())
+    return PYTHON | pack(Input(Kind.SETTINGS, str(path), settings_digest(path)) for path in paths)

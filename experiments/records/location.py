@@ -12,9 +12,8 @@ from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path, PurePosixPath
 
-from ..inputs.modules import FILE, Inputs, Owner, owner_of
-from ..inputs.objects import SCRIPT
-from ..inputs.versions import SETTINGS
+from ..inputs.input import Input, Inputs
+from ..inputs.modules import Owner, owner_of
 from .atomic import write_whole
 from .plan import Plan
 
@@ -24,11 +23,7 @@ _CODE_SUFFIXES = (".py", ".m", ".yaml")
 
 def input_path(name: str) -> str | None:
     """Return the path in the name of an input, or None if the input is not a file."""
-    if name.startswith(SCRIPT):
-        return name.removeprefix(SCRIPT).rpartition(":")[0]
-    if name.startswith((FILE, SETTINGS)):
-        return name.partition(" ")[2]
-    return None
+    return Input.parse(name).path
 
 
 def absolute_path(base: Path, stored: str) -> str:

@@ -14,9 +14,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..inputs.modules import FILE, Inputs
-from ..inputs.objects import NOTEBOOK, SCRIPT
-from ..inputs.versions import GIVEN, TARGET, WEIGHTS, Disk, differences, parsed
+from ..inputs.input import Input, Inputs, Kind, unpack
+from ..inputs.versions import TARGET, WEIGHTS, Disk, differences, parsed
 from .file_format import mapped
 from .identity import Identity
 from .plan import Plan
@@ -24,6 +23,7 @@ from .store import Store
 
 # Two causes for which a record does not count, beside the names of inputs.
 OTHER_DATA, FAILED_RECHECK = "its data", "the recheck"
+_SHARED = (Kind.FILE, Kind.SCRIPT, Kind.NOTEBOOK)  # the inputs that several methods may use
 
 
 class Present:
@@ -83,10 +83,10 @@ class Present:
         return changed or self._edited_files.get((identity.method, identity.data_key), [])
 
     def _confirms(self, inputs: Inputs) -> bool:
-        """Return whether the disk has each of these that a disk can have."""
+        """Return whether every input that can be checked on the disk has its recorded version."""
         now = self.disk.versions(inputs)
-        on_disk = (name for name in inputs if not name.startswith((GIVEN, NOTEBOOK)))
-        return all(now.get(name) == inputs[name] for name in on_disk)
+        on_disk = (one for one in unpack(inputs) if one.kind not in (Kind.GIVEN, Kind.NOTEBOOK))
+        return all(now.get(one.key) == one.version for one in on_disk)
 
     def unchecked(self, records: pd.DataFrame) -> pd.Series:
         """Return a mask of the records with code or data files that the disk cannot show."""
@@ -94,7 +94,7 @@ class Present:
         @cache
         def lacks_code(code: str) -> bool:
             lacking = parsed(code).keys() - self.disk.versions(parsed(code)).keys()
-            return not all(name.startswith(GIVEN) for name in lacking)
+            return not all(Input.parse(name).kind is Kind.GIVEN for name in lacking)
 
         mask = mapped(records["code"], lacks_code).astype(bool)
         if self._lost_data:
@@ -117,7 +117,7 @@ class Present:
         for _, method, inputs in sorted(runs, key=lambda run: run[0]):
             for name in [] if self.disk.changed(inputs) else inputs.keys() - per_setting:
                 # An edit that one method has met concerns all that shared the earlier version.
-                if name.startswith((FILE, SCRIPT, NOTEBOOK)) and name in own[method]:
+                if name in own[method] and Input.parse(name).kind in _SHARED:
                     for other in latest.values():
                         if other.get(name) == own[method][name]:
                             other[name] = inputs[name]

@@ -15,7 +15,8 @@ from rcur.memory import shared_among
 from rcur.views import Views, rows_of
 
 from ..inputs.fingerprint import code_digest
-from ..inputs.modules import NUMERICAL, PACKAGE, Inputs, our_code
+from ..inputs.input import Inputs, Kind, unpack
+from ..inputs.modules import NUMERICAL, our_code
 from ..inputs.packages import installed_version, library_version
 from ..inputs.versions import differences, named
 from ..inputs.workspace import start_run
@@ -142,10 +143,8 @@ def _own_copy(work: Work, pool: np.ndarray) -> Any:
 def _check_installation(planned: Inputs) -> None:
     here = {name: library_version(name) for name in planned if name in NUMERICAL}
     here |= {name: code_digest(our_code(name)) for name in planned if name.startswith("rcur.")}
-    packages = (name for name in planned if name.startswith(PACKAGE))
-    _check(
-        here | {name: installed_version(name.removeprefix(PACKAGE)) for name in packages}, planned
-    )
+    here |= {one.key: installed_version(one.name) for one in unpack(planned, Kind.PACKAGE)}
+    _check(here, planned)
 
 
 def _check(inputs: Inputs, planned: Inputs) -> None:

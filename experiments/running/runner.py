@@ -13,7 +13,7 @@ from typing import Any
 from tqdm import tqdm
 
 from ..inputs.fingerprint import ABSENT
-from ..inputs.modules import FILE
+from ..inputs.input import Kind, unpack
 from ..inputs.versions import Disk
 from ..methods.failure import Failure, as_failure
 from ..planning.jobs import Job, Task
@@ -107,11 +107,7 @@ def _name(task: Task) -> str:
 
 def _keep(task: Task, fit: Fit, store: Store, writer: Writer) -> None:
     # A file that only a worker on another machine has is none of the inputs here.
-    lacking = (
-        name
-        for name in fit.inputs
-        if name.startswith(FILE) and not os.path.exists(name[len(FILE) :])
-    )
+    lacking = (one.key for one in unpack(fit.inputs, Kind.FILE) if not os.path.exists(one.name))
     inputs = task.job.code.inputs | fit.inputs | dict.fromkeys(lacking, ABSENT)
     code = _code_column(store.base, tuple(inputs.items()))
     answer, place = fit.answer, (store.folder, task.job.id, task.key[2], code)

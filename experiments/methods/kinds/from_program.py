@@ -3,8 +3,8 @@
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
+from ...inputs.input import Input, Kind
 from ...inputs.objects import Reached
-from ...inputs.versions import GIVEN
 from ...inputs.workspace import Workspace, workspace
 from ..building import build
 from ..estimator import Built, ForFit
@@ -31,7 +31,7 @@ class FromProgram(UsersMethod):
         definition = self.given.definition
         objects = [definition, Reached(self.given.parcel.content[1] | self.changes.content)]
         code = self._users_code([self.target], objects)
-        code.inputs[GIVEN + self.target] = definition.digest
+        code.inputs[Input(Kind.GIVEN, self.target).key] = definition.digest
         return code
 
     def describe(self) -> dict[str, Any]:

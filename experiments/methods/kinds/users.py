@@ -9,7 +9,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from ...inputs.modules import FILE, Inputs
+from ...inputs.input import Input, Inputs, Kind
 from ...inputs.objects import Reached
 from ...inputs.workspace import Workspace
 from ..answer import answer_of
@@ -146,9 +146,9 @@ class UsersMethod(Method):
             space.note_file(file)
         inputs = dict(space.inputs)
         for name, file in modules.items():
-            here = FILE + str(getattr(space.modules.get(name), "__file__", ""))
+            here = Input(Kind.FILE, str(getattr(space.modules.get(name), "__file__", ""))).key
             if here in inputs:
-                inputs[FILE + file] = inputs.pop(here)
+                inputs[Input(Kind.FILE, file).key] = inputs.pop(here)
         return inputs
 
     def _users_code(self, targets: list[str], objects: Sequence[Reached] = ()) -> Code:
