@@ -23,7 +23,9 @@ def authors_deim(vectors: np.ndarray) -> np.ndarray:
         return chosen
     # The later steps are correct. They work on the residual of interpolation at these two rows.
     weights = np.linalg.lstsq(vectors[chosen, :2], vectors[chosen, 2:])[0]
-    return np.append(chosen, deim(vectors[:, 2:] - vectors[:, :2] @ weights))
+    residuals = weights.T @ vectors.T[:2]  # as rows, which is the layout that LAPACK needs
+    np.subtract(vectors.T[2:], residuals, out=residuals)
+    return np.append(chosen, deim(residuals.T))
 
 
 class AuthorsSampler(Sampler):

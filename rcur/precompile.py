@@ -18,15 +18,21 @@ def _similarity() -> None:
     from rcur.sampling import Sampler
     from rcur.similarity import median_similarity
 
-    draws = Sampler(_POINTS, "lev", max_rank=4).draw(4, np.inf, 50, False, np.random.default_rng(0))
-    W = soft_threshold(median_similarity(_POINTS, draws), 4.5)
+    sampler, rng = Sampler(_POINTS, "lev", max_rank=4), np.random.default_rng(0)
+    for n_draws in (20, 50):  # of the two default recipes
+        draws = sampler.draw(4, np.inf, n_draws, False, rng)
+        W = soft_threshold(median_similarity(_POINTS, draws), 4.5)
     clustering_cost(W, np.arange(len(W)) % 2, "cut")
 
 
 def _spectral_step() -> None:
+    from rcur.spectral.gap import warm_eigengap
     from rcur.spectral.step import partition
 
-    partition((_POINTS.T @ _POINTS).astype(np.float32), 2, np.random.default_rng(0))
+    W = (_POINTS.T @ _POINTS).astype(np.float32)
+    vectors = partition(W, 2, np.random.default_rng(0), keep_vectors=True).vectors
+    assert vectors is not None
+    warm_eigengap(W, 2, vectors, 0.002)
 
 
 if __name__ == "__main__":

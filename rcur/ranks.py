@@ -50,7 +50,7 @@ def is_flat(W: np.ndarray) -> bool:
     Draws of nothing but constant rows give such a graph. Its eigenvectors are rounding noise.
     """
     # The first row rules out nearly every graph, and spares a pass over the whole matrix.
-    return all(part.min() >= _FLAT * part.max() for part in (W[0], W))
+    return bool(W[0].min() >= _FLAT * W[0, 0] and W.min() >= _FLAT * W.max())
 
 
 def flat_candidate(rank: int, W: np.ndarray, n_clusters: int) -> Candidate:

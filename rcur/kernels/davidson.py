@@ -13,6 +13,7 @@ from rcur.kernels.graph import copy_rows, orthonormalise, scaled_products
 from rcur.kernels.lapack import symmetric_eigenpairs
 
 _MAX_ITERATIONS = 40
+_SLACK = 0.05  # how far a later eigenvalue may move, as a share of its distance to the wanted ones
 _MIN_SHARE = 1e-7  # keeps the preconditioner finite at isolated points
 
 
@@ -98,7 +99,7 @@ def davidson_gap(
     size, width = len(start), len(start) // 3
     first, kept = np.intp(0), 2 * width  # the basis is new from row ``first`` on
     basis, images = start, np.empty_like(start)
-    residuals, previous = np.empty_like(start[:width]), np.full(count + 1, np.inf)
+    residuals, previous = np.empty_like(start[:width]), np.full(width, np.inf)
     for _ in range(_MAX_ITERATIONS):
         if not orthonormalise(basis, first, size):
             break
@@ -109,12 +110,15 @@ def davidson_gap(
             for j in range(size):
                 projection[i, j] = -projection[i, j]
         negated, rotation = symmetric_eigenpairs(projection, size)
-        gap, change = negated[count - 1] - negated[count], 0.0
-        for i in range(count + 1):
-            change = max(change, abs(negated[i] - previous[i]))
+        gap = negated[count - 1] - negated[count]
+        allowed = max(tolerance * gap, 1e-6 * abs(negated[count]) + 1e-9)  # the latter is rounding
+        has_converged = True
+        for i in range(width):
+            # A later value that still falls fast may be about to pass the wanted ones.
+            slack = _SLACK * max(negated[count] - negated[i], 0.0)
+            has_converged &= abs(negated[i] - previous[i]) < allowed + slack
             previous[i] = negated[i]
-        rounding = 1e-6 * abs(negated[count]) + 1e-9
-        if change < max(tolerance * gap, rounding):
+        if has_converged:
             return gap
         if first:
             _add_last_step(rotation, width)

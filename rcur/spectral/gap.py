@@ -28,7 +28,7 @@ def warm_eigengap(W: np.ndarray, n_clusters: int, vectors: np.ndarray, tolerance
     ``vectors`` are the columns that the spectral step found. Its matrix lacks only the self-loops.
     """
     n = len(W)
-    width = math.ceil((n_clusters + 1) / BLOCK) * BLOCK
+    width = math.ceil((n_clusters + 2) / BLOCK) * BLOCK  # with at least one guard vector
     if n < max(_MIN_POINTS, 4 * width):
         return exact_eigengap(W, n_clusters)
     A = np.require(W, np.float32, ("C", "W"))

@@ -30,6 +30,8 @@ class Partition(NamedTuple):
 
     def without_empty_clusters(self) -> "Partition":
         """Return the labels as they were before any filling, numbered from 0 without gaps."""
+        if not self.forced:
+            return self
         labels = np.unique(self.unfilled, return_inverse=True)[1]
         return Partition(labels, labels, self.vectors)
 
