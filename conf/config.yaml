@@ -2,14 +2,14 @@ defaults:
   - _self_
   - dataset: hopkins  # if it is absent and dataset= is not given: simulated
   - method: rcur
-  - recipe: released
+  - recipe: default  # paper on Hopkins155 and Yale B, and released on other data
   - engine: local
   - experiment: null
 
 # RCUR's settings
 sampler: uniform  # uniform, lev, len or deim
 kappa: inf
-n_draws: 50
+n_draws: ${recipe_draws:50}  # 20 for RCUR with recipe=paper
 power: 4.5
 replace: false
 

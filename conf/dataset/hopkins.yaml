@@ -6,6 +6,7 @@ group_title: Category
 kind: motion
 subspace_dim: 4
 ranks_per_cluster: [1, 4]
+default_recipe: paper
 trials: 10
 totals: {C2: 78, T2: 31, A2: 11, C3: 26, T3: 7, A3: 2}
 subset_suffix: _g\d\d  # cars3_g12 is a part of the scene cars3

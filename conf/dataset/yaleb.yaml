@@ -11,6 +11,7 @@ shared_points: true  # so its problems are not independent
 kind: faces
 subspace_dim: 9
 ranks_per_cluster: [6, 10]
+default_recipe: paper
 limit_each_group: true
 totals: {"2": 163, "3": 416, "5": 500, "8": 136, "10": 3, "38": 1}
 

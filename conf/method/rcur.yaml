@@ -6,6 +6,9 @@ power: ${power}
 replace: ${replace}
 aggregate: ${recipe.aggregate}
 cost: ${recipe.cost}
+authors_bugs: ${oc.select:recipe.authors_bugs,null}
+allow_empty_clusters: ${oc.select:recipe.allow_empty_clusters,null}
+gap_tol: ${oc.select:recipe.gap_tol,null}
 rank_range: null  # the same ranks for every problem, in place of the next line
 ranks_per_cluster: ${oc.select:dataset.ranks_per_cluster,null}
 features: "${per_kind:{sets: balanced, other: raw}}"

@@ -118,6 +118,11 @@ def load_yaleb(
 _NAMES = ("192x168", "48x42")
 
 
+def problem_counts(groups: Sequence[int]) -> dict[str, int]:
+    """Return the number of problems of each size, if the subjects form groups of these sizes."""
+    return {str(size): len(_combinations(size, groups)) for size in SIZES}
+
+
 def _combinations(count: int, groups: Sequence[int]) -> dict[str, tuple[int, ...]]:
     if count == 38:
         return {"all38": tuple(range(1, 39))}

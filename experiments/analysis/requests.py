@@ -5,8 +5,9 @@ from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from ..records.configuration import Configuration, recipe_settings, value_text
+from ..records.configuration import Configuration, value_text
 from ..records.identity import DATA
+from ..records.recipes import RECIPE, requested_settings
 
 TUNED, ORACLE = "tuned", "oracle"
 
@@ -38,8 +39,8 @@ class Request:
         name, words = _parts("method", text, known)
         choice = next((word for word in words if word in (TUNED, ORACLE)), "")
         given = _pairs(text, [_own_key(word) for word in words if word != choice])
-        if "recipe" in given:
-            given |= {k: value_text(v) for k, v in recipe_settings(given.pop("recipe")).items()}
+        if RECIPE in given:
+            given |= {k: value_text(v) for k, v in requested_settings(given[RECIPE]).items()}
         return cls(text, name, given, choice)
 
     @classmethod

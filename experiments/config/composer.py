@@ -26,16 +26,10 @@ from .hydra_loader import Files, deciding_files, hydras_sweep, load, loader_of
 from .keys import key_of
 from .names import choices_of
 from .paths import quote_paths
+from .resolvers import register_resolvers
 from .settings import Config, Settings, settings_of, without_bookkeeping
 
-
-def _per_kind(choices: Any, *, _root_: DictConfig) -> Any:
-    return choices.get(_root_.dataset.get("kind", "other"), choices["other"])
-
-
-# ${per_kind:{motion: 1, faces: 2, other: 3}} picks by the kind of the data set.
-OmegaConf.register_new_resolver("per_kind", _per_kind, replace=True)
-OmegaConf.register_new_resolver("either", lambda a, b: b if a is None else a, replace=True)
+register_resolvers()
 
 
 def _is_offered(keys: dict[str, Any]) -> bool:
@@ -80,13 +74,18 @@ class Composer:
         distinct = dict.fromkeys(settings.overrides for settings in sweep)
         check_effects(words, list(map(self.one, distinct)))
 
-    def defaults(self, settings: Settings) -> Settings:
-        """Return the settings with none changed: from the built-in files, if they have them."""
+    def defaults(self, settings: Settings, recipe: str = "") -> Settings:
+        """Return the default settings of a job's method and data set, under a recipe if given.
+
+        They come from the built-in files, if those have the method and the data set.
+        """
         dataset, method = settings.dataset.choice, settings.method
         if not method.has_file:
             usual = self._settings(self.one([f"dataset={dataset}", "~method"]))
             return replace(usual, method=replace(method, changes={}))
         words = [f"dataset={dataset}", f"method={method.choice}"]
+        if recipe:
+            words.append(f"recipe={recipe}")
         cfg = self.one(words)
         if self.config_dir and dataset in catalog("dataset") and method.choice in catalog("method"):
             built_in = Composer().one(words)

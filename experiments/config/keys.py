@@ -101,6 +101,9 @@ KEYS = (
     Key(_M, "takes_views",        Role.FACT),
     Key(_M, "takes_missing_views", Role.FACT),
     Key(_M, "reject_outliers",    Role.ARGUMENT,  Hashed.IF_SET),
+    Key(_M, "authors_bugs",       Role.ARGUMENT,  Hashed.IF_SET),
+    Key(_M, "allow_empty_clusters", Role.ARGUMENT, Hashed.IF_SET),
+    Key(_M, "gap_tol",            Role.ARGUMENT,  Hashed.IF_SET),
 
     Key(_D, "_target_",           Role.HARNESS),
     Key(_D, "name",               Role.HARNESS,   Hashed.ALWAYS),
@@ -112,6 +115,7 @@ KEYS = (
     Key(_D, "limit_each_group",   Role.HARNESS),
     Key(_D, "subspace_dim",       Role.PASSED_ON),
     Key(_D, "ranks_per_cluster",  Role.PASSED_ON),
+    Key(_D, "default_recipe",     Role.SHOWN),
     Key(_D, "short_title",        Role.SHOWN),
     Key(_D, "group_title",        Role.SHOWN),
     Key(_D, "mean_over_groups",   Role.SHOWN),

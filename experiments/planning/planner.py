@@ -7,6 +7,7 @@ from typing import Any
 
 from rcur.options import check_integer
 
+from ...datasets.benchmarks.yaleb import problem_counts
 from ...datasets.pretrained.model_files import SHORT_NAMES
 from ...datasets.problem import Problem
 from ..config.composer import Composer
@@ -20,6 +21,7 @@ from ..methods.method import Method, Trial
 from ..methods.targets import is_ours
 from ..records.configuration import Configuration
 from ..records.facts import DataFacts, MethodFacts
+from ..records.recipes import base_recipe, recipe_name
 from .data import Loader
 from .jobs import Job
 from .resolving import identity_of, method_of, shown_facts, source_of
@@ -35,7 +37,7 @@ class Planner:
         self._composer = composer
         self._loader = Loader()
         self._run = uuid.uuid4().hex
-        self._defaults: dict[tuple[str, str], dict[str, Any]] = {}
+        self._defaults: dict[tuple[str, str, str], dict[str, Any]] = {}
 
     def jobs(self, sweep: list[Settings]) -> list[Job]:
         """Return a job for each of the settings. Nothing is loaded until all have passed."""
@@ -96,10 +98,11 @@ class Planner:
         )
 
     def _usual(self, settings: Settings, method: Method) -> dict[str, Any]:
-        """Return the default settings of a method and a data set."""
-        choice = settings.dataset.choice, settings.method.choice
+        """Return the default settings of a method and a data set, under the job's recipe."""
+        recipe = base_recipe(recipe_name(method.params)) if settings.method.has_file else ""
+        choice = settings.dataset.choice, settings.method.choice, recipe
         if choice not in self._defaults:
-            defaults = self._composer.defaults(settings)
+            defaults = self._composer.defaults(settings, recipe)
             self._defaults[choice] = identity_of(
                 defaults, method_of(defaults).like(method), ""
             ).settings
@@ -117,6 +120,8 @@ def _method_facts(asked: MethodSettings, method: Method) -> MethodFacts:
 def _data_facts(dataset: DataSettings, problems: list[Problem]) -> DataFacts:
     if is_ours(dataset.target) and "sets" in dataset.values:
         totals = dict.fromkeys(dataset.values["sets"], 1)
+    elif is_ours(dataset.target) and "groups" in dataset.values:
+        totals = problem_counts(dataset.values["groups"])
     else:
         totals = dataset.totals or Counter(problem.group for problem in problems)
     facts = {"title": dataset.title, "kind": dataset.kind, "totals": dict(totals)}

@@ -20,6 +20,7 @@ from ..methods.signatures import other_keywords, parameters
 from ..methods.targets import is_ours, object_named
 from ..records.identity import Identity
 from ..records.names import IMPORTED, plain
+from ..records.recipes import ONLY_IN_PAPER
 
 OWN_FILES = "rcur.datasets.load_file_problem"
 
@@ -128,7 +129,10 @@ def method_of(settings: Settings) -> Method:
             given=given,
             changes=Parcel(changes, target),
         )
-    params = _arguments(Scope.METHOD, target, asked.values, name)
+    values = dict(asked.values)
+    if "authors_bugs" in values:  # a user's class may extend rcur.yaml, and lack these parameters
+        values = {k: v for k, v in values.items() if v is not None or k not in ONLY_IN_PAPER}
+    params = _arguments(Scope.METHOD, target, values, name)
     spellings = SPELLINGS
     if not is_ours(target):
         spellings = getattr(object_named(target, name), "spellings", {})

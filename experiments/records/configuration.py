@@ -17,6 +17,7 @@ from .facts import DataFacts, MethodFacts
 from .file_format import OWN_COLUMNS
 from .identity import DATA, UNSET, Identity, Values
 from .names import IMPORTED, IMPUTED, SAMPLERS, kappa_label, sets_in_words, without_suffix
+from .recipes import PRINTED, RECIPE, recipe_name
 
 _OFF_UNLESS_SET = (
     "dataset.missing",
@@ -112,13 +113,24 @@ class Configuration:
             return math.nan
 
     @cached_property
+    def recipe(self) -> str:
+        """The recipe that a configuration of RCUR follows, or an empty text."""
+        return recipe_name(self.identity.params)
+
+    @property
+    def has_other_recipe(self) -> bool:
+        """Whether its recipe is not the data set's default, and no changed setting shows that."""
+        is_rcur = self.identity.target == "rcur.RCUR"
+        return is_rcur and self.recipe not in ("", PRINTED, self.data.default_recipe)
+
+    @cached_property
     def settings(self) -> Values:
         """The value of each setting."""
         return self.stored_settings()
 
     def stored_settings(self) -> Values:
         """Return the identity's settings, with the values of those that it leaves out."""
-        stored = self.identity.settings
+        stored = self.identity.settings | ({RECIPE: self.recipe} if self.recipe else {})
         stored = stored | {key: UNSET for key in self.changes if key not in stored}
         stored = dict.fromkeys(_OFF_UNLESS_SET, 0) | stored
         return {key: math.inf if value == "inf" else value for key, value in stored.items()}
@@ -146,9 +158,11 @@ class Configuration:
         return ":".join([self.method, *self.pairs(self.method_changes)])
 
     @property
-    def description(self) -> tuple[str, str, str]:
+    def description(self) -> tuple[str, ...]:
         """The method and the data as a reader sees them. Its id may differ between folders."""
-        return self.name, self.dataset, self.condition
+        settings = self.pairs([key for key in self.method_changes if key != RECIPE])
+        recipe = str(self.settings.get(RECIPE, ""))
+        return self.method, recipe, *settings, self.dataset, self.condition
 
     @property
     def data_name(self) -> str:
@@ -195,7 +209,9 @@ class Configuration:
         details = [SAMPLERS.get(self.sampler, self.sampler)] if self.sampler else []
         if not math.isnan(self.kappa):
             details.append(f"κ = {kappa_label(self.kappa)}")
-        details += self._variant_parts(catalog("recipe"))
+        details += self._variant_parts({PRINTED: catalog(RECIPE)[PRINTED]})
+        if self.has_other_recipe and RECIPE not in self.changes:
+            details.append(f"{RECIPE}={self.recipe}")
         label = f"{self.method_title} ({', '.join(details)})" if details else self.method_title
         return f"{label}, {IMPORTED}" if self.is_imported else label
 
@@ -204,7 +220,7 @@ class Configuration:
 
         A recipe's name takes the place of its settings, if all of them are among the changed ones.
         """
-        values = self.identity.settings
+        values = {RECIPE: self.recipe} | self.identity.settings
         changed = {key: values.get(key, UNSET) for key in self.changes if key not in OWN_COLUMNS}
         parts = {key: f"{key}={value}" for key, value in changed.items()}
         for name, recipe in recipes.items():
@@ -246,11 +262,6 @@ def value_text(value: Any) -> str:
     if value is None or isinstance(value, bool):
         return json.dumps(value)
     return str(value).removesuffix(".0") if isinstance(value, float) else str(value)
-
-
-def recipe_settings(name: str) -> dict[str, Any]:
-    """Return the settings for which ``recipe=NAME`` stands."""
-    return catalog("recipe").get(name, {"recipe": name})
 
 
 def configurations(records: pd.DataFrame) -> dict[str, Configuration]:

@@ -15,8 +15,14 @@ from .configuration import Configuration, configurations
 from .file_format import mapped
 from .identity import DATA, Identity, Values, is_same_value
 from .plan import Plan
+from .recipes import base_recipe
 
-Place = tuple[str, str]  # a method's name, and the key of its data
+Place = tuple[str, str, str]  # a method's name, the key of its data, and RCUR's recipe
+
+
+def _place(config: Configuration) -> Place:
+    """Return the key under which configurations share their default settings."""
+    return config.method, config.identity.data_key, base_recipe(config.recipe)
 
 
 class _Latest:
@@ -35,7 +41,7 @@ class _Latest:
             self._add(plan)
 
     def _add(self, plan: Plan) -> None:
-        place, config = (plan.method, plan.data_key), plan.configuration
+        place, config = _place(plan.configuration), plan.configuration
         if differences(self.settings_files.get(place, {}), plan.settings_files):
             self.defaults[place].clear()
         self.settings_files[place] = plan.settings_files
@@ -55,8 +61,7 @@ class _Latest:
 
     def described(self, config: Configuration) -> Configuration:
         """Return a configuration as these plans see it."""
-        place = config.method, config.identity.data_key
-        if each := self.defaults.get(place):
+        if each := self.defaults.get(_place(config)):
             config = self._against_defaults(config, each)
         if sets := self.own_sets.get(config.dataset):
             totals = {k: v for k, v in sets.items() if k not in self.withdrawn[config.dataset]}
@@ -78,14 +83,14 @@ class _Latest:
 
     def default_on(self, config: Configuration) -> tuple[str, ...]:
         """Return the data sets on which a configuration is the default, if the defaults differ."""
-        each = self.defaults.get((config.method, config.identity.data_key), {})
+        each = self.defaults.get(_place(config), {})
         if all(own == next(iter(each.values())) for own in each.values()):
             return ()
         return tuple(name for name, own in each.items() if _is_default(config.identity, own))
 
     def place_in_grid(self, config: Configuration) -> int | None:
         """Return a configuration's position in its method's latest grid, if it has one."""
-        grid = self.grids.get((config.method, config.identity.data_key), [])
+        grid = self.grids.get(_place(config), [])
         return grid.index(config.id) if config.id in grid else None
 
 

@@ -46,6 +46,7 @@ class DataFacts(_Facts):
     short_title: str = ""
     kind: str = "other"
     totals: dict[str, int] = field(default_factory=dict)  # each group's problems, if all are there
+    default_recipe: str = "released"  # of RCUR
     group_title: str = "Group"
     mean_over_groups: bool = True
     subtotals: dict[str, list[str]] = field(default_factory=dict)  # rows of several groups
