@@ -1,6 +1,7 @@
 """rcur run --cfg, --info, --hydra-help and --shell-completion, which Hydra itself answers."""
 
 import argparse
+import logging
 import os
 import re
 import sys
@@ -39,7 +40,7 @@ def main(args: argparse.Namespace) -> int:
         _complete(args.settings)
         return 0
     composer = Composer(args.config_dir)
-    jobs = composer.expanded(args.settings)
+    jobs = composer.expanded([] if args.hydra_help else args.settings)
     # Hydra prints one config, and knows neither our experiments nor our grids.
     wants_every_job = args.cfg is True or (args.cfg == "job" and (args.multirun or len(jobs) > 1))
     if wants_every_job and not (args.package or args.info or args.hydra_help):
@@ -89,7 +90,10 @@ def _call_hydra(arguments: list[str], config_dir: str | None) -> None:
 
     application.__module__ = "rcur"  # Hydra names the application after its module
     Plugins.instance().register(UsersFolderFirst)
+    root = logging.getLogger()
+    level = root.level
     with (
+        mock.patch.object(root, "handlers", []),  # --info prints through the root logger
         mock.patch.object(UsersFolderFirst, "folder", config_dir),
         mock.patch.object(sys, "argv", [sys.argv[0], *arguments]),
         mock.patch.dict(os.environ, HYDRA_FULL_ERROR="1"),  # raise, and do not exit with 1
@@ -103,3 +107,5 @@ def _call_hydra(arguments: list[str], config_dir: str | None) -> None:
         except SystemExit as stop:
             if stop.code:
                 raise ValueError("Hydra could not show that for these settings") from stop
+        finally:
+            root.setLevel(level)
