@@ -6,6 +6,8 @@ from enum import StrEnum
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+import pandas as pd
 import yaml
 
 from .atomic import write_whole
@@ -52,6 +54,7 @@ class StoredCommand:
     code: dict[str, str] = field(default_factory=dict)
     files_read: dict[str, str] = field(default_factory=dict)
     has_arrays: bool = False  # whether the script gave its data as arrays
+    has_other_folders: bool = False  # whether the script also ran into other results folders
     time: float = 0.0
     fits: list[FitGroup] = field(default_factory=list)
 
@@ -64,6 +67,18 @@ class StoredCommand:
 def as_yaml(content: Any) -> str:
     """Return plain values as YAML, with the keys in their order."""
     return str(yaml.dump(content, Dumper=_DUMPER, sort_keys=False, allow_unicode=True))
+
+
+def fits_of_command(command: StoredCommand, records: pd.DataFrame) -> np.ndarray:
+    """Return a mask of the records that a command makes when it runs into an empty folder."""
+    mask = np.zeros(len(records), bool)
+    for group in command.fits:
+        mask |= (
+            records["config_id"].isin(group.configurations)
+            & records["problem"].isin(group.problems)
+            & (records["trial"] < group.trials)
+        ).to_numpy()
+    return mask
 
 
 def read_commands(folder: Path) -> list[StoredCommand]:

@@ -39,6 +39,7 @@ class ScriptFiles:
     def __init__(self) -> None:
         self.directory = os.getcwd()  # before the script changes it
         self.is_paused = False
+        self.results_folders: set[str] = set()
         self._is_read_first: dict[str, bool] = {}
 
     def watch(self) -> None:

@@ -70,6 +70,7 @@ class RunLog:
 
     def add(self, jobs: list[Job], store: Store) -> None:
         """Store the command and the configs of these jobs, and start the log in their folder."""
+        script_files.results_folders.add(os.path.abspath(store.folder))
         command = self._command(jobs, store)
         configs = [_composed_config(job) for job in jobs]
         name = digest(repr(command), repr(configs))[:8]
@@ -168,6 +169,7 @@ def _with_script_files(command: StoredCommand, store: Store) -> StoredCommand:
         command,
         code=_versions(code, store) | command.code,
         files_read=_versions(read, store) | command.files_read,
+        has_other_folders=len(script_files.results_folders) > 1,
     )
 
 
