@@ -11,8 +11,9 @@ from typing import Any
 import numpy as np
 import scipy.sparse
 
-from rcur.matching import in_order_of, with_gaps_marked
-from rcur.views import Views, are_views, as_views, rows_of
+from rcur.matching import plain_name, with_gaps_marked
+from rcur.row_matching import are_comparable, index_ids, match_labels
+from rcur.views import Views, align_frames, are_views, as_views, rows_of
 
 
 class DataError(ValueError):
@@ -77,9 +78,13 @@ class Problem:
         labels_from: str = "",
     ) -> None:
         self.name, self.group = str(name), str(group)
-        self.pool: Any = _points(X)
+        try:
+            views, index = align_frames(X if are_views(X) else [X])
+            paired = _align_labels(labels, index) if rows is None else labels
+        except ValueError as error:
+            raise DataError(f"{name}: {error}") from error
+        self.pool: Any = _points(views if are_views(X) else X)
         self.rows = rows
-        paired = in_order_of(X[0] if are_views(X) else X, labels) if rows is None else labels
         self.labels, unlabelled = with_gaps_marked(paired)
         how = "order" if paired is labels else "their index"
         self.labels_from = labels_from or f"your program, paired by {how}"
@@ -125,11 +130,21 @@ class Problem:
         return f"Problem({self.name!r}, group={self.group!r}, shape={shape})"
 
 
+def _align_labels(labels: Any, index: Any) -> Any:
+    """Return a pandas Series of labels in the order of the points' index, with None for gaps."""
+    label_ids = index_ids(labels)
+    if index is None or label_ids is None:
+        return labels
+    point_ids = [plain_name(name) for name in index]
+    if not are_comparable(point_ids, label_ids):
+        return labels
+    values = np.ravel(labels).tolist()
+    rows = match_labels(point_ids, label_ids, values, ("the points' index", "the labels' index"))
+    return np.array([values[row] if row >= 0 else None for row in rows], object)
+
+
 def _points(X: Any) -> Any:
     if are_views(X):
-        indices = [view.index for view in X if hasattr(view, "columns")]
-        if not all(index.equals(indices[0]) for index in indices):
-            raise DataError("the views' data frames differ in their index; reindex them alike")
         views = as_views(list(map(_points, X)))
         return views if len(views) > 1 else views[0]
     if scipy.sparse.issparse(X):

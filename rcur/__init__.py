@@ -19,11 +19,12 @@ if TYPE_CHECKING:
     from rcur.auto.estimator import RCURAuto
     from rcur.cur import cur_decomposition
     from rcur.estimator import RCUR
+    from rcur.graph_cut import cut_graph
     from rcur.graph_measures import connectivity, subspace_preserving_error
     from rcur.impute import LowRankImputer
     from rcur.metrics import clustering_error, clustering_scores, incoherence
     from rcur.motion.estimator import RCURMotion
-    from rcur.multi_view import RCURMultiView
+    from rcur.multi_view import DroppedViewWarning, RCURMultiView
     from rcur.near_empty import NearEmptyClusterWarning
     from rcur.plus.estimator import RCURPlus
     from rcur.sampling import deim, sampling_probabilities
@@ -32,6 +33,8 @@ if TYPE_CHECKING:
 _HOMES = {
     "RCURMotion": "motion.estimator",
     "RCURMultiView": "multi_view",
+    "DroppedViewWarning": "multi_view",
+    "cut_graph": "graph_cut",
     "RCURAuto": "auto.estimator",
     "LowRankImputer": "impute",
     "NearEmptyClusterWarning": "near_empty",
@@ -50,6 +53,7 @@ _HOMES = {
 
 __all__ = [
     "RCUR",
+    "DroppedViewWarning",
     "LowRankImputer",
     "NearEmptyClusterWarning",
     "RCURAuto",
@@ -60,6 +64,7 @@ __all__ = [
     "clustering_scores",
     "connectivity",
     "cur_decomposition",
+    "cut_graph",
     "deim",
     "incoherence",
     "sampling_probabilities",

@@ -14,15 +14,27 @@ from rcur.base import Clusterer
 from rcur.linalg import unit_rows
 from rcur.near_empty import NearEmptyClusterWarning
 from rcur.neighbours import nearest
-from rcur.options import check_integer
+from rcur.options import check_choice, check_integer
 from rcur.streams import VIEWS_SAMPLE_STREAM
 from rcur.threads import single_threaded_blas
 from rcur.validation import Matrix, Seed, dense, entropy
-from rcur.views import Views, checked_views, donors, rows_of
+from rcur.views import Views, align_frames, are_views, checked_views, donors, rows_of
 
 _NEIGHBOURS, _TESTED = 10, 2000  # of each point, and the points, in the test for noise
 _BEYOND_CHANCE = 6  # standard errors
 _PREDICT_ROWS = 10_000
+
+
+class DroppedViewWarning(UserWarning):
+    """RCURMultiView has left out a view that shares no structure with any other.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> from rcur import DroppedViewWarning
+    >>> with warnings.catch_warnings():
+    ...     warnings.simplefilter("ignore", DroppedViewWarning)
+    """
 
 
 class RCURMultiView(Clusterer):
@@ -30,6 +42,9 @@ class RCURMultiView(Clusterer):
 
     This is our method, and not the paper's. X is a list of views, which may be sparse. A point that
     lacks a view has a row of NaN there. With one view, the labels are those of RCURAuto.
+
+    DataFrames are aligned by their index. The labels follow the first view's order, and points that
+    the first view lacks come last.
 
     Parameters
     ----------
@@ -39,6 +54,9 @@ class RCURMultiView(Clusterer):
         The largest count that "auto" considers.
     max_points : int, default=10000
         Above this size, a uniform sample of it is clustered, and ``predict`` labels the rest.
+    keep_all_views : bool, default=False
+        By default, a view that shares no structure with any other is dropped as noise, with a
+        warning. True keeps every view, which is right if a view holds independent information.
     random_state : int, RandomState, Generator or None, default=None
         The seed. The same seed gives the same labels.
     n_jobs : int, default=-1
@@ -52,6 +70,8 @@ class RCURMultiView(Clusterer):
         The cluster of each point.
     views_used_ : ndarray of bool
         For each view, whether it took part. One that shares no structure with another does not.
+    index_ : pandas.Index or None
+        The id of each point in ``labels_``, if the views were DataFrames.
     n_clusters_, suggested_counts_, confidence_, summary_, affinity_matrix_, landmarks_
         As for ``RCURAuto``.
 
@@ -75,6 +95,7 @@ class RCURMultiView(Clusterer):
         *,
         max_clusters: int = 100,
         max_points: int = 10_000,
+        keep_all_views: bool = False,
         random_state: Seed = None,
         n_jobs: int | None = -1,
         verbose: bool = False,
@@ -82,15 +103,24 @@ class RCURMultiView(Clusterer):
         self.n_clusters = n_clusters
         self.max_clusters = max_clusters
         self.max_points = max_points
+        self.keep_all_views = keep_all_views
         self.random_state = random_state
         self.n_jobs = n_jobs
         self.verbose = verbose
 
     def _fit(self, X: Any) -> None:
-        views, has = checked_views(X, may_lack=True)
+        check_choice("keep_all_views", self.keep_all_views, (False, True))
+        aligned, self.index_ = align_frames(X if are_views(X) else [X])
+        views, has = checked_views(aligned if are_views(X) else X, may_lack=True)
         seed, n = entropy(self.random_state), len(has)
         self._widths, self.views_used_ = [view.shape[1] for view in views], np.ones(1, bool)
-        self._auto = RCURAuto(**self.get_params() | {"random_state": seed, "verbose": False})
+        self._auto = RCURAuto(
+            self.n_clusters,
+            max_clusters=self.max_clusters,
+            max_points=self.max_points,
+            random_state=seed,
+            n_jobs=self.n_jobs,
+        )
         rows = np.arange(n)
         if len(views) > 1:
             size = max(check_integer("max_points", self.max_points), _TESTED)
@@ -110,12 +140,16 @@ class RCURMultiView(Clusterer):
             self._auto.affinity_matrix_,
             rows[self._auto.landmarks_],
         )
-        left_out = ", ".join(map(str, np.flatnonzero(~self.views_used_) + 1))
-        self.summary_ = self._auto.summary_ + (
-            f" Left out, since it shares no structure with another view: {left_out}."
-            if left_out
-            else ""
-        )
+        self.summary_ = self._auto.summary_
+        if not self.views_used_.all():
+            dropped = ", ".join(f"view {k + 1}" for k in np.flatnonzero(~self.views_used_))
+            message = f"Dropped as noise, for sharing no structure with another view: {dropped}."
+            self.summary_ += f" {message}"
+            warnings.warn(
+                f"{message} Views are counted from 1; keep_all_views=True keeps them all.",
+                DroppedViewWarning,
+                stacklevel=3,
+            )
 
     def _keeps_small_clusters(self) -> bool:
         return self._auto._keeps_small_clusters()
@@ -123,8 +157,11 @@ class RCURMultiView(Clusterer):
     def _learn_scales(self, views: Views, has: np.ndarray, seed: int) -> None:
         self._scales = [_Scale(view[own], seed) for view, own in zip(views, has.T, strict=True)]
         parts = [scale(view) for scale, view in zip(self._scales, views, strict=True)]
-        shares = _share_structure([part[:: len(has) // (_TESTED + 1) + 1] for part in parts])
-        self.views_used_ = shares if shares.any() else ~shares  # none is then known to be noise
+        self.views_used_ = np.ones(len(views), bool)
+        if not self.keep_all_views:
+            shares = _share_structure([part[:: len(has) // (_TESTED + 1) + 1] for part in parts])
+            if shares.any():  # if no two views agree, none is known to be noise
+                self.views_used_ = shares
         self._known = list(compress(parts, self.views_used_))
 
     def _joined(self, views: Views, has: np.ndarray) -> Matrix:

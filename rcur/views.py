@@ -1,14 +1,16 @@
 """Several views of the same points: a list of arrays, each with a row for every point.
 
-A point that lacks a view has a row of NaN there.
+A point that lacks a view has a row of NaN there. Data frames are aligned by their index.
 """
 
+import warnings
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.sparse
 
+from rcur.row_matching import are_comparable, index_ids, match_ids, outer_join
 from rcur.validation import Matrix, check_matrix, dense, unmasked
 
 _DONORS = 10  # points whose mean stands for a missing view
@@ -46,9 +48,91 @@ def rows_of(X: Any, rows: Any) -> Any:
     return Views(view[rows] for view in X) if isinstance(X, Views) else X[rows]
 
 
+def take_rows(view: Matrix, rows: np.ndarray) -> Matrix:
+    """Return the given rows of a view, with a row of NaN for each -1."""
+    if rows.min() >= 0:
+        return (scipy.sparse.csr_array(view) if scipy.sparse.issparse(view) else view)[rows]
+    return np.where(rows[:, None] >= 0, dense(view)[rows], np.nan)
+
+
+class AlignedViews(NamedTuple):
+    """Views whose rows correspond, and the joined index of those that were data frames."""
+
+    views: list[Any]
+    index: Any  # a pandas Index, or None if no view is a data frame
+
+
+def align_frames(views: Sequence[Any]) -> AlignedViews:
+    """Reindex data frames to the first one's index, followed by the rows that it lacks.
+
+    Arrays, and frames whose index says nothing about the rows, stay in their order.
+    """
+    frames = {number: view for number, view in enumerate(views) if _is_frame(view)}
+    if not frames:
+        return AlignedViews(list(views), None)
+    first, *others = frames
+    index = frames[first].index
+    if all(frames[number].index.equals(index) for number in others):
+        return AlignedViews(list(views), index)
+
+    ids = index_ids(frames[first]) or []
+    rows = {first: np.arange(len(ids))}
+    for number in others:
+        other_ids = index_ids(frames[number]) or []
+        if are_comparable(ids, other_ids):
+            sources = f"the index of view {first + 1}", f"the index of view {number + 1}"
+            matches = match_ids(ids, other_ids, sources)
+            rows[number] = outer_join(matches, len(other_ids)).second_rows
+            extra = rows[number][len(ids) :]
+            ids = ids + [other_ids[row] for row in extra]
+            index = index.append(frames[number].index[extra])
+        elif other_ids == ids:
+            rows[number] = np.arange(len(ids))
+    if all(np.array_equal(own, np.arange(len(ids))) for own in rows.values()):
+        if len(rows) < len(frames):
+            warnings.warn(
+                "The views are paired by position, since one has the default index 0, 1, 2, … "
+                "and another has different ids.",
+                stacklevel=2,
+            )
+        return AlignedViews(list(views), index)
+    if len(rows) < len(views):
+        unnamed = min(set(range(len(views))) - set(rows))
+        raise ValueError(
+            f"the views' indexes differ, and view {unnamed + 1} has no ids to align it by; give "
+            "every view an index of ids, or give arrays in the same order"
+        )
+    return AlignedViews(_reindex(views, rows, len(ids)), index)
+
+
+def _is_frame(view: Any) -> bool:
+    return hasattr(getattr(view, "index", None), "equals")
+
+
+def _reindex(frames: Sequence[Any], rows: dict[int, np.ndarray], count: int) -> list[np.ndarray]:
+    """Return each frame as an array of ``count`` rows, and warn of points that a frame lacks."""
+    arrays = []
+    is_complete = np.ones(count, bool)
+    for number, frame in enumerate(frames):
+        own = np.pad(rows[number], (0, count - len(rows[number])), constant_values=-1)
+        is_complete &= own >= 0
+        values = np.asarray(frame)
+        if values.dtype.kind == "O":  # columns of several types, or of pandas' nullable types
+            values = frame.to_numpy(np.float64, na_value=np.nan)
+        arrays.append(take_rows(values, own))
+    if not is_complete.all():
+        warnings.warn(
+            f"{np.count_nonzero(~is_complete)} of {count} points are absent from the index of "
+            "some view, and are treated as lacking that view. Points that the first view lacks "
+            "come last.",
+            stacklevel=3,
+        )
+    return arrays
+
+
 def as_views(X: Any) -> Views:
-    """Return views as arrays or in CSR form. Raises unless they are of the same points."""
-    given = X if are_views(X) else [X]
+    """Return aligned views as arrays or in CSR form. Raises if their numbers of rows differ."""
+    given = align_frames(X).views if are_views(X) else [X]
     views = Views(
         scipy.sparse.csr_array(view) if scipy.sparse.issparse(view) else np.asarray(unmasked(view))
         for view in given
