@@ -17,12 +17,17 @@ from .formats.base import Column, ReadOptions, Table, number_text
 from .formats.delimited.numbers import decimal_mark, looks_numeric, to_numbers
 from .formats.delimited.text import decode, find_label_delimiter, read_rows
 from .formats.delimited.titles import DATE_WORDS, NAME_WORDS, is_titled
+from .networkx_edges import with_weight_column
 
 _END_WORDS = re.compile(
     r"(?i)(source|target|src|dst|from|to|head|tail|start|end)([\W_]?(node)?[\W_]?(id|name)?)"
     r"|[uvij]|[a-z]{2,}[\W_]?[12]"
 )
 _WEIGHT_WORDS = re.compile(r"(?i)weights?")
+DISTANCE_WORDS = re.compile(
+    r"(?i)(?!.*(inv|recip|exp|1 ?/))"  # an inverse distance is a similarity
+    r"(.*[\W_])?(dists?|[a-z]*distances?|dissimilarit(y|ies))([\W_].*)?"
+)
 _COMMENT = re.compile(r"(?m)^[#%].*$")
 _SAMPLE = 200  # lines
 _COMPARED = 200_000  # rows
@@ -61,6 +66,9 @@ def edges_in_text(file: File, content: bytes, how: ReadOptions) -> Edges | None:
     whole = decode(file, content, how.encoding)
     text, comments = _COMMENT.subn("", whole)
     text = re.sub(r"(?m)^[,;\t ]+$", "", text)
+    has_header = how.header
+    if (converted := with_weight_column(file, text, DISTANCE_WORDS)) is not None:
+        text, has_header = converted, bool(has_header)
     sample = "".join(islice(io.StringIO(text[: 2**20].lstrip("\n")), _SAMPLE))
     delimiter = find_label_delimiter(sample)[0]
     delimiter = " " if delimiter == "\x1f" else delimiter
@@ -90,7 +98,7 @@ def edges_in_text(file: File, content: bytes, how: ReadOptions) -> Edges | None:
             f"{file} has comments and names of nodes that start alike, with # or %; put the "
             "names in quotes, and a space after each comment's mark"
         )
-    return _below_header(file, cells, how.header)
+    return _below_header(file, cells, has_header)
 
 
 def _below_header(file: File, cells: pd.DataFrame, has_header: bool | None) -> Edges:
@@ -169,6 +177,13 @@ def _roles(file: File, edges: Edges, how: ReadOptions) -> tuple[Column, Column, 
         raise DataError(
             f"{file} has {len(columns)} columns; an edge has two nodes, and perhaps a weight. "
             "--ignore leaves a column out"
+        )
+    if weights and is_titled(weights[0], DISTANCE_WORDS):
+        title = weights[0].title
+        raise DataError(
+            f"{file}: {weights[0]} seems to hold distances, but --graph needs similarities, which "
+            "are larger for closer nodes. Convert the distances d, as with np.exp(-(d / d.mean()) "
+            f"** 2), into a column titled weight, or give --ignore {title} to count each edge as 1"
         )
     if not are_titled:
         _refuse_likelier_ends(file, edges, ends, rest)

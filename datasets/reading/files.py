@@ -100,7 +100,8 @@ def refuse_impostor(name: object, content: bytes) -> None:
         raise DataError(f"{name} is empty")
     if is_lfs_pointer(content):
         raise DataError(f"{name} is a Git LFS pointer, not the data; run `git lfs pull`")
-    if start.startswith((b"<!doctype html", b"<html", b"<?xml", b"<head")):
+    is_graph = b"<graphml" in content[:2000] or b"<gexf" in content[:2000]
+    if start.startswith((b"<!doctype html", b"<html", b"<?xml", b"<head")) and not is_graph:
         raise DataError(f"{name} is an HTML page, not the data; the download probably failed")
 
 

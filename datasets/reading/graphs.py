@@ -10,10 +10,11 @@ from rcur.matching import plain_name
 from ..problem import DataError
 from .arrays import from_contents
 from .doubts import warn_of_distances
-from .edges import Edges, edges_in_array, edges_in_table, edges_in_text, links_of
+from .edges import DISTANCE_WORDS, Edges, edges_in_array, edges_in_table, edges_in_text, links_of
 from .files import File
 from .formats import format_of, read_contents
 from .formats.base import ReadOptions, Table
+from .formats.unread import refuse_unread
 from .labels import warn_of_spellings
 from .points import Points
 
@@ -21,8 +22,16 @@ from .points import Points
 def read_graph(file: File, how: ReadOptions) -> Points:
     """Return the nodes, with the symmetric matrix of their links as ``X``."""
     content = file.read()
-    if format_of(content) is None and (edges := edges_in_text(file, content, how)):
-        return _from_edges(file, edges, how)
+    if format_of(content) is None:
+        refuse_unread(file, content)
+        if edges := edges_in_text(file, content, how):
+            return _from_edges(file, edges, how)
+    if how.array is not None and DISTANCE_WORDS.fullmatch(how.array):
+        raise DataError(
+            f"the array {how.array} of {file} seems to hold distances, but --graph needs "
+            "similarities. Give --array connectivities if the file has them, or convert the "
+            "stored entries with D.data = np.exp(-(D.data / D.data.mean()) ** 2)"
+        )
     contents = read_contents(file, how)
     chosen = [item for name, item in contents.items.items() if how.array in (None, name)]
     tables = [item for item in chosen if isinstance(item, Table)]
@@ -41,9 +50,11 @@ def read_graph(file: File, how: ReadOptions) -> Points:
         points.feature_names = None
         return points
     if min(X.shape) > 3 or scipy.sparse.issparse(X) or tables:
+        graphs = [name for name in contents.items if name.startswith("obsp.")]
+        hint = f". Choose one with --array: {', '.join(graphs)}" if graphs else ""
         raise DataError(
             f"{file} has a matrix of {X.shape[0]} × {X.shape[1]}; a graph is a square matrix, or "
-            "a list of edges with two nodes and perhaps a weight in each row"
+            f"a list of edges with two nodes and perhaps a weight in each row{hint}"
         )
     return _from_edges(file, edges_in_array(X), how)
 

@@ -16,11 +16,12 @@ from sklearn.utils import get_tags
 
 from rcur.auto.preparation import first_copies
 from rcur.base import Clusterer
+from rcur.graph_cut import cut_graph
 from rcur.metrics import clustering_scores
+from rcur.multi_view import DroppedViewWarning
 from rcur.near_empty import NearEmptyClusterWarning, near_empty_message
 from rcur.options import check_integer
 from rcur.progress import shown
-from rcur.spectral.step import spectral_clustering
 from rcur.tracks import as_tracks
 from rcur.validation import dense
 from rcur.views import Views, as_views
@@ -125,23 +126,24 @@ def _cluster(args: Namespace, points: Points) -> tuple[Any, np.ndarray]:
 
 
 def _cut_graph(args: Namespace, points: Points) -> np.ndarray:
-    """Return the labels of normalised spectral clustering. A node without a link gets -1."""
-    W = points.X
-    linked = np.flatnonzero(np.diff(W.indptr) > (W.diagonal() > 0))
-    if lone := W.shape[0] - len(linked):
-        _log.warning("Warning: %d nodes have no link, and get the label -1.", lone)
-        W = W[linked][:, linked]
-    if (parts := connected_components(W)[0]) > args.clusters:
+    """Return the labels of ``cut_graph``, and report which cut it chose."""
+    seed = check_integer("--seed", args.seed, minimum=0)
+    labels, regularisation, modularity = cut_graph(points.X, args.clusters, random_state=seed)
+    unlinked = np.count_nonzero(labels == -1)
+    if unlinked:
+        _log.warning("Warning: %d nodes have no link, and get the label -1.", unlinked)
+    components = connected_components(points.X, directed=False)[0] - unlinked
+    if components > args.clusters:
         _log.warning(
-            "Warning: the graph has %d unconnected parts, for %d clusters.", parts, args.clusters
+            "Warning: the graph has %d connected components, for %d clusters.",
+            *(components, args.clusters),
         )
-    labels = np.full(points.X.shape[0], -1)
-    is_dense = W.nnz > np.prod(W.shape, dtype=float) / 2
-    labels[linked] = spectral_clustering(
-        W.toarray() if is_dense else W, args.clusters, random_state=args.seed
-    )
+    chosen = "the plain cut"
+    if regularisation:
+        chosen = f"the cut that adds {regularisation:g} times the mean degree to each degree"
+    _log.info("Of three spectral cuts, %s has the highest modularity, %.3f.", chosen, modularity)
     args.method = "Spectral clustering"
-    _report(args, None, labels[linked])
+    _report(args, None, labels[labels >= 0])
     return labels
 
 
@@ -155,6 +157,8 @@ def _report(args: Namespace, model: Any, labels: np.ndarray) -> None:
         _log.info("%d tracks follow no motion, and have the label -1.", is_rejected.sum())
     if summary := getattr(model, "summary_", None):
         _log.info("%s", summary)
+    if not np.all(getattr(model, "views_used_", True)):
+        _warn_of_dropped_views(args, model.views_used_)
     if others := getattr(model, "suggested_counts_", [])[1:]:
         flags = " or ".join(f"--clusters {count}" for count in others)
         _log.info(
@@ -171,6 +175,19 @@ def _report(args: Namespace, model: Any, labels: np.ndarray) -> None:
         _log.warning("Warning: %s", warning)
 
 
+def _warn_of_dropped_views(args: Namespace, is_used: np.ndarray) -> None:
+    """Name the views that RCURMultiView has left out, by their files if each has its own."""
+    files = [args.file, *(args.views or [])]
+    names = []
+    for number in np.flatnonzero(~is_used):
+        source = f" ({files[number]})" if len(files) == len(is_used) else ""
+        names.append(f"view {number + 1}{source}")
+    _log.warning(
+        "Warning: the clusters do not use %s. +method.keep_all_views=true keeps every view.",
+        ", ".join(names),
+    )
+
+
 def _describe(args: Namespace, points: Points) -> None:
     """Say what was understood, so that a wrong reading shows."""
     if args.graph:
@@ -178,6 +195,8 @@ def _describe(args: Namespace, points: Points) -> None:
         _log.info(
             "%s: a graph of %d nodes and %d undirected edges.", args.file, points.X.shape[0], edges
         )
+        if np.ptp(points.X.data) > 0:
+            _log.info("Larger weights count as more similar.")
     else:
         _log.info("%s: %s.", args.file, size_in_words(points.X))
     if points.labels is not None:
@@ -207,7 +226,8 @@ def _fit(model: Any, method: Method, points: Points, args: Namespace) -> np.ndar
         seeded(args.seed),
         method.running(),
     ):
-        warnings.simplefilter("ignore", NearEmptyClusterWarning)  # it is said of any method
+        warnings.simplefilter("ignore", NearEmptyClusterWarning)  # _report warns of both
+        warnings.simplefilter("ignore", DroppedViewWarning)
         if method.imputes:
             gaps = sum(np.isnan(dense(view)).sum() for view in as_views(X))
             _log.info("Filling %d missing entries by low-rank completion.", gaps)

@@ -32,7 +32,7 @@ def read(file: File, content: bytes, how: ReadOptions) -> Contents:
     items = {
         name: item
         for name, item in found.items()
-        if name in ("X", "raw.X") or name.startswith(("layers.", "obsm."))
+        if name in ("X", "raw.X") or name.startswith(("layers.", "obsm.", "obsp."))
     }
     for name, item in found.items():
         column, _, part = name.rpartition(".")

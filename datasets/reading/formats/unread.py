@@ -30,9 +30,28 @@ _FORMATS = [
     ),
 ]
 
+# Graph formats: a pattern for the start of the file, the format's name, and networkx's reader.
+_GRAPH_FORMATS = [
+    (r"\s*(<[?!].*)?<graphml", "GraphML", "nx.read_graphml({})"),
+    (r"\s*(<[?!].*)?<gexf", "GEXF", "nx.read_gexf({})"),
+    (r"(\s*(#|Creator |Version )[^\n]*\n)*\s*graph\s*\[.*?\blabel ", "GML", "nx.read_gml({})"),
+    (r"(\s*(#|Creator |Version )[^\n]*\n)*\s*graph\s*\[", "GML", "nx.read_gml({}, label='id')"),
+    (r"(?i)(\s*(%|\*network)[^\n]*\n)*\s*\*vertices\s+\d", "Pajek", "nx.read_pajek({})"),
+    (r"\s*(strict )?(di)?graph( [^\s,;]+)?\s*\{\s*\n", "DOT", "nx.nx_pydot.read_dot({})"),
+]
+
 
 def refuse_unread(name: object, content: bytes) -> None:
-    """Raise if the content is of such a format."""
+    """Raise DataError, with advice, if the content has a known format that is not supported."""
+    start = content[:2000].decode("utf-8-sig", errors="replace")
+    for pattern, title, reader in _GRAPH_FORMATS:
+        if re.match(pattern, start, re.DOTALL):
+            graph = reader.format(repr(str(name)))
+            raise DataError(
+                f"{name} is a {title} file, and is not read. Convert it to a list of edges for "
+                f"--graph: import networkx as nx; nx.to_pandas_edgelist({graph})"
+                ".to_csv('edges.csv', index=False)"
+            )
     if content[:1] == b"\x80" and content[-1:] == b".":
         raise DataError(f"{name} is a binary pickle, which is never loaded; {_AS_NPY}")
     for mark, title, advice in _FORMATS:

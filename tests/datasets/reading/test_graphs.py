@@ -3,6 +3,7 @@
 from contextlib import suppress
 from pathlib import Path
 
+import h5py
 import numpy as np
 import pandas as pd
 import pytest
@@ -171,3 +172,69 @@ def test_distances_get_a_warning_and_similarities_none(metric, caplog):
     np.save("w.npy", D)
     load_file("w.npy", graph=True)
     assert "looks like a matrix of distances" in caplog.text
+
+
+def test_stray_pairs_do_not_take_the_clusters(rcur):
+    Path("edges.txt").write_text(named("n{} n{}") + "n0 n1\nn1 n2\nn2 n4\na b\nc d\n")
+    messages = rcur("cluster", "edges.txt", "--graph", "-k", 3, "-o", "out.csv")[2]
+    assert "times the mean degree" in messages
+    found = pd.read_csv("out.csv", index_col="name")["label"]
+    assert clustering_error(Y, found[NAMES].to_numpy()) == 0
+
+
+@pytest.mark.parametrize("title", ["distance", "Dist", "cosine_distance", "distance (km)"])
+def test_a_column_of_distances_is_refused(title):
+    Path("e.csv").write_text(named("{},{},0.5", f"source,target,{title}\n"))
+    with pytest.raises(DataError, match=r"distances.*np\.exp"):
+        load_file("e.csv", graph=True)
+    assert load_file("e.csv", graph=True, ignore=[title]).X.max() == 1
+
+
+@pytest.mark.parametrize("titles", ["inverse_distance,date", "weight,distance"])
+def test_a_weight_that_is_no_distance_is_read(titles):
+    Path("e.csv").write_text(named("{},{},0.5,7", f"source,target,{titles}\n"))
+    assert load_file("e.csv", graph=True).X.max() == 0.5
+
+
+@pytest.mark.parametrize("mark", " ,\t")
+def test_the_default_list_of_networkx_keeps_its_weights(mark):
+    attributes = [
+        "{'weight': 8}",
+        "{}",
+        "{'kind': 'a, b', 'weight': np.float64(2.5e-3)}",
+        "{'weight': 0.5, 'old_weight': 9}",
+    ]
+    lines = [mark.join([a, b, c]) for a, b, c in zip("abde", "bcef", attributes, strict=True)]
+    Path("g.edgelist").write_text("\n".join(lines) + "\n")
+    expected = dict(zip(map(frozenset, ["ab", "bc", "de", "ef"]), [8, 1, 2.5e-3, 0.5], strict=True))
+    assert links(load_file("g.edgelist", graph=True)) == expected
+
+
+@pytest.mark.parametrize(
+    ("text", "advice"),
+    [
+        ("<?xml version='1.0'?>\n<graphml xmlns='g'>\n</graphml>\n", "GraphML.*nx.read_graphml"),
+        ("<?xml version='1.0'?>\n<gexf>\n</gexf>\n", "GEXF.*nx.read_gexf"),
+        ('graph [\n  node [\n    id 0\n    label "a"\n  ]\n]\n', r"GML.*nx.read_gml\('g'\)"),
+        ('Creator "Mark"\ngraph\n[\n  node\n  [\n    id 0\n  ]\n]\n', "GML.*label='id'"),
+        ('*Vertices 2\n1 "a"\n2 "b"\n*Edges\n1 2\n', "Pajek.*nx.read_pajek"),
+    ],
+)
+def test_other_graph_formats_are_named_with_a_conversion(text, advice):
+    Path("g").write_text(text)
+    with pytest.raises(DataError, match=advice):
+        load_file("g", graph=True)
+
+
+def test_the_neighbour_graph_of_an_h5ad_file_is_read():
+    with h5py.File("cells.h5ad", "w") as file:
+        file["X"], file["obs/_index"], file["var/_index"] = X, NAMES, NAMES[:12]
+        for name in ("connectivities", "distances"):
+            group = file.create_group(f"obsp/{name}")
+            group.attrs.update({"encoding-type": "csr_matrix", "shape": GRAPH.shape})
+            group.update({part: getattr(GRAPH, part) for part in ("data", "indices", "indptr")})
+    points = load_file("cells.h5ad", graph=True, array="connectivities")
+    np.testing.assert_array_equal(points.X.toarray(), GRAPH.maximum(GRAPH.T).toarray())
+    assert points.names == NAMES
+    with pytest.raises(DataError, match="hold distances"):
+        load_file("cells.h5ad", graph=True, array="distances")
