@@ -163,6 +163,7 @@ def _add_cluster_arguments(parser: argparse.ArgumentParser) -> None:
     either: Any = argparse.BooleanOptionalAction
     add("--array", "--key", metavar="NAME", help="which array or sheet, if the file has several")
     add("--view", dest="views", action="append", metavar="FILE", help="another view of the points")
+    add("--id", metavar="COLUMN", help="match the files' rows on this column; none: by their order")
     add(
         "--graph", action="store_true", help="it holds a graph's edges, or a matrix of similarities"
     )

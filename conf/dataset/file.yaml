@@ -3,6 +3,7 @@ path: ${path}  # a file, or a folder or a pattern of files
 truth: null  # a file, column or array of labels; by default the file's own
 truth_column: null  # which column of a file of labels
 views: null  # more files, each another view of the same points
+id: null  # the column on which the rows of the files are matched
 array: null
 transpose: null
 header: null

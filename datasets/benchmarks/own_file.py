@@ -76,7 +76,7 @@ def _with_keys(message: str) -> str:
     for key in ("truth", *(field.name for field in fields(ReadOptions))):
         flag = rf"--{key.replace('_', '-')}(?![\w-])"
         message = re.sub(
-            rf"{flag} (?=[-\d.,]+|(none|fill|drop|rows|cube|tracks|dinov2)\b)",
+            rf"{flag} (?=[-\d.,]+|(COLUMN|none|fill|drop|rows|cube|tracks|dinov2)\b)",
             f"dataset.{key}=",
             message,
         )

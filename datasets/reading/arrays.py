@@ -16,6 +16,7 @@ from .doubts import warn_of_edges, warn_of_other_side
 from .faces import face_matrix
 from .files import File, on_disk
 from .formats.base import Column, Contents, ReadOptions, Table
+from .ids import IdColumn, builtin_ids, id_columns, vector_ids
 from .label_files import read_labels
 from .labels import find_item, is_named_as_labels, name_words, named_labels, vectors_of
 from .one_hot import from_one_hot
@@ -249,6 +250,10 @@ def _from_matrix(
         stored_labels if stored_labels is not None and stored_labels.shape == (count,) else None,
         "motion" if layout == "tracks" else "other",
     )
+    if names is not None:
+        points.id_candidates.append(builtin_ids(file, "the names", names.tolist()))
+    vectors = {name: v for name, v in vectors_of(items).items() if len(v) == count}
+    points.id_candidates += vector_ids(file, vectors, how)
     if points.kind == "other" and (X.ndim == 3 or X.shape[3:] == (3,)):
         points.image_shape = X.shape[1:]
     if stored_labels is not None:
@@ -259,6 +264,17 @@ def _from_matrix(
     return _columns_chosen(
         file, points, how, guess=X.ndim == 2 and not contents.points and layout != "tracks"
     )
+
+
+def _matrix_ids(
+    file: File, columns: list[Column], features: list[Column], how: ReadOptions
+) -> list[IdColumn]:
+    """Return the columns of a matrix that may hold ids. Without titles, none surely does."""
+    return [
+        ids if ids.is_requested else replace(ids, is_declared=False)
+        for ids in id_columns(file, columns, features, how)
+        if ids.is_requested or (ids.is_leading and not ids.is_counter)
+    ]
 
 
 def _columns_chosen(file: File, points: Points, how: ReadOptions, guess: bool) -> Points:
@@ -276,6 +292,7 @@ def _columns_chosen(file: File, points: Points, how: ReadOptions, guess: bool) -
         features, _, labels = assign_roles(
             file, columns, how.label_column, how.ignore, points.labels
         )
+        points.id_candidates += _matrix_ids(file, columns, features, how)
     else:
         left_out = [find_column(columns, str(wanted)) for wanted in named]
         labels = left_out[-1] if len(named) > len(how.ignore) else None

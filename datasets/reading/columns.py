@@ -30,21 +30,28 @@ class Roles(NamedTuple):
     labels: Column | None
 
 
-def find_column(columns: list[Column], wanted: str | int) -> Column:
-    """The column with this title, or this number counted from 1 (or from -1 at the right)."""
+def lookup_column(columns: list[Column], wanted: str | int) -> Column | None:
+    """Return the column with this title or number, or None. Numbers count from 1, or from -1."""
     for column in columns:
         if str(wanted) in (column.title, column.source and column.source.title):
             return column
     for column in columns:
-        if str(wanted) in (
-            str(column.position + 1),
-            str(column.position - 1 - columns[-1].position),
-        ):
+        from_left = column.position + 1
+        from_right = column.position - 1 - columns[-1].position
+        if str(wanted) in (str(from_left), str(from_right)):
             return column
-    titles = ", ".join(column.title for column in columns[:12] if column.title)
-    raise DataError(
-        f"there is no column {wanted!r}; give 1 to {len(columns)}, or a title ({titles})"
-    )
+    return None
+
+
+def find_column(columns: list[Column], wanted: str | int) -> Column:
+    """Return the column with this title or number. Raises DataError if there is none."""
+    column = lookup_column(columns, wanted)
+    if column is None:
+        titles = ", ".join(column.title for column in columns[:12] if column.title)
+        raise DataError(
+            f"there is no column {wanted!r}; give 1 to {len(columns)}, or a title ({titles})"
+        )
+    return column
 
 
 def assign_roles(
@@ -81,7 +88,7 @@ def assign_roles(
             ledger.leave_out(1, "Skipping %s, which is mostly empty, and holds text.", column)
             rest.remove(column)
     numeric = [c for c in rest if c.values is not None]
-    whole = [c for c in numeric if _is_whole(c)] if guess else []
+    whole = [c for c in numeric if is_integer_column(c)] if guess else []
     # Among measurements with decimals, a column of whole numbers may well be something else.
     has_decimals = bool(entries) or len(whole) < len(numeric)
     stands_out = has_decimals and sum(_span(c.values) > 0 for c in whole) <= max(
@@ -89,6 +96,8 @@ def assign_roles(
     )
     names = [c for c in rest if is_titled(c, DATE_WORDS) and (guess or c.values is None)]
     names += [c for c in whole if _is_row_numbers(c, numeric[0], stands_out)]
+    # A title such as "subject" stands above ids, and not classes, if no value repeats.
+    names += [c for c in rest if (c.values is None or c in whole) and _is_unique_subject(c)]
     taken = {column.position for column in names}
     labels: list[Column] = []
     for column in (c for c in rest if c.values is None and c.position not in taken):
@@ -133,6 +142,12 @@ def assign_roles(
     return Roles(features, next(iter(names), None), next(iter(labels), None))
 
 
+def _is_unique_subject(column: Column) -> bool:
+    if not is_titled(column, LABEL_WORDS) or len(column.title or "") == 1 or column.is_class:
+        return False
+    return len(set(column.text)) == len(column.text) > 9
+
+
 def _is_empty(column: Column) -> bool:
     return column.cells is not None and not any(cell.strip() for cell in column.cells)
 
@@ -146,7 +161,8 @@ def _is_constant(column: Column) -> bool:
     return column.values is None and len(set(column.text)) == 1
 
 
-def _is_whole(column: Column) -> bool:
+def is_integer_column(column: Column) -> bool:
+    """Return whether a numeric column holds only integers, apart from missing entries."""
     values = np.asarray(column.values)
     if values.dtype.kind != "f":
         return True

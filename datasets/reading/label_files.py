@@ -7,14 +7,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..problem import DataError
-from .columns import find_column
+from .columns import find_column, lookup_column
 from .files import File, natural_order
 from .formats import read_contents
 from .formats.base import Column, ReadOptions, Table
 from .formats.delimited.titles import LABEL_WORDS, is_titled
+from .ids import IdColumn, id_columns
 from .labels import NO_LABEL, find_item, named_labels
 from .one_hot import from_one_hot, refuse_one_hot, with_one_hot_joined
-from .pairing import by_key, check_unused_ids, find_key
+from .pairing import FileRows, choose_ids, match_rows
 
 _CLEAR_TITLES = re.compile(
     r"(?i)(true[\W_]?|gt[\W_]?)?(labels?|class(es)?|targets?|cell.?type|species)([\W_]?(id|name))?"
@@ -23,43 +24,70 @@ _CLEAR_TITLES = re.compile(
 _log = logging.getLogger(__name__)
 
 
+class PairedLabels(NamedTuple):
+    """A label for each point, a description of their source, and the points' ids that matched."""
+
+    labels: np.ndarray
+    source: str
+    ids: IdColumn | None = None
+
+
 class LabelFile(NamedTuple):
-    """A table whose column of labels is yet to be chosen, or else a vector or a map of labels."""
+    """A file of true labels: either a table, or a vector or map of labels.
+
+    ``wanted`` is the value of ``--truth-column``, and ``wanted_id`` that of ``--id``.
+    """
 
     file: File
     table: Table | None
     array: np.ndarray | None
     wanted: str | int | None
+    wanted_id: str | int | None = None
 
     @property
     def shaped(self) -> np.ndarray:
-        """An array of the labels' shape, which may tell which way round the points lie."""
+        """An array of the labels' shape, which may show whether points are rows or columns."""
         if self.array is not None:
             return self.array
         assert self.table is not None
         return np.zeros(self.table.shape[0])
 
-    def for_points(self, count: int, names: list[str] | None) -> tuple[np.ndarray, str]:
-        """Return a label for each point, and words that say how they were paired."""
+    @property
+    def has_wanted_id(self) -> bool:
+        """Whether the file has the column that ``--id`` names."""
+        if self.table is None or self.wanted_id is None:
+            return False
+        return lookup_column(self.table.columns, self.wanted_id) is not None
+
+    def for_points(self, points: FileRows, names: list[str] | None = None) -> PairedLabels:
+        """Pair the labels with the points. ``names`` shows the points' order in messages."""
         if self.table is None:
-            labels, how = self.shaped, _by_order(names)
+            paired = PairedLabels(self.shaped, _describe_order(names))
         else:
-            labels, how = _matched(self, self.table, count, names)
+            paired = _pair_table(self, self.table, points, names)
+        labels, count = paired.labels, points.size
         if self.wanted is None and len(np.unique(labels)) == labels.size == count > 9:
             raise DataError(
                 f"{self.file} has a different label for each of the {count} points, so it holds "
-                "names, and no classes; has it lost its column of labels?"
+                "names rather than classes; is its column of labels missing?"
             )
         if labels.shape != (count,):
             size = " × ".join(map(str, labels.shape))
             raise DataError(f"{self.file} has {size} labels, for {count} points")
-        return labels, f"{self.file}, {how}"
+        return paired._replace(source=f"{self.file}, {paired.source}")
+
+    def in_file_order(self) -> PairedLabels:
+        """Return the labels for as many unnamed points as the file has rows."""
+        return self.for_points(FileRows("the points", len(self.shaped), []))
 
 
 def read_label_file(
-    file: File, wanted: str | int | None = None, encoding: str | None = None
+    file: File,
+    wanted: str | int | None = None,
+    encoding: str | None = None,
+    wanted_id: str | int | None = None,
 ) -> LabelFile:
-    """``wanted`` names the column or the array of the labels."""
+    """Read a file of true labels. ``wanted`` names their column or array."""
     items = read_contents(file, ReadOptions(encoding=encoding, of_labels=True)).items
     tables = {name: item for name, item in items.items() if isinstance(item, Table)}
     if not tables:
@@ -74,13 +102,13 @@ def read_label_file(
     is_grid = len(columns) > 2 and all(column.values is not None for column in columns)
     if is_bare and (table.shape[0] == 1 or (is_grid and not any(map(_counts_up, columns)))):
         return LabelFile(file, None, from_one_hot(_texts(columns).squeeze()), None)  # or a map
-    return LabelFile(file, table, None, wanted)
+    return LabelFile(file, table, None, wanted, wanted_id)
 
 
 def read_labels(file: File) -> np.ndarray:
     """A vector or a map of labels, in the file's own order."""
     found = read_label_file(file)
-    return found.shaped if found.table is None else found.for_points(len(found.shaped), None)[0]
+    return found.shaped if found.table is None else found.in_file_order().labels
 
 
 def read_label_columns(file: File) -> np.ndarray:
@@ -125,30 +153,39 @@ def _label_array(file: File, items: dict[str, Any], wanted: str | int | None) ->
     return arrays[name]
 
 
-def _matched(
-    source: LabelFile, table: Table, count: int, names: list[str] | None
-) -> tuple[np.ndarray, str]:
+def _pair_table(
+    source: LabelFile, table: Table, points: FileRows, names: list[str] | None
+) -> PairedLabels:
+    """Choose a table's id column and its label column, and return each point's label."""
     file = source.file
     columns, wanted = with_one_hot_joined(table.columns, source.wanted)
     given = None if wanted is None else find_column(columns, wanted)
-    others = [column for column in columns if column is not given]
-    key = find_key(file, others, count, names) if len(columns) > 1 else None
-    chosen = given or _label_column(file, [c for c in others if not key or c is not key.column])
+    candidates = []
+    if len(columns) > 1:
+        how = ReadOptions(id=source.wanted_id, of_labels=True)
+        candidates = [ids for ids in id_columns(file, columns, [], how) if ids.column is not given]
+    rows = FileRows(str(file), table.shape[0], candidates, holds_labels=True)
+    pair = choose_ids(points, rows, source.wanted_id)
+    others = [column for column in columns if pair is None or column is not pair.second.column]
+    chosen = given or _label_column(file, others)
     if given is None:
         refuse_one_hot(file, columns, chosen, "--truth-column")
     _log.info("Taking %s of %s as the true labels.", chosen, file)
     labels = chosen.label_text
-    if key is not None:
-        how = f"paired by {'name' if names else 'row number'} through its {key.column}"
-        return by_key(file, key, labels, bool(names)), how
-    check_unused_ids(file, [column for column in others if column is not chosen], names)
-    untitled = chosen.title is None and len(labels) == count + 1 and labels.count(labels[0]) == 1
-    if untitled:
+    if pair is not None:
+        labels = [labels[row] if row >= 0 else "" for row in match_rows(pair, labels)]
+        by_name = pair.first in points.candidates and not pair.first.is_index
+        basis = "name" if by_name else "row number"
+        description = f"paired by {basis} through its {pair.second.description}"
+        return PairedLabels(np.array(labels), description, pair.first if by_name else None)
+    has_extra_line = len(labels) == points.size + 1 and labels.count(labels[0]) == 1
+    if chosen.title is None and has_extra_line:
         _log.info("Line 1 of %s is a header.", file)
-    return np.array(labels[1:] if untitled else labels), _by_order(names)
+        labels = labels[1:]
+    return PairedLabels(np.array(labels), _describe_order(names))
 
 
-def _by_order(names: list[str] | None) -> str:
+def _describe_order(names: list[str] | None) -> str:
     """Say which order the points have. As text, 10.png comes before 2.png, which may surprise."""
     if not names:
         return "paired by order"

@@ -1,16 +1,18 @@
 """Points from a table."""
 
 import logging
+from dataclasses import replace
 
 import numpy as np
 
 from ..problem import DataError
-from .columns import assign_roles, find_column
+from .columns import Roles, assign_roles, find_column
 from .doubts import EMBED, holds_prose, warn_of_edges
 from .formats.base import Column, ReadOptions, Table
 from .formats.delimited.numbers import MISSING
 from .formats.delimited.titles import LABEL_WORDS, NAME_WORDS, is_titled
 from .gaps import missing_error
+from .ids import FIRST_ROW, IdColumn, builtin_ids, default_names, id_columns
 from .points import Points
 
 _log = logging.getLogger(__name__)
@@ -38,10 +40,12 @@ def from_table(name: object, table: Table, how: ReadOptions, truth: np.ndarray |
     if not transposed:
         check_numbers(name, table, roles.features, how)
     X = np.stack([np.asarray(column.values) for column in roles.features]).T
-    names = roles.names.text if roles.names else None
-    if transposed and any(column.title for column in as_points):
-        names = [column.title or "" for column in as_points]
-    points = Points(X, names)
+    if transposed:
+        names, candidates = _transposed_ids(name, as_points, columns[0], roles)
+    else:
+        candidates = id_columns(name, columns, roles.features, how)
+        names = default_names(candidates, roles.names)
+    points = Points(X, names, id_candidates=candidates)
     if not transposed and not any(column.source for column in roles.features):
         points.feature_names = [c.title or str(c.position + 1) for c in roles.features]
     if roles.labels is not None:
@@ -51,6 +55,21 @@ def from_table(name: object, table: Table, how: ReadOptions, truth: np.ndarray |
             roles.labels.missing_marks,
         )
     return points
+
+
+def _transposed_ids(
+    name: object, point_columns: list[Column], first_row: Column, roles: Roles
+) -> tuple[list[str] | None, list[IdColumn]]:
+    """Return the names and the candidate ids of a table whose columns are points."""
+    if any(column.title for column in point_columns):
+        names = [column.title or "" for column in point_columns]
+        return names, [builtin_ids(name, "the header", names)]
+    # A header of integer ids looks like a row of numbers, and was read as the first feature.
+    untitled = replace(first_row, title=None)
+    features = [untitled] if first_row is roles.features[0] else []
+    candidates = id_columns(name, [untitled], features, ReadOptions())
+    names = roles.names.text if roles.names else None
+    return names, [replace(ids, description=FIRST_ROW) for ids in candidates]
 
 
 def _point_columns(table: Table, how: ReadOptions) -> list[Column]:

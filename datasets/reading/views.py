@@ -3,21 +3,25 @@
 import logging
 import re
 from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
 from itertools import compress
 from typing import Any
 
 import numpy as np
 import scipy.sparse
 
-from rcur.matching import plain_name
+from rcur.row_matching import Join, outer_join
 from rcur.validation import dense
-from rcur.views import Views, as_views, presence
+from rcur.views import Views, as_views, presence, take_rows
 
 from ..problem import DataError
 from .files import File
 from .formats.base import ReadOptions, Table
 from .gaps import missing_error
+from .ids import FIRST_ROW, IdColumn
 from .labels import plain_label
+from .pairing import FileRows, Pair, choose_ids, match_rows
 from .points import Points
 
 # The members of a cell, or arrays such as X1 and view_2.
@@ -81,71 +85,147 @@ def from_views(
     return Points(Views(X), None, labels if fits else None)
 
 
-def side_by_side_files(files: dict[str, Points]) -> Points:
-    """Return the points of several files as views. Rows are matched by name, if all have names."""
-    parts = list(files.values())
-    names: list[str] | None
-    if all(part.names for part in parts):
-        names, rows = _matched_rows(files)
-    else:
-        names = next((part.names for part in parts if part.names), None)
-        if len({part.X.shape[0] for part in parts}) > 1:
-            lengths = ", ".join(f"{file} has {part.X.shape[0]}" for file, part in files.items())
-            raise DataError(
-                f"the views differ in their number of points: {lengths}. Give each file a column "
-                "of names, by which its rows are then matched"
-            )
-        _log.log(
-            logging.WARNING if names else logging.INFO,
-            "Not every file names its rows, so the views are paired by their order.",
-        )
-        rows = [np.arange(parts[0].X.shape[0])] * len(parts)
-    views = Views(
-        _spread(view, own)
-        for part, own in zip(parts, rows, strict=True)
-        for view in (part.X if isinstance(part.X, Views) else [part.X])
+def join_views(first: Points, second: Points, files: tuple[str, str], wanted_id: Any) -> Points:
+    """Return the views of ``first`` followed by those of ``second``, with their rows matched.
+
+    ``files`` names the two in messages, and ``wanted_id`` is the value of ``--id``.
+    """
+    sizes = first.X.shape[0], second.X.shape[0]
+    pair = choose_ids(
+        FileRows(files[0], sizes[0], first.id_candidates),
+        FileRows(files[1], sizes[1], second.id_candidates),
+        wanted_id,
     )
-    return Points(views, names, _shared_labels(files, rows))
+    if pair is not None:
+        join = outer_join(match_rows(pair), sizes[1])
+        _refuse_blank_ids(pair)
+    elif sizes[0] == sizes[1]:
+        _log.info("The rows of %s and %s are paired by their order.", *files)
+        join = Join(np.arange(sizes[0]), np.arange(sizes[1]))
+    else:
+        raise DataError(
+            f"the views differ in their number of points: {files[0]} has {sizes[0]}, {files[1]} "
+            f"has {sizes[1]}. Give each file a column of ids, and name it with --id COLUMN"
+        )
+    views = Views(take_rows(view, join.first_rows) for view in _view_list(first))
+    views += [take_rows(view, join.second_rows) for view in _view_list(second)]
+    joined = Points(views, labels=_joined_labels(first, second, join, files[1]))
+    _join_ids(joined, first, second, pair, join)
+    return joined
 
 
-def _matched_rows(files: dict[str, Points]) -> tuple[list[str], list[np.ndarray]]:
-    """Return every name, and for each file the row of each name, or -1."""
-    places: list[dict[str, int]] = []
-    names: dict[str, str] = {}
-    for file, part in files.items():
-        own = {plain_name(name): row for row, name in enumerate(part.names or [])}
-        if len(own) < len(part.names or []):
-            raise DataError(f"some rows of {file} share a name, so the views cannot be matched")
-        if places and own.keys().isdisjoint(names):
-            raise DataError(
-                f"{file} has names such as {next(iter(own))!r}, and the views before it have none "
-                f"of them; their first is {next(iter(names))!r}. Make the names the same"
-            )
-        names |= {key: (part.names or [])[row] for key, row in own.items() if key not in names}
-        places.append(own)
-    counts = ", ".join(f"{file} has {len(own)}" for file, own in zip(files, places, strict=True))
-    _log.info("The views are matched by name. Of %d points, %s.", len(names), counts)
-    return list(names.values()), [np.array([own.get(key, -1) for key in names]) for own in places]
+def _view_list(points: Points) -> list[Any]:
+    return points.X if isinstance(points.X, Views) else [points.X]
 
 
-def _spread(view: Any, rows: np.ndarray) -> Any:
-    if rows.min() >= 0:
-        return (scipy.sparse.csr_array(view) if scipy.sparse.issparse(view) else view)[rows]
-    return np.where(rows[:, None] >= 0, dense(view)[rows], np.nan)
+def _refuse_blank_ids(pair: Pair) -> None:
+    if pair.first_ids == pair.second_ids:
+        return
+    for ids in (pair.first, pair.second):
+        if "" in ids.ids:
+            raise DataError(f"row {ids.ids.index('') + 1} has no id in {ids}; fill it in")
 
 
-def _shared_labels(files: dict[str, Points], rows: list[np.ndarray]) -> np.ndarray | None:
-    """Return each point's label from any file. Two that differ show a wrong pairing."""
-    labels = np.full(len(rows[0]), "", object)
-    for (file, part), own in zip(files.items(), rows, strict=True):
-        if part.labels is not None:
-            texts = np.where(
-                own >= 0, np.array(list(map(plain_label, part.labels.tolist())))[own], ""
-            )
-            if ((labels != "") & (texts != "") & (labels != texts)).any():
-                raise DataError(f"{file} gives some points other labels than the views before it")
-            labels = np.where(texts != "", texts, labels)
-    return labels.astype(str) if any(labels) else None
+def _take_cells(cells: Sequence[str], rows: np.ndarray) -> list[str]:
+    """Return the cells of the given rows, with an empty one for each -1."""
+    return [cells[row] if row >= 0 else "" for row in rows]
+
+
+def _merge_cells(first: list[str], second: list[str]) -> list[str]:
+    return [own or other for own, other in zip(first, second, strict=True)]
+
+
+def _agree(first: list[str], second: list[str]) -> bool:
+    """Return whether two columns are equal wherever both are filled."""
+    return all(own == other for own, other in zip(first, second, strict=True) if own and other)
+
+
+def _join_ids(joined: Points, first: Points, second: Points, pair: Pair | None, join: Join) -> None:
+    """Set the names and the candidate ids of the joined points, for the next file to match."""
+    offset = len(_view_list(first))
+    moved = {}
+    for ids in first.id_candidates:
+        moved[ids] = ids.with_cells(_take_cells(ids.column.label_text, join.first_rows))
+    joined.matched_ids = list(first.matched_ids)
+    for ids in second.id_candidates:
+        cells = _take_cells(ids.column.label_text, join.second_rows)
+        features = tuple((view + offset, number) for view, number in ids.features)
+        added = replace(ids.with_cells(cells), features=features)
+        is_key = pair is not None and ids is pair.second
+        twin = pair.first if pair is not None and is_key else _find_twin(added, moved)
+        if twin is not None:
+            merged = moved[twin].with_cells(_merge_cells(moved[twin].column.text, cells))
+            moved[twin] = replace(merged, features=merged.features + features)
+            if is_key:
+                joined.matched_ids.append(moved[twin])
+        elif not ids.is_index:  # a third file's row numbers refer to the first file
+            moved[ids] = added
+    joined.id_candidates = list(moved.values())
+
+    has_extra_rows = join.first_rows.min() < 0
+    if pair is not None and (has_extra_rows or not pair.first.is_index):
+        first_names = _take_cells(pair.first.column.text, join.first_rows)
+        second_names = _take_cells(pair.second.column.text, join.second_rows)
+        joined.names = _merge_cells(first_names, second_names)
+    else:
+        joined.names = first.names or (second.names if pair is None else None)
+
+
+def _find_twin(ids: IdColumn, others: dict[IdColumn, IdColumn]) -> IdColumn | None:
+    """Return the key of the column in ``others`` that has the same title and the same values."""
+    for key, other in others.items():
+        if other.title == ids.title != "" and _agree(other.ids, ids.ids):
+            return key
+    return None
+
+
+def _joined_labels(first: Points, second: Points, join: Join, file: str) -> np.ndarray | None:
+    """Return each point's label from either file. Labels that differ reveal a wrong pairing."""
+    columns = []
+    for points, rows in ((first, join.first_rows), (second, join.second_rows)):
+        if points.labels is None:
+            columns.append([""] * len(rows))
+        else:
+            columns.append(_take_cells(list(map(plain_label, points.labels.tolist())), rows))
+    if not _agree(*columns):
+        raise DataError(f"{file} gives some points other labels than the views before it")
+    labels = _merge_cells(*columns)
+    return np.array(labels) if any(labels) else None
+
+
+def drop_id_features(points: Points) -> Points:
+    """Remove the features that have turned out to hold the ids, and forget the candidates."""
+    used = [*points.matched_ids, *(ids for ids in points.id_candidates if ids.is_requested)]
+    places = {place for ids in used for place in ids.features}
+    descriptions = [ids.column.title or ids.description for ids in used if ids.features]
+    for ids in points.id_candidates:
+        if ids.features and places.isdisjoint(ids.features):
+            _warn_if_like_ids(ids, _view_list(points)[ids.features[0][0]])
+    points = replace(points, id_candidates=[], matched_ids=[])
+    if not places:
+        return points
+    _log.info("Taking %s as ids, not as a feature.", " and ".join(dict.fromkeys(descriptions)))
+    views = []
+    for number, view in enumerate(_view_list(points)):
+        kept = [k for k in range(view.shape[1]) if (number, k) not in places]
+        if not kept:
+            raise DataError(f"view {number + 1} has no column of numbers besides its ids")
+        views.append(view if len(kept) == view.shape[1] else view[:, kept])
+    if isinstance(points.X, Views):
+        return replace(points, X=Views(views))
+    feature_names = points.feature_names and [points.feature_names[k] for k in kept]
+    return replace(points, X=views[0], feature_names=feature_names)
+
+
+def _warn_if_like_ids(ids: IdColumn, view: np.ndarray) -> None:
+    """Warn of a first feature that holds unique integers, if the other features have decimals."""
+    has_decimals = ids.is_leading and view.dtype.kind == "f" and (view[:20] % 1 > 0).any()
+    if has_decimals and ids.unique_share == 1 and len(ids.ids) > 9:
+        remedy = "--header" if ids.description == FIRST_ROW else f"--id {ids.column.position + 1}"
+        _log.warning(
+            "Warning: %s holds unique integers, and counts as a feature. If they are ids, give %s.",
+            *(ids, remedy),
+        )
 
 
 def checked_points_of_views(name: object, points: Points, missing: str | None) -> Points:

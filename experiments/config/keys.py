@@ -162,6 +162,7 @@ KEYS = (
     Key(_D, "unlabelled",         Role.ARGUMENT,  Hashed.IF_SET, _SWEEPS),
     Key(_D, "views",              Role.ARGUMENT,  Hashed.IF_SET, _SWEEPS, Form.LIST),
     Key(_D, "colour",             Role.ARGUMENT,  Hashed.IF_SET, _SWEEPS),
+    Key(_D, "id",                 Role.ARGUMENT,  Hashed.IF_SET, _SWEEPS),
 )
 # fmt: on
 _BY_OVERRIDE = {key.override: key for key in KEYS}

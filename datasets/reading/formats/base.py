@@ -40,6 +40,7 @@ class ReadOptions:
     size: int | None = None
     views: Sequence[str] | str | None = None  # more files
     features: str | None = None  # a pretrained network
+    id: str | int | None = None  # the column on which rows are matched across files
     of_labels: bool = False  # no flag: the file holds labels, so its table need have no numbers
 
     @property

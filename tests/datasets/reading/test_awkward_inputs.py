@@ -107,7 +107,9 @@ def test_outliers_among_the_true_labels_are_named(cluster, caplog):
 def test_a_file_of_names_alone_is_no_truth(cluster):
     frame(id=NAMES).to_csv("t.csv", index=False)
     Path("truth.csv").write_text("\n".join(["id", *NAMES]))
-    assert "lost its column of labels" in cluster("t.csv", "--truth", "truth.csv", exits=2)
+    assert "truth.csv has a different label for each" in cluster(
+        "t.csv", "--truth", "truth.csv", exits=2
+    )
 
 
 def test_more_clusters_than_distinct_points(cluster):

@@ -71,7 +71,11 @@ def test_labels_that_differ_by_case_are_named(caplog):
 
 @pytest.mark.parametrize(
     ("names", "cause"),
-    [([name.upper() for name in NAMES], "no point has"), ([*NAMES[:-1], NAMES[0]], "two labels")],
+    [
+        ([f"other_{name}" for name in NAMES], "no point has"),
+        ([name.upper() for name in NAMES], "'cell_0' where .* has 'CELL_0'"),
+        ([*NAMES[:-1], NAMES[0]], "two labels"),
+    ],
 )
 def test_names_that_cannot_be_matched_stop(names, cause):
     pd.DataFrame({"cell": names, "label": KINDS}).to_csv("truth.csv", index=False)

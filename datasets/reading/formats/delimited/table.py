@@ -276,6 +276,13 @@ def _is_header(name: object, body: list[Row], numeric: list[int]) -> bool:
         return True
     if not cells[0] and 0 not in numeric and below and below[0][0].strip():
         return True  # no title above the names
+    row_numbers = {row[0].strip() for row in below}
+    if not cells[0] and len(row_numbers) == len(below) > 1 and all(map(str.isdecimal, row_numbers)):
+        # pandas and R give the row numbers no title. A point with a missing first entry looks
+        # the same, unless the numbers count up or the row's other cells are unlike the data.
+        in_order = _counting_runs([row[0].strip() for row in below]) == [len(below)]
+        if in_order or (not whole and all(map(str.isdecimal, numbers)) and len(numbers) > 3):
+            return True
     for j, word in words:
         if j in numeric and word.lower() not in MISSING:
             raise DataError(
