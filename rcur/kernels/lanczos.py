@@ -55,8 +55,8 @@ def lanczos(
             copy_rows(image, images[k:])
             copy_rows(image, Q[k + width :])
         values, rotation = symmetric_eigenpairs(np.dot(Q[:size], images[:size].T), count + spare)
-        V = np.dot(rotation, Q[:size])
-        residual = largest_residual(V[:count], np.dot(rotation[:count], images[:size]), values)
+        V = np.dot(rotation[:count], Q[:size])
+        residual = largest_residual(V, np.dot(rotation[:count], images[:size]), values)
         allowed = max(_TOLERANCE * (values[count - 1] - values[later]), 2e-6 * top)
         if not floor <= values[count] <= crowded:  # the true eigenvalue is higher still
             return CROWDED if values[count] > crowded else FAILED, values, V
@@ -64,6 +64,10 @@ def lanczos(
             for k in range(1, count - width):
                 if values[k] - values[k + width - 1] < 2 * allowed:
                     return TOO_NARROW, values, V
+            if spare:  # V is copied, since BLAS may round a product with more rows differently
+                extended = np.dot(rotation, Q[:size])
+                copy_rows(V, extended)
+                V = extended
             return FOUND, values, V
         # The residual falls at least tenfold as the basis grows by a tenth.
         growth = min(0.6, math.log10(residual / allowed) / 10)
