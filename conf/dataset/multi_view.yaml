@@ -27,7 +27,9 @@ subtotals:
 download:
   folder: multi-view
   digests: multi_view.sha256
-  also: [suite, wide]  # five of its files are theirs
+  also:  # five of its files belong to other collections
+    suite: [BBCSport.mat]
+    wide: [bbc4.mat, cora.mat, cub10_googlenet.mat, reuters.mat]
   home: the repositories in conf/dataset/multi_view.yaml
   sources:
     - by: copies on GitHub

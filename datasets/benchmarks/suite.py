@@ -58,7 +58,7 @@ def load_suite(data_dir: Location = None) -> list[Problem]:
         )
     if absent := sorted(digests.places.keys() - files.keys()):
         logging.getLogger(__name__).warning(
-            "The suite is incomplete: it lacks %s.", ", ".join(absent)
+            "The suite is incomplete: it lacks %s. See `rcur fetch suite`.", ", ".join(absent)
         )
     return sorted(problems, key=lambda problem: problem.name.lower())
 

@@ -63,7 +63,11 @@ def _load(
         )
     present = [name for name, keys in sets.items() if set(_file_names(keys)) <= files.keys()]
     if absent := [name for name in sets if name not in present]:
-        _log.warning("The sets are incomplete: they lack %s.", ", ".join(absent))
+        _log.warning(
+            "The sets are incomplete: they lack %s. See `rcur fetch %s`.",
+            ", ".join(absent),
+            collection,
+        )
     size = None if max_points is None else check_integer("max_points", max_points)
     return [_problem(name, dict(sets[name]), files, size) for name in present]
 

@@ -6,8 +6,9 @@ import os
 import re
 import shutil
 import tempfile
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
 from typing import Any
 from urllib.parse import quote
@@ -20,6 +21,7 @@ from .locate import Location, data_roots, find_files, is_offline
 from .transfer import download
 
 _NOTE = "SOURCE.txt"
+_PART = "Part of "  # starts the note in a folder that has only the files of another data set
 
 _log = logging.getLogger(__name__)
 
@@ -33,6 +35,13 @@ class Download:
     digests: Digests
     sources: list[dict[str, Any]]
     home: str
+    only: Collection[str] | None = None  # the places of the files to get, if not all
+
+    @property
+    def places(self) -> dict[str, str]:
+        """The SHA-256 of each file to get, by its place."""
+        known = self.digests.places
+        return known if self.only is None else {place: known[place] for place in self.only}
 
 
 def downloadable(config_dir: str | None = None) -> dict[str, dict[str, Any]]:
@@ -67,15 +76,20 @@ def fetch(
     url: str | None = None,
     sha256: str | None = None,
     config_dir: str | None = None,
+    only: Collection[str] | None = None,
 ) -> Path:
     """The folder of a data set, downloaded first if it is absent.
 
     ``url``, or RCUR_<NAME>_URL, names the only address to try. An archive with the hash
     ``sha256`` is installed whatever it holds. RCUR_OFFLINE=1 forbids downloads.
+    ``only`` names the files that another data set needs; a later fetch adds the rest.
     """
-    wanted = _download_of(name, config_dir)
+    wanted = replace(_download_of(name, config_dir), only=only)
     if files := find_files(data_dir, wanted.digests.names, name):
-        return _checked(wanted, files)
+        note, found = _folder_of(wanted, files) / _NOTE, {file.path.name for file in files}
+        is_part = note.is_file() and note.read_text("utf-8").startswith(_PART)
+        if not is_part or all(PurePosixPath(place).name in found for place in wanted.places):
+            return _checked(wanted, files)
     roots = data_roots(data_dir)
     root = next((r for r in roots if not r.exists() or os.access(r, os.W_OK)), roots[-1])
     mirror = url or os.environ.get(f"RCUR_{name.upper()}_URL")
@@ -109,13 +123,19 @@ def _at(url: str, wanted: Download) -> list[dict[str, Any]]:
     return [{"url": url}]
 
 
+def _folder_of(wanted: Download, files: list[File]) -> Path:
+    depth = len(PurePosixPath(next(iter(wanted.digests.places))).parts)
+    return Path(files[0].path.parents[depth - 1])
+
+
 def _checked(wanted: Download, files: list[File]) -> Path:
     """The folder of a copy, once its faults and its source have been told."""
     if not files:
         raise DataError("it holds none of the files")
-    depth = len(PurePosixPath(next(iter(wanted.digests.places))).parts)
-    folder, total = Path(files[0].path.parents[depth - 1]), len(wanted.digests.places)
-    if faults := total - sum(map(wanted.digests.is_original, files)):
+    folder, total = _folder_of(wanted, files), len(wanted.places)
+    names = {PurePosixPath(place).name for place in wanted.places}
+    originals = sum(wanted.digests.is_original(file) for file in files if file.path.name in names)
+    if faults := total - originals:
         _log.warning(
             "This copy of %s is not the published data: %d of its %d files are missing or "
             "differ. For a clean copy, fetch into another data_dir.",
@@ -136,22 +156,41 @@ def _install(wanted: Download, source: dict[str, Any], sha256: str | None, root:
             (staged / place).parent.mkdir(parents=True, exist_ok=True)
             (staged / place).write_bytes(content)
             places.add(place)
-        lacking = sorted(wanted.digests.places.keys() - places)
+        lacking = sorted(wanted.places.keys() - places)
         if lacking and not (sha256 and places):
-            total = len(wanted.digests.places)
+            total = len(wanted.places)
             raise DataError(
                 f"it holds {total - len(lacking)} of the {total} files unchanged; "
                 f"{lacking[0]} is missing or has another SHA-256"
             )
         whose = " ".join(filter(None, [source.get("by"), source.get("url")]))
-        (staged / _NOTE).write_text(f"{wanted.title} was fetched from {whose}\n", "utf-8")
+        title = wanted.title if wanted.only is None else _PART + wanted.title
+        (staged / _NOTE).write_text(f"{title} was fetched from {whose}\n", "utf-8")
         _move(staged, root / wanted.folder)
     shutil.rmtree(_arrived(wanted, root), ignore_errors=True)
 
 
 def _arrived(wanted: Download, root: Path) -> Path:
-    """Where sound files wait for the rest, so that a second try need not get them again."""
+    """Return the folder that keeps finished files and unfinished downloads for the next try."""
     return root / f".{PurePosixPath(wanted.folder).name}.partial"
+
+
+def _download_resuming(url: str, target: Path, arrived: Path) -> None:
+    """Download to ``target``. A failure leaves the part that has come in ``arrived``."""
+    arrived.mkdir(exist_ok=True)
+    part = arrived / f"{hashlib.sha256(url.encode()).hexdigest()[:16]}.part"
+    try:
+        download(url, part, target.name)
+        part.replace(target)  # so a part that proves to be damaged is not resumed again
+    except DataError as error:
+        if part.exists() and (size := part.stat().st_size):
+            raise DataError(f"{error}; {size:,} bytes are kept for the next try") from error
+        raise
+    finally:
+        with suppress(OSError):
+            if part.exists() and not part.stat().st_size:
+                part.unlink()
+            arrived.rmdir()  # only if it is empty
 
 
 def _move(source: Path, target: Path) -> None:
@@ -167,14 +206,19 @@ def _contents(
     wanted: Download, source: dict[str, Any], sha256: str | None, scratch: Path
 ) -> Iterator[tuple[str, bytes]]:
     """The data set's files that a source has, each with its place."""
-    digests = wanted.digests
+    digests, arrived = wanted.digests, _arrived(wanted, scratch.parent)
     if "files" in source or "{file}" in source["url"]:
-        for place, digest in digests.places.items():
-            kept = _arrived(wanted, scratch.parent) / digest
-            if not (kept.is_file() and place in digests.places_of(on_disk(kept).raw())):
+        for place, digest in wanted.places.items():
+            copies = (arrived / digest, scratch.parent / wanted.folder / place)
+            sound = (
+                p for p in copies if p.is_file() and place in digests.places_of(p.read_bytes())
+            )
+            kept = next(sound, None)
+            if kept is None:
+                kept = arrived / digest
                 url = source["files"][place] if "files" in source else source["url"]
                 path = scratch / PurePosixPath(place).name
-                download(url.replace("{file}", quote(place)), path)
+                _download_resuming(url.replace("{file}", quote(place)), path, arrived)
                 content = on_disk(path).raw()
                 refuse_impostor(f"its {place}", content)
                 if place not in digests.places_of(content):
@@ -184,7 +228,7 @@ def _contents(
             yield place, on_disk(kept).raw()
         return
     archive = scratch / f"{wanted.folder}.zip"
-    download(source["url"], archive)
+    _download_resuming(source["url"], archive, arrived)
     content = archive.read_bytes()
     refuse_impostor("it", content)
     if sha256 and (found := hashlib.sha256(content).hexdigest()) != sha256.lower():

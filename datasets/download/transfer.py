@@ -5,9 +5,9 @@ import re
 import time
 import urllib.request
 from pathlib import Path
+from urllib.parse import urlsplit
 
 import requests
-from requests.adapters import HTTPAdapter
 from tqdm import tqdm
 from urllib3.exceptions import InvalidHeader
 from urllib3.util import Retry
@@ -16,43 +16,63 @@ from ..problem import DataError
 from ..reading.files import check_size
 
 TIMEOUT = 10, 60  # seconds to connect, and of silence: archives are packed on demand
-RETRIES = 4
-BACKOFF = 1.0  # seconds, doubled at each retry
+BACKOFF = 1.0  # seconds; the waits below are multiples of it
 LONGEST_WAIT = 60  # seconds; a server that asks for more has failed for now
-_BUSY = (408, 429, 500, 502, 503, 504)
+_WAITS = (1, 2, 4, 8, 15, 30)  # a minute in all
+_WAITS_FOR_UNKNOWN_HOST = _WAITS[:3]  # one that has never answered may be gone, so try the next
+_WAITS_FOR_RATE_LIMIT = (60, 60, 60)  # GitHub asks for a minute, if it names no time
+_BUSY = (408, 500, 502, 503, 504)
+_hosts_that_answered: set[str] = set()
 _log = logging.getLogger(__name__)
 
 
-def download(url: str, path: Path) -> None:
-    """Write what the address serves to ``path``."""
+class _TemporaryError(Exception):
+    """A request has failed in a way that may pass. ``waits`` has the pause before each retry."""
+
+    def __init__(self, message: str, waits: list[float]) -> None:
+        super().__init__(message)
+        self.waits = waits
+
+
+def _scaled(waits: tuple[int, ...]) -> list[float]:
+    return [BACKOFF * wait for wait in waits]
+
+
+def download(url: str, path: Path, name: str | None = None) -> None:
+    """Write what the address serves to ``path``, and resume after any part that it holds."""
     if not url.startswith(("http:", "https:")):  # file: and ftp:
         urllib.request.urlretrieve(url, path)
         return
-    retry = Retry(
-        RETRIES, connect=1, read=2, backoff_factor=BACKOFF, respect_retry_after_header=False
-    )
-    path.write_bytes(b"")
-    with requests.Session() as session, tqdm(unit="B", unit_scale=True, desc=path.name) as bar:
-        for scheme in ("http://", "https://"):
-            session.mount(scheme, HTTPAdapter(max_retries=retry))
-        furthest = stalls = 0
-        while stalls <= RETRIES:  # a try that gets further than any before it is not counted
-            if _continue(session, url, path, bar):
-                return
-            size = path.stat().st_size
-            stalls = 0 if size > furthest else stalls + 1
-            furthest = max(furthest, size)
-            if 0 < stalls <= RETRIES:
-                time.sleep(BACKOFF * 2 ** (stalls - 1))
-    whole = f" of {bar.total:,}" if bar.total else ""
-    raise DataError(f"the download stopped after {path.stat().st_size:,}{whole} bytes")
+    path.touch()
+    furthest, retries = path.stat().st_size, 0
+    with (
+        requests.Session() as session,
+        tqdm(unit="B", unit_scale=True, desc=name or path.name) as bar,
+    ):
+        while True:
+            try:
+                if _continue(session, url, path, bar):
+                    return
+                whole = f" of {bar.total:,}" if bar.total else ""
+                stop = f"the download stopped after {path.stat().st_size:,}{whole} bytes"
+                raise _TemporaryError(stop, _scaled(_WAITS))
+            except _TemporaryError as error:
+                if path.stat().st_size > furthest:  # a try that makes progress is not counted
+                    furthest, retries = path.stat().st_size, 0
+                    continue
+                if retries >= len(error.waits):
+                    raise DataError(str(error)) from error
+                wait, host = error.waits[retries], urlsplit(url).hostname
+                _log.info("%s: %s; trying again in %.0f s.", host, error, wait)
+                time.sleep(wait)
+                retries += 1
 
 
 def _continue(session: requests.Session, url: str, path: Path, bar: tqdm) -> bool:
     """Ask for what ``path`` still lacks. Returns whether all of it came."""
     have = path.stat().st_size
     headers = {"Accept-Encoding": "identity"} | ({"Range": f"bytes={have}-"} if have else {})
-    with _answer(session, url, headers) as response:
+    with _request(session, url, headers, is_resumed=have > 0) as response:
         first, total = _range_of(response)
         if response.status_code == 416 and have:  # nothing lies beyond what we have
             if total not in (have, None):
@@ -90,30 +110,47 @@ def _range_of(response: requests.Response) -> tuple[int | None, int | None]:
     return first, total
 
 
-def _answer(session: requests.Session, url: str, headers: dict[str, str]) -> requests.Response:
-    """The server's answer. While it is busy, or limits our rate, it is asked again."""
-    for attempt in range(RETRIES + 1):
-        try:
-            response = session.get(url, headers=headers, stream=True, timeout=TIMEOUT)
-        except requests.exceptions.SSLError as error:
-            cause = re.search(r"\[SSL[^\]]*\] ([^(]*)", str(error))
-            raise DataError(
-                f"its certificate was refused ({cause[1].strip() if cause else error}). Behind a "
-                "proxy, set REQUESTS_CA_BUNDLE to the file of your organisation's certificates"
-            ) from error
-        except (requests.ConnectionError, requests.Timeout) as error:
-            raise DataError("it does not answer") from error
-        asked = _asked_wait(response)
-        is_limited = response.status_code == 403 and asked is not None  # as GitHub says it
-        if attempt == RETRIES or not (response.status_code in _BUSY or is_limited):
-            break
-        response.close()
-        wait = BACKOFF * 2**attempt if asked is None else asked
-        if wait > LONGEST_WAIT:
-            raise DataError(f"it answers {response.status_code}, and asks to wait {wait:,.0f} s")
-        _log.info("The server answers %d; trying again in %.0f s.", response.status_code, wait)
-        time.sleep(wait)
-    return response
+def _request(
+    session: requests.Session, url: str, headers: dict[str, str], is_resumed: bool
+) -> requests.Response:
+    """Return the server's response. Raise _TemporaryError if it is unreachable or busy."""
+    host = urlsplit(url).netloc.rpartition("@")[2]
+    try:
+        response = session.get(url, headers=headers, stream=True, timeout=TIMEOUT)
+    except requests.exceptions.SSLError as error:
+        cause = re.search(r"\[SSL[^\]]*\] ([^(]*)", str(error))
+        raise DataError(
+            f"its certificate was refused ({cause[1].strip() if cause else error}). Behind a "
+            "proxy, set REQUESTS_CA_BUNDLE to the file of your organisation's certificates"
+        ) from error
+    except (requests.ConnectionError, requests.Timeout) as error:
+        is_known = is_resumed or host in _hosts_that_answered
+        waits = _scaled(_WAITS if is_known else _WAITS_FOR_UNKNOWN_HOST)
+        raise _TemporaryError(_why_unreachable(url), waits) from error
+    _hosts_that_answered.add(host)
+
+    status, asked = response.status_code, _asked_wait(response)
+    is_limited = status == 429 or (status == 403 and asked is not None)  # GitHub sends either
+    if not is_limited and status not in _BUSY:
+        return response
+    response.close()
+    if asked is not None and asked > LONGEST_WAIT:
+        raise DataError(f"it answers {status}, and asks to wait {asked:,.0f} s")
+    if asked is not None:
+        waits = [asked] * len(_WAITS)
+    else:
+        waits = _scaled(_WAITS_FOR_RATE_LIMIT if is_limited else _WAITS)
+    reason = "(it limits the rate of requests)" if is_limited else response.reason
+    raise _TemporaryError(f"it answers {status} {reason}", waits)
+
+
+def _why_unreachable(url: str) -> str:
+    proxy = requests.utils.select_proxy(url, requests.utils.get_environ_proxies(url))
+    if not proxy:
+        return "it does not answer"
+    address = proxy.rpartition("://")[2].rpartition("@")[2].rstrip("/")  # without a password
+    variable = f"{urlsplit(url).scheme.upper()}_PROXY"
+    return f"there is no answer through the proxy {address}; check it, or the variable {variable}"
 
 
 def _asked_wait(response: requests.Response) -> float | None:

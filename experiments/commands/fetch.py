@@ -22,11 +22,17 @@ def main(args: Namespace) -> int:
     names = names or [name for name, keys in known.items() if keys["download"].get("by_default")]
     status = 0
     names = [check_choice("dataset", name, known) for name in names]
+    wanted: dict[str, list[str] | None] = dict.fromkeys(names)  # the files of each, if not all
     if not settings.keys() & {"url", "sha256"}:  # an address is of one data set
-        names += [other for name in names for other in known[name]["download"].get("also", [])]
-    for name in dict.fromkeys(names):
+        for name in names:
+            also = known[name]["download"].get("also", [])
+            for other in also:
+                only = also[other] if isinstance(also, dict) else None
+                if other not in names:
+                    wanted[other] = only
+    for name, only in wanted.items():
         try:
-            folder = fetch(name, config_dir=args.config_dir, **settings)
+            folder = fetch(name, config_dir=args.config_dir, only=only, **settings)
             print(f"Using {known[name].get('title', name)} in {folder}")
         except DataError as error:
             print(f"rcur: error: {error}", file=sys.stderr)

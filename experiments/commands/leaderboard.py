@@ -28,9 +28,10 @@ def main(args: Namespace) -> int:
         settings.insert(0, f"method={','.join(_methods(args.config_dir))}")
     if "dataset" not in given:
         data_dir = composer.sweep(settings, multirun=True)[0].data_dir
-        has_wide = "path" not in given and any(
-            (root / "wide").is_dir() for root in data_roots(data_dir)
-        )
+        # `rcur fetch multi_view` leaves a few of the files there.
+        borrowed = {"SOURCE.txt", *catalog("dataset")["multi_view"]["download"]["also"]["wide"]}
+        files = (path for root in data_roots(data_dir) for path in root.glob("wide/*"))
+        has_wide = "path" not in given and any(path.name not in borrowed for path in files)
         if not has_wide:
             _log.warning("Leaving out the wide sets; `rcur fetch wide` gets them.")
         settings.insert(0, "dataset=suite,wide" if has_wide else "dataset=suite")

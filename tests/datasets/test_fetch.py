@@ -3,6 +3,7 @@
 import hashlib
 import io
 import os
+import socket
 import threading
 import time
 import zipfile
@@ -16,6 +17,7 @@ import yaml
 from helpers import ROOT, write_hopkins, write_yale, zip_folder
 from rcur.datasets import load_hopkins155, load_yaleb
 from rcur.datasets.download import transfer as download
+from rcur.datasets.download.digests import built_in
 from rcur.datasets.download.fetch import downloadable
 from rcur.datasets.problem import DataError, fingerprints
 from rcur.experiments.records.store import Store
@@ -34,6 +36,10 @@ def server(monkeypatch):
                 self.send_response(fault[0])
                 self.send_header("Retry-After", fault[1])
                 return self.end_headers()
+            if fault == "dropped":
+                return None
+            if fault == "limited":
+                return self.send_error(429)
             if fault == "busy" or self.path not in state.files:
                 return self.send_error(503 if fault else 404)
             if fault == "silent":
@@ -258,3 +264,76 @@ def test_a_resumed_download_goes_on_until_the_file_is_whole(server, fault):
 def test_a_refused_certificate_is_named_with_its_remedy(server):
     with pytest.raises(DataError, match=r"certificate was refused.*REQUESTS_CA_BUNDLE"):
         download.download(server.url.replace("http", "https"), Path("f"))
+
+
+@pytest.fixture
+def waits(monkeypatch):
+    """The pauses of a download at their true lengths, none of which is taken."""
+    taken = []
+    monkeypatch.setattr(download, "BACKOFF", 1.0)
+    monkeypatch.setattr(download, "time", SimpleNamespace(sleep=taken.append))
+    return taken
+
+
+def test_an_outage_is_waited_out_for_a_minute_and_the_part_is_kept(rcur, server, waits):
+    server.files["/a"], server.faults = zipped(FILES), ["cut", *["dropped"] * 7]
+    describe({"url": f"{server.url}/a"})
+    assert "are kept for the next try" in rcur(*WORDS, exits=1)[2]
+    assert sum(waits) == 60
+    rcur(*WORDS)
+    assert server.requests[-1][1].startswith("bytes=9")
+    assert installed() == FILES
+    assert [path.name for path in Path("data").iterdir()] == ["Mine"]
+
+
+def test_a_kept_part_that_is_damaged_is_not_resumed_twice(rcur, server, waits):
+    server.files["/a"], server.faults = zipped(FILES), ["cut", *["dropped"] * 7]
+    describe({"url": f"{server.url}/a"})
+    rcur(*WORDS, exits=1)
+    next(Path("data").glob(".*/*.part")).write_bytes(b"x" * 1000)
+    rcur(*WORDS, exits=1)
+    rcur(*WORDS)
+    assert installed() == FILES
+
+
+def test_a_rate_limit_without_a_time_is_given_a_minute(rcur, server, waits):
+    server.files["/a"], server.faults = zipped(FILES), ["limited"]
+    describe({"url": f"{server.url}/a"})
+    assert "trying again in 60 s" in rcur(*WORDS)[2]
+    assert waits == [60]
+
+
+def test_a_proxy_that_is_down_is_named_without_its_password(rcur, server, monkeypatch):
+    describe({"url": f"{server.url}/a"})
+    with socket.socket() as proxy:  # it holds a port, and does not listen
+        proxy.bind(("127.0.0.1", 0))
+        address = f"127.0.0.1:{proxy.getsockname()[1]}"
+        for name in ("no_proxy", "NO_PROXY"):
+            monkeypatch.setenv(name, "")
+        monkeypatch.setenv("http_proxy", f"http://me:secret@{address}")
+        err = rcur(*WORDS, exits=1)[2]
+    assert f"the proxy {address}" in err
+    assert "secret" not in err
+
+
+def test_only_the_needed_files_of_another_data_set_are_fetched(rcur, server):
+    server.files = {f"/{name}": content for name, content in FILES.items()} | {"/3.dat": b"3"}
+    describe({"url": server.url + "/{file}"})
+    Path("own/dataset/views.sha256").write_text(f"{hashlib.sha256(b'3').hexdigest()}  3.dat")
+    keys = {"folder": "Views", "digests": "views.sha256", "also": {"mine": ["b/two.bin"]}}
+    keys["sources"] = [{"url": server.url + "/{file}"}]
+    Path("own/dataset/views.yaml").write_text(yaml.safe_dump({"download": keys}))
+    for _ in range(2):
+        assert "not the published data" not in rcur("fetch", "views", "-cd", "own")[2]
+    assert [path for path, _ in server.requests] == ["/3.dat", "/b/two.bin"]
+    rcur(*WORDS)
+    assert [path for path, _ in server.requests[2:]] == ["/a/one.bin"]
+    assert installed() == FILES
+
+
+def test_the_sets_with_views_fetch_exactly_their_files():
+    keys = downloadable()["multi_view"]
+    borrowed = keys["download"]["also"]
+    fetched = [*built_in("multi_view").places, *(name for one in borrowed.values() for name in one)]
+    assert sorted(fetched) == sorted(one["file"] for one in keys["sets"].values())
+    assert all(set(names) <= built_in(other).places.keys() for other, names in borrowed.items())
