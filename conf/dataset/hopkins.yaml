@@ -20,5 +20,9 @@ download:
   sources:
     - by: AlexWufan's copy on GitHub
       url: https://github.com/AlexWufan/Robust-Subspace-Segmentation-By-Low-Rank-Representation/archive/6ee4e123af2c847bfc58730b73647c39aab26e0a.zip
+    - by: ChristosXeno's copy on GitHub
+      url: https://raw.githubusercontent.com/ChristosXeno/Evaluation-of-Geometric-Motion-Segmentation-Methods/83c60f4c3edf81ded709228ac2a6ed38a414b71d/Thesis%20Datasets/Hopkins155/{file}
+    - by: the same copy as one large archive
+      url: https://github.com/ChristosXeno/Evaluation-of-Geometric-Motion-Segmentation-Methods/archive/83c60f4c3edf81ded709228ac2a6ed38a414b71d.zip
     - by: the Vision Lab at Johns Hopkins University
       url: http://www.vision.jhu.edu/data/fetchdata.php?id=1
