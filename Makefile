@@ -95,15 +95,34 @@ lint: $(READY)-lint installed-layout
 check-wheel: $(READY)-dev
 	.ci/check-wheel "$(abspath $(BIN))/python"
 
+# The pinned packages have wheels only for these versions, and Numba has left Intel Macs.
+check_python = -c 'import platform, sys; \
+	newest = 13 if (sys.platform, platform.machine()) == ("darwin", "x86_64") else 14; \
+	sys.exit(not (3, 11) <= sys.version_info[:2] <= (3, newest) and \
+	"RCUR needs Python 3.11 to 3.%d here, and this is %d.%d. Name another, as in: make PYTHON=python3.%d" \
+	% (newest, sys.version_info[0], sys.version_info[1], newest))'
+
+# An environment is kept if its Python is supported and has pip, unless an installation that made
+# it has not finished. One that make has never touched may be the user's own, and is not deleted.
+UNFINISHED := $(VENV)/.unfinished
+is_usable = test ! -e $(UNFINISHED) && $(BIN)/python $(check_python) 2>/dev/null \
+	&& $(BIN)/python -m pip --version >/dev/null 2>&1
+is_ours = test ! -e $(BIN)/python || test -e $(UNFINISHED) || test -e $(VENV)/pip.log
+
 $(READY): pyproject.toml constraints.txt
+	@if ! { $(is_usable); }; then \
+		$(PYTHON) $(check_python) || exit 1; \
+		if test -e $(VENV)/pyvenv.cfg && { $(is_ours); }; then rm -rf $(VENV); \
+		elif test -e $(BIN)/python; then \
+			echo "$(VENV) lacks pip or a supported Python. Delete it, or set VENV= to a new folder." >&2; exit 1; \
+		fi; \
+		mkdir -p $(VENV) && touch $(UNFINISHED) && $(PYTHON) -m venv $(VENV); \
+	fi
 	@echo "Installing RCUR and its libraries in $(VENV). This happens once; $(VENV)/pip.log shows the progress." >&2
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "RCUR needs Python 3.11 or later; set PYTHON=")'
-	@$(PYTHON) -c 'import platform as p, sys; sys.exit((sys.platform, p.machine()) == ("darwin", "x86_64") and sys.version_info >= (3, 14) and "Numba supports Intel Macs only up to Python 3.13; set PYTHON=")'
-	@test -x $(BIN)/python || $(PYTHON) -m venv $(VENV)
 	@$(call install,$(for_kernels))
 	@echo "Compiling RCUR's inner loops, while the other libraries are installed." >&2
 	@$(BIN)/python -m rcur.precompile & $(call install,-e .); wait $$!
-	@touch $@
+	@rm -f $(UNFINISHED) && touch $@
 
 $(READY)-%: $(READY)
 	@echo "Installing $(about_$*). This happens once; $(VENV)/pip.log shows the progress." >&2
