@@ -8,12 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ..problem import DataError
-from .doubts import EMBED, holds_prose
 from .formats.base import Column
 from .formats.delimited.titles import DATE_WORDS, LABEL_WORDS, NAME_WORDS, is_titled
 from .formats.lists import MANY
 from .ledger import Ledger
 from .one_hot import refuse_one_hot, with_one_hot_joined
+from .prose import EMBED, holds_prose
 
 _DATE = re.compile(
     r"\d{1,4}([-./])\w{1,3}\1\d{1,4}|\d+:\d\d|\d{8}|\w{3,9}\.? \d{1,2},? \d{4}|\d+ \w+ \d{4}"

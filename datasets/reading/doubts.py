@@ -11,23 +11,10 @@ from scipy.spatial.distance import pdist
 from .formats.base import Column
 from .points import Points
 
-EMBED = 'Embed it first, as "Sentences" in docs/own-data.md shows'
 _AS_GRAPH = "are taken as points. If it is a graph, give it to `rcur cluster` with --graph."
 _NINES = re.compile(r"-9{2,}(\.9+)?|9{3,}(\.9+)?")
 _MOST_CODES = 30
 _log = logging.getLogger(__name__)
-
-
-def is_prose(cells: list[str]) -> bool:
-    """Return whether cells are sentences, and no names: of four words or more, on average."""
-    words = [word for cell in cells[:200] for word in cell.split()]
-    are_words = sum(word.strip("\"'().,;:!?").isalpha() for word in words) > 0.7 * len(words)
-    return are_words and len(words) >= 4 * sum(map(bool, cells[:200]))
-
-
-def holds_prose(column: Column) -> bool:
-    """Return whether a column holds sentences."""
-    return column.values is None and column.cells is not None and is_prose(list(column.cells[:200]))
 
 
 def warn_of_missing_codes(points: Points) -> None:

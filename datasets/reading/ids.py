@@ -10,9 +10,9 @@ import numpy as np
 from rcur.matching import plain_name
 
 from .columns import is_integer_column, lookup_column
-from .doubts import holds_prose
 from .formats.base import Column, ReadOptions
 from .formats.delimited.titles import DATE_WORDS, NAME_WORDS, is_titled
+from .prose import holds_prose
 
 NEARLY_ALL = 0.9
 FIRST_ROW = "the first row"  # the description of integer ids in a transposed table

@@ -19,7 +19,7 @@ from ..problem import DataError
 from .arrays import from_contents
 from .cell_folders import from_cell_files
 from .cubes import LAYOUTS
-from .doubts import EMBED, is_prose, warn_of_graph, warn_of_missing_codes
+from .doubts import warn_of_graph, warn_of_missing_codes
 from .files import MAX_BYTES, File, in_folder, in_zip, natural_order, on_disk
 from .folders import from_images
 from .formats import SUFFIXES, format_of, parquet, read_contents
@@ -33,6 +33,7 @@ from .label_files import LabelFile, read_label_file
 from .labels import with_scored
 from .pairing import FileRows
 from .points import Points
+from .prose import EMBED, is_prose
 from .shared_options import SharedOptions, refuse_options
 from .views import checked_points_of_views, drop_id_features, join_views
 

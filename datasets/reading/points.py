@@ -1,15 +1,14 @@
 """Points as they were read from a file."""
 
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from rcur.tracks import as_tracks, with_ones
 from rcur.views import rows_of
 
-if TYPE_CHECKING:
-    from .ids import IdColumn
+from .ids import IdColumn
 
 
 @dataclass
@@ -35,8 +34,8 @@ class Points:
     labels_from: str = "the file itself"  # in words, with how they were paired with the points
     image_shape: tuple[int, ...] | None = None
     # While files are being matched: the columns that may hold ids, and those that were used.
-    id_candidates: "list[IdColumn]" = field(default_factory=list, repr=False)
-    matched_ids: "list[IdColumn]" = field(default_factory=list, repr=False)
+    id_candidates: list[IdColumn] = field(default_factory=list, repr=False)
+    matched_ids: list[IdColumn] = field(default_factory=list, repr=False)
 
     def for_methods(self) -> Any:
         """``X``, with tracks in Hopkins155's form, which the paper's methods expect."""

@@ -7,13 +7,14 @@ import numpy as np
 
 from ..problem import DataError
 from .columns import Roles, assign_roles, find_column
-from .doubts import EMBED, holds_prose, warn_of_edges
+from .doubts import warn_of_edges
 from .formats.base import Column, ReadOptions, Table
 from .formats.delimited.numbers import MISSING
 from .formats.delimited.titles import LABEL_WORDS, NAME_WORDS, is_titled
 from .gaps import missing_error
 from .ids import FIRST_ROW, IdColumn, builtin_ids, default_names, id_columns
 from .points import Points
+from .prose import EMBED, holds_prose
 
 _log = logging.getLogger(__name__)
 
@@ -62,8 +63,8 @@ def _transposed_ids(
 ) -> tuple[list[str] | None, list[IdColumn]]:
     """Return the names and the candidate ids of a table whose columns are points."""
     if any(column.title for column in point_columns):
-        names = [column.title or "" for column in point_columns]
-        return names, [builtin_ids(name, "the header", names)]
+        titles = [column.title or "" for column in point_columns]
+        return titles, [builtin_ids(name, "the header", titles)]
     # A header of integer ids looks like a row of numbers, and was read as the first feature.
     untitled = replace(first_row, title=None)
     features = [untitled] if first_row is roles.features[0] else []
