@@ -13,8 +13,8 @@ class Paired(NamedTuple):
     """The first method's mean less the second's, with a 95% interval and a two-sided p-value.
 
     The test is over the scenes. With a single scene it is over the trials, and the interval and
-    the p-value are NaN if a method has only one. ``wins`` and ``losses`` count the problems on
-    which the first has the lower value, and the higher.
+    the p-value are NaN if a method has only one or neither varies. ``wins`` and ``losses`` count
+    the problems on which the first has the lower value, and the higher.
     """
 
     difference: float
@@ -28,17 +28,17 @@ class Paired(NamedTuple):
 
 
 def paired(differences: pd.Series, scenes: pd.Series) -> Paired:
-    """Test the mean difference by Student's t, with a scene's problems as one observation.
+    """Test the mean difference by a t-test in which each scene is one observation.
 
-    Each scene stands for the mean plus its share of the deviations from it, which gives the
-    cluster-robust standard error. A bootstrap interval would be too narrow for ten scenes.
+    With scenes of equal size, this is the paired t-test of the scenes' means.
     """
     mean = float(differences.mean(skipna=False))
     codes = pd.factorize(np.asarray(scenes))[0]
-    deviations = np.bincount(codes, differences.to_numpy(float) - mean)
-    observations = mean + deviations * len(deviations) / len(differences)
-    count = len(observations)
-    low, high, p_value = _t_test(mean, _squared_error(observations), count - 1, count)
+    sizes = np.bincount(codes)
+    count = len(sizes)
+    residuals = np.bincount(codes, differences.to_numpy(float) - mean) / sizes
+    squared_error, freedom = _clustered_error(residuals, sizes / sizes.sum())
+    low, high, p_value = _t_test(mean, squared_error, freedom, count)
     wins, losses = int((differences < -1e-12).sum()), int((differences > 1e-12).sum())
     return Paired(
         difference=mean,
@@ -52,20 +52,37 @@ def paired(differences: pd.Series, scenes: pd.Series) -> Paired:
     )
 
 
+def _clustered_error(residuals: np.ndarray, weights: np.ndarray) -> tuple[float, float]:
+    """Return the variance of a weighted mean of scenes, and its degrees of freedom.
+
+    A large scene pulls the mean towards itself, which shrinks its residual. So each squared
+    residual is divided by its expectation, and the degrees of freedom follow from the effective
+    number of scenes. Otherwise a test on a few unequal scenes rejects about twice too often.
+    """
+    if len(weights) < 2:
+        return np.nan, np.nan
+    concentration = float(weights @ weights)  # one over the effective number of scenes
+    expected = 1 - 2 * weights + concentration  # for independent scenes of variance 1
+    return float(weights**2 @ (residuals**2 / expected)), 1 / concentration - 1
+
+
 def over_trials(test: Paired, sides: list[np.ndarray]) -> Paired:
     """Return the test of a single scene, from the trials of each method that draws at random.
 
     Welch's test is too bold where one method has few trials, and Student's where the spreads
-    differ. So the more cautious of the two counts. A single trial allows no test.
+    differ. So the more cautious of the two counts. A single trial allows no test, and neither do
+    two methods whose results never vary.
     """
     counts = np.array(list(map(len, sides)))
     if not sides or counts.min() < 2:
         return test
     errors = np.array(list(map(_squared_error, sides)))
-    freedom = errors.sum() ** 2 / ((errors**2 / (counts - 1)).sum() or 1)
+    if errors.sum() < 1e-24:
+        return test
+    freedom = errors.sum() ** 2 / (errors**2 / (counts - 1)).sum()
     pooled = errors @ (counts * (counts - 1)) / (counts - 1).sum() * (1 / counts).sum()
     tests = (
-        _t_test(test.difference, errors.sum(), freedom or 1, counts.min()),
+        _t_test(test.difference, errors.sum(), freedom, counts.min()),
         _t_test(test.difference, pooled, (counts - 1).sum(), counts.min()),
     )
     lows, highs, p_values = zip(*tests, strict=True)
@@ -109,7 +126,7 @@ def holm(p_values: np.ndarray) -> np.ndarray:
 
 
 class Ranking(NamedTuple):
-    """Mean ranks, best first; each pair's test; and the runs of methods that no test parts."""
+    """Mean ranks, best first; each pair's test; and the groups that do not differ significantly."""
 
     ranks: pd.Series
     tests: pd.DataFrame
@@ -124,26 +141,31 @@ class Ranking(NamedTuple):
 
 def ranking(values: pd.DataFrame) -> Ranking:
     """Rank methods (columns) over data sets (rows), as Demšar (2006) advises. Low is good."""
-    from scipy import stats
-
     values = values.round(9)
     ranks = values.rank(axis=1).mean().sort_values(kind="stable")
     rows = []
     for first, second in combinations(ranks.index, 2):
         differences = (values[first] - values[second]).round(9).to_numpy()
-        differences = differences[differences != 0]
-        # SciPy would otherwise try every permutation where a few differences are tied.
-        tied = len(np.unique(np.abs(differences))) < len(differences)
-        method = "exact" if tied and len(differences) < 14 else "auto"
-        p_value = stats.wilcoxon(differences, method=method).pvalue if len(differences) else 1.0
-        rows.append((first, second, p_value))
+        rows.append((first, second, _wilcoxon(differences[differences != 0])))
     tests = pd.DataFrame(rows, columns=["first", "second", "p_value"])
     tests["p_holm"] = holm(tests["p_value"].to_numpy(float))
     apart = {(row.first, row.second) for row in tests.itertuples() if row.p_holm < LEVEL}
-    return Ranking(ranks, tests, _unparted_runs(list(ranks.index), apart), len(values))
+    return Ranking(ranks, tests, _similar_groups(list(ranks.index), apart), len(values))
 
 
-def _unparted_runs(names: list[str], apart: set[tuple[str, str]]) -> list[list[str]]:
+def _wilcoxon(differences: np.ndarray) -> float:
+    """Return the two-sided p-value of Wilcoxon's signed-rank test. No difference may be zero."""
+    from scipy import stats
+
+    if not len(differences):
+        return 1.0
+    # SciPy's "exact" distribution is wrong with ties. Its default then takes every permutation
+    # of up to 13 signs, and otherwise the normal approximation with a correction for ties.
+    return float(stats.wilcoxon(differences).pvalue)
+
+
+def _similar_groups(names: list[str], apart: set[tuple[str, str]]) -> list[list[str]]:
+    """Return the longest runs of consecutive methods in which no two differ significantly."""
     runs, reached = [], 0
     for start in range(len(names)):
         end = start + 1

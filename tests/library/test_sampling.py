@@ -46,10 +46,10 @@ def test_sampling_without_replacement_has_numpys_law(size):
 
 def test_draws_have_r_rows_and_kappa_r_columns():
     rng, source = np.random.default_rng(0), Sampler(D, "uniform", 4)
-    assert [part.shape for part in source.draw(4, 2.5, 9, False, rng)] == [(9, 4), (9, 10)]
+    assert [part.shape for part in source.draw(4, 2.5, 9, False, rng)[:2]] == [(9, 4), (9, 10)]
     assert source.draw(4, 8, 9, False, rng).columns is None
     assert (np.diff(source.draw(4, 8, 9, True, rng).columns) == 0).any()
-    assert [part.shape for part in Sampler(D, "deim", 4).draw(4, 2, 9, False, rng)] == [
+    assert [part.shape for part in Sampler(D, "deim", 4).draw(4, 2, 9, False, rng)[:2]] == [
         (1, 4),
         (1, 8),
     ]
@@ -82,3 +82,17 @@ def test_a_seed_draws_the_first_arrivals_of_its_clocks(seed):
         arrivals = np.random.default_rng(seed).standard_exponential((9, size)) / p
     drawn = Distribution(p).sample(count, 9, False, np.random.default_rng(seed))
     assert np.array_equal(drawn, np.sort(np.argsort(arrivals)[:, :count]))
+
+
+@pytest.mark.parametrize("rank", range(1, 7))
+def test_one_sampler_has_the_leverage_scores_of_each_lower_rank(rank):
+    U, _, Vt = np.linalg.svd(D)
+    p, q = Sampler(D, "lev", 6).probabilities(rank)
+    np.testing.assert_allclose(p, np.square(U[:, :rank]).sum(axis=1) / rank)
+    np.testing.assert_allclose(q, np.square(Vt[:rank]).sum(axis=0) / rank)
+
+
+@pytest.mark.parametrize("kappa, rank, count", [(1.5, 3, 5), (1.1, 2, 3), (2.2, 5, 11), (9, 4, 30)])
+def test_the_number_of_columns_is_rounded_up(kappa, rank, count):
+    draws = Sampler(D, "uniform", rank).draw(rank, kappa, 2, True, np.random.default_rng(0))
+    assert draws.columns.shape == (2, count)
