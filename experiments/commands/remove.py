@@ -3,6 +3,11 @@
 import shlex
 from argparse import Namespace
 
+from ..analysis.caveats import listed
+from ..analysis.requests import Request
+from ..records.configuration import Configuration, configurations
+from ..records.descriptions import described
+from ..records.present import Present
 from ..records.store import Store
 from ..reporting.folder_tables import write_tables
 from ..tables.escape import slug
@@ -10,19 +15,52 @@ from . import parse_settings
 
 
 def main(args: Namespace) -> int:
-    """Move the fits of the named methods aside, and write the tables without them."""
-    settings = parse_settings([word for word in args.settings if "=" in word], "results_dir")
+    """Move the fits of methods or of single settings aside, and write the tables without them."""
+    # In mine:lam=10, the colon comes before the equals sign.
+    names = [word for word in args.settings if "=" not in word.partition(":")[0]]
+    settings = parse_settings([word for word in args.settings if word not in names], "results_dir")
     store = Store(settings.get("results_dir", "outputs"))
     if store.is_reference:
         raise ValueError(f"{store.folder} holds the bundled results, which stay as they are")
-    known = sorted({*store.read()["method"], *(plan.method for plan in store.read_plans())})
-    names = [word for word in args.settings if "=" not in word]
-    if not names or not set(names) <= set(known):
+    stored = _stored_configurations(store)
+    known = sorted({config.method for config in stored})
+    if not names or not all(name in known or name.partition(":")[0] in known for name in names):
         raise ValueError(f"name a method of {store.folder}: {', '.join(known) or 'it has none'}")
-    for name in names:
-        aside = Store(store.folder / "removed" / slug(name))
-        print(f"Moved {store.move(name, aside):,} fits of {name} to {aside.folder}.")
+    # Every name is checked before anything moves.
+    requests = [Request.of_method(name, known) for name in names]
+    selections = [_selected_ids(request, stored) for request in requests]
+    for request, ids in zip(requests, selections, strict=True):
+        aside = Store(store.folder / "removed" / slug(request.text))
+        count = store.move(request.name, aside, ids)
+        print(f"Moved {count:,} fits of {request.text} to {aside.folder}.")
         command = shlex.join(["cp", "-R", f"{aside.folder}/.", str(store.folder)])
         print(f"To restore them, copy that folder's contents back: {command}")
     write_tables(store)
     return 0
+
+
+def _stored_configurations(store: Store) -> list[Configuration]:
+    """Return all configurations with a record or a plan, named as the tables name them."""
+    present = Present(store, brief=True)
+    configs = {plan.configuration.id: plan.configuration for plan in present.plans}
+    if len(present.records):
+        configs |= configurations(present.records)
+        configs |= configurations(described(present.records, present.plans))
+    return list(configs.values())
+
+
+def _selected_ids(request: Request, stored: list[Configuration]) -> list[str] | None:
+    """Return the ids of one setting, on any data and with any seed. None means the whole method."""
+    if request.is_swept:
+        raise ValueError(f"{request.text} has no fits of its own; name a setting, or the method")
+    if not request.given:
+        return None
+    own = [config for config in stored if config.method == request.name]
+    having = [config for config in own if request.has_values_of(config)]
+    # As in a table, the parameters that the name does not give are at their defaults.
+    for free in ({"seed"}, {"seed", "features"}):
+        allowed = {*request.given, *free}
+        if ids := [config.id for config in having if set(config.method_changes) <= allowed]:
+            return ids
+    names = listed((config.name for config in having or own), most=12)
+    raise ValueError(f"{request.text} has not run with these settings; the folder has {names}")
