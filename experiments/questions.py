@@ -12,7 +12,7 @@ from .analysis.curves import SIZES, Curves, curves, size_curves, time_curves
 from .analysis.find_comparisons import comparisons
 from .analysis.histories import series_names
 from .analysis.measures import MEASURES, TIME, Measure
-from .analysis.quoted import Quote
+from .analysis.published import Quote
 from .analysis.requests import split_names
 from .analysis.runs import Runs
 from .analysis.titles import plain_key

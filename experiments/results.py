@@ -13,7 +13,6 @@ import pandas as pd
 from .analysis.bundled import with_reference
 from .analysis.caveats import caveats
 from .analysis.curves import SIZES
-from .analysis.quoted import read_quotes
 from .analysis.rows import FOLDER_COLUMNS
 from .analysis.runs import Runs
 from .analysis.significance import Paired
@@ -37,7 +36,9 @@ from .records.names import counted
 from .records.shown import shown_records
 from .records.store import Store, reference_store
 from .reporting.comparison import CompareOptions, ComparisonBuilder
-from .tables.comparisons import ranks_table, tests_table
+from .reporting.published import VerdictTable, check_published
+from .reporting.published_files import read_quotes
+from .tables.comparisons import ranks_table, tests_table, untested_notes
 from .tables.means import means_table
 from .tables.result_table import ResultTable
 from .tables.tuning import chosen_table, tuned_table
@@ -197,17 +198,38 @@ class Results:
         ``by_group`` adds columns for each group of problems. With ``spread``, each mean gets ± its
         standard deviation over the trials, or with ``spread="problems"``, over the problems.
         ``over`` names swept settings, and makes it an ablation, with a row for each combination.
-        ``quoted`` is a CSV file of published figures, with the columns method, dataset, measure,
+        ``quoted`` is a file of published numbers, with the columns method, dataset, measure,
         value and source.
         """
         runs, names, chosen = measured(self._runs, methods, measures, swept=over is not None)
-        quotes = read_quotes(quoted) if quoted else []
+        quotes = read_quotes(quoted, chosen) if quoted else []
         if over is not None:
             return ablation_table(runs, names, chosen, datasets, over, by_group, spread, quotes)
         return styled_table(
             lambda found, shown: means_table(found, shown, by_group, spread, quotes=quotes),
             Question(runs, names, datasets, chosen),
         )
+
+    def against(
+        self,
+        published: str | os.PathLike[str],
+        methods: Names = None,
+        datasets: Names = None,
+        measures: Any = None,
+        *,
+        titles: Mapping[str, str] | None = None,
+    ) -> VerdictTable:
+        """Return each published number beside ours, with the difference, margin and verdict.
+
+        ``published`` is a text table or a workbook with the columns method, dataset, measure and
+        value, and optionally source, std and runs. A value may be written ``81.9±0.4``. The
+        verdict is "agrees", "lower", "higher" or "undecided". The result's ``plot`` draws it.
+
+        ``methods`` and ``datasets`` limit the rows that are checked. ``measures`` supplies your
+        own measures that the file names. ``titles`` maps our names to the file's, as in
+        ``{"mine": "Ours"}``. A note names the rows that match no result.
+        """
+        return check_published(self._runs, published, methods, datasets, measures, titles)
 
     def paired(
         self, first: str, second: str, dataset: str | None = None, measure: Any = "error"
@@ -225,7 +247,7 @@ class Results:
             raise ValueError(f"{min(comparison.failed)} has no result on {comparison.title}")
         test = pair_test(comparison, first, second, chosen)
         if math.isnan(test.p_value):
-            _log.warning("A method with one trial allows no test; run it with trials=10.")
+            _log.warning("%s", " ".join(untested_notes(comparison, [(first, second)], chosen)))
         return test
 
     def tests(
@@ -412,14 +434,15 @@ class Results:
         versus: str | None = None,
         quoted: str | os.PathLike[str] | None = None,
         embedding: str | None = None,
+        published: str | os.PathLike[str] | None = None,
     ) -> list[ResultTable]:
         """Write all that `rcur compare` does, in place of an earlier comparison there.
 
         The tests, ranks and curves are of the first measure. ``label`` and ``caption`` are those
         of the table of means, and ``affinities`` and ``embedding`` name a problem to draw.
-        ``history``
-        names series to draw, as ``plot_history`` does. ``notes=False`` leaves out the tables'
-        notes, and True adds those of the figures. Returns the tables.
+        ``history`` names series to draw, as ``plot_history`` does. ``notes=False`` leaves out the
+        tables' notes, and True adds those of the figures. ``published`` adds the table and the
+        figure of ``against``. Returns the tables.
         """
         options = CompareOptions(
             methods=methods,
@@ -442,6 +465,7 @@ class Results:
             versus=versus,
             quoted=quoted,
             embedding=embedding,
+            published=published,
         )
         files = ComparisonBuilder(self._runs, options).build()
         write_comparison(Path(folder), files)

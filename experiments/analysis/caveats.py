@@ -151,7 +151,9 @@ def caveats(
     ``only_marks`` keeps the sentences that explain a mark.
     """
     by_data: dict[str, list[Provenance]] = {}
-    for provenance in map(_named_for_notes, provenances):
+    for provenance in provenances:
+        if provenance.tuning:
+            provenance = replace(provenance, label=name_in_notes(provenance))
         by_data.setdefault(provenance.data, []).append(provenance)
     places: dict[str, list[str]] = {}
     everyone = [provenance for cells in by_data.values() for provenance in cells]
@@ -181,12 +183,10 @@ def caveats(
     return notes
 
 
-def _named_for_notes(cell: Provenance) -> Provenance:
-    """Write "X, tuned" as "X (tuned)", since a comma would be ambiguous in a list of names."""
+def name_in_notes(cell: Provenance) -> str:
+    """Return "X (tuned)" for "X, tuned", since a comma would be ambiguous in a list of names."""
     name, _, kind = cell.label.rpartition(", ")
-    if cell.tuning and kind in ("tuned", "oracle"):
-        return replace(cell, label=f"{name} ({kind})")
-    return cell
+    return f"{name} ({kind})" if cell.tuning and kind in ("tuned", "oracle") else cell.label
 
 
 def _tuning_sentences(cells: list[Provenance], shown: Collection[str]) -> Iterable[str]:

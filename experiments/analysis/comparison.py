@@ -11,6 +11,7 @@ from .caveats import Concern, Provenance, Tuning, listed
 from .requests import ORACLE, TUNED, Request
 from .rows import Row
 from .runs import Runs, members_of
+from .titles import Titles
 from .tuning import Selection, select_oracle, select_tuned
 
 
@@ -212,6 +213,16 @@ class Comparison:
         caches: dict[str, Any] = {"_scores": {}, "_selections": {}, "_provenances": {}}
         return replace(self, problems=problems, group=name, unfinished=[], **caches)
 
+    def titled(self, titles: Titles) -> "Comparison":
+        """Return the same comparison, printed with other titles."""
+        return replace(self, runs=self.runs.titled(titles.given), _provenances={})
+
+    def named_groups(self) -> list[str]:
+        """Return the groups, or the sets, that the name of the data stands for."""
+        if self.group is None:
+            return list(self.example.data.totals)
+        return members_of(self.example, self.group)
+
     def by_set(self) -> list["Comparison"]:
         """Return a comparison for each data set in it, in the order of tables."""
         if not self.is_of_sets:
@@ -233,7 +244,7 @@ class Comparison:
     def coverage(self) -> str:
         """Return a sentence that says which problems are compared."""
         totals, count = self.example.data.totals, len(self.problems)
-        groups = totals if self.group is None else members_of(self.example, self.group)
+        groups = self.named_groups()
         total = sum(totals.get(group, 0) for group in groups)
         if self.is_of_sets:
             if not self.example.data.separate_sets:  # nobody has asked for the other sets

@@ -27,11 +27,15 @@ def per_problem(fits: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
     return pd.DataFrame(table, index=pd.Index(names, name="problem"))
 
 
-def per_trial(fits: pd.DataFrame, column: str) -> np.ndarray:
-    """The mean over the problems in each trial that has them all. Another seed is another trial."""
+def per_trial(fits: pd.DataFrame, column: str, median: bool = False) -> np.ndarray:
+    """Return the mean or the median over the problems, for each trial that has them all.
+
+    A run with another seed counts as further trials.
+    """
     trials = fits.groupby(["base_seed", "trial"])[column]
     is_whole = trials.size() == fits["problem"].nunique()
-    return np.asarray(trials.mean()[is_whole], float)
+    values = trials.median() if median else trials.mean()
+    return np.asarray(values[is_whole], float)
 
 
 def spread_over_trials(fits: pd.DataFrame, column: str) -> float:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from .comparison import Comparison
-from .measures import MEASURES, MEDIAN, Measure
+from .measures import ERROR, MEASURES, MEDIAN, Measure
 from .requests import ORACLE, TUNED
 from .rows import BY_SET
 from .scores import per_trial, spread_over_problems, spread_over_trials
@@ -60,6 +60,13 @@ def pair_test(comparison: Comparison, first: str, second: str, measure: Measure)
         return test
     random = (m for m in (first, second) if not comparison.configs[m][0].facts.deterministic)
     return over_trials(test, [per_trial(comparison.fits(m), measure.column) for m in random])
+
+
+def has_one_trial(comparison: Comparison, method: str) -> bool:
+    """Return True if a method may draw at random, and has too few trials to show its spread."""
+    if comparison.configs[method][0].facts.deterministic:
+        return False
+    return len(per_trial(comparison.fits(method), ERROR.column)) < 2
 
 
 def pair_tests(found: list[Comparison], measure: Measure, versus: str | None) -> pd.DataFrame:

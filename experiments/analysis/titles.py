@@ -1,15 +1,25 @@
 """How tables and figures name methods, data sets and settings."""
 
+import unicodedata
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
+from functools import cache
 
 from ..records.configuration import Configuration
 from ..records.names import sets_in_words, without_suffix
 
 
+@cache
+def loose_key(text: str) -> str:
+    """Return text without differences of letter case, spacing or invisible characters."""
+    letters = unicodedata.normalize("NFKC", text).casefold()
+    visible = "".join(letter for letter in letters if unicodedata.category(letter) != "Cf")
+    return " ".join(visible.split())
+
+
 def plain_key(name: str) -> str:
     """Return the form in which two names of a method or a data set are compared."""
-    return without_suffix(name).casefold()
+    return loose_key(without_suffix(name))
 
 
 @dataclass(frozen=True)

@@ -70,12 +70,17 @@ def measured(
     runs: Runs, methods: Any, measures: Any, swept: bool = False
 ) -> tuple[Runs, list[str], list[Measure]]:
     """Return the fits that have the requested measures, the methods' names, and the measures."""
-    # A user's function may take the name of a registered one, unless that is asked for too.
-    replaceable = {measure.column for measure in MEASURES.values() if measure.function}
-    reserved = {*runs.records, "scene", "trials", "variance", "choice"} - replaceable
-    chosen = parse_measures(measures, reserved)
+    chosen = chosen_measures(runs, measures)
     names = method_names(runs, methods, swept)
     return with_measures(runs, names, chosen), names, chosen
+
+
+def chosen_measures(runs: Runs, measures: Any) -> list[Measure]:
+    """Parse a ``measures=`` argument, so that no column of the records is overwritten."""
+    # A user's function may take the name of a computed measure, unless that is asked for too.
+    replaceable = {measure.column for measure in MEASURES.values() if measure.function}
+    reserved = {*runs.records, "scene", "trials", "variance", "choice"} - replaceable
+    return parse_measures(measures, reserved)
 
 
 def with_measures(runs: Runs, methods: list[str], measures: list[Measure]) -> Runs:

@@ -23,6 +23,7 @@ _TEXTS = (
     "problem",
     "versus",
     "quoted",
+    "published",
 )
 _FLAGS = ("reference", "by_group", "log", "escape", "notes", "percent")
 _KEYS = (

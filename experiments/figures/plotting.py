@@ -28,7 +28,9 @@ MARKERS = "osD^vP<X>*"
 DASHES = ["-", "--", "-.", ":"]
 _PRINT: Any = {
     **dict.fromkeys(["font.size", "axes.titlesize", "figure.titlesize", "figure.labelsize"], 8),
-    **dict.fromkeys(["xtick.labelsize", "ytick.labelsize", "legend.fontsize"], 7.5),
+    **dict.fromkeys(
+        ["xtick.labelsize", "ytick.labelsize", "legend.fontsize", "legend.title_fontsize"], 7.5
+    ),
     "axes.prop_cycle": cycler(color=COLOURS),
     "lines.markersize": 3.5,
     "lines.linewidth": 1.2,
@@ -136,10 +138,17 @@ def panel_grid(
     return list(axes[:count])
 
 
-def shared_legend(axes: list[Any], lines: dict[str, Any], columns: int) -> None:
+def shared_legend(
+    axes: list[Any], lines: dict[str, Any], columns: int, title: str | None = None
+) -> None:
     """Name the lines once, below the figure. With its names given, it keeps one such as _a."""
     axes[0].figure.legend(
-        lines.values(), lines, loc="outside lower center", ncols=columns, columnspacing=1
+        lines.values(),
+        lines,
+        loc="outside lower center",
+        ncols=columns,
+        columnspacing=1,
+        title=title,
     )
 
 

@@ -1,5 +1,6 @@
 """Writes a comparison's tables and figures to a folder."""
 
+import logging
 import os
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,9 +14,10 @@ from ..analysis.titles import Titles
 from ..tables.escape import Verbatim
 from ..tables.latex import breakable
 from ..tables.result_table import ResultTable
-from .files import latex_document, replace_files
+from .files import replace_files
+from .section import Float, section_document
 
-_LINES_AT_THE_TOP = 50  # of the tables' LaTeX, which then fill about half a page
+_log = logging.getLogger(__name__)
 
 
 @dataclass
@@ -34,6 +36,7 @@ class ComparisonFiles:
     embedding: str | None
     results_folder: Path | None
     histories: list[History]
+    plots: list[Any]  # figures that are drawn already
     titles: Titles
     escape: bool
     notes: bool | None  # by default, tables have them and figures do not
@@ -46,18 +49,16 @@ def write_comparison(folder: Path, parts: ComparisonFiles) -> None:
     for result in parts.tables:
         name = result.table.name
         files |= {f"{name}.csv": result.csv(), f"{name}.md": result.markdown()}
-        files[f"{name}.tex"] = result.latex(escape=parts.escape, notes=parts.notes is not False)
+        latex = result.latex(escape=parts.escape, notes=parts.notes is not False)
+        files[f"{name}.tex"] = latex
         if len(result.frame) and result.table.panels:
-            floats.append(rf"\input{{{name}.tex}}")
-    texts = "".join(str(files[f"{result.table.name}.tex"]) for result in parts.tables)
-    if "table*" in texts and texts.count("\n") <= _LINES_AT_THE_TOP:
-        floats = [_at_the_top(floats)]
+            floats.append(_table_float(f"{name}.tex", latex))
     own = Verbatim([] if parts.escape else parts.tables[0].table.users_texts)
     for plot in _plots(parts):
         plot.finished(parts.escape, notes=False)
         files |= {f"{plot.name}.{kind}": plot.rendered(kind) for kind in ("png", "pdf")}
         floats.append(_figure_float(plot, own, bool(parts.notes)))
-    replace_files(folder, files | {"tables.tex": latex_document(floats, two_columns=True)})
+    replace_files(folder, files | {"tables.tex": section_document(floats)})
 
 
 def write_section(folder: str | os.PathLike[str], *parts: Any) -> Path:
@@ -87,30 +88,20 @@ def write_section(folder: str | os.PathLike[str], *parts: Any) -> Path:
     floats = []
     for number, part in enumerate(parts, 1):
         if isinstance(part, ResultTable):
-            files[name := f"{number}_{part.table.name}.tex"] = part.latex()
-            floats.append(rf"\input{{{name}}}")
+            name, latex = f"{number}_{part.table.name}.tex", part.latex()
+            files[name] = latex
+            if part.table.panels:
+                floats.append(_table_float(name, latex))
+            else:
+                _log.warning("Part %d is empty, and is left out. %s", number, part.table.footnote)
         elif plot := getattr(getattr(part, "figure", None), "plot", None):
             plot = plot._replace(name=f"{number}_{plot.name}")
             files[f"{plot.name}.pdf"] = plot.rendered("pdf")
             floats.append(_figure_float(plot, Verbatim([]), notes=False))
         else:
             raise ValueError(f"part {number} is no table or figure that Results has made")
-    replace_files(Path(folder), files | {"section.tex": latex_document(floats, two_columns=True)})
+    replace_files(Path(folder), files | {"section.tex": section_document(floats)})
     return Path(folder, "section.tex")
-
-
-def _at_the_top(tables: list[str]) -> str:
-    """Place tables as a title would stand, since LaTeX puts no wide float on a first page."""
-    return "\n".join(
-        [
-            r"\makeatletter\def\asatable{\def\@captype{table}}\makeatother",
-            r"\twocolumn[{\asatable",
-            r"\renewenvironment{table}[1][]{}{\par\bigskip}",
-            r"\renewenvironment{table*}[1][]{}{\par\bigskip}",
-            *tables,
-            "}]",
-        ]
-    )
 
 
 def _plots(parts: ComparisonFiles) -> list[Any]:
@@ -118,7 +109,7 @@ def _plots(parts: ComparisonFiles) -> list[Any]:
     ranking = parts.ranking if parts.ranking and parts.ranking.can_part else None
     pictures = parts.affinities or parts.embedding
     if not (ranking or parts.curves or parts.with_time or pictures or parts.histories):
-        return []
+        return parts.plots
     # matplotlib is slow to import, and most comparisons draw nothing.
     from ..figures.affinities import affinity_plot, embedding_plot
     from ..figures.convergence import history_plot
@@ -137,13 +128,17 @@ def _plots(parts: ComparisonFiles) -> list[Any]:
         plots.append(affinity_plot(found, parts.affinities, parts.results_folder))
     if parts.embedding:
         plots.append(embedding_plot(found, parts.embedding, parts.results_folder))
-    return with_distinct_names(plots)
+    return with_distinct_names([*plots, *parts.plots])
 
 
-def _figure_float(plot: Any, own: Verbatim, notes: bool) -> str:
+def _table_float(file: str, latex: str) -> Float:
+    return Float(rf"\input{{{file}}}", is_wide=r"\begin{table*}" in latex)
+
+
+def _figure_float(plot: Any, own: Verbatim, notes: bool) -> Float:
     caption = own.restored(breakable(own.hidden(plot.whole_caption(notes))))
     environment = "figure*" if plot.is_wide else "figure"
-    return "\n".join(
+    latex = "\n".join(
         [
             rf"\begin{{{environment}}}[tp]",
             r"\centering\small",
@@ -153,3 +148,4 @@ def _figure_float(plot: Any, own: Verbatim, notes: bool) -> str:
             rf"\end{{{environment}}}",
         ]
     )
+    return Float(latex, plot.is_wide)

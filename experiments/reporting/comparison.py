@@ -1,5 +1,6 @@
 """Decides which tables and figures ``Results.write`` and `rcur compare` make."""
 
+import logging
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -10,7 +11,6 @@ from ..analysis.comparison import Comparison
 from ..analysis.curves import SIZES, Curves
 from ..analysis.histories import History, series_names
 from ..analysis.measures import ERROR, TIME, Measure
-from ..analysis.quoted import read_quotes
 from ..analysis.requests import split_names
 from ..analysis.runs import NothingSharedError, Runs
 from ..analysis.significance import Ranking
@@ -31,6 +31,10 @@ from ..tables.comparisons import ranks_table, tests_table
 from ..tables.means import means_table
 from ..tables.result_table import ResultTable
 from ..tables.tuning import chosen_table, tuned_table
+from .published import VerdictTable, check_published
+from .published_files import read_quotes
+
+_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,6 +61,7 @@ class CompareOptions:
     versus: str | None
     quoted: str | os.PathLike[str] | None
     embedding: str | None
+    published: str | os.PathLike[str] | None
 
 
 class ComparisonBuilder:
@@ -76,12 +81,14 @@ class ComparisonBuilder:
         self._keys = swept_keys(self._runs, self._over, self._names) if self._is_swept else []
         self._data_keys = [key for key in self._keys or () if key.startswith(DATA)]
         self._switches = [key for key in self._keys or () if is_switch(self._runs, key)]
+        self._grid_cache: dict[str, list[Comparison]] = {}
 
     def build(self) -> ComparisonFiles:
         """Return all the tables, and the data of the figures."""
         options = self._options
+        verdicts = self._verdicts()
         tables = [self._means(), self._tests(), self._ranks(), self._ablation()]
-        tables += [self._chosen(), *self._tuning()]
+        tables += [self._chosen(), *self._tuning(), verdicts]
         return ComparisonFiles(
             tables=[table for table in tables if table is not None],
             comparisons=self._comparisons,
@@ -93,6 +100,7 @@ class ComparisonBuilder:
             titles=self._runs.titles,
             results_folder=self._runs.folder,
             histories=list(map(self._history, split_names(options.history or []))),
+            plots=[] if verdicts is None else [verdicts.draw()],
             escape=options.escape,
             notes=options.notes,
         )
@@ -106,7 +114,14 @@ class ComparisonBuilder:
             raise ValueError(f"versus={versus} must be one of the methods: {', '.join(names)}")
         if not names:
             return []
-        return compared(self._runs, names, self._options.datasets, self._data_keys)
+        try:
+            return compared(self._runs, names, self._options.datasets, self._data_keys)
+        except NothingSharedError as error:
+            if self._options.published is None:
+                raise
+            # Each published number is checked on its own, and needs no shared problems.
+            _log.warning("There is no table of means: %s", error)
+            return []
 
     @cached_property
     def _ranking(self) -> Ranking | None:
@@ -116,7 +131,7 @@ class ComparisonBuilder:
         if not self._comparisons:
             return None
         options = self._options
-        quotes = read_quotes(options.quoted) if options.quoted else []
+        quotes = read_quotes(options.quoted, self._measures) if options.quoted else []
         table = means_table(
             self._comparisons, self._styled, options.by_group, options.spread, quotes=quotes
         )
@@ -149,8 +164,10 @@ class ComparisonBuilder:
         return self._keys is None or len(self._keys) > len(self._data_keys + self._switches)
 
     def _grids(self, criterion: Measure) -> list[Comparison]:
-        runs = self._runs.measuring([criterion])
-        return compared(runs, self._names, self._options.datasets, self._keys)
+        if criterion.name not in self._grid_cache:
+            runs, datasets = self._runs.measuring([criterion]), self._options.datasets
+            self._grid_cache[criterion.name] = compared(runs, self._names, datasets, self._keys)
+        return self._grid_cache[criterion.name]
 
     def _chosen(self) -> ResultTable | None:
         found = self._grids(self._runs.criterion) if self._is_tuned else self._comparisons
@@ -164,6 +181,14 @@ class ComparisonBuilder:
         style = self._options.percent, self._options.digits, self._runs.titles
         criteria = {measure.name: measure for measure in (self._runs.criterion, ERROR)}
         return [tuned_table(self._grids(one), one.styled(*style)) for one in criteria.values()]
+
+    def _verdicts(self) -> VerdictTable | None:
+        options = self._options
+        if options.published is None:
+            return None
+        request = options.methods, options.datasets, options.measures, options.titles
+        table = check_published(self._all_runs, options.published, *request)
+        return table.styled(percent=options.percent, digits=options.digits)
 
     def _curves(self) -> list[list[Curves]]:
         if self._keys is None or len(self._over) not in (1, 2) or self._switches:

@@ -74,7 +74,8 @@ def _read_table(path: Path) -> tuple[list[str], list[Row]]:
         layouts = list(spreadsheet.text_rows(file, content).values())
     else:
         layouts = _split_by_each_delimiter(path, decode(path, content, None))
-    tables, nearest = [], []
+    tables = []
+    nearest: list[str] = []  # the required titles of the row that has most of them
     for rows in layouts:
         for index, row in enumerate(rows):
             titles = list(map(_column_title, row.cells))

@@ -1,15 +1,16 @@
 """The tables of a comparison's paired tests and mean ranks."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 
 import pandas as pd
 
-from ..analysis.caveats import Concern, caveats, listed
+from ..analysis.caveats import Advice, Concern, caveats, listed, name_in_notes
 from ..analysis.comparison import Comparison
 from ..analysis.measures import Measure
 from ..analysis.significance import LEVEL, Ranking
-from ..analysis.summaries import is_over_trials, pair_tests, ranked_comparisons
+from ..analysis.summaries import has_one_trial, is_over_trials, pair_tests, ranked_comparisons
 from ..records.names import counted
 from .result_table import ResultTable, table_of
 from .table import Cell, Panel, best_in_bold, number
@@ -44,7 +45,8 @@ def tests_table(
             panels.append(Panel([comparison.short_title, *header], rows))
             tested.append(comparison)
         if not has_meaning.all():
-            too_few.append(_why_untested(comparison))
+            pairs = tests.loc[~has_meaning, ["first", "second"]].itertuples(index=False)
+            too_few += untested_notes(comparison, list(pairs), measure)
     first = found[0].label(versus) if versus else ""
     caption = f"Difference in {measure.title} between "
     caption += f"{first} and each baseline." if versus else "each two methods."
@@ -71,13 +73,41 @@ def _how_tested(tested: list[Comparison]) -> Iterator[str]:
         yield f"A difference is in bold if p < {LEVEL} after Holm's correction within its panel."
 
 
-def _why_untested(comparison: Comparison) -> str:
-    if is_over_trials(comparison):
-        return Concern("A method with one trial allows no test; run it with trials=10.")
-    return Concern(
-        f"{comparison.short_title}: two data sets or scenes are too few for a test. Name each in "
-        "datasets= for a test over the runs."
-    )
+def untested_notes(
+    comparison: Comparison, pairs: list[tuple[str, str]], measure: Measure
+) -> list[str]:
+    """Return notes that name the methods of these pairs, and say why they have no test."""
+    where = comparison.short_title
+    methods = list(dict.fromkeys(method for pair in pairs for method in pair))
+
+    def labels(names: list[str]) -> str:
+        return listed(name_in_notes(comparison.provenance(name)) for name in names)
+
+    notes: list[str] = []
+    lacking = [m for m in methods if math.isnan(measure.of(comparison.scores(m)))]
+    if lacking:
+        notes.append(
+            Concern(f"There is no test of {labels(lacking)}, for want of {measure.title}.")
+        )
+    pairs = [pair for pair in pairs if not set(pair) & set(lacking)]
+    if pairs and not is_over_trials(comparison):
+        return [
+            *notes,
+            Concern(f"{where}: two data sets or scenes are too few for a test."),
+            Advice("Name each in datasets= for a test over the runs."),
+        ]
+    methods = list(dict.fromkeys(method for pair in pairs for method in pair))
+    if single := [method for method in methods if has_one_trial(comparison, method)]:
+        notes.append(Concern(f"One trial allows no test of {labels(single)}."))
+        notes.append(Advice("For a test, run with trials=10."))
+    if constant := [method for pair in pairs if not set(pair) & set(single) for method in pair]:
+        notes.append(
+            Concern(
+                f"On {where}, the results of {labels(constant)} do not vary over the runs, so "
+                "there is no test between them."
+            )
+        )
+    return notes
 
 
 def _untested_failures(found: list[Comparison], subject: str) -> list[str]:

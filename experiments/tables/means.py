@@ -13,7 +13,7 @@ from ..analysis.aggregate import in_order
 from ..analysis.caveats import OUTDATED, Advice, Concern, Provenance, caveats, listed
 from ..analysis.comparison import Comparison
 from ..analysis.measures import Measure
-from ..analysis.quoted import Quote
+from ..analysis.published import Quote
 from ..analysis.scores import spread_over_problems, spread_over_trials
 from ..analysis.summaries import means
 from ..analysis.titles import plain_key
@@ -64,7 +64,7 @@ def means_table(
     rows = [
         list(row) for row in zip(*(map(Cell, n) for n in names.values()), *columns, strict=True)
     ]
-    quoted = _quoted_rows(quotes, blocks, measures, len(names))
+    quoted = _quoted_rows(quotes, blocks, measures, len(names), over)
     titles = [block.title for block in blocks]
     if len(measures) > 1:
         header = [*names, *[measure.title for measure in measures] * len(blocks)]
@@ -127,7 +127,11 @@ def _left_out_of_mean(comparison: Comparison) -> str:
 
 
 def _quoted_rows(
-    quotes: Sequence[Quote], blocks: list[_Block], measures: list[Measure], lead: int
+    quotes: Sequence[Quote],
+    blocks: list[_Block],
+    measures: list[Measure],
+    lead: int,
+    over: str | None,
 ) -> list[list[Cell]]:
     """Return a row for each quoted method and source. Its figures are never ranked."""
     places = [(set(map(plain_key, block.names)), m) for block in blocks for m in measures]
@@ -141,7 +145,11 @@ def _quoted_rows(
             measure, theirs = places[k][1], quote.measure
             if (measure.column, measure.is_median) == (theirs.column, theirs.is_median):
                 row = rows.setdefault(f"{title} [{quote.source}]", [Cell("–")] * len(places))
-                row[k] = number(quote.value * measure.factor, measure.digits)
+                shown = [quote.value, quote.std] if over == "trials" else [quote.value]
+                numbers = (
+                    number(v * measure.factor, measure.digits) for v in shown if not math.isnan(v)
+                )
+                row[k] = Cell(" ± ".join(cell.text for cell in numbers))
     return [[Cell(name), *[Cell("")] * (lead - 1), *row] for name, row in rows.items()]
 
 

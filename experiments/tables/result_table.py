@@ -4,7 +4,7 @@ import logging
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import pandas as pd
 
@@ -41,7 +41,7 @@ class ResultTable:
         titles: Mapping[str, str] | None = None,
         percent: bool | None = None,
         digits: int | None = None,
-    ) -> "ResultTable":
+    ) -> Self:
         """Return the table with other titles, one scale for all measures, or other digits.
 
         ``titles`` maps the names of methods, data sets and settings to what is printed.
@@ -85,7 +85,7 @@ class ResultTable:
         own = Verbatim(table.users_texts)
         return own.restored(latex(table.with_texts(own.hidden), IN_A_PAPER))
 
-    def titled(self, label: str | None, caption: str | None, notes: bool = True) -> "ResultTable":
+    def titled(self, label: str | None, caption: str | None, notes: bool = True) -> Self:
         """Return the same table with this label and this caption, where they are given."""
         table = self.table
         if label is not None:

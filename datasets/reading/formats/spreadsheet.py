@@ -33,22 +33,7 @@ def claims(content: bytes) -> bool:
 
 def read(file: File, content: bytes, how: ReadOptions) -> Contents:
     """A table for each sheet that holds numbers."""
-    from python_calamine import CalamineWorkbook
-
-    if not content.startswith(_XLS):
-        _check_archive(file, content)
-    try:
-        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        names = [how.array] if how.array in book.sheet_names else book.sheet_names
-        sheets = {
-            name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in names
-        }
-    except BaseException as error:
-        if type(error).__name__ != "PanicException":  # Rust's, which is no Exception
-            raise
-        raise ValueError(str(error)) from error
-    if not content.startswith(_XLS):
-        _restore_errors(content, sheets)
+    sheets = _read_sheets(file, content, how.array)
     filled = {name: rows for name, rows in sheets.items() if any(c != "" for r in rows for c in r)}
     numeric = {
         n: rows
@@ -66,6 +51,39 @@ def read(file: File, content: bytes, how: ReadOptions) -> Contents:
                 raise
             raise DataError(f"{error}; --array chooses a sheet: {', '.join(filled)}") from error
     return Contents(items)
+
+
+def text_rows(file: File, content: bytes) -> dict[str, list[Row]]:
+    """Return the rows of each sheet as text, for a reader that knows the layout."""
+
+    def text(cell: Any) -> str:
+        return f"{cell:.12g}" if type(cell) is float else str(cell)
+
+    return {
+        name: [Row(number, list(map(text, cells))) for number, cells in enumerate(sheet, 1)]
+        for name, sheet in _read_sheets(file, content, None).items()
+    }
+
+
+def _read_sheets(file: File, content: bytes, only: str | None) -> dict[str, list[list[Any]]]:
+    """Return the cells of the sheet named ``only`` if there is one, and else of all sheets."""
+    from python_calamine import CalamineWorkbook
+
+    if not content.startswith(_XLS):
+        _check_archive(file, content)
+    try:
+        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        names = [only] if only in book.sheet_names else book.sheet_names
+        sheets = {
+            name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in names
+        }
+    except BaseException as error:
+        if type(error).__name__ != "PanicException":  # Rust's, which is no Exception
+            raise
+        raise ValueError(str(error)) from error
+    if not content.startswith(_XLS):
+        _restore_errors(content, sheets)
+    return sheets
 
 
 def _table(name: str, sheet: list[list[Any]], how: ReadOptions) -> Table:

@@ -5,12 +5,17 @@ from pathlib import Path
 import numpy as np
 import pytest
 import scipy.sparse
-from sklearn.metrics import homogeneity_score
+from sklearn.metrics import (
+    adjusted_mutual_info_score,
+    homogeneity_score,
+    normalized_mutual_info_score,
+)
 
-from helpers import own
+from helpers import made_up, own
 from rcur import clustering_error, connectivity, subspace_preserving_error
 from rcur.datasets import make_subspaces
-from rcur.experiments import load_results, run
+from rcur.experiments import Measure, Results, load_results, run
+from rcur.experiments.inputs.versions import parsed
 from rcur.experiments.store import Store
 
 SETS = {f"s{k}": make_subspaces(k, 2, 12, 10, noise=0.2, random_state=k) for k in (2, 3, 4)}
@@ -104,3 +109,42 @@ def test_a_measure_against_the_size_of_the_problems(x, places):
     found = run("kmeans", **OWN)
     [line] = found.plot(x, measure="nmi").lines
     assert line.get_xydata().tolist() == np.column_stack([places, own(found)["nmi"]]).tolist()
+
+
+@pytest.mark.usefixtures("no_bundled_results", "no_tables")
+def test_measures_without_a_stored_column_are_scikit_learns():
+    truth, labels = np.arange(30) // 10, np.arange(30) // 4
+    found = run({"m": lambda X, k: np.arange(30) // 4}, dataset=(np.eye(30), truth), n_jobs=1)
+    frame = found.table(measures=["nmi", "nmi_max", "nmi_geometric", "ami"]).frame
+    expected = [
+        normalized_mutual_info_score(truth, labels, average_method=mean)
+        for mean in ("arithmetic", "max", "geometric")
+    ]
+    expected.append(adjusted_mutual_info_score(truth, labels))
+    assert frame.loc[0, ["nmi", "nmi_max", "nmi_geometric", "ami"]].tolist() == pytest.approx(
+        expected
+    )
+    share = f"{homogeneity_score(truth, labels):.3f}"
+    plain = found.table(measures=homogeneity_score)
+    text = str(plain.styled({"homogeneity_score": "H"}, percent=True, digits=1))
+    assert f"| H | data |\n| --- | ---: |\n| m | {share} |" in text
+    scaled = found.table(measures=Measure("h", "H", 1, True, homogeneity_score))
+    assert f"| m | {100 * float(share):.1f} |" in str(scaled.styled(percent=True, digits=1))
+
+
+def test_fits_without_labels_get_a_dash_and_a_note():
+    text = str(Results(made_up("x", {"p": 1})).table(measures="ami"))
+    assert "| x | – |" in text
+    assert "The stored fits of x lack AMI" in text
+
+
+@pytest.mark.usefixtures("no_bundled_results", "no_tables")
+def test_the_scoring_code_is_no_input_of_a_fit():
+    def scoring(X, n_clusters):
+        return np.arange(len(X)) % n_clusters + int(clustering_error([0], [0]))
+
+    run({"m": scoring, "lsr": None}, dataset=SETS["s2"], n_jobs=1)
+    codes = Store("outputs").read()["code"]
+    assert codes.str.contains("rcur.spectral.step").all()
+    assert not codes.str.contains("rcur.metrics").any()
+    assert parsed('{"rcur.metrics": "of an earlier release", "numpy": "2"}') == {"numpy": "2"}

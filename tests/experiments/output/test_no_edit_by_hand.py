@@ -158,7 +158,9 @@ def test_one_method_is_tested_against_each_other():
 
 def test_a_test_without_meaning_is_one_line():
     tests = run({"mine": mine, "lumps": lumps}, **OWN).tests(datasets="large")
-    assert str(tests).strip() == "A method with one trial allows no test; run it with trials=10."
+    assert str(tests).strip() == (
+        "One trial allows no test of mine and lumps. For a test, run with trials=10."
+    )
 
 
 def test_sensitivity_has_a_panel_for_each_set_and_time_has_logarithmic_axes():
