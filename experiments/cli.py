@@ -18,7 +18,7 @@ from typing import Any, NoReturn
 
 from rcur import __version__
 
-from .output.encoding import spell_what_cannot_be_printed
+from .commands.terminal import spell_what_cannot_be_printed
 
 _BETWEEN_COLLECTIONS = 200_000  # new objects, where Python has 700 or 2,000
 # Libraries start idle threads when they are imported, and a process with threads cannot be forked.
