@@ -2,6 +2,7 @@
 
 import json
 import math
+from collections import defaultdict
 from collections.abc import Collection
 from functools import cache
 from pathlib import Path
@@ -13,8 +14,9 @@ from ..analysis.runs import Runs
 from ..inputs.versions import label
 from ..output.files import write_changed, write_table_files
 from ..paper.findings import Findings, findings_of
-from ..records.configuration import Configuration
-from ..records.file_format import mapped
+from ..records.configuration import Configuration, value_text
+from ..records.file_format import OWN_COLUMNS, mapped
+from ..records.identity import DATA
 from ..records.shown import shown_records
 from ..records.store import Store
 from ..tables.escape import csv_text
@@ -73,9 +75,9 @@ def all_tables(
 
 def records_csv(records: pd.DataFrame) -> str:
     """Return a row for each record, without its labels. Nothing reported is an empty cell."""
-
     kinds = records.groupby(["config_id", "about"], sort=False).ngroup()
-    configs = map(Configuration.from_columns, records[~kinds.duplicated()].to_dict("records"))
+    rows = records[~kinds.duplicated()].to_dict("records")
+    configs = [Configuration.from_columns(row) for row in rows]
     parameters = [json.dumps(config.parameters or {}) for config in configs]
 
     table = records.drop(columns=["labels", "about", "history", "histories", "cut"]).assign(
@@ -87,4 +89,28 @@ def records_csv(records: pd.DataFrame) -> str:
         table[column] = table[column].map(csv_text)
     for column in ("rank", "n_iter", "converged"):
         table[column] = table[column].astype("Int64").mask(table[column] < 0)
+    for key in _varying_settings(configs):
+        cells = [_setting_cell(config, key) for config in configs]
+        name = f"method.{key}" if key in table else key  # as in Results.frame
+        table[name] = mapped(kinds, cells.__getitem__)
     return str(table.to_csv(index=False, lineterminator="\n"))
+
+
+def _varying_settings(configs: list[Configuration]) -> list[str]:
+    """Return the settings that have several values for one method, and no column yet."""
+    by_method = defaultdict(list)
+    for config in configs:
+        by_method[config.method].append(config)
+    varying = set()
+    for group in by_method.values():
+        for key in {key for config in group for key in config.settings}:
+            # Each data set has settings of its own, and their absence elsewhere is no variation.
+            having = [one for one in group if key in one.settings or not key.startswith(DATA)]
+            if len({_setting_cell(config, key) for config in having}) > 1:
+                varying.add(key)
+    return sorted(varying - set(OWN_COLUMNS))
+
+
+def _setting_cell(config: Configuration, key: str) -> str:
+    value = config.settings.get(key, "")
+    return csv_text(value) if isinstance(value, str) else value_text(value)

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import pandas as pd
 import pytest
 import yaml
 
@@ -83,3 +84,15 @@ def test_a_programs_object_is_in_the_config(no_bundled_results):
 def test_a_refused_run_leaves_nothing(rcur):
     rcur("run", *QUICK, "method.nothing=1", exits=2)
     assert not Path("outputs").exists()
+
+
+def test_records_csv_has_a_column_for_each_setting_that_varies(rcur):
+    rcur("run", *QUICK, "limit=1", "-m", "n_draws=2,3", "recipe=printed,released")
+    rcur("run", *QUICK, "limit=1", "method=kmeans")
+    rcur("tables")
+    table = pd.read_csv("outputs/records.csv")
+    swept = table.query("method == 'rcur'")
+    expected = {(draws, recipe) for draws in (2, 3) for recipe in ("printed", "released")}
+    assert set(zip(swept["n_draws"], swept["recipe"], strict=True)) == expected
+    assert table.query("method == 'kmeans'")["n_draws"].isna().all()
+    assert not {"power", "features", "target"} & set(table)
