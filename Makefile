@@ -13,7 +13,7 @@ install = $(BIN)/python -m pip install --no-compile -c constraints.txt $(1) >$(V
 	|| { tail -n 30 $(VENV)/pip.log >&2; exit 1; }
 
 # What rcur.precompile imports. pip uses one core, so the other can compile while it goes on.
-for_kernels := joblib numba psutil scipy threadpoolctl tqdm
+for_kernels := joblib lazy-loader numba psutil scipy threadpoolctl tqdm
 
 # What each extra is, for the line that announces its installation.
 about_test := pytest and its helpers

@@ -31,7 +31,6 @@ Import = tuple[str, tuple[str, ...]]  # a module, and the names that are taken f
 NUMERICAL = ("numpy", "scipy", "sklearn", "numba")
 # These modules score a finished fit, so they are never among its inputs.
 SCORING = frozenset(["rcur.metrics", "rcur.graph_measures"])
-PACKAGE = Kind.PACKAGE.value
 _BASELINES = ("umap", "igraph")  # optional packages that are a baseline's whole method
 _INNER, _OUTER = Path(rcur.__path__[0]), Path(rcur.__path__[-1])
 _BESIDE = (_OUTER / name for name in ("baselines", "conf", "datasets", "experiments"))
@@ -152,7 +151,9 @@ def _homes(module: str, names: tuple[str, ...]) -> set[str]:
         return set()
     if file.stem != "__init__":
         return {module}
-    passed_on = {n: home for home, taken in imports_of(our_code(module), module) for n in taken}
+    stub = file.with_suffix(".pyi")  # it lists the names of a package that imports them lazily
+    imports = imports_of(compiled(stub.read_bytes()) if stub.exists() else our_code(module), module)
+    passed_on = {name: home for home, taken in imports for name in taken if home != module}
     wanted = passed_on if names in ((), ("*",)) else names
     homes = {passed_on.get(name, f"{module}.{name}") for name in wanted}
     return {home for home in homes if home.startswith("rcur.") and our_file(home)}

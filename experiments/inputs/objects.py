@@ -20,7 +20,6 @@ from .fingerprint import (
 from .input import Input, Inputs, Kind
 from .modules import Import, Imported, Owner, imports_of, owner_of
 
-NOTEBOOK = Kind.NOTEBOOK.value
 # A class's entries that say where it stands in its file, or that Python adds by itself.
 _NOT_CODE = ("__doc__", "__firstlineno__", "__slotnames__", "__dict__", "__weakref__", "_abc_impl")
 Version = tuple[str, frozenset[Import]]

@@ -16,7 +16,8 @@ from packaging.utils import canonicalize_name
 import rcur
 
 from ..inputs.fingerprint import compiled
-from ..inputs.modules import NUMERICAL, PACKAGE, imports_of
+from ..inputs.input import Kind, unpack
+from ..inputs.modules import NUMERICAL, imports_of
 from ..inputs.packages import packages_of
 from ..inputs.versions import parsed
 from ..records.configuration import configurations
@@ -56,9 +57,8 @@ def package_versions(records: pd.DataFrame, code: Iterable[str]) -> dict[str, st
         if name in _RECORDED_PACKAGES
     }
     for text in records["code"].unique():
-        for name, version in parsed(text).items():
-            if name.startswith(PACKAGE):
-                recorded[canonicalize_name(name.removeprefix(PACKAGE))] = version.split()[0]
+        for package in unpack(parsed(text), Kind.PACKAGE):
+            recorded[canonicalize_name(package.name)] = package.version.split()[0]
     wanted = ["rcur", *recorded, *_imported_packages(code)]
     for config in configurations(records).values():
         if config.network:

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from ..inputs.fingerprint import ABSENT
+from ..inputs.input import Kind, unpack
 from ..inputs.modules import Owner, owner_of
-from ..inputs.objects import NOTEBOOK
 from ..inputs.versions import PYTHON, named, parsed
 from ..records.commands import Caller, StoredCommand, fits_of_command, read_commands
 from ..records.location import absolute_path, input_path
@@ -155,7 +155,7 @@ def _omissions(records: pd.DataFrame, reasons: pd.Series) -> list[str]:
     for (method, config, code, reason), count in columns.value_counts(sort=False).items():
         if f'"target": "{IMPORTED}"' in config:
             reason = "their labels were imported"
-        elif not reason and any(name.startswith(NOTEBOOK) for name in parsed(code)):
+        elif not reason and unpack(parsed(code), Kind.NOTEBOOK):
             reason = "a notebook made them, and its cells cannot be packed"
         elif not reason:
             reason = "the folder has no command for them; run it again, which reuses the fits"
