@@ -53,17 +53,22 @@ def summarise(runs: Runs, problems: dict[str, pd.Index] | None = None) -> pd.Dat
     ``trial_se`` is the standard error of the mean from the trials alone. With ``problems``, only
     those configurations are taken, each on the problems that stand under its id.
     """
-    totals: dict[str, dict[str, int]] = {}
+    totals: dict[tuple[str, str], dict[str, int]] = {}
     for config in runs.configs:
-        sizes = totals.setdefault(config.dataset, {})
+        sizes = totals.setdefault(_protocol(config), {})
         for group, total in config.data.totals.items():
             sizes[group] = max(total, sizes.get(group, 0))
     cells: list[dict] = []
     for config in sorted(runs.configs, key=lambda config: config.id):
         if problems is None or config.id in problems:
             chosen = None if problems is None else problems[config.id]
-            cells += _cells(runs, config, chosen, totals[config.dataset])
+            cells += _cells(runs, config, chosen, totals[_protocol(config)])
     return pd.DataFrame(cells)
+
+
+def _protocol(config: Row) -> tuple[str, str]:
+    """Return a key that is equal for configurations that choose from the same problems."""
+    return config.dataset, str(config.settings.get("dataset.groups"))
 
 
 def _cells(

@@ -13,6 +13,7 @@ from ..inputs.versions import version_labels
 from ..records.configuration import value_text
 from ..records.identity import DATA
 from ..records.names import STEPS, counted, input_in_words, scaling_alone, without_suffix
+from ..records.recipes import RECIPE
 from .rows import Row
 
 OUTDATED, FAILED, ORACLE_MARK = "‡", "§", "*"
@@ -83,6 +84,8 @@ class Provenance:
     is_oracle: bool = False
     has_fair_rivals: bool = False
     tuning: Tuning | None = None
+    full_title: str = ""  # with its changed settings, to tell it from rows with the same label
+    recipe: str = ""  # RCUR's, if that is not the data set's default and its title lacks it
 
     @property
     def marks(self) -> str:
@@ -134,6 +137,8 @@ class Provenance:
             is_mixed=bool(is_ours.any() and not is_ours.all()),
             is_tuned_on_itself=len(configs) > 1 and bool(first.data.shared_points),
             altered=frozenset(first.data.altered) & frozenset(fits["problem"].unique()),
+            full_title=first.title if len(configs) == 1 else label,
+            recipe=first.recipe if first.has_other_recipe and RECIPE not in first.changes else "",
             cut_from=max(fits["cut_from"].unique()),
             processors=frozenset(
                 str(json.loads(e).get("cpu")) for e in fits["environment"].unique()
@@ -155,6 +160,7 @@ def caveats(
         if provenance.tuning:
             provenance = replace(provenance, label=name_in_notes(provenance))
         by_data.setdefault(provenance.data, []).append(provenance)
+    by_data = {data: _with_distinct_labels(cells) for data, cells in by_data.items()}
     places: dict[str, list[str]] = {}
     everyone = [provenance for cells in by_data.values() for provenance in cells]
     once = list(_how_they_ran(everyone, shown)) if _ran_alike(everyone) else None
@@ -181,6 +187,19 @@ def caveats(
             )
         )
     return notes
+
+
+def _with_distinct_labels(cells: list[Provenance]) -> list[Provenance]:
+    """Add the changed settings to the labels that stand for rows which were run differently."""
+    shared = {
+        label
+        for label in {cell.label for cell in cells}
+        if not _ran_alike([cell for cell in cells if cell.label == label])
+    }
+    return [
+        replace(cell, label=cell.full_title or cell.label) if cell.label in shared else cell
+        for cell in cells
+    ]
 
 
 def name_in_notes(cell: Provenance) -> str:
@@ -275,6 +294,9 @@ def _sentences(cells: list[Provenance], shown: Collection[str]) -> Iterable[str]
             yield f"{share} are unassigned (label −1) by {cell.label}, and count as one cluster"
         if cell.versions > 1:
             yield f"the row of {cell.label} mixes {cell.versions} versions of its code"
+    for cell in cells:
+        if cell.recipe:
+            yield Concern(f"{cell.label} has recipe={cell.recipe}, which is not the default here")
     if names := having(lambda cell: cell.is_imported):
         yield Concern(f"the labels of {names} were imported, and have no time")
     if names := having(lambda cell: cell.is_mixed):

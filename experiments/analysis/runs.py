@@ -17,6 +17,7 @@ from .by_set import settings_by_set
 from .caveats import Provenance, listed
 from .measures import ERROR, MEASURES, Measure
 from .own_measures import measure_column
+from .recipes import name_recipes
 from .requests import Request
 from .rows import BY_SET, Row, read_rows
 from .scores import per_problem
@@ -75,6 +76,13 @@ class Runs:
         self._truths: dict[str, Truth] = {}
         #: Each stored configuration, by its id.
         self.stored = read_rows(self.records)
+        own_ids = {
+            *self.records.loc[~self.records["reference"], "config_id"].unique(),
+            *self.failed,
+        }
+        named = name_recipes(self.failed | self.stored, own_ids)
+        self.stored = {config_id: named[config_id] for config_id in self.stored}
+        self.failed = {config_id: named[config_id] for config_id in self.failed}
         self._scores: dict[tuple[str, ...], pd.DataFrame] = {}
         self._fits: dict[tuple[str, ...], pd.DataFrame] = {}
         self._attempted: dict[tuple[str, ...], frozenset[str]] = {}

@@ -118,10 +118,14 @@ class Configuration:
         return recipe_name(self.identity.params)
 
     @property
+    def is_rcur(self) -> bool:
+        """Whether the method is RCUR itself, configured by a YAML file."""
+        return self.identity.target == "rcur.RCUR"
+
+    @property
     def has_other_recipe(self) -> bool:
         """Whether its recipe is not the data set's default, and no changed setting shows that."""
-        is_rcur = self.identity.target == "rcur.RCUR"
-        return is_rcur and self.recipe not in ("", PRINTED, self.data.default_recipe)
+        return self.is_rcur and self.recipe not in ("", PRINTED, self.data.default_recipe)
 
     @cached_property
     def settings(self) -> Values:

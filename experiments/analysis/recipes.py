@@ -1,0 +1,22 @@
+"""Decides which of RCUR's recipes the plain name ``rcur`` stands for in a set of records."""
+
+from collections.abc import Collection
+from dataclasses import replace
+
+from ..records.recipes import PRINTED, RECIPE
+from .rows import Row
+
+
+def name_recipes(rows: dict[str, Row], own_ids: Collection[str]) -> dict[str, Row]:
+    """Return the rows with ``recipe`` among the changed settings, where their names need it.
+
+    The plain name means the data set's default recipe. If the user has run only another recipe
+    there, as in a folder of an earlier release, it means that one, and the tables say so.
+    """
+    named = [row for row in rows.values() if row.is_rcur and row.recipe not in ("", PRINTED)]
+    plain: dict[tuple[str, str], str] = {}
+    # The best candidate comes last: the user's own before the bundled, and then the default.
+    for row in sorted(named, key=lambda row: (row.id in own_ids, not row.has_other_recipe)):
+        plain[row.method, row.dataset] = row.recipe
+    others = [row for row in named if row.recipe != plain[row.method, row.dataset]]
+    return rows | {row.id: replace(row, changes=(RECIPE, *row.changes)) for row in others}
