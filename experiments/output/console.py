@@ -1,33 +1,48 @@
 """The one table with which a sweep ends."""
 
-import math
-
 import pandas as pd
 
+from ..analysis.aggregate import ALL
 from ..analysis.runs import Runs
 from ..analysis.scores import spread_over_trials
 from ..tables.table import number
 
 
 def sweep_summary(runs: Runs, cells: pd.DataFrame) -> str:
-    """Return a row for each configuration, with its means over all its problems."""
-    overall = cells.drop_duplicates("config_id", keep="last").set_index("config_id")
+    """Return a table with each configuration's means over its problems.
+
+    Where a mean over all groups would mislead, as over sizes of problems, each group has a row.
+    """
+    configs = sorted(runs.configs, key=lambda config: (config.dataset, config.condition))
     rows = []
-    for config in sorted(runs.configs, key=lambda config: (config.dataset, config.condition)):
-        cell = overall.loc[config.id]
-        spread = spread_over_trials(runs.fits(config), "error_pct")
-        rows.append(
-            {
-                "data": config.data_title,
-                "method": config.title,
-                "problems": f"{cell['dataset_problems']}/{cell['dataset_total']}",
-                "trials": cell["fewest_trials"],
-                "error (%)": number(cell["mean"]).text + cell["provenance"].marks,
-                "std over trials": "–" if math.isnan(spread) else f"{spread:.2f}",
-                "NMI": number(cell["nmi"], 3).text,
-                "ARI": number(cell["ari"], 3).text,
-                "seconds": number(cell["seconds"], 3).text,
-            }
-        )
+    for config in configs:
+        own = cells[cells["config_id"] == config.id]
+        fits = runs.fits(config)
+        if config.data.mean_over_groups:
+            cell = own.iloc[-1]  # the last cell covers all groups
+            problems = f"{cell['dataset_problems']}/{cell['dataset_total']}"
+            rows.append(_row(config.data_title, cell, problems, fits))
+            continue
+        for _, cell in own[own["group"] != ALL].iterrows():
+            data = f"{config.data_title}, {cell['group']} {config.data.group_title.lower()}"
+            problems = f"{cell['problems']}/{cell['total']}"
+            rows.append(_row(data, cell, problems, fits[fits["group"] == cell["group"]]))
+    order = list(dict.fromkeys(row["data"] for row in rows))
+    rows.sort(key=lambda row: order.index(row["data"]))
     table = pd.DataFrame(rows).set_index(["data", "method"])
     return f"\nMeans over each row's problems\n{table.to_string(index_names=False)}"
+
+
+def _row(data: str, cell: pd.Series, problems: str, fits: pd.DataFrame) -> dict[str, str]:
+    spread = spread_over_trials(fits, "error_pct")
+    return {
+        "data": data,
+        "method": cell["config"].title,
+        "problems": problems,
+        "trials": str(cell["fewest_trials"]),
+        "error (%)": number(cell["mean"]).text + cell["provenance"].marks,
+        "std over trials": number(spread).text,
+        "NMI": number(cell["nmi"], 3).text,
+        "ARI": number(cell["ari"], 3).text,
+        "seconds": number(cell["seconds"], 3).text,
+    }
