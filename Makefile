@@ -22,7 +22,7 @@ about_docs := Sphinx and its extensions
 about_peers := UMAP and igraph, for two baselines
 about_dev := all optional packages. With PyTorch, that is about 3 GB on Linux
 
-.PHONY: run install data reproduce reproduce-hopkins reproduce-yale tables report verify \
+.PHONY: run install data reproduce reproduce-hopkins reproduce-yale paper tables report verify \
 	leaderboard reference bench ranks counts ablation ablation-motion ablation-auto docs installed-layout test test-all lint check-wheel
 .NOTPARALLEL:
 
@@ -41,6 +41,14 @@ reproduce-hopkins: $(READY)
 reproduce-yale: $(READY)
 	@$(BIN)/rcur fetch yaleb $(filter data_dir=%,$(ARGS))
 	@$(BIN)/rcur run experiment=yale $(ARGS)
+
+# MNIST cannot be fetched, and only one claim needs it. Without it, that run exits with 2.
+paper: $(READY)
+	@$(BIN)/rcur fetch hopkins yaleb $(filter data_dir=%,$(ARGS))
+	@$(BIN)/rcur run experiment=paper $(ARGS)
+	@$(BIN)/rcur run dataset=mnist $(filter-out subjects=%,$(ARGS)) || { test $$? = 2 \
+		&& echo "The claim on MNIST is tested on the bundled results."; }
+	@$(BIN)/rcur paper $(filter results_dir=% data_dir=%,$(ARGS))
 
 reproduce: reproduce-hopkins reproduce-yale
 	@$(BIN)/rcur run -m experiment=baselines,plus,study $(ARGS)

@@ -13,15 +13,15 @@ from ..figures.mistakes import mistakes_plot
 from ..figures.of_folder import result_figures
 from ..figures.plotting import Plot
 from ..output.report import Verdict, prominence, write_page
+from ..paper.contents import Exhibit, paper_exhibits
 from ..paper.findings import SOURCE, findings_of
-from ..paper.illustrations import face_figures, simulated_figures
-from ..paper.sampler_figures import sampler_figures
 from ..paper.verdict_figure import paper_figure
-from ..paper.verdicts import verdict_counts
 from ..planning.data import Loader
 from ..records.configuration import Configuration
 from ..records.store import Store
 from ..reporting.folder_tables import all_tables, folder_runs
+from ..reporting.paper import filled_findings
+from ..tables.table import Table
 from . import parse_settings
 from .tables import source_and_target
 
@@ -41,26 +41,33 @@ def write_report(store: Store, folder: Path, data_dir: Location = None) -> Path:
         raise ValueError(f"{store.folder} holds no usable records; start a run with `rcur run`")
     cells = summarise(runs)
     findings = findings_of(runs, cells)
-    plots, tables, verdict = (
-        list(result_figures(runs)),
-        all_tables(runs, cells, findings, True),
-        None,
-    )
+    plots, tables = list(result_figures(runs)), all_tables(runs, cells, findings, for_page=True)
     is_users = any(map(_is_users, runs.configs))
     if is_users:  # their own tables come before the paper's
         tables.sort(
             key=lambda table: not table.name.endswith(("_all_methods", "_leaderboard", "_shared"))
         )
+    shows_data = not Store(folder).is_reference  # third-party data is not committed
+    verdict = None
     if findings and findings.has_comparison:
         [plot] = paper_figure(findings.comparison)
-        sentence, claims = verdict_counts(findings.comparison), list(findings.claim_lines())
-        verdict = Verdict(SOURCE, sentence, claims, plot, leads=not is_users)
-        if not is_users:
-            plots += [*sampler_figures(cells), *simulated_figures()]
-    if not Store(folder).is_reference:  # they show third-party data, which is not committed
+        exhibits = [] if is_users else paper_exhibits(filled_findings(store), data_dir, shows_data)
+        opening = [_with_number(exhibit) for exhibit in exhibits]
+        shown = {item.name for item in opening if isinstance(item, Table)}
+        tables = [table for table in tables if table.name not in shown]
+        sentences, claims = " ".join(findings.verdict_sentences()), list(findings.claim_lines())
+        verdict = Verdict(SOURCE, sentences, claims, plot, opening, leads=not is_users)
+    if shows_data:
         plots += _worst_fit(runs, data_dir)
-        plots += face_figures(cells, data_dir)
     return write_page(folder, runs, tables, plots, verdict)
+
+
+def _with_number(exhibit: Exhibit) -> Table | Plot | str:
+    """Put a figure's number before its caption. A table's title has the number already."""
+    number, content = exhibit
+    if isinstance(content, Plot):
+        return content._replace(caption=f"Figure {number}: {content.caption}")
+    return content
 
 
 def _is_users(config: Configuration) -> bool:

@@ -14,7 +14,8 @@ from ..analysis.bundled import allowed_difference
 from ..analysis.rows import Row
 from ..analysis.runs import Runs
 from ..config.composer import Composer
-from ..paper.verdicts import compare_with_paper, verdict_counts
+from ..paper.findings import Findings
+from ..paper.verdict_counts import verdict_counts
 from ..planning.planner import Planner
 from ..records.commands import Caller, fits_of_command, read_commands
 from ..records.store import Store, reference_store
@@ -35,7 +36,7 @@ def main(args: Namespace) -> int:
         raise ValueError(f"{source.folder} holds no records")
     reference_name = "the bundled results" if source.is_reference else str(source.folder)
     if source.is_reference:
-        counts = verdict_counts(compare_with_paper(summarise(reference)))
+        counts = verdict_counts(Findings(reference, summarise(reference)).comparison)
         print(f"Bundled results against the paper: {counts}")
 
     faults = 0

@@ -22,12 +22,16 @@ _MOST_COLUMNS = 6
 
 
 class Verdict(NamedTuple):
-    """How the results stand to a publication: a sentence, each claim's outcome, and a figure."""
+    """The comparison with a publication: a summary, each claim's outcome, and a figure.
+
+    ``exhibits`` are the publication's tables and figures in order, or a sentence for an absent one.
+    """
 
     source: str
     sentence: str
     claims: list[tuple[str, str]]
     plot: Plot
+    exhibits: list[Table | Plot | str]
     leads: bool  # whether the page opens with it
 
 
@@ -45,6 +49,11 @@ def write_page(
         image = save(plot.figure, folder / "figures" / f"{plot.name}.png")
         return plot.whole_caption(notes=True), base64.b64encode(image).decode()
 
+    def exhibit(item: Table | Plot | str) -> tuple[str, Any]:
+        if isinstance(item, Plot):
+            return "figure", picture(item)
+        return "table" if isinstance(item, Table) else "sentence", item
+
     template = Environment(autoescape=True, undefined=StrictUndefined).from_string(
         Path(__file__).with_name("report.html").read_text("utf-8")
     )
@@ -53,6 +62,7 @@ def write_page(
         coverage=list(_coverage_lines(runs)),
         tables=tables,
         opening=[picture(verdict.plot)] if verdict else [],
+        exhibits=list(map(exhibit, verdict.exhibits)) if verdict else [],
         figures=list(map(picture, plots)),
         problem_lists=list(_problem_lists(runs)),
         environments=[json.loads(text) for text in sorted(set(runs.records["environment"]))],

@@ -1,5 +1,6 @@
 """What a results folder says about the paper: its tables, figures and verdict."""
 
+from collections import Counter
 from collections.abc import Iterator
 
 import pandas as pd
@@ -7,12 +8,27 @@ import pandas as pd
 from ...conf.catalog import catalog
 from ..analysis.caveats import caveats
 from ..analysis.runs import Runs
+from ..records.names import counted
 from ..tables.escape import csv_text
 from ..tables.table import Table
 from .claims import check_claims
+from .selection import CELL, paper_cells
 from .tables import result_tables
-from .verdict_tables import cause_tables, claims_table, comparison_tables, replica_tables
-from .verdicts import CELL, STATISTICS, compare_causes, compare_replica, compare_with_paper
+from .verdict_counts import independent_check, public_code_line, verdict_counts
+from .verdict_tables import (
+    cause_tables,
+    claims_table,
+    comparison_tables,
+    replica_tables,
+    summary_table,
+)
+from .verdicts import (
+    STATISTICS,
+    compare_causes,
+    compare_released,
+    compare_replica,
+    compare_with_paper,
+)
 
 SOURCE = (
     "The paper is Arian and Hamm, “On Matrix Factorizations in Subspace Clustering”. "
@@ -24,39 +40,48 @@ class Findings:
     """Our results beside the published ones."""
 
     def __init__(self, runs: Runs, cells: pd.DataFrame) -> None:
-        self._all_cells = cells
-        # An older definition says nothing of the paper.
-        self._cells = cells[[not config.old_version for config in cells["config"]]]
-        self.comparison = compare_with_paper(self._cells)
-        self.claims = check_claims(runs, self._cells)
+        #: The cells, with one for each of the paper's. Those of stale records carry a mark.
+        self.cells = paper_cells(runs, cells)
+        self.comparison = compare_with_paper(self.cells)
+        self.claims = check_claims(runs, self.cells)
 
     @property
     def has_comparison(self) -> bool:
-        """Whether anything ran for which the paper has a figure."""
+        """Whether anything ran for which the paper has a value."""
         return bool(self.comparison["mean"].notna().any())
+
+    def verdict_sentences(self) -> list[str]:
+        """Return the counts of verdicts, the independent check, and what the public code gives."""
+        counts = verdict_counts(self.comparison)
+        flawed = [one for one in self.comparison["provenance"].dropna() if one.marks]
+        return [
+            counts[:1].upper() + counts[1:],
+            *independent_check(self.comparison),
+            *public_code_line(compare_released(self.cells)),
+            *caveats(flawed, only_marks=True),
+        ]
 
     def result_tables(self) -> list[Table]:
         """Return the tables of our errors in the paper's layouts."""
-        return list(result_tables(self._all_cells))
+        return list(result_tables(self.cells))
 
     def verdict_tables(self) -> list[Table]:
-        """Return the claims, each published mean beside ours, and the tests of why they differ."""
+        """Return the counts, the claims, each published mean beside ours, and tests of causes."""
         return [
-            *claims_table(self.claims),
-            *comparison_tables(self.comparison),
-            *replica_tables(compare_replica(self._cells)),
-            *cause_tables(compare_causes(self._cells)),
+            *summary_table(self.comparison),
+            *claims_table(self.claims, self.cells),
+            *comparison_tables(self.comparison).values(),
+            *replica_tables(compare_replica(self.cells)),
+            *cause_tables(compare_causes(self.cells)),
         ]
 
     def claim_lines(self) -> Iterator[tuple[str, str]]:
-        """Yield each claim that could be tested, with its outcome."""
+        """Yield each claim that could be tested, with a summary of its tests."""
         words = {"holds": "holds in", "fails": "fails in", "undecided": "is undecided in"}
-        for claim, tests in self.claims.groupby("claim", sort=False) if len(self.claims) else ():
-            counts = tests["verdict"].value_counts()
-            parts = [
-                f"{words[verdict]} {counts[verdict]}" for verdict in words if verdict in counts
-            ]
-            yield str(claim), f"{', '.join(parts)} of {len(tests)} paired comparisons"
+        for claim in dict.fromkeys(outcome.claim for outcome in self.claims):
+            counts = Counter(outcome.verdict for outcome in self.claims if outcome.claim == claim)
+            parts = [f"{text} {counts[key]}" for key, text in words.items() if key in counts]
+            yield claim, f"{', '.join(parts)} of {counted(counts.total(), 'test')}"
 
     def comparison_csv(self) -> str:
         """Return a row for each published mean."""

@@ -1,4 +1,4 @@
-"""What a run prints of its figures beside the published ones."""
+"""What a run prints of its results beside the published ones."""
 
 import math
 import textwrap
@@ -6,13 +6,17 @@ from pathlib import Path
 
 import pandas as pd
 
+from ..analysis.aggregate import ALL
 from ..analysis.runs import Runs
 from ..analysis.scores import spread_over_trials
 from ..records.names import SAMPLERS
-from .verdicts import CELL, STATISTICS, compare_with_paper, published, short_title, verdict_counts
+from .findings import Findings
+from .selection import CELL, has_papers_data, origin_notes
+from .verdict_counts import independent_check, verdict_counts
+from .verdicts import NOT_RUN, STATISTICS, UNDECIDED, published, short_title, shown_verdicts
 
 _DIGITS = {"mean": 2, "median": 2, "std": 2, "seconds": 3}
-_SIGNS = {"lower": "<", "higher": ">"}
+_SIGNS = {"lower": "<", "higher": ">", UNDECIDED: "?"}
 
 
 def job_summary(runs: Runs, cells: pd.DataFrame) -> str:
@@ -20,7 +24,9 @@ def job_summary(runs: Runs, cells: pd.DataFrame) -> str:
     first = cells.iloc[0]
     config = first["config"]
     figures = published().drop_duplicates(CELL)
-    table = cells.merge(figures[:0] if config.condition else figures, "left", on=CELL)
+    table = cells.merge(figures if has_papers_data(config) else figures[:0], "left", on=CELL)
+    if not config.data.mean_over_groups:
+        table = table[table["group"] != ALL].copy()
     table.loc[table["problems"] < 2, "std"] = math.nan
     columns = {("", "problems"): [f"{c.problems}/{c.total}" for c in table.itertuples()]}
     for statistic in STATISTICS:
@@ -36,7 +42,9 @@ def job_summary(runs: Runs, cells: pd.DataFrame) -> str:
         pd.DataFrame(columns, index=list(table["group"])).to_string(),
         "std is over the problems.",
     ]
-    if not math.isnan(spread := spread_over_trials(runs.fits(config), "error_pct")):
+    if config.data.mean_over_groups and not math.isnan(
+        spread := spread_over_trials(runs.fits(config), "error_pct")
+    ):
         lines[-1] += f" Over the trials, the mean of all problems has a std of {spread:.2f}."
     if first["dataset_problems"] < first["dataset_total"]:
         lines.append(f"Partial: {first['dataset_problems']} of {first['dataset_total']} problems.")
@@ -49,33 +57,41 @@ def _texts(values: pd.Series, digits: int) -> list[str]:
     return ["-" if math.isnan(value) else f"{value:.{digits}f}" for value in values]
 
 
-def reproduction_summary(cells: pd.DataFrame, number: int, folder: Path) -> str | None:
-    """One of the paper's tables with ours beside it, and how many cells of all its tables agree."""
-    comparison = compare_with_paper(cells)
-    comparison = comparison[comparison["verdict"] != "not run"]
+def reproduction_summary(
+    findings: Findings, number: int, folder: Path, public_code: list[str]
+) -> str | None:
+    """Return one of the paper's tables with ours beside it, and the verdict on all that ran.
+
+    ``public_code`` has the sentence on ``recipe=released``. Return None if the table has no cell.
+    """
+    comparison = findings.comparison[findings.comparison["verdict"] != NOT_RUN]
     shown = comparison[comparison["table"] == number]
     if not len(shown):
         return None
     grid: dict[str, dict[str, str]] = {}
-    for cell in shown.to_dict("records"):
+    for cell, verdict in zip(shown.to_dict("records"), shown_verdicts(shown), strict=True):
         title = SAMPLERS.get(cell["sampler"]) or cell["config"].method_title
-        sign = _SIGNS.get(cell["verdict"], " ")
-        text = f"{cell['mean']:.2f} {sign}({cell['paper_mean']:5.2f})"
+        text = f"{cell['mean']:.2f} {_SIGNS.get(verdict, ' ')}({cell['paper_mean']:5.2f})"
         grid.setdefault(title, {})[cell["group"]] = text
     data = short_title(shown["dataset"].iloc[0])
-    numbers = sorted(set(comparison["table"]))
-    agreeing = (comparison["verdict"] == "agrees").groupby(comparison["table"]).agg(["sum", "size"])
-    by_table = ", ".join(f"{n} of {of} in Table {k}" for k, (n, of) in agreeing.iterrows())
-    verdict = f"In Tables {', '.join(map(str, numbers))}, {verdict_counts(comparison)}"
+    numbers = ", ".join(map(str, sorted(set(comparison["table"]))))
+    counts = f"In Tables {numbers}, {verdict_counts(comparison)}"
+    sentences = [*origin_notes(shown), counts, *independent_check(comparison), *public_code]
     return "\n".join(
         [
             f"\nThe paper's Table {number}: mean error (%) on {data}, "
             "with κ = ∞. Ours, and (published).",
             pd.DataFrame(grid).fillna("").to_string(),
-            "< and > mark where ours is lower or higher by more than chance allows.\n",
-            textwrap.fill(f"{verdict} Those that agree are {by_table}.", 88),
-            "docs/reproduction.md explains the differences.\n",
+            "< and >: ours is lower or higher by more than chance allows. ?: undecided.\n",
+            paragraph(sentences),
+            "docs/differences.md explains the differences.\n",
             f"The LaTeX of each table is in {folder / 'tables'}. To compile them all:",
             f"    cd {folder} && pdflatex tables.tex",
+            "`rcur paper` writes one document with all nine tables and eight figures.",
         ]
     )
+
+
+def paragraph(sentences: list[str]) -> str:
+    """Return sentences wrapped for a terminal."""
+    return textwrap.fill(" ".join(sentences), 88)

@@ -1,80 +1,122 @@
-"""RCUR's error by sampler and by κ, with the published figures."""
+"""The paper's Figures 4, 5, 7 and 8: the mean error by sampler and by κ."""
 
 import math
-from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
+from matplotlib.lines import Line2D
 
 from ..analysis.aggregate import ALL, ordered_rows, select
-from ..figures.plotting import Plot, literal, panels
+from ..analysis.caveats import caveats
+from ..figures.plotting import COLOURS, MARKERS, PAGE, Plot, for_print, panels
 from ..records.names import SAMPLERS, kappa_label
-from ..tables.escape import slug
-from .verdicts import CELL, published
+from .selection import CELL, origin_notes
+from .verdicts import published
+
+_KAPPAS = (1, 2, 5, math.inf)
+_BARS = (
+    "Each point is a mean error, and its bar is one standard deviation over the problems, cut off "
+    "at zero. A cross marks the published mean."
+)
 
 
-def sampler_figures(cells: pd.DataFrame) -> Iterator[Plot]:
-    """Draw the samplers' errors on each of the paper's data sets on which RCUR ran."""
-    for dataset in published()["dataset"].unique():
-        of_dataset = cells[cells["dataset"] == dataset]
-        rcur = select(of_dataset, method="rcur")
-        if not len(rcur):
+class _Series(NamedTuple):
+    """The cells of one method or setting. ``style`` keeps its colour the same in both panels."""
+
+    label: str
+    cells: pd.DataFrame
+    style: int
+
+
+def sampler_figure(cells: pd.DataFrame, dataset: str) -> Plot | None:
+    """Draw Figure 4 or 7: the samplers at κ = ∞, beside RSIM. Return None if none has run."""
+    cells = cells[cells["dataset"] == dataset]
+    series = {
+        sampler: _Series(title, select(cells, method="rcur", sampler=sampler, kappa=math.inf), k)
+        for k, (sampler, title) in enumerate(SAMPLERS.items())
+    }
+    rsim = _Series("RSIM", select(cells, method="rsim"), len(series))
+    layout: dict[str, tuple[str, ...]]
+    if dataset == "hopkins":
+        layout = {"uniform and leverage": ("uniform", "lev"), "length and DEIM": ("len", "deim")}
+    else:
+        layout = {"uniform, leverage and length": ("uniform", "lev", "len"), "DEIM": ("deim",)}
+    parts = {title: [*(series[name] for name in names), rsim] for title, names in layout.items()}
+    first, second = layout
+    subject = f"with κ = ∞ for (a) {first}, and (b) {second} sampling, beside RSIM"
+    return _error_figure(f"{dataset}_by_sampler", subject, parts)
+
+
+def kappa_figure(cells: pd.DataFrame, dataset: str) -> Plot | None:
+    """Draw Figure 5 or 8: uniform sampling at each κ. Return None if it has not run."""
+    uniform = select(cells, dataset=dataset, method="rcur", sampler="uniform")
+    series = [
+        _Series(f"κ = {kappa_label(kappa)}", uniform[uniform["kappa"] == kappa], k)
+        for k, kappa in enumerate(_KAPPAS)
+    ]
+    subject = "with uniform sampling for (a) all values of κ, and (b) κ = 5 and ∞"
+    parts = {"all κ": series, "κ = 5 and ∞": series[2:]}
+    return _error_figure(f"{dataset}_by_kappa", subject, parts, marks_worst=dataset == "yaleb")
+
+
+@for_print
+def _error_figure(
+    name: str, subject: str, parts: dict[str, list[_Series]], marks_worst: bool = False
+) -> Plot | None:
+    used = pd.concat([one.cells for series in parts.values() for one in series])
+    used = used[~used.index.duplicated()]
+    if not len(used):
+        return None
+    groups = [group for group in ordered_rows(used) if group != ALL]
+    figure, axes = panels(1, 2, PAGE, 3.1)
+    for letter, panel, (title, series) in zip("ab", axes, parts.items(), strict=True):
+        handles = _draw_errors(panel, series, groups)
+        if marks_worst and letter == "a":
+            handles.append(_draw_largest_errors(panel, groups))
+        panel.set(title=f"({letter}) {title}", ylabel="error (%)")
+        panel.set_xlabel(used["config"].iloc[0].data.group_title.lower())
+        panel.set_ylim(bottom=0)
+        panel.legend(
+            handles=handles,
+            loc="upper center",
+            bbox_to_anchor=(0.5, -0.2),
+            ncols=3,
+            columnspacing=1,
+        )
+    sentences = [f"Clustering error on {used['title'].iloc[0]} {subject}.", _BARS]
+    if marks_worst:
+        sentences.append("With L subjects, the largest possible error is 100 (1 − 1/L) percent.")
+    if (used["problems"] < used["total"]).any():
+        sentences.append("Some points cover only a sample of their problems.")
+    sentences += origin_notes(used, names_own=True)
+    sentences += caveats(used["provenance"], only_marks=True)
+    return Plot(name, " ".join(sentences), figure)
+
+
+def _draw_errors(panel: Any, series: list[_Series], groups: list[str]) -> list[Any]:
+    """Draw the series side by side within each group, and return the legend's entries."""
+    handles = []
+    for k, one in enumerate(series):
+        if not len(one.cells):
             continue
-        kappas = {f"κ = {kappa_label(k)}": k for k in sorted(set(rcur["kappa"]), reverse=True)}
-        samplers = {title: s for s, title in SAMPLERS.items() if s in set(rcur["sampler"])}
-        by_sampler: dict[str, dict[str, pd.DataFrame]] = {title: {} for title in kappas}
-        by_kappa: dict[str, dict[str, pd.DataFrame]] = {title: {} for title in samplers}
-        for kappa_title, kappa in kappas.items():
-            for sampler_title, sampler in samplers.items():
-                line = select(rcur, sampler=sampler, kappa=kappa)
-                by_sampler[kappa_title][sampler_title] = line
-                by_kappa[sampler_title][kappa_title] = line
-            if math.isinf(kappa):
-                by_sampler[kappa_title]["RSIM"] = select(of_dataset, method="rsim")
-        note = ""
-        if (rcur["problems"] < rcur["total"]).any():
-            note = " Some cells cover part of their problems."
-        name, caption = slug(dataset), f"Mean error on {rcur['title'].iloc[0]} for each"
-        yield Plot(
-            f"{name}_by_sampler", f"{caption} sampler.{note}", _error_panels(by_sampler, of_dataset)
-        )
-        if len(kappas) > 1:
-            yield Plot(
-                f"{name}_by_kappa", f"{caption} κ.{note}", _error_panels(by_kappa, of_dataset)
-            )
+        values = one.cells.merge(published().drop_duplicates(CELL), "left", on=CELL)
+        values = values.set_index("group").reindex(groups)
+        places = np.arange(len(groups)) + 0.18 * (k - (len(series) - 1) / 2)
+        means, stds = values["mean"], values["std"]
+        colour = [c for c in COLOURS if c != "#000000"][one.style]  # black is for the published
+        style: dict[str, Any] = {"color": colour, "marker": MARKERS[one.style], "linestyle": "none"}
+        panel.errorbar(places, means, [np.minimum(means, stds), stds], elinewidth=0.8, **style)
+        panel.plot(places, values["paper_mean"], "kx", markeredgewidth=0.7, zorder=3)
+        handles.append(Line2D([], [], label=one.label, **style))
+    panel.set_xticks(range(len(groups)), groups)
+    panel.grid(axis="y", alpha=0.3)
+    cross = Line2D([], [], color="black", marker="x", linestyle="none", label="published")
+    return [*handles, cross]
 
 
-def _error_panels(layout: dict[str, dict[str, pd.DataFrame]], cells: pd.DataFrame) -> Any:
-    groups = [group for group in ordered_rows(cells) if group != ALL]
-    columns = min(2, len(layout))
-    rows = math.ceil(len(layout) / columns)
-    figure, axes = panels(rows, columns, 3 + 3.5 * columns, 0.8 + 3 * rows, sharey=True)
-    legend = {}
-    for panel, (title, series) in zip(axes, layout.items(), strict=False):
-        for k, (label, line) in enumerate(series.items()):
-            both = line.merge(published().drop_duplicates(CELL), "left", on=CELL)
-            both = both.set_index("group").reindex(groups)
-            places = [g + 0.16 * (k - (len(series) - 1) / 2) for g in range(len(groups))]
-            if len(line):
-                legend[label] = panel.bar(places, both["mean"], 0.15, color=f"C{k}")
-            if both["paper_mean"].notna().any():
-                [legend["published"]] = panel.plot(places, both["paper_mean"], "k_", markersize=6)
-        panel.set_yscale("symlog", linthresh=1, linscale=0.6)
-        panel.set_yticks(
-            [0, 1, 2, 5, 10, 20, 50, 100], ["0", "1", "2", "5", "10", "20", "50", "100"]
-        )
-        panel.set_xticks(range(len(groups)), map(literal, groups))
-        panel.set(
-            title=title,
-            xlabel=literal(cells["config"].iloc[0].data.group_title.lower()),
-            ylim=(0, 100),
-        )
-        panel.grid(axis="y", alpha=0.3)
-        panel.set_axisbelow(True)
-    for panel in axes[len(layout) :]:
-        panel.set_visible(False)
-    names = sorted(legend, key=lambda label: label == "published")
-    figure.legend([legend[n] for n in names], names, loc="outside lower center", ncols=len(names))
-    figure.supylabel("mean error (%)", fontsize="medium")
-    figure.suptitle(literal(cells["title"].iloc[0]))
-    return figure
+def _draw_largest_errors(panel: Any, groups: list[str]) -> Any:
+    """Draw the error that no labeling of equally large classes can exceed."""
+    worst = [100 * (1 - 1 / int(group)) for group in groups]
+    places = np.arange(len(groups))
+    return panel.hlines(worst, places - 0.45, places + 0.45, "grey", label="largest possible")

@@ -1,6 +1,7 @@
 """Our results in the layouts of the paper's tables."""
 
 import math
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -12,7 +13,8 @@ from ..analysis.caveats import caveats
 from ..records.names import SAMPLERS, counted, kappa_label
 from ..tables.escape import slug
 from ..tables.overviews import marks_of
-from ..tables.table import Cell, Panel, Table, best_in_bold, number
+from ..tables.table import DAGGER, Cell, Panel, Table, best_in_bold, number
+from .selection import has_table_groups, origin_notes
 from .verdicts import METHODS_TABLE, published, table_number
 
 _TITLES = {"mean": "Mean", "median": "Median", "std": "Standard deviation", "seconds": "Time (s)"}
@@ -20,21 +22,32 @@ _TITLES = {"mean": "Mean", "median": "Median", "std": "Standard deviation", "sec
 Columns = dict[str, pd.DataFrame]  # a title, and that column's cells
 
 
-def result_tables(cells: pd.DataFrame) -> Iterator[Table]:
-    """Return every table of the paper that the cells can fill, in part or in whole."""
+def numbered_tables(cells: pd.DataFrame, names_own: bool = False) -> dict[int, Table]:
+    """Return those of the paper's nine tables that the cells can fill, by number."""
+    tables = result_tables(select(cells), names_own)
+    return {int(table.name[5]): table for table in tables if re.match(r"table\d_", table.name)}
+
+
+def result_tables(cells: pd.DataFrame, names_own: bool = False) -> Iterator[Table]:
+    """Yield every table in the paper's layouts that the cells can fill, in part or in whole.
+
+    With ``names_own``, a note names the source of the records even if all are the user's.
+    """
     for dataset, of_dataset in cells.groupby("dataset"):
         rcur = of_dataset[(of_dataset["method"] == "rcur") & of_dataset["sampler"].isin(SAMPLERS)]
         for (variant, kappa), part in rcur.groupby(["variant", "kappa"]):
             # One changed setting beside the usual ones is a row of the table of all that ran.
             if not variant or part["sampler"].nunique() > 2 or not len(select(rcur)):
-                yield _sampler_table(str(dataset), kappa, variant, of_dataset)
+                yield _sampler_table(str(dataset), kappa, variant, of_dataset, names_own)
         if dataset in set(_table_of_methods()["dataset"]):
             for variant, part in of_dataset.groupby("variant"):
                 if not variant or part["method"].nunique() > 2:
-                    yield from _methods_table(str(variant), part)
+                    yield from _methods_table(str(variant), part, names_own)
 
 
-def _sampler_table(dataset: str, kappa: Any, variant: Any, cells: pd.DataFrame) -> Table:
+def _sampler_table(
+    dataset: str, kappa: Any, variant: Any, cells: pd.DataFrame, names_own: bool
+) -> Table:
     columns = {
         title: select(cells, variant, method="rcur", sampler=sampler, kappa=kappa)
         for sampler, title in SAMPLERS.items()
@@ -47,7 +60,7 @@ def _sampler_table(dataset: str, kappa: Any, variant: Any, cells: pd.DataFrame) 
     panels = []
     for pair in (("mean", "median"), ("std", "seconds")):
         rows = [
-            [Cell(group), *(cell for name in pair for cell in _figures(listed, group, name))]
+            [Cell(group), *(cell for name in pair for cell in _row_cells(listed, group, name))]
             for group in groups
         ]
         header = [cells["config"].iloc[0].data.group_title, *columns, *columns]
@@ -67,12 +80,11 @@ def _sampler_table(dataset: str, kappa: Any, variant: Any, cells: pd.DataFrame) 
     )
     if paper:
         name, title = f"table{paper}_{name}", f"Table {paper}: {title}"
-    return Table(
-        name, title, caption, panels, notes=caveats(used["provenance"], ["trials", "time"])
-    )
+    notes = [*origin_notes(used, names_own), *caveats(used["provenance"], ["trials", "time"])]
+    return Table(name, title, caption, panels, notes=notes)
 
 
-def _figures(
+def _row_cells(
     columns: list[list[dict[str, Any]]], group: str, statistic: str, bold: str = "mean"
 ) -> list[Cell]:
     least = 2 if statistic in ("median", "std") else 1  # a group of one problem has neither
@@ -82,8 +94,26 @@ def _figures(
     ]
     values = [math.nan if cell is None else float(cell[statistic]) for cell in found]
     if statistic == bold:
-        return best_in_bold(values, marks_of(found))
+        return best_in_bold(values, _marks(found))
     return [number(value, 3 if statistic == "seconds" else 2) for value in values]
+
+
+def _marks(cells: list[dict[str, Any] | None]) -> list[str]:
+    """Return the marks of a row. Across two groupings of subjects, a partial run gets a dagger."""
+    if len({has_table_groups(cell["config"]) for cell in cells if cell}) < 2:
+        return marks_of(cells)
+    return [
+        DAGGER * bool(cell["problems"] < cell["total"]) + cell["provenance"].marks if cell else ""
+        for cell in cells
+    ]
+
+
+def _problem_count(column: list[dict[str, Any]], group: str) -> Cell:
+    for cell in column:
+        if cell["group"] == group:
+            is_whole = cell["problems"] >= cell["total"]
+            return Cell(f"{cell['problems']}" + ("" if is_whole else f" of {cell['total']}"))
+    return number(math.nan)
 
 
 def _coverage(columns: Columns) -> str:
@@ -91,8 +121,12 @@ def _coverage(columns: Columns) -> str:
     titles: dict[str, list[str]] = {}
     for title, cells in columns.items():
         if len(cells):
-            first = cells.iloc[0]
-            done, total = first["dataset_problems"], first["dataset_total"]
+            # A column may take its groups from several configurations.
+            config = cells["config"].iloc[0]
+            groups = cells[~cells["group"].isin([ALL, *config.data.subtotals])]
+            done = groups["problems"].sum()
+            absent = set(config.data.totals) - set(groups["group"])
+            total = groups["total"].sum() + sum(config.data.totals[name] for name in absent)
             low, high = cells["fewest_trials"].min(), cells["most_trials"].max()
             text = (
                 f"all {done:,} problems"
@@ -112,7 +146,7 @@ def _table_of_methods() -> pd.DataFrame:
     return published()[published()["table"] == METHODS_TABLE]
 
 
-def _methods_table(variant: str, cells: pd.DataFrame) -> Iterator[Table]:
+def _methods_table(variant: str, cells: pd.DataFrame, names_own: bool) -> Iterator[Table]:
     columns = {
         catalog("method")[method]["title"]: select(cells, variant, method=method)
         for method in _table_of_methods()["method"].unique()
@@ -123,10 +157,10 @@ def _methods_table(variant: str, cells: pd.DataFrame) -> Iterator[Table]:
     rows = []
     for group in ordered_rows(used) if len(used) else []:
         if group not in (ALL, "38"):
-            counts = [Cell(c.text.removesuffix(".00")) for c in _figures(listed, group, "problems")]
+            counts = [_problem_count(column, group) for column in listed]
             rows += [
-                [Cell(group), Cell("Average"), *_figures(listed, group, "mean")],
-                [Cell(""), Cell("Median"), *_figures(listed, group, "median", bold="median")],
+                [Cell(group), Cell("Average"), *_row_cells(listed, group, "mean")],
+                [Cell(""), Cell("Median"), *_row_cells(listed, group, "median", bold="median")],
                 [Cell(""), Cell("Problems"), *counts],
             ]
     if rows:
@@ -135,8 +169,13 @@ def _methods_table(variant: str, cells: pd.DataFrame) -> Iterator[Table]:
         caption = (
             f"Clustering error (%) on {title}, measured, in the layout of the "
             "paper's Table 3. RCUR has uniform sampling and κ = ∞. Each row's best is in bold. "
-            "The protocol has 163, 416, 500, 136 and 3 problems; a smaller count is a partial run."
+            "A count such as 30 of 163 is a partial run."
         )
+        if len({has_table_groups(config) for config in used["config"]}) > 1:
+            caption += (
+                " As in the paper, the columns do not all have the same problems. The tests of "
+                "the claims compare the methods on those that they share."
+            )
         panels = [Panel(["Subjects", "", *columns], rows)]
         yield Table(
             name,
@@ -144,5 +183,5 @@ def _methods_table(variant: str, cells: pd.DataFrame) -> Iterator[Table]:
             caption,
             panels,
             2,
-            caveats(used["provenance"]),
+            [*origin_notes(used[used["group"] != "38"], names_own), *caveats(used["provenance"])],
         )

@@ -4,8 +4,10 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from ..analysis.verdicts import AGREES, HIGHER, LOWER
 from ..figures.plotting import Plot, panels
-from .verdicts import short_title
+from .verdict_counts import is_quoted
+from .verdicts import UNDECIDED, short_title, shown_verdicts
 
 _TICKS = [0, 1, 2, 5, 10, 20, 50, 100]
 
@@ -13,16 +15,18 @@ _TICKS = [0, 1, 2, 5, 10, 20, 50, 100]
 def paper_figure(comparison: pd.DataFrame) -> Iterator[Plot]:
     """Yield a panel for each benchmark that was run, and a point for each published mean."""
     ran = comparison[comparison["mean"].notna()]
+    if not is_quoted(ran).all():  # quoted values say nothing about the authors' own runs
+        ran = ran[~is_quoted(ran)]
     if not len(ran):
         return
     count = ran["dataset"].nunique()
-    figure, axes = panels(1, count, 2.4 + 3.6 * count, 5.2)
-    verdict, legend = ran["verdict"], {}
+    figure, axes = panels(1, count, 1.2 + 3.8 * count, 4.2)
+    verdict, legend = shown_verdicts(ran), {}
     kinds = {
-        "agrees": ((verdict == "agrees") & ~ran["weak"], "o", "grey", "grey"),
-        "margin too wide to tell": (ran["weak"] | (verdict == "too few runs"), "o", "grey", "none"),
-        "ours is lower": (verdict == "lower", "v", "C0", "C0"),
-        "ours is higher": (verdict == "higher", "^", "C3", "C3"),
+        "agrees": (verdict == AGREES, "o", "grey", "grey"),
+        "undecided": (verdict == UNDECIDED, "o", "grey", "none"),
+        "ours is lower": (verdict == LOWER, "v", "C0", "C0"),
+        "ours is higher": (verdict == HIGHER, "^", "C3", "C3"),
     }
     for panel, dataset in zip(axes, ran["dataset"].unique(), strict=True):
         panel.plot(_TICKS, _TICKS, color="black", linewidth=0.6)

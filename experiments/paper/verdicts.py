@@ -1,12 +1,12 @@
 """Our means against the paper's, by the rule of ``analysis/verdicts.py``.
 
-The paper's figure is itself one random outcome, and comes with no standard error. We give
+A published mean is itself one random outcome, and comes with no standard error. We give
 it our own, scaled to its number of fits. Ours comes from the trials where every problem has
 several, and otherwise from the spread over problems. A cell of one problem and one trial
 borrows the spread of the largest size with at least ten problems.
 
-Agreement is weak where the margin is over half of the published mean and over one point: an
-error half as large again would still have agreed.
+An agreement is weak, and is reported as undecided, where the margin is over half of the published
+mean and over one point: an error half as large again would still have agreed.
 """
 
 from functools import cache
@@ -19,8 +19,10 @@ import pandas as pd
 from ...conf.catalog import catalog
 from ..analysis.aggregate import ALL, select
 from ..analysis.verdicts import AGREES, Judgement, Uncertainty, is_wide, judge
+from ..records.recipes import RELEASED
+from .selection import CELL
 
-CELL = ["dataset", "method", "sampler", "kappa", "group"]
+NOT_RUN, TOO_FEW_RUNS, UNDECIDED = "not run", "too few runs", "undecided"
 STATISTICS = ["mean", "median", "std", "seconds"]
 _PAPER_TRIALS = {"hopkins": 10, "yaleb": 1}
 _ROUNDING = 0.01
@@ -30,7 +32,7 @@ METHODS_TABLE = 3  # the one that compares methods; the others compare samplers
 
 @cache
 def published() -> pd.DataFrame:
-    """Return the paper's figures, with its swapped A and O rows corrected: a row for each mean."""
+    """Return the published values, with its swapped A and O rows corrected: a row per mean."""
     figures = pd.read_csv(Path(__file__).with_name("published.csv"), dtype={"group": str})
     figures["sampler"] = figures["sampler"].fillna("")
     keys = ["table", *CELL]
@@ -77,6 +79,18 @@ def compare_with_paper(cells: pd.DataFrame, stand_ins: StandIns | None = None) -
     return table.assign(weak=wide & (table["verdict"] == AGREES))
 
 
+def shown_verdicts(comparison: pd.DataFrame) -> pd.Series:
+    """Return the verdicts as readers see them: a weak agreement, or too few runs, is undecided."""
+    is_undecided = comparison["weak"] | (comparison["verdict"] == TOO_FEW_RUNS)
+    return comparison["verdict"].mask(is_undecided, UNDECIDED)
+
+
+def compare_released(cells: pd.DataFrame) -> pd.DataFrame:
+    """Return the comparison of ``recipe=released``, where it ran beside the default recipe."""
+    released = select(cells, f"recipe={RELEASED}", method="rcur")
+    return compare_with_paper(released.assign(variant=""))
+
+
 def compare_replica(cells: pd.DataFrame) -> pd.DataFrame:
     """Return each published mean of RCUR beside the replica's, with the verdict."""
     stand_ins = {(dataset, "rcur"): (dataset, "replica") for dataset in _PAPER_TRIALS}
@@ -95,7 +109,7 @@ def compare_causes(cells: pd.DataFrame) -> pd.DataFrame:
 
 def _judge(row: Any, ours: pd.DataFrame) -> Judgement:
     if pd.isna(row["mean"]):
-        return Judgement(np.nan, np.nan, np.nan, "not run")
+        return Judgement(np.nan, np.nan, np.nan, NOT_RUN)
     difference, count = row["mean"] - row["paper_mean"], row["problems"]
     complete = count == row["total"]
     if complete and row["fewest_trials"] > 1:
@@ -108,27 +122,10 @@ def _judge(row: Any, ours: pd.DataFrame) -> Judgement:
         if count == 1:
             same = ours[(ours["config_id"] == row["config_id"]) & (ours["group"] != ALL)]
             if not (same["problems"] >= 10).any():
-                return Judgement(difference, np.nan, np.nan, "too few runs")
+                return Judgement(difference, np.nan, np.nan, TOO_FEW_RUNS)
             source = same[same["problems"] >= 10].iloc[-1]
         freedom = source["problems"] - 1
         se = source["std"] * np.sqrt(source["problems"] / freedom / count)
         scale = count / row["total"]
     errors = Uncertainty(se, se * np.sqrt(scale), freedom)
     return judge(row["mean"], row["paper_mean"], errors, _ROUNDING)
-
-
-def verdict_counts(comparison: pd.DataFrame) -> str:
-    """Return the comparison in a sentence, of the cells that were run."""
-    comparison = comparison[comparison["verdict"] != "not run"]
-    counts = comparison["verdict"].value_counts()
-    sentence = (
-        f"of {len(comparison)} published means, {counts.get('agrees', 0)} agree, ours is lower in "
-        f"{counts.get('lower', 0)} and higher in {counts.get('higher', 0)}"
-    )
-    if "too few runs" in counts:
-        sentence += f"; {counts['too few runs']} have too few runs to judge"
-    if weak := int(comparison["weak"].sum()):
-        sentence += f". Of those that agree, {weak} have so wide a margin that it says little"
-    if partial := int((comparison["problems"] < comparison["total"]).sum()):
-        sentence += f". Of our cells, {partial} cover only a sample of their problems"
-    return sentence + "."

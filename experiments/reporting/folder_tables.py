@@ -3,7 +3,7 @@
 import json
 import math
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from functools import cache
 from pathlib import Path
 
@@ -27,16 +27,22 @@ from ..tables.table import Table
 def folder_runs(store: Store, just_run: Collection[str] = ()) -> Runs | None:
     """Return the runs that a folder's tables show, or None if it has no record."""
     shown, failures = shown_records(store, just_run)
-    return Runs(shown, failures) if len(shown) else None
+    return Runs(shown.assign(reference=store.is_reference), failures) if len(shown) else None
 
 
 def write_tables(
-    store: Store, folder: Path | None = None, just_run: Collection[str] = ()
+    store: Store,
+    folder: Path | None = None,
+    just_run: Collection[str] = (),
+    further: Sequence[Table] = (),
 ) -> Runs | None:
-    """Write records.csv, comparison.csv, tables/ and tables.tex. Returns what they show."""
+    """Write records.csv, comparison.csv, tables/ and tables.tex, and return the runs they show.
+
+    The ``further`` tables come first among those of the folder.
+    """
     for _ in range(3):  # a run that ends meanwhile must not find its tables replaced by older ones
         seen = store.files()
-        runs = _write_once(store, folder or store.folder, just_run)
+        runs = _write_once(store, folder or store.folder, just_run, further)
         if store.files() == seen:
             break
     return runs
@@ -47,7 +53,9 @@ def written_note(folder: Path) -> str:
     return f"\nWrote {folder / 'records.csv'} and the tables in {folder / 'tables'}"
 
 
-def _write_once(store: Store, folder: Path, just_run: Collection[str]) -> Runs | None:
+def _write_once(
+    store: Store, folder: Path, just_run: Collection[str], further: Sequence[Table]
+) -> Runs | None:
     write_changed(folder / "records.csv", records_csv(store.read()))
     runs, tables, findings = folder_runs(store, just_run), [], None
     if runs is not None:
@@ -58,7 +66,7 @@ def _write_once(store: Store, folder: Path, just_run: Collection[str]) -> Runs |
         write_changed(folder / "comparison.csv", findings.comparison_csv())
     else:
         (folder / "comparison.csv").unlink(missing_ok=True)
-    write_table_files(folder, tables)
+    write_table_files(folder, [*further, *tables])
     return runs
 
 

@@ -6,10 +6,12 @@ from ..analysis.aggregate import summarise
 from ..analysis.caveats import caveats
 from ..analysis.runs import Runs
 from ..output.console import sweep_summary
+from ..paper.findings import Findings
 from ..paper.last_screen import job_summary, reproduction_summary
 from ..planning.jobs import Job
 from ..records.store import Store, record_keys
 from .folder_tables import written_note
+from .paper import bundled_public_code_line
 
 
 def print_summary(
@@ -22,7 +24,11 @@ def print_summary(
         return
     cells = summarise(runs)
     provenances = list(cells.drop_duplicates("config_id")["provenance"])
-    if paper_table and (answer := reproduction_summary(cells, paper_table, store.folder)):
+    answer = None
+    if paper_table:
+        public_code = bundled_public_code_line(set(cells["dataset"]))
+        answer = reproduction_summary(Findings(runs, cells), paper_table, store.folder, public_code)
+    if answer:
         print(
             *caveats([b for b in provenances if b.marks or b.altered], ["trials"]), answer, sep="\n"
         )

@@ -1,0 +1,51 @@
+"""Reads the records that the paper's tables need: a folder's own, and the bundled results."""
+
+from collections.abc import Collection
+
+import pandas as pd
+
+from ..analysis.aggregate import summarise
+from ..analysis.bundled import with_reference
+from ..analysis.runs import Runs
+from ..paper.findings import Findings
+from ..paper.selection import paper_cells
+from ..paper.verdict_counts import public_code_line
+from ..paper.verdicts import compare_released, published
+from ..records.recipes import RELEASED
+from ..records.shown import shown_records
+from ..records.store import Store, reference_store
+
+
+def filled_findings(store: Store | None) -> Findings:
+    """Return the findings of a folder's records, filled up from the bundled results."""
+    records = _of_the_paper(shown_records(reference_store())[0]).assign(reference=True)
+    failures = None
+    if store is not None and not store.is_reference and store.files():
+        own, failures = shown_records(store)
+        if len(own := _of_the_paper(own)):
+            records = with_reference(own.assign(reference=False), records)
+    if not len(records):
+        raise ValueError("there are no records of the paper's experiments; run `make paper`")
+    runs = Runs(records.reset_index(drop=True), failures)
+    return Findings(runs, summarise(runs))
+
+
+def bundled_public_code_line(datasets: Collection[str]) -> list[str]:
+    """Return the sentence on ``recipe=released`` for these data sets, from the bundled results."""
+    records = shown_records(reference_store())[0]
+    is_default = records["variant"].isin(["", f"recipe={RELEASED}"])
+    records = records[
+        is_default & records["dataset"].isin(datasets) & (records["method"] == "rcur")
+    ]
+    if not len(records):
+        return []
+    runs = Runs(records.assign(reference=True))
+    released = compare_released(paper_cells(runs, summarise(runs)))
+    return [f"{line[:-1]} (bundled results)." for line in public_code_line(released)]
+
+
+def _of_the_paper(records: pd.DataFrame) -> pd.DataFrame:
+    """Return the records of the paper's methods on its data sets, which spares the others' time."""
+    cells = published()
+    has_method = records["method"].isin(cells["method"])
+    return records[has_method & records["dataset"].isin([*cells["dataset"], "mnist"])]
