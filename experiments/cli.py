@@ -81,7 +81,8 @@ _SIMPLE = {
         "put methods side by side, with paired tests, tuning and figures",
         "methods=mine,ssc,lsr:lam=1 datasets=hopkins,yaleb measures=error,median_error,nmi,time "
         "spread=trials over=lam,k by_group=false label=tab:main caption=TEXT affinities=PROBLEM "
-        "history=SERIES problem=NAME log=false escape=true notes=true "
+        "history=SERIES problem=NAME log=false escape=true notes=true published=FILE quoted=FILE "
+        "titles=mine=Ours percent=false digits=2 versus=METHOD "
         "reference=true results_dir=outputs out=DIR",
     ),
     "export": (
@@ -96,8 +97,8 @@ _SIMPLE = {
     "report": ("write report.html and the figures", "results_dir=outputs data_dir=DIR"),
     "status": ("show what is done, failed and missing", "results_dir=outputs"),
     "remove": (
-        "move a method's fits aside, from where they can be restored",
-        "NAME results_dir=outputs",
+        "move the fits of a method or of one setting aside, from where they can be restored",
+        "NAME or NAME:KEY=VALUE results_dir=outputs",
     ),
     "pack": (
         "write a zip with the results and their code, from which anyone can repeat them",
