@@ -3,7 +3,7 @@ Tuning, without cheating
 ========================
 
 A *grid* runs a method with every combination of some settings. The best of them, picked with the
-true labels, flatters the method. So the table also has a *tuned* figure, for which each problem
+true labels, flatters the method. So the table also has a *tuned* value, for which each problem
 gets the setting that was best on the others. The data is simulated.
 """
 
@@ -16,6 +16,10 @@ data = {"dataset": "simulated_subspaces", "dataset.noise": 0.15, "results_dir": 
 run({"ridge": LSR()}, data, grid={"lam": [0.001, 0.01, 1, 10, 100]})
 results = run({"angles": TSC(n_neighbors=3)}, data, grid={"n_neighbors": [6, 12, 24]})
 print(results.tuned())
+
+# %%
+# For a paper's appendix, this lists the settings that were chosen, and the values that were tried.
+print(results.chosen_settings())
 
 # %%
 # The same fits give a curve for each setting. Two settings, as ``x`` and ``y``, give a heat map.
