@@ -99,7 +99,7 @@ def curve_plots(
         if axes is None and len(found) > 1:
             own[0].figure.suptitle(wrapped(f"{first.measure.title} of {label}", own[0].figure))
         of_label = [one for one in provenances if label.startswith(one.label)]
-        whole = f"{label}. {caption}"
+        whole = caption.replace(" against ", f" of {label} against ", 1)
         if held := _fixed_text({k: v for k, v in first.fixed.items() if label.startswith(k)}):
             whole += f" Fixed: {held}."
         plots.append(Plot(f"{stem}_{plain_name(label)}", whole, own[0].figure, of_label))

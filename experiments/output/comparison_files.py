@@ -132,7 +132,8 @@ def _plots(parts: ComparisonFiles) -> list[Any]:
 
 
 def _table_float(file: str, latex: str) -> Float:
-    return Float(rf"\input{{{file}}}", is_wide=r"\begin{table*}" in latex)
+    is_long = latex.count(r"\begin{table}") > 1  # its parts need rows of their own
+    return Float(rf"\input{{{file}}}", is_wide=is_long or r"\begin{table*}" in latex)
 
 
 def _figure_float(plot: Any, own: Verbatim, notes: bool) -> Float:

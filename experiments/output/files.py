@@ -15,14 +15,6 @@ _PAGE = r"""\documentclass{article}
 \usepackage{booktabs}
 \renewcommand{\thetable}{R\arabic{table}}
 """
-_TWO_COLUMNS = r"""\documentclass[twocolumn]{article}
-\usepackage[textwidth=6.75in,textheight=9in,columnsep=0.25in]{geometry}
-\usepackage{amssymb,booktabs,graphicx}
-\makeatletter
-\setlength{\@fptop}{0pt}\setlength{\@fpsep}{14pt}
-\setlength{\@dblfptop}{0pt}\setlength{\@dblfpsep}{14pt}
-\makeatother
-"""
 
 
 def replace_files(folder: Path, files: Mapping[str, str | bytes]) -> None:
@@ -60,11 +52,10 @@ def write_table_files(folder: Path, tables: list[Table]) -> None:
         write_changed(folder / "tables.tex", latex_document(inputs))
 
 
-def latex_document(floats: list[str], two_columns: bool = False) -> str:
+def latex_document(floats: list[str]) -> str:
     """Return a document of these floats, or of the lines that input them."""
     lines = [
         text + (r"\clearpage" if count % _FLOATS_AT_ONCE == 0 else "")
         for count, text in enumerate(floats, 1)
     ]
-    preamble = _TWO_COLUMNS if two_columns else _PAGE
-    return "\n".join([preamble + r"\begin{document}", *lines, "\\end{document}\n"])
+    return "\n".join([_PAGE + r"\begin{document}", *lines, "\\end{document}\n"])

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 _PREAMBLE = r"""\documentclass{article}
 \usepackage[textwidth=6.75in,textheight=9in,columnsep=0.25in]{geometry}
-\usepackage{amssymb,booktabs,graphicx,multicol}
+\usepackage{amssymb,booktabs,graphicx}
 % This document has no text for floats to float in, so each is set where it stands.
 \makeatletter
 \newcommand{\inplace}[2]{\renewenvironment{#1}[1][]
@@ -18,7 +18,7 @@ _PREAMBLE = r"""\documentclass{article}
   {\end{minipage}\par\addvspace{14pt}}}
 \makeatother
 \inplace{table}{table}\inplace{table*}{table}\inplace{figure}{figure}\inplace{figure*}{figure}
-\raggedcolumns
+\newcommand{\incolumn}[1]{\begin{minipage}[t]{3.25in}\vspace{0pt}#1\end{minipage}}
 """
 
 
@@ -30,13 +30,15 @@ class Float(NamedTuple):
 
 
 def section_document(floats: list[Float]) -> str:
-    """Return the document. Consecutive narrow floats fill two balanced columns."""
+    """Return the document. Consecutive narrow floats stand side by side, two in a row."""
     # The file of a long table has page breaks between its parts, which are not needed here.
     lines = [_PREAMBLE + r"\begin{document}", r"\begingroup\let\clearpage\relax"]
     for is_wide, run in groupby(floats, key=lambda one: one.is_wide):
         texts = [one.latex for one in run]
         if is_wide:
             lines += texts
-        else:
-            lines += [r"\begin{multicols}{2}", *texts, r"\end{multicols}"]
+            continue
+        for start in range(0, len(texts), 2):
+            pair = r"\hspace{0.25in}".join(rf"\incolumn{{{text}}}" for text in texts[start:][:2])
+            lines.append(rf"\noindent\makebox[\linewidth]{{{pair}}}\par\addvspace{{8pt}}")
     return "\n".join([*lines, r"\endgroup", "\\end{document}\n"])

@@ -99,20 +99,22 @@ def means_table(
 
 def _missing_measures(found: list[Comparison], measures: list[Measure]) -> list[str]:
     """Return a note on the dashes of measures that need labels, which some records lack."""
-    cells = [
-        (comparison.label(method), measure.plain_title)
-        for comparison in found
-        for method in comparison.methods
-        for measure in measures
-        if measure.function and math.isnan(measure.of(comparison.scores(method)))
-    ]
-    if not cells:
+    lacking: dict[str, list[str]] = {}  # the methods, by measure
+    for comparison in found:
+        for method in comparison.methods:
+            for measure in measures:
+                if measure.function and math.isnan(measure.of(comparison.scores(method))):
+                    lacking.setdefault(measure.plain_title, []).append(comparison.family(method))
+    if not lacking:
         return []
-    methods, titles = map(listed, zip(*cells, strict=True))
-    return [
-        Concern(f"The stored fits of {methods} lack {titles}, and keep no labels to compute from."),
-        Advice(f"To fill the dashes, run {methods} again in your own folder."),
+    by_methods: dict[str, list[str]] = {}
+    for title, methods in lacking.items():
+        by_methods.setdefault(listed(methods), []).append(title)
+    notes: list[str] = [
+        Concern(f"The stored fits of {names} lack {listed(titles)}.")
+        for names, titles in by_methods.items()
     ]
+    return [*notes, Advice("To fill the dashes, run them again in your own folder.")]
 
 
 def _spread_note(over: str | None, provenances: list[Provenance]) -> str:

@@ -48,11 +48,10 @@ def verdicts_table(result: Checks, style: Style) -> ResultTable:
         header = [styled.title, "Data set", "Ours", "Published", "Difference", "Margin", "Verdict"]
         panels.append(Panel(header, rows, lead=2))
     counts = Counter(check.judgement.verdict for check in checks)
-    summary = ", ".join(
-        f"{v}: {counts[v]}" for v in (AGREES, LOWER, HIGHER, UNDECIDED) if counts[v]
-    )
-    cited = f" of {listed(sources)}" if sources else ""
-    caption = f"Our means beside {counted(len(checks), 'published value')}{cited} ({summary})."
+    summary = listed(f"{v} ({counts[v]})" for v in (AGREES, LOWER, HIGHER, UNDECIDED) if counts[v])
+    cited = f" [{', '.join(sources)}]" if sources else ""
+    values = counted(len(checks), "published value")
+    caption = f"Our means beside {values}{cited}. Verdicts: {summary}."
     provenances = [check.comparison.provenance(check.method) for check in checks]
     notes = [_RULE, *_assumptions(checks), *_undecided(checks), *caveats(provenances)]
     if result.unmatched:

@@ -37,7 +37,8 @@ def tuned_table(found: list[Comparison], measure: Measure) -> ResultTable:
     notes += caveats(provenances, ["trials", "time", "settings"])
     is_error = measure.name == ERROR.name
     name = "tuned" if is_error else f"tuned_{plain_name(measure.name)}"
-    caption = f"Mean {measure.title.lower()}." if is_error else f"{measure.title}."
+    subject = f"Mean {measure.title.lower()}" if is_error else measure.title
+    caption = f"{subject} with the default, tuned and oracle settings."
     details = (frame["settings"].tolist(),)
     table = table_of(name, "Tuning", caption, panels, notes, found, [], details, provenances)
     return ResultTable(frame, table)

@@ -159,7 +159,7 @@ def test_one_method_is_tested_against_each_other():
 def test_a_test_without_meaning_is_one_line():
     tests = run({"mine": mine, "lumps": lumps}, **OWN).tests(datasets="large")
     assert str(tests).strip() == (
-        "One trial allows no test of mine and lumps. For a test, run with trials=10."
+        "One trial allows no test of lumps and mine. For a test, run with trials=10."
     )
 
 
