@@ -4,7 +4,18 @@ import argparse
 
 from threadpoolctl import threadpool_limits
 
-from benchmarks import commands, large, release, scaling, speed, stages, startup, status, views
+from benchmarks import (
+    commands,
+    graphs,
+    large,
+    release,
+    scaling,
+    speed,
+    stages,
+    startup,
+    status,
+    views,
+)
 from rcur import RCUR, plain
 from rcur.datasets import DataNotFoundError, make_subspaces
 from rcur.experiments.running.environment import environment
@@ -33,6 +44,7 @@ PARTS = {
         large.fashion,
         large.million,
         large.peers,
+        graphs.graphs,
         views.views_robustness,
         views.views_speed,
     )

@@ -15,10 +15,9 @@ from rcur.validation import Matrix, Seed, check_matrix, dense, entropy
 
 _REGULARISATIONS = (0.1, 1.0)  # as multiples of the mean degree
 _MAX_DENSE_NODES = 200
-_MAX_K_MEANS_NODES = 10_000
-_K_MEANS_STARTS = 20
-_EIGEN_TOLERANCE = 1e-4
-_NEGLIGIBLE = 1e-6
+_LARGE_GRAPH = 10_000  # nodes; above this, the regularised cuts trade precision for time
+_SAMPLE_NODES = 3_000  # for the restarts of k-means on a large graph
+_NEGLIGIBLE_MASS = 0.01  # of a component; each eigenvector has a total mass of 1
 
 
 class GraphCut(NamedTuple):
@@ -122,33 +121,43 @@ def _regularised_embedding(W: Matrix, count: int, regularisation: float) -> np.n
     if len(degrees) < max(_MAX_DENSE_NODES, 5 * count):
         vectors = np.linalg.eigh(normalised.toarray())[1][:, -count:]
     else:
-        start = np.random.default_rng(0).standard_normal(len(degrees))  # so it is repeatable
-        basis_size = max(40, 2 * count + 10)
-        vectors = eigsh(
-            normalised,
-            count,
-            which="LA",
-            v0=start,
-            ncv=basis_size,
-            tol=_EIGEN_TOLERANCE,
-            maxiter=500,
-        )[1]
-    # A component outside the eigenvectors' support holds only rounding errors. Scaling those up
+        vectors = _leading_eigenvectors(normalised, count)
+    # A component outside the eigenvectors' support holds only the solver's error. Scaling that up
     # would scatter its nodes over the clusters.
     components = connected_components(W, directed=False)[1]
     mass = np.bincount(components, np.square(vectors).sum(axis=1))
-    vectors[mass[components] < _NEGLIGIBLE] = 0
+    vectors[mass[components] < _NEGLIGIBLE_MASS] = 0
     return unit_rows(vectors)
+
+
+def _leading_eigenvectors(A: Matrix, count: int) -> np.ndarray:
+    """Return the eigenvectors of a sparse symmetric matrix's largest eigenvalues."""
+    n = A.shape[0]
+    start = np.random.default_rng(0).standard_normal(n, np.float32)  # fixed, so it is repeatable
+    # The eigenvectors of communities converge early. A tight tolerance spends most of its time
+    # separating those of noise, whose eigenvalues are crowded together.
+    tolerance = 1e-2 if n > _LARGE_GRAPH else 1e-4
+    basis_size = max(40, 2 * count + 10)
+    _, vectors = eigsh(
+        A.astype(np.float32),
+        count,
+        which="LA",
+        v0=start,
+        ncv=basis_size,
+        tol=tolerance,
+        maxiter=500,
+    )
+    return vectors.astype(np.float64)
 
 
 def _cluster_embedding(embedding: np.ndarray, count: int, rng: np.random.Generator) -> np.ndarray:
     """Return k-means labels. For a large graph, the restarts run on a sample of the nodes."""
-    size = max(_MAX_K_MEANS_NODES, 100 * count)
-    if len(embedding) <= size:
-        return k_means(embedding, count, rng, _K_MEANS_STARTS)
-    from sklearn.cluster import KMeans
+    size = max(_SAMPLE_NODES, 50 * count)
+    if len(embedding) <= max(_LARGE_GRAPH, size):
+        return k_means(embedding, count, rng, starts=20)
+    from sklearn.cluster import KMeans  # slow to import
 
     sample = embedding[rng.choice(len(embedding), size, replace=False)]
-    seed = int(rng.integers(2**31))
-    centres = KMeans(count, n_init=_K_MEANS_STARTS, random_state=seed).fit(sample).cluster_centers_
-    return KMeans(count, init=centres, n_init=1).fit_predict(embedding)
+    model = KMeans(count, n_init=10, max_iter=50, random_state=int(rng.integers(2**31)))
+    centres = model.fit(sample).cluster_centers_
+    return KMeans(count, init=centres, n_init=1, max_iter=10).fit_predict(embedding)

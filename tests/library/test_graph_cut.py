@@ -30,7 +30,8 @@ def test_stray_pairs_do_not_use_up_the_clusters(size):
 
 
 def test_a_sample_finds_the_clusters_of_a_large_graph(monkeypatch):
-    monkeypatch.setattr(graph_cut, "_MAX_K_MEANS_NODES", 10)
+    monkeypatch.setattr(graph_cut, "_LARGE_GRAPH", 10)
+    monkeypatch.setattr(graph_cut, "_SAMPLE_NODES", 10)
     W, truth = communities(150)
     assert clustering_error(truth, cut_graph(W, 3, random_state=0).labels[:-4]) < 3
 
