@@ -14,7 +14,7 @@ from ..problem import DataError
 from .columns import find_column
 from .files import File
 from .formats.base import Column, ReadOptions, Table, number_text
-from .formats.delimited.numbers import decimal_mark, looks_numeric, to_numbers
+from .formats.delimited.numbers import MISSING, decimal_mark, looks_numeric, to_numbers
 from .formats.delimited.text import decode, find_label_delimiter, read_rows
 from .formats.delimited.titles import DATE_WORDS, NAME_WORDS, is_titled
 from .networkx_edges import with_weight_column
@@ -147,6 +147,7 @@ def links_of(file: File, edges: Edges, how: ReadOptions) -> tuple[Any, list[str]
         raise DataError(
             f"{file}: edge {(ends == names.index('')).any(0).argmax() + 1} lacks a node"
         )
+    _warn_of_stray_names(names)
     _log.info(
         "Each row links the nodes in %s and %s, with %s. The first links %s and %s.",
         *(source, target, f"the weight in {weight}" if weight else "a weight of 1"),
@@ -154,6 +155,18 @@ def links_of(file: File, edges: Edges, how: ReadOptions) -> tuple[Any, list[str]
     )
     weights = _weights(file, edges, weight, how) if weight else np.ones(len(edges.cells))
     return scipy.sparse.coo_array((weights, tuple(ends)), (len(names),) * 2), names
+
+
+def _warn_of_stray_names(names: list[str]) -> None:
+    """Warn of a node that is named like a missing value, or of a few words among numbers."""
+    words = [name for name in names if not name.removeprefix("-").isdecimal()]
+    if len(words) > len(names) / 20:
+        words = [name for name in words if name.lower() in MISSING]
+    if words:
+        _log.warning(
+            "Warning: %s may stand for a missing or damaged name, but each counts as a node.",
+            ", ".join(map(repr, words[:5])),
+        )
 
 
 def _roles(file: File, edges: Edges, how: ReadOptions) -> tuple[Column, Column, Column | None]:

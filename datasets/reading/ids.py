@@ -151,6 +151,7 @@ def id_columns(
     requested = None if how.id is None else lookup_column(columns, how.id)
     ignored = [lookup_column(columns, wanted) for wanted in how.ignore]
     feature_numbers = {column: number for number, column in enumerate(features)}
+    first_named = next((c for c in columns if not _is_numeric_index(c)), columns[0])
     declared, undeclared = [], []
     for column in columns:
         if column.source or column.fault:  # the entries of a list
@@ -159,7 +160,9 @@ def id_columns(
         if column is requested or column.values is None:
             declared.append(column)
         elif not is_integer_column(column):
-            continue
+            # Damaged ids, such as 7.434 for 7434, must not let the rows be paired by order.
+            if column is first_named and column.title and _is_nearly_unique(column):
+                undeclared.append(column)
         elif is_left_out or is_titled(column, NAME_WORDS) or _starts_label_table(column, how):
             declared.append(column)
         elif _is_nearly_unique(column, _SAMPLE_ROWS) and _is_nearly_unique(column):
@@ -167,7 +170,6 @@ def id_columns(
     if len(undeclared) > 2 * _EDGE_COLUMNS:  # a table of counts; ids would stand at a side
         undeclared = undeclared[:_EDGE_COLUMNS] + undeclared[-_EDGE_COLUMNS:]
 
-    first_named = next((c for c in columns if not _is_numeric_index(c)), columns[0])
     found = []
     for column in sorted(declared + undeclared, key=lambda column: column.position):
         stays_feature = how.label_column == "none" and column is not requested

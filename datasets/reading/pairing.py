@@ -115,8 +115,10 @@ class Pair:
     def is_beyond_chance(self) -> bool:
         """Whether the columns share more values than two unrelated measurements would."""
         longer = max(self.first, self.second, key=lambda column: len(column.distinct))
-        if len(self.shared) <= 3 or longer.numbers is None:
-            return len(self.shared) > 3
+        if len(self.shared) <= 3:
+            return False
+        if longer.numbers is None:
+            return self.is_declared or self.overlap > 0.5
         # An unrelated integer in the same range hits one of these with this probability.
         chance = 1 / max(1.0, float(np.median(np.diff(longer.numbers))))
         return self.overlap > max(0.25, 2 * chance)
@@ -244,7 +246,8 @@ def _is_credible(pair: Pair, holds_labels: bool) -> bool:
         titles_differ = bool(first.title and second.title) and not pair.has_same_title
         may_be_chance = first.numbers is not None and (titles_differ or pair.has_bare_counter)
         return pair.overlap >= 0.5 or not may_be_chance
-    if pair.overlap < NEARLY_ALL:
+    are_integers = all(name.removeprefix("-").isdecimal() for name in pair.shared)
+    if pair.overlap < NEARLY_ALL or not are_integers:
         return False
     if pair.has_same_title:
         return True
@@ -348,7 +351,7 @@ def _refuse_contradicting_ids(
     for pair in pairs:
         if pair is best or pair.rank == Rank.COUNTER:
             continue
-        if pair.first.names_rows and pair.second.names_rows and pair.first.numbers is None:
+        if _may_be_misspelled(pair):
             try:
                 check_spelling(pair.first_ids, pair.second_ids, (str(pair.first), str(pair.second)))
             except ValueError as error:
@@ -361,6 +364,14 @@ def _refuse_contradicting_ids(
         is_weak = best is None or not (best.is_titled_as_id or best.is_beyond_chance)
         if is_weak and _is_same_name_column(pair):
             _refuse_differing_names(pair, links)
+
+
+def _may_be_misspelled(pair: Pair) -> bool:
+    """Return whether two columns look like the same ids, which may be spelled differently."""
+    integer_columns = sum(ids.numbers is not None for ids in (pair.first, pair.second))
+    if pair.first.names_rows and pair.second.names_rows:
+        return integer_columns < 2
+    return pair.has_same_title and integer_columns == 1
 
 
 def _refuse_differing_names(pair: Pair, links: dict[int, int]) -> None:

@@ -16,6 +16,7 @@ from rcur.validation import dense
 from rcur.views import Views, as_views, presence, take_rows
 
 from ..problem import DataError
+from .columns import is_integer_column
 from .files import File
 from .formats.base import ReadOptions, Table
 from .gaps import missing_error
@@ -219,8 +220,10 @@ def drop_id_features(points: Points) -> Points:
 
 def _warn_if_like_ids(ids: IdColumn, view: np.ndarray) -> None:
     """Warn of a first feature that holds unique integers, if the other features have decimals."""
-    has_decimals = ids.is_leading and view.dtype.kind == "f" and (view[:20] % 1 > 0).any()
-    if has_decimals and ids.unique_share == 1 and len(ids.ids) > 9:
+    if not ids.is_leading or ids.column.values is None:
+        return
+    has_decimals = view.dtype.kind == "f" and (view[:20] % 1 > 0).any()
+    if has_decimals and is_integer_column(ids.column) and len(ids.distinct) == len(view) > 9:
         remedy = "--header" if ids.description == FIRST_ROW else f"--id {ids.column.position + 1}"
         _log.warning(
             "Warning: %s holds unique integers, and counts as a feature. If they are ids, give %s.",

@@ -238,3 +238,10 @@ def test_the_neighbour_graph_of_an_h5ad_file_is_read():
     assert points.names == NAMES
     with pytest.raises(DataError, match="hold distances"):
         load_file("cells.h5ad", graph=True, array="distances")
+
+
+@pytest.mark.parametrize(("line", "odd"), [("{},{}", "about 5"), ("n{},n{}", "NA")])
+def test_a_damaged_name_gets_a_warning(line, odd, caplog):
+    Path("e.csv").write_text(named(line) + f"{odd},{line.format(1, 2).split(',')[0]}\n")
+    load_file("e.csv", graph=True)
+    assert f"'{odd}' may stand for a missing or damaged name" in caplog.text

@@ -200,7 +200,7 @@ def test_row_numbers_do_not_stand_in_for_damaged_ids(ids):
 
 
 def test_row_numbers_from_zero_and_from_one_are_not_matched():
-    view().to_csv("pandas.csv")
+    view().add_prefix("other_")[["other_b"]].to_csv("pandas.csv")
     view().set_axis(range(1, 13)).to_csv("r.csv")
     with pytest.raises(DataError, match="numbers its rows from 1"):
         load_file("pandas.csv", views=["r.csv"])
@@ -263,3 +263,23 @@ def test_the_id_flag_reaches_the_command_and_a_sweep(rcur):
     assert "dataset.id=COLUMN" in rcur(*sweep.split(), exits=2)[2]
     rcur(*sweep.split(), "dataset.id=patient")
     assert pd.read_csv(Path("outputs/records.csv"))["error_pct"].tolist() == [0]
+
+
+def test_ids_with_thousands_separators_are_not_paired_by_order():
+    view(patient=PATIENTS).to_csv("points.csv", index=False)
+    rows = [f"{PATIENTS[k] / 1000:.3f};{k % 3}\n" for k in SHUFFLED]
+    Path("labels.csv").write_text("patient;label\n" + "".join(rows))
+    with pytest.raises(DataError, match=r"'9355' where .* has '9\.355'"):
+        load_file("points.csv", "labels.csv")
+
+
+def test_a_shared_measurement_is_no_id():
+    table = view(age=np.arange(12) * 1.1 + 20.05)
+    assert read_views(table, table).X.shape == (12, 6)
+
+
+def test_integer_ids_that_remain_a_feature_get_a_warning(caplog):
+    view(patient=PATIENTS).to_csv("points.csv", index=False)
+    assert load_file("points.csv").X.shape == (12, 3)
+    assert "give --id 1" in caplog.text
+    assert load_file("points.csv", id=1).X.shape == (12, 2)
