@@ -105,8 +105,7 @@ def run_jobs(
     missing, messages, reused = resumed(jobs, store)  # jobs → tasks
     if log is not None:
         log.add(jobs, store)
-    engine = Dispatcher(engine, jobs)
-    changed, remarks = recheck(reused, engine, store.folder)
+    changed, remarks = recheck(reused, Dispatcher(engine, jobs, is_recheck=True), store.folder)
     for method in changed:
         store.mark_stale(method, before=launched_at)
         print(
@@ -116,7 +115,7 @@ def run_jobs(
     if changed:
         missing, messages, _ = resumed(jobs, store)
     announce(jobs, missing, [*messages, *remarks])
-    failures = run_tasks(missing, store, engine)  # tasks → records
+    failures = run_tasks(missing, store, Dispatcher(engine, jobs))  # tasks → records
     _set_aside_replaced(jobs, store)
     return failures
 

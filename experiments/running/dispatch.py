@@ -27,18 +27,23 @@ _log = logging.getLogger(__name__)
 
 
 class Dispatcher:
-    """An engine that passes tasks on to another engine, or fits them in this process."""
+    """An engine that passes tasks on to another engine, or fits them in this process.
 
-    def __init__(self, engine: Engine, jobs: list[Job]) -> None:
+    With ``is_recheck``, a program's object uses no workers on this machine, since a worker that
+    lacks some state would make good fits look stale.
+    """
+
+    def __init__(self, engine: Engine, jobs: list[Job], is_recheck: bool = False) -> None:
         self._engine = engine
         objects = [job for job in jobs if job.settings.method.given and not job.settings.time_limit]
         # These three sets hold the names of methods.
         self._by_default = {job.method.name for job in objects if not _asks_for_workers(job)}
         self._in_caller = set(self._by_default)
         self._unchecked = {job.method.name for job in objects} - self._in_caller
-        if isinstance(engine, LocalEngine) and engine.workers == 1:  # it starts no worker
+        if isinstance(engine, LocalEngine) and (engine.workers == 1 or is_recheck):
+            self._in_caller |= self._unchecked
             self._unchecked.clear()
-        self._may_hint = cpu_count() > 1
+        self._may_hint = cpu_count() > 1 and not is_recheck
         self.workers = 1 if all(map(self._is_local, jobs)) else getattr(engine, "workers", None)
 
     def run(self, tasks: Sequence[Task]) -> Outcomes:
@@ -118,19 +123,23 @@ class Dispatcher:
                 "lack something that your program has set, or have another processor",
             )
         elif isinstance(local, Fit) and isinstance(again, Fit):
-            _log.warning(
-                "The workers cannot be checked for %s, since one seed gives other labels each "
-                "time. Without n_jobs= and engine=, it would run in this process.",
-                name,
+            _warn(
+                f"The workers cannot be checked for {name}, since one seed gives other labels each "
+                "time. Without n_jobs= and engine=, it would run in this process."
             )
         return local if isinstance(local, Fit) else again
 
     def _keep_in_caller(self, task: Task, reason: str) -> None:
         name = task.job.method.name
         if name not in self._in_caller:
-            _log.warning("%s runs in this process, and not in workers: %s.", name, reason)
+            _warn(f"{name} runs in this process, and not in workers: {reason}.")
         self._in_caller.add(name)
         self._unchecked.discard(name)
+
+
+def _warn(message: str) -> None:
+    with tqdm.external_write_mode(sys.stderr):  # on a line without the progress bar
+        _log.warning("%s", message)
 
 
 def _asks_for_workers(job: Job) -> bool:

@@ -74,6 +74,12 @@ def test_state_that_no_worker_gets(module, where, caplog):
     assert is_moved == bool(where and dispatch.cpu_count() > 1)
 
 
+def test_a_recheck_does_not_depend_on_what_workers_get(module):
+    for where in ({}, {"n_jobs": 2}):
+        run({"m": module.process}, dataset=DATA, trials=3, **where)
+    assert processes() == {os.getpid()}
+
+
 def test_no_worker_starts_by_default(module):
     run({"m": module.process}, dataset=DATA, trials=3, time_limit=None)
     assert processes() == {os.getpid()}
