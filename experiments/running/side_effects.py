@@ -21,13 +21,14 @@ _self_changing: deque[Any] = deque(maxlen=16)
 def ignoring_side_effects(sweep: Iterable[Settings] = ()) -> Iterator[None]:
     """Keep the versions of a sweep's objects, whatever the enclosed code does to their state."""
     roots = {id(root): root for root in _self_changing}
-    for settings in sweep:
-        if given := settings.method.given:
-            # Building a model may have changed the state since the object was handed over.
-            given.definition = Reached(given.definition.root)
-            arguments = given.parcel.content[1] | dict(settings.method.changes)
-            callbacks = filter(callable, arguments.values())
-            roots |= {id(root): root for root in (given.definition.root, *callbacks)}
+    methods = [settings.method for settings in sweep]
+    for given in {method.given for method in methods if method.given}:
+        # Building a model may have changed the state since the object was handed over.
+        given.definition = Reached(given.definition.root)
+        roots[id(given.definition.root)] = given.definition.root
+    for method in methods:
+        arguments = method.given.parcel.content[1] | dict(method.changes) if method.given else {}
+        roots |= {id(value): value for value in arguments.values() if callable(value)}
     before = [Reached(root) for root in roots.values()]
     try:
         yield
