@@ -18,7 +18,6 @@ from .modules import NUMERICAL, SCORING, our_file
 from .packages import installed_version, library_version
 
 PYTHON = {"python": "{}.{}".format(*sys.version_info)}  # each compiles in its own way
-GIVEN = Kind.GIVEN.value
 WEIGHTS = Input(Kind.GIVEN, "weights").key  # where a matrix has a point's weights, with graphs=true
 TARGET = Input(Kind.GIVEN, "as").key  # the class or the function that a method's name stands for
 

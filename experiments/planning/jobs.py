@@ -9,7 +9,7 @@ import numpy as np
 
 from ...datasets.problem import Problem, fingerprints
 from ..config.settings import Settings
-from ..inputs.modules import Inputs
+from ..inputs.input import Inputs
 from ..inputs.versions import Disk
 from ..methods.kinds.users import UsersMethod
 from ..methods.method import Code, Method

@@ -13,7 +13,8 @@ from ...datasets.problem import Problem
 from ..config.composer import Composer
 from ..config.keys import Scope
 from ..config.settings import DataSettings, MethodSettings, Settings
-from ..inputs.versions import GIVEN, TARGET, WEIGHTS
+from ..inputs.input import Input, Kind
+from ..inputs.versions import TARGET, WEIGHTS
 from ..inputs.workspace import start_run
 from ..methods.kinds.users import UsersMethod
 from ..methods.label_files import count_to_tell
@@ -69,7 +70,9 @@ class Planner:
             name = str(settings.features) if settings.features in SHORT_NAMES else network["model"]
             name += f"+{method.features}" * (method.features != usual["features"])
             method = replace(method, network=name)
-            code.inputs[f"{GIVEN}features {name}"] = " ".join([*network.values(), method.features])
+            code.inputs[Input(Kind.GIVEN, f"features {name}").key] = " ".join(
+                [*network.values(), method.features]
+            )
         identity = identity_of(settings, method, data.problems[0].variant)
         configuration = Configuration(
             id=identity.id,

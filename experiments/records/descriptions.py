@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from ..inputs.modules import Inputs
+from ..inputs.input import Inputs
 from ..inputs.versions import differences
 from .configuration import Configuration, configurations
 from .file_format import mapped

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field, fields
 from typing import Any
 
-from ..inputs.modules import Inputs
+from ..inputs.input import Inputs
 from ..inputs.versions import without_scoring
 from .configuration import Configuration
 from .identity import Values

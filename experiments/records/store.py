@@ -27,7 +27,7 @@ import pandas as pd
 
 import rcur
 
-from ..inputs.modules import Inputs
+from ..inputs.input import Inputs
 from .atomic import write_whole
 from .earlier_formats import plans_with_aliases, upgraded_plans, upgraded_records, with_aliases
 from .file_format import COLUMNS, KEY, SETTING, DamagedFileError, decode, encode
