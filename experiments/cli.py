@@ -49,8 +49,10 @@ settings:
   experiment=   {_choices("experiment")}
   sampler=      uniform, lev, len, deim
   kappa=        a number of at least 1, or inf
-  recipe=       {_choices("recipe")}
-  n_draws=50  power=4.5  replace=false  seed=0
+  recipe=       paper, released, printed. By default paper on Hopkins155 and Yale B, and
+                released on other data.
+  n_draws=N     by default 20 for RCUR with recipe=paper, and otherwise 50
+  power=4.5  replace=false  seed=0
   trials=N      repeats of each problem
   limit=N       a fixed sample of the problems
   time_limit=SECONDS   end a fit that takes longer, and count it as failed
@@ -94,6 +96,10 @@ _SIMPLE = {
         "name=METHOD labels=FOLDER results_dir=outputs, and the data's settings as for export",
     ),
     "tables": ("write records.csv and the tables from stored records", "results_dir=outputs"),
+    "paper": (
+        "write the tables and figures of the paper as one LaTeX document, from stored records",
+        "results_dir=outputs data_dir=DIR",
+    ),
     "report": ("write report.html and the figures", "results_dir=outputs data_dir=DIR"),
     "status": ("show what is done, failed and missing", "results_dir=outputs"),
     "remove": (
