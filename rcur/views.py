@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import scipy.sparse
 
+from rcur.neighbours import smallest
 from rcur.row_matching import are_comparable, index_ids, match_ids, outer_join
 from rcur.validation import Matrix, check_matrix, dense, unmasked
 
@@ -208,7 +209,7 @@ def donors(
         rows = slice(start, start + step)
         shared = has[rows].astype(np.float32) @ known_has.T.astype(np.float32)
         likeness = guides[rows] @ known.T / np.sqrt(shared.clip(1))
-        found.append(np.argpartition(likeness, -count, axis=1)[:, -count:])
+        found.append(smallest(-likeness, count, scale=1.0))
     return np.vstack(found)
 
 
