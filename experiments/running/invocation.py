@@ -40,7 +40,7 @@ class ScriptFiles:
         self.directory = os.getcwd()  # before the script changes it
         self.is_paused = False
         self.results_folders: set[str] = set()
-        self._is_read_first: dict[str, bool] = {}
+        self._is_only_read: dict[str, bool] = {}
 
     def watch(self) -> None:
         """Start to note files, if the program is a script. Python cannot remove this hook."""
@@ -51,8 +51,8 @@ class ScriptFiles:
         if event != "open" or self.is_paused or isinstance(arguments[0], int):
             return
         path = os.path.abspath(os.fsdecode(arguments[0]))
-        # A file that the script writes before it reads it is no input.
-        self._is_read_first.setdefault(path, not arguments[2] & _WRITES)
+        # A file that the script also writes, such as a cache or a log, is no input.
+        self._is_only_read[path] = self._is_only_read.get(path, True) and not arguments[2] & _WRITES
 
     def code(self) -> list[str]:
         """Return the script and the user's modules that it has imported."""
@@ -63,7 +63,7 @@ class ScriptFiles:
         """Return the user's other files that the script has read."""
         return [
             path
-            for path, is_read in self._is_read_first.copy().items()
+            for path, is_read in self._is_only_read.copy().items()
             if is_read and not path.startswith(_SYSTEM) and not path.endswith(".pyc")
             if owner_of(path) is Owner.USER and os.path.isfile(path)
         ]

@@ -20,7 +20,7 @@ from collections.abc import Iterable
 from contextlib import ExitStack, redirect_stderr, redirect_stdout, suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, Self, TextIO
+from typing import Any, BinaryIO, Self, TextIO
 
 from ...datasets.download.locate import data_roots
 from ..config.composer import Composer
@@ -39,7 +39,8 @@ class RunLog:
     def __init__(self, invocation: Invocation, composer: Composer) -> None:
         self._invocation, self._composer = invocation, composer
         self._output = [f"--- {time.strftime('%Y-%m-%d %H:%M:%S')} {invocation.command_line}\n"]
-        self._paths: list[Path] = []
+        self._files: list[BinaryIO] = []
+        self._is_closed = False
         self._exits = ExitStack()
 
     def __enter__(self) -> Self:
@@ -56,17 +57,19 @@ class RunLog:
     def __exit__(self, _kind: object, error: BaseException | None, _traceback: object) -> None:
         if error is not None:
             self.write(f"The run ended with {type(error).__name__}: {error}\n")
+        self._is_closed = True  # a user's own logger may keep the stream
         self._exits.close()
-        self._paths, self._output = [], []
         script_files.is_paused = False
 
     def write(self, text: str) -> None:
         """Append text to the log. A log that cannot be written stops no run."""
-        if not self._paths:
+        if self._is_closed:
+            return
+        if not self._files:
             self._output.append(text)
-        for path in self._paths:
-            with suppress(OSError), path.open("a", encoding="utf-8", errors="replace") as file:
-                file.write(text)
+        for file in self._files:
+            with suppress(OSError):
+                file.write(text.encode(errors="replace"))
 
     def add(self, jobs: list[Job], store: Store) -> None:
         """Store the command and the configs of these jobs, and start the log in their folder."""
@@ -82,9 +85,10 @@ class RunLog:
         command.write(folder)
         if command.caller is Caller.SCRIPT:
             atexit.register(_add_later_files, os.getpid(), command, folder, store)
-        self._paths.insert(0, folder / "run.log")
-        with self._paths[0].open("a", encoding="utf-8", errors="replace") as file:
-            file.writelines(self._output)
+        # Without a buffer, a crash loses nothing, and a forked worker repeats nothing.
+        file = self._exits.enter_context((folder / "run.log").open("ab", buffering=0))
+        file.write("".join(self._output).encode(errors="replace"))
+        self._files.append(file)
 
     def _write_configs(self, folder: Path, jobs: list[Job], configs: list[dict[str, Any]]) -> None:
         files = {folder / ".hydra/overrides.yaml": as_yaml(list(self._invocation.overrides))}
@@ -165,10 +169,11 @@ def _with_script_files(command: StoredCommand, store: Store) -> StoredCommand:
     """Add the files that the script has used so far. Those already listed keep their versions."""
     code = script_files.code()
     read = [path for path in script_files.read() if path not in code and not _is_result(path)]
+    files_read = _versions(read, store)
     return replace(
         command,
         code=_versions(code, store) | command.code,
-        files_read=_versions(read, store) | command.files_read,
+        files_read={path: command.files_read.get(path, now) for path, now in files_read.items()},
         has_other_folders=len(script_files.results_folders) > 1,
     )
 
