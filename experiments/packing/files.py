@@ -4,7 +4,7 @@ import glob
 import hashlib
 import os
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache
@@ -28,6 +28,7 @@ OWN_DATA = "your own data, which data=true adds"
 MAYBE_DATA = "the script reads it, and it may hold the data; data=true or include= adds it"
 BENCHMARK = "it is part of a third party's benchmark"
 HIDDEN = "it is hidden, and may hold a password; include= adds it"
+NETWORK = "it is a pretrained network; include= adds it"
 GONE = "it is no longer there"
 UNSEEN = "the code names it, but no run was seen to read it; include= adds it"
 
@@ -103,6 +104,9 @@ def sort_files(
     directories = {project, *(absolute_path(base, command.directory) for command in commands)}
     for path in _named_in_code(files.code, directories) - files.packed:
         files.withheld.setdefault(path, UNSEEN)
+    for folder in _network_folders(selection, base):
+        if files.packed.isdisjoint(expand(folder)):
+            files.withheld[folder] = NETWORK
     return files
 
 
@@ -139,6 +143,15 @@ def _files_of(all_inputs: Iterable[Inputs], base: Path) -> set[str]:
     paths = {absolute_path(base, path) for path in map(input_path, names) if path}
     users = (path for path in paths if owner_of(path) is Owner.USER)
     return {file for path in users for file in expand(path) or [path]}
+
+
+def _network_folders(selection: Selection, base: Path) -> Iterator[str]:
+    """Yield each folder that a command gives as ``features=``."""
+    for command in selection.commands:
+        for key, _, value in (word.partition("=") for word in command.arguments):
+            folder = os.path.join(absolute_path(base, command.directory), value.strip("'\""))
+            if key == "features" and os.path.isfile(os.path.join(folder, "config.json")):
+                yield os.path.normpath(folder)
 
 
 def _outside(path: str, folder: str) -> bool:

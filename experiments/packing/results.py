@@ -12,7 +12,6 @@ import pandas as pd
 
 from ..inputs.modules import Inputs
 from ..inputs.versions import PYTHON, Disk, parsed
-from ..records.atomic import write_whole
 from ..records.commands import RUNS, StoredCommand
 from ..records.file_format import mapped
 from ..records.location import absolute_path, input_path
@@ -64,7 +63,7 @@ class ResultsWriter:
             ).stored()
             stored |= {name: self._json(stored[name]) for name in ("config", "about")}
             content = self._values(stored) | {"time": plan.time, "number": number}
-            write_whole(self.store.folder / "plans" / f"{number:06d}.json", json.dumps(content))
+            self._write_note("plans", number, content)
 
     def write_failures(self, config_ids: Collection[str]) -> None:
         """Write the failures of these configurations, without their tracebacks."""
@@ -75,13 +74,16 @@ class ResultsWriter:
                 content["message"] = self._anonymiser.redacted(message)
                 if "code" in note:
                     content["code"] = self._inputs(note["code"])
-                path = self.store.folder / "failures" / f"{number:06d}.json"
-                write_whole(path, json.dumps(content, indent=1))
+                self._write_note("failures", number, content)
 
     def write_commands(self, commands: list[StoredCommand]) -> None:
         """Write commands whose paths are already those of the pack."""
         for number, command in enumerate(commands, 1):
             command.write(self.store.folder / RUNS / str(number))
+
+    def _write_note(self, kind: str, number: int, content: object) -> None:
+        (self.store.folder / kind).mkdir(exist_ok=True)
+        (self.store.folder / kind / f"{number:06d}.json").write_text(json.dumps(content), "utf-8")
 
     def _inputs(self, inputs: Inputs) -> Inputs:
         return dict(filter(None, (self._input(*pair) for pair in inputs.items())))
