@@ -55,7 +55,7 @@ _CHILDREN = {
     "Cluster:docs/own-data Methods:docs/rcur Gallery:docs/gallery/index API:docs/api "
     "Glossary:docs/glossary Contribute:CONTRIBUTING Changes:CHANGELOG",
     "docs/reproduction": "differences running data performance",
-    "docs/benchmark-your-method": "your-method comparing paper leaderboard",
+    "docs/benchmark-your-method": "your-method comparing paper sharing leaderboard",
     "docs/own-data": "reading-files multi-view library",
     "docs/rcur": "rcur-auto rcur-motion rcur-plus baselines",
     "CONTRIBUTING": "docs/development",
