@@ -92,7 +92,14 @@ def test_one_sampler_has_the_leverage_scores_of_each_lower_rank(rank):
     np.testing.assert_allclose(q, np.square(Vt[:rank]).sum(axis=0) / rank)
 
 
-@pytest.mark.parametrize("kappa, rank, count", [(1.5, 3, 5), (1.1, 2, 3), (2.2, 5, 11), (9, 4, 30)])
+@pytest.mark.parametrize(
+    "kappa, rank, count", [(1.5, 3, 5), (1.1, 2, 3), (25 / 11, 11, 25), (9, 4, 30)]
+)
 def test_the_number_of_columns_is_rounded_up(kappa, rank, count):
     draws = Sampler(D, "uniform", rank).draw(rank, kappa, 2, True, np.random.default_rng(0))
     assert draws.columns.shape == (2, count)
+
+
+def test_deim_draws_the_rows_of_the_leading_singular_vectors():
+    rows = Sampler(D, "deim", 6).draw(3, np.inf, 1, False, np.random.default_rng(0)).rows
+    assert rows[0].tolist() == deim(np.linalg.svd(D)[0][:, :3]).tolist()

@@ -146,3 +146,26 @@ def test_a_doubtful_row_is_refused_with_its_number(row, cause):
     Path("theirs.csv").write_text(HEADER + row, "utf-8")
     with pytest.raises(ValueError, match=f"row [23]: .*{cause}"):
         read_quotes("theirs.csv")
+
+
+def test_acc_and_error_get_the_same_verdict():
+    fits = made_up("mine", {"p": [0, 4, 8]}, about=ONE)
+    frame = against("mine,toy,acc,96.0,,,10\nmine,toy,error,4.0,,,10", fits).frame
+    assert frame["verdict"].tolist() == ["undecided", "undecided"]
+
+
+def test_stale_fits_get_no_verdict():
+    fits = made_up("mine", {"p": ERRORS}, about=ONE).assign(outdated=True)
+    assert against("mine,toy,acc,50", fits).frame["verdict"].item() == "undecided"
+
+
+def test_the_spread_of_a_median_is_that_of_the_trials_medians():
+    fits = made_up("mine", {"p": [0, 0], "q": [1, 3], "r": [9, 90]}, about={"totals": {"a": 3}})
+    assert against("mine,toy,median_error,2", fits).frame["ours_std"].item() == pytest.approx(
+        2**0.5
+    )
+
+
+def test_the_printed_row_follows_the_style():
+    table = against("mine,toy,acc,81.9±0.9,,,10").styled({"mine": "Ours"}, percent=False)
+    assert "| Ours | toy | 0.800 ± 0.016 | 0.819 ± 0.009 | −0.019 |" in str(table)

@@ -7,6 +7,8 @@ import scipy.stats
 
 from helpers import made_up
 from rcur.experiments import Results
+from rcur.experiments.analysis.aggregate import summarise
+from rcur.experiments.analysis.runs import Runs
 from rcur.experiments.analysis.significance import paired, ranking
 
 SUITE = {"leaderboard": True}
@@ -108,3 +110,29 @@ def test_percent_scales_means_spreads_differences_and_quotes(tmp_path):
     assert "| x | **80.0 ± 10.0** |\n| y | <u>58.0 ± 1.0</u> |" in text
     assert "| 50.0 ± 2.0 |" in text
     assert "| +22.00 |" in str(found.tests(measure="nmi").styled(percent=True))
+
+
+def test_wins_count_the_problems_with_the_lower_value():
+    test = results({"x": {"p": 1, "q": 1, "r": 9, "s": 2}, "y": dict.fromkeys("pqrs", 2)})
+    assert test.paired("x", "y")[-2:] == (2, 1)
+
+
+@pytest.mark.parametrize("count, has_test", [(5, False), (6, True)])
+def test_ranks_are_tested_from_six_sets_on(errors, count, has_test):
+    assert ("p (Holm)" in str(results(errors[:count], SUITE).ranks())) == has_test
+
+
+def test_a_trial_that_lacks_a_problem_is_no_part_of_the_spread():
+    frame = results({"x": {"p": [0, 2, 90], "q": [0, 2]}}).table().frame
+    assert frame["error_std"].item() == pytest.approx(2**0.5)
+
+
+def test_the_standard_error_of_a_cell_comes_from_each_problems_trials():
+    first, second = [1, 2, 6], [0, 4, 4, 8]
+    cell = summarise(Runs(made_up("x", {"p": first, "q": second}))).iloc[0]
+    assert cell["trial_se"] == pytest.approx(np.hypot(*map(scipy.stats.sem, (first, second))) / 2)
+
+
+def test_only_the_second_best_is_underlined():
+    text = str(results({"x": {"p": 1}, "y": {"p": 2}, "z": {"p": 3}}).table())
+    assert "| x | **1.00** |\n| y | <u>2.00</u> |\n| z | 3.00 |" in text

@@ -170,3 +170,31 @@ def test_an_unnamed_collection_means_the_sets_that_the_user_ran():
     found = Results(records.assign(reference=records["problem"] == "c"))
     assert found.table().frame["error_pct"].item() == 1.5
     assert found.table(datasets="toy").frame["error_pct"].item() == 4
+
+
+def chosen(found, selection, measure="error"):
+    frame = found.chosen_settings(measure=measure).frame.query("selection == @selection")
+    return dict(zip(frame["dataset"], frame["setting"], strict=True))
+
+
+def test_ties_go_to_the_smaller_value_and_for_the_oracle_to_the_default():
+    found = results(*(setting(lam, {"a": 5, "b": 5}) for lam in (10, 1, 0.5, 2)))
+    assert chosen(found, "tuned") == {"a": "m:lam=0.5", "b": "m:lam=0.5"}
+    assert chosen(found, "oracle") == {"a": "m:lam=1", "b": "m:lam=1"}
+
+
+def test_a_failure_elsewhere_loses_a_tie():
+    found = results(setting(1, {"a": 0, "b": np.nan}), setting(2, {"a": 5, "b": 5}))
+    assert chosen(found, "tuned")["a"] == "m:lam=2"
+
+
+def test_tuning_by_the_median_never_sees_the_problem_itself():
+    first, second = {"p": 0, "q": 0, "r": 9}, dict.fromkeys("pqr", 4)
+    found = results(setting(1, first, about={}), setting(2, second, about={}))
+    frame = found.table("m:tuned", measures="median_error").frame
+    assert frame["error_pct"].item() == pytest.approx((4 + 4 + 9) / 3)
+
+
+def test_the_tuning_table_has_the_highest_acc_in_bold():
+    found = results(setting(1, {"a": 1, "b": 1}, "x"), setting(1, {"a": 9, "b": 9}, "y"))
+    assert "| x | **99.00** |" in str(found.tuned(measure="acc"))
