@@ -13,7 +13,7 @@ from ..records.identity import Values
 
 BY_SET = "by set"  # the value of a setting that differs between a user's data sets
 #: Columns that ``shown_records`` derives from the state of a folder. No file stores them.
-FOLDER_COLUMNS = ["old_version", "default_on", "place_in_grid", "has_left_grid"]
+FOLDER_COLUMNS = ["old_version", "default_on", "place_in_grid"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,7 +22,6 @@ class Row(Configuration):
 
     default_on: tuple[str, ...] = ()  # the user's data sets on which it is the method's default
     place_in_grid: int | None = None  # its position in the method's latest grid
-    has_left_grid: bool = False  # it was in an earlier grid, and is not in the latest
     old_version: str = ""  # a name for its code, if all its records are stale
     finished: float = 0.0  # the time of its last record
     merged_ids: tuple[str, ...] = ()  # the configurations merged into it, such as other seeds
@@ -43,7 +42,6 @@ class Row(Configuration):
             super().from_columns(row),
             default_on=default_on if isinstance(default_on, tuple) else (),
             place_in_grid=None if place is None else int(place),
-            has_left_grid=row.get("has_left_grid") is True,
             old_version=row.get("old_version", ""),
             finished=row.get("finished", 0.0),
         )

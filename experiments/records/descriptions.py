@@ -35,7 +35,6 @@ class _Latest:
         self.of_data: defaultdict[str, Values] = defaultdict(dict)
         self.own_sets: dict[str, dict[str, int]] = {}
         self.grids: dict[Place, list[str]] = {}
-        self.swept: set[str] = set()  # the ids of every grid so far
         self.withdrawn: defaultdict[str, set[str]] = defaultdict(set)
         for plan in plans:
             self._add(plan)
@@ -56,7 +55,6 @@ class _Latest:
             self.withdrawn[config.dataset].update(plan.withdrawn)
             self.withdrawn[config.dataset] -= plan.problems.keys()
         if len(plan.grid) > 1:
-            self.swept.update(plan.grid)
             self.grids[place] = plan.grid
 
     def described(self, config: Configuration) -> Configuration:
@@ -112,10 +110,6 @@ def described(records: pd.DataFrame, plans: list[Plan]) -> pd.DataFrame:
         variant=mapped(records["config_id"], lambda one: columns[one]["variant"]).astype(str),
         default_on=mapped(records["config_id"], lambda one: latest.default_on(configs[one])),
         place_in_grid=mapped(records["config_id"], lambda one: latest.place_in_grid(configs[one])),
-        has_left_grid=mapped(
-            records["config_id"],
-            lambda one: one in latest.swept and latest.place_in_grid(configs[one]) is None,
-        ),
     )
 
 
