@@ -10,7 +10,7 @@ from ..problem import DataError
 from .files import File
 from .formats import read_arrays
 from .formats.delimited.text import decode, split_lines
-from .formats.ten_x import of_one_type
+from .formats.ten_x import select_feature_type
 from .points import Points
 
 _MATRIX = re.compile(r"(.*)matrix\.mtx(\.gz)?")
@@ -48,7 +48,7 @@ def from_cell_files(name: object, files: list[File], wanted: str | None = None) 
             raise DataError(
                 f"{features} does not have a line for each of the {X.shape[1]:,} features"
             )
-        X = of_one_type(name, X, np.array([row[2].strip() for row in rows]), wanted)
+        X = select_feature_type(name, X, np.array([row[2].strip() for row in rows]), wanted)
     elif wanted:
         raise DataError(f"--array does not apply to {name}")
     return Points(scipy.sparse.csr_array(X), names)

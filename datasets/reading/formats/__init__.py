@@ -1,4 +1,4 @@
-"""Bytes in, arrays or tables out. Each format is one module; see ``base.Format``."""
+"""Decode a file's bytes into arrays or tables. Each format is a module; see ``base.Format``."""
 
 import pkgutil
 from importlib import import_module
@@ -11,18 +11,22 @@ from .delimited.reader import read_text
 from .unread import refuse_unread
 
 _MODULES = [import_module(f".{m.name}", __name__) for m in pkgutil.iter_modules(__path__)]
+# A format that refines another, as h5ad does HDF5, must be tried first.
 _MODULES.sort(key=lambda module: not getattr(module, "REFINES", False))
 FORMATS = [cast(Format, module) for module in _MODULES if hasattr(module, "claims")]
 SUFFIXES = {suffix for form in FORMATS for suffix in form.SUFFIXES}
 
 
 def format_of(content: bytes) -> Format | None:
-    """The format that claims the content. Text tables have no mark, and no format claims them."""
+    """Return the format that recognises the content, or None, as for a text table."""
     return next((form for form in FORMATS if form.claims(content)), None)
 
 
 def read_contents(file: File, how: ReadOptions | None = None) -> Contents:
-    """What a file holds. Its content decides the format; its suffix only words the errors."""
+    """Read a file's arrays and tables.
+
+    The content decides the format. The suffix is used only in error messages.
+    """
     content, suffix = file.read(), file.path.suffix.lower()
     if (form := format_of(content)) is None:
         refuse_unread(file, content)
@@ -48,5 +52,5 @@ def read_contents(file: File, how: ReadOptions | None = None) -> Contents:
 
 
 def read_arrays(file: File) -> dict[str, Any]:
-    """The items of a file. Fields of structs and groups get dotted names."""
+    """Return a file's arrays by name. The fields of structs and groups get dotted names."""
     return read_contents(file).items

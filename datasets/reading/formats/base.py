@@ -1,4 +1,4 @@
-"""What a format's module provides, and the limits that all formats share."""
+"""The types that all format modules share, and their size limits."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -12,13 +12,13 @@ from ...problem import DataError
 from ..files import File, check_size
 
 MAX_SPARSE_SIDE = 20_000_000
-LONG_ID = 2**53  # from here on, whole numbers are no exact floats, and are names
+LONG_ID = 2**53  # larger integers are not exact as floats, so they are read as text
 MAX_NESTING = 32  # levels of lists and objects within a cell
 
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """The flags of `rcur cluster` that say how to read a file. None leaves it to the file."""
+    """The flags of `rcur cluster` that say how to read a file. None means "detect it"."""
 
     array: str | None = None
     transpose: bool | None = None
@@ -38,21 +38,27 @@ class ReadOptions:
     unlabelled: str | int | None = None
     colour: bool | None = None
     size: int | None = None
-    views: Sequence[str] | str | None = None  # more files
+    views: Sequence[str] | str | None = None  # further files that are views of the same points
     features: str | None = None  # a pretrained network
     id: str | int | None = None  # the column on which rows are matched across files
-    of_labels: bool = False  # no flag: the file holds labels, so its table need have no numbers
+    of_labels: bool = False  # not a flag: the file holds labels, so it may lack numbers
 
     @property
     def missing_codes(self) -> list[str]:
-        """What stands for a missing value, beside the usual marks."""
-        given = [] if self.na_values is None else np.ravel(self.na_values).tolist()
+        """The user's own marks of a missing value, in lower case."""
+        if self.na_values is None:
+            return []
+        given = np.ravel(self.na_values).tolist()
         return [code.strip().lower() for item in given for code in str(item).split(",")]
 
 
 @dataclass(eq=False)
 class Column:
-    """``values`` is None for a column of text, and NaN where a cell is no number."""
+    """One column of a table.
+
+    ``position`` counts from 0. ``values`` is None for a text column, and holds NaN wherever a cell
+    is not a number.
+    """
 
     position: int
     title: str | None
@@ -60,13 +66,12 @@ class Column:
     cells: Sequence[str] | None = None  # as written, where the format has them
     is_class: bool = False  # the format declares it to hold the labels
     source: "Column | None" = None  # the column of lists that it is an entry of
-    missing_marks: frozenset[str] | None = None  # of labels, where the format has its own
-    fault: str | None = None  # why its cells, which hold many numbers, cannot be features
+    missing_marks: frozenset[str] | None = None  # the format's own marks of a missing label
+    fault: str | None = None  # the error from parsing its cells as lists of numbers
 
     def __str__(self) -> str:
-        return f"column {(self.source or self).position + 1}" + (
-            f" ({self.title})" if self.title else ""
-        )
+        number = (self.source or self).position + 1
+        return f"column {number} ({self.title})" if self.title else f"column {number}"
 
     @property
     def text(self) -> list[str]:
@@ -88,32 +93,32 @@ class Column:
 
 
 def number_text(value: float) -> str:
-    """A number as a person would type it. NaN is an empty cell."""
+    """Format a number without a trailing ".0". NaN becomes an empty string."""
     return "" if math.isnan(value) else repr(value).removesuffix(".0")
 
 
 @dataclass
 class Table:
-    """Columns of one length. ``line`` gives a row's place in the file, for messages."""
+    """Columns of equal length. ``line`` maps a row to its line in the file, for messages."""
 
     columns: list[Column]
     line: Callable[[int], int] | None = None
 
     @property
     def shape(self) -> tuple[int, int]:
-        """Rows and columns."""
+        """The numbers of rows and columns."""
         first = self.columns[0]
-        return len(np.asarray(first.values) if first.cells is None else first.cells), len(
-            self.columns
-        )
+        rows = np.asarray(first.values) if first.cells is None else first.cells
+        return len(rows), len(self.columns)
 
 
 @dataclass
 class Contents:
     """A file's arrays (dense or sparse) and tables, by name.
 
-    Where the format itself says which item has a row for each point, ``points`` names it, and
-    nothing about it is guessed. ``names`` may name the item of those points' names.
+    If the format defines which item has a row for each point, ``points`` is its name, and its
+    orientation and columns are not guessed. ``names`` is the name of the item with the points'
+    names.
     """
 
     items: dict[str, Any] = field(default_factory=dict)
@@ -125,27 +130,28 @@ class Contents:
 
 
 class Format(Protocol):
-    """A module of this folder with these names is a format. No list names it.
+    """The interface of a format module. Modules in this folder are discovered automatically.
 
-    One that builds on another, as h5ad does on HDF5, sets ``REFINES = True`` to be asked first.
+    A format that builds on another, as h5ad does on HDF5, sets ``REFINES = True`` to be tried
+    first.
     """
 
     SUFFIXES: tuple[str, ...]
 
     def claims(self, content: bytes) -> bool:
-        """Whether the content is of this format."""
+        """Return whether the content has this format."""
 
     def read(self, file: File, content: bytes, how: ReadOptions) -> Contents:
-        """What the file holds. Any exception is reported as damage to the file."""
+        """Decode the content. Any exception is reported as damage to the file."""
 
 
 def check_cells(name: object, *shape: int) -> None:
-    """Refuse an array of this shape, in double precision, if it is past the limit."""
+    """Raise DataError if a float64 array of this shape would exceed the size limit."""
     check_size(name, 8 * math.prod(map(int, shape)))
 
 
 def check_sparse_shape(name: object, shape: Sequence[int]) -> None:
-    """Refuse a declared shape whose index alone would be huge."""
+    """Raise DataError if a sparse matrix is so long that its index alone would be huge."""
     if max(shape) > MAX_SPARSE_SIDE:
         raise DataError(
             f"{name} declares a sparse matrix of {shape[0]:,} × {shape[1]:,}; the limit is "
@@ -153,8 +159,8 @@ def check_sparse_shape(name: object, shape: Sequence[int]) -> None:
         )
 
 
-def compressed(name: object, form: str, parts: Sequence[np.ndarray], shape: Sequence[int]) -> Any:
-    """A matrix in "csr" or "csc" form, from its data, indices and pointers, all checked."""
+def build_sparse(name: object, form: str, parts: Sequence[np.ndarray], shape: Sequence[int]) -> Any:
+    """Build and validate a "csr" or "csc" matrix from its data, indices and pointers."""
     check_sparse_shape(name, shape)
     matrix = getattr(scipy.sparse, f"{form}_array")(tuple(parts), shape=tuple(map(int, shape)))
     matrix.check_format()

@@ -1,7 +1,7 @@
-"""The tracks of the Freiburg-Berkeley benchmark, as Brox and Malik's tracker writes them.
+"""The track format of the Freiburg-Berkeley benchmark, from Brox and Malik's tracker.
 
-The number of frames and of tracks come first. Each track has a line with its label and its
-length, and then a line with x, y and the frame for each sighting.
+The numbers of frames and of tracks come first. Each track has a line with its label and its length,
+and then a line with x, y and the frame for each observation.
 """
 
 import re
@@ -19,18 +19,19 @@ _START = re.compile(rb"\s*\d+ *\r?\n\d+ *\r?\n-?\d+ +\d+ *\r?\n\S+ +\S+ +\d+ *\r
 
 
 def claims(content: bytes) -> bool:
-    """Whether the content is of this format."""
+    """Return whether the content starts with the two counts and a first track."""
     return bool(_START.match(content[:300].removeprefix(b"\xef\xbb\xbf")))
 
 
 def read(file: File, content: bytes, how: ReadOptions) -> Contents:
-    """The tracks, and their labels unless all have the same."""
+    """Read the tracks, and their labels unless all are the same."""
     check_text_size(file, content)
     every_line = split_lines(decode(file, content, how.encoding))
     lines = [(number, line) for number, line in enumerate(every_line, 1) if line.strip()]
     frames, count = int(lines[0][1]), int(lines[1][1])
     check_cells(file, count, frames, 2)
-    tracks, labels, at = np.full((count, frames, 2), np.nan), np.empty(count, int), 2
+    tracks, labels = np.full((count, frames, 2), np.nan), np.empty(count, int)
+    at = 2  # the position in `lines` of the next track
     for track in range(count):
         if at >= len(lines):
             raise DataError(f"{file} is cut off: it declares {count:,} tracks, and has {track:,}")
@@ -50,5 +51,7 @@ def read(file: File, content: bytes, how: ReadOptions) -> Contents:
     ledger.leave_out(2, "The first two lines are a Freiburg-Berkeley header.", expected=True)
     ledger.leave_out(blank, "Skipping %d blank lines.", blank, expected=True)
     ledger.close(at - 2)
-    items = {"tracks": tracks} | ({"labels": labels} if len(set(labels)) > 1 else {})
+    items = {"tracks": tracks}
+    if len(set(labels)) > 1:
+        items["labels"] = labels
     return Contents(items, points="tracks", tracks=True)

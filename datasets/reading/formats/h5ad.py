@@ -1,4 +1,4 @@
-"""AnnData's .h5ad, as its on-disk specification gives it. Rows of X are cells."""
+"""AnnData's .h5ad format. The rows of X are cells."""
 
 import io
 
@@ -15,12 +15,12 @@ REFINES = True
 
 
 def claims(content: bytes) -> bool:
-    """Whether the content is of this format."""
+    """Return whether the content is HDF5 with the groups obs and var."""
     return has_nodes(content, "obs", "var")
 
 
 def read(file: File, content: bytes, how: ReadOptions) -> Contents:
-    """X, the other matrices with a row for each cell, and the columns of ``obs``."""
+    """Read X, the layers, embeddings and graphs of the cells, and the columns of ``obs``."""
     with h5py.File(io.BytesIO(content), "r") as root:
         if not isinstance(root["obs"], h5py.Group):
             raise DataError(f"{file} is from AnnData before 0.7; save it again with a later one")
@@ -38,7 +38,8 @@ def read(file: File, content: bytes, how: ReadOptions) -> Contents:
         column, _, part = name.rpartition(".")
         if not name.startswith("obs.") or "__categories" in name:
             continue
-        old = found.get(f"obs.__categories.{name[4:]}")  # before AnnData 0.8
+        # A categorical column is stored as codes and categories, whose place changed in 0.8.
+        old = found.get(f"obs.__categories.{name[4:]}")
         new = found.get(f"{column}.categories", found.get(f"{column}.categories.values"))
         categories = new if part == "codes" and old is None else old
         if categories is not None:

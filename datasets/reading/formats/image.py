@@ -1,4 +1,4 @@
-"""Images as grey pixels, upright as a viewer shows them. Each page of a TIFF is an image."""
+"""Read images, rotated upright by their EXIF tag. Each page of a TIFF is an image."""
 
 import io
 import re
@@ -12,7 +12,7 @@ from PIL import Image, ImageOps, ImageSequence
 from ...problem import DataError
 from ..files import File, check_size
 from .base import Contents, ReadOptions
-from .tiff import is_for_pillow, is_tiff, tiff_cube, tiff_pages
+from .tiff import is_tiff, needs_pillow, tiff_cube, tiff_pages
 
 SUFFIXES = (
     ".pgm",
@@ -33,24 +33,24 @@ _MARKS = re.compile(
     rb"|P[1-6]\r?\n(#.*?\n)*\d+ \d+\r?\n"
 )
 _BRIGHTNESS = np.array([0.299, 0.587, 0.114])  # of red, green and blue, as Pillow has it
-_ONE_INK = 32  # grey levels
+_SINGLE_COLOUR_RANGE = 32  # the range of grey levels below which a drawing has a single colour
 
 
 def claims(content: bytes) -> bool:
-    """Whether the content is of this format."""
+    """Return whether the content has the signature of a supported image format."""
     return bool(_MARKS.match(content[:200]))
 
 
 def is_image(file: File) -> bool:
-    """Return whether a file is named as an image, or begins as one."""
+    """Return whether a file has the suffix or the signature of an image."""
     return file.path.suffix.lower() in SUFFIXES or claims(file.start())
 
 
 def read(file: File, content: bytes, how: ReadOptions) -> Contents:
-    """The pages of a stack. A single image is a cube of bands, or else a map of labels."""
+    """Read one image file as a hyperspectral cube, a stack of pages, or a map of labels."""
     if is_tiff(content) and (cube := tiff_cube(file, content)) is not None:
         return Contents({"bands": cube}, is_cube=True)
-    first, *others = islice(_pages(file, content), 2)
+    first, *others = islice(_read_pages(file, content), 2)
     if others:
         return Contents({"pages": read_images([file])}, points="pages")
     pixels = np.array(first)
@@ -66,18 +66,17 @@ def read_images(
     side: int | None = None,
     colour: bool = False,
 ) -> np.ndarray:
-    """Return an array of count × height × width, and × 3 with ``colour``. Bytes stay bytes.
+    """Return an array of count × height × width, with a last axis of 3 if ``colour`` is set.
 
-    ``side`` makes them squares of that size. ``names`` gains each image's file and page, from 1;
-    the page is 0 in a file of one.
+    8-bit images stay 8-bit. ``side`` resizes each image to a square. If ``names`` is given, each
+    image's file and page are appended to it; pages count from 1, and a single image has page 0.
     """
     images: list[np.ndarray] = []
     for file in files:
-        pages = list(
-            map(np.asarray, colour_images(file))
-            if colour
-            else map(_grey, _pages(file, file.read()))
-        )
+        if colour:
+            pages = [np.asarray(page) for page in colour_images(file)]
+        else:
+            pages = [_to_grey(page) for page in _read_pages(file, file.read())]
         if side:
             squares = (
                 Image.fromarray(page).resize((side, side), Image.Resampling.BICUBIC)
@@ -100,9 +99,9 @@ def read_images(
 
 
 def colour_images(file: File) -> list[Image.Image]:
-    """Return a file's pages in RGB. One of more than a byte a pixel is scaled to its own range."""
+    """Return a file's pages in RGB. A page deeper than 8 bits is scaled to its own range."""
     images = []
-    for page in _pages(file, file.read()):
+    for page in _read_pages(file, file.read()):
         if isinstance(page, np.ndarray) or page.mode.startswith(("I", "F")):
             values = np.asarray(page, np.float64)
             values = values if values.ndim == 2 else values[:, :, :3]
@@ -121,17 +120,18 @@ def has_colour(file: File) -> bool:
     return bool(np.ptp(np.asarray(colour_images(file)[0].resize((16, 16))), axis=2).max() > 8)
 
 
-def _pages(file: File, content: bytes) -> Iterator[Image.Image | np.ndarray]:
-    """Each page, upright. One that Pillow could not hold without loss is an array."""
+def _read_pages(file: File, content: bytes) -> Iterator[Image.Image | np.ndarray]:
+    """Yield each page upright, as an image, or as an array if Pillow would lose precision."""
     try:
-        if is_tiff(content) and not is_for_pillow(file, content):
+        if is_tiff(content) and not needs_pillow(file, content):
             yield from tiff_pages(file, content)
             return
         with warnings.catch_warnings():
             warnings.simplefilter("error", Image.DecompressionBombWarning)
             image = Image.open(io.BytesIO(content), formats=_FORMATS)
         with image:
-            count = 1 if image.format == "MPO" else getattr(image, "n_frames", 1)  # previews
+            # The further frames of a camera's MPO file are previews.
+            count = 1 if image.format == "MPO" else getattr(image, "n_frames", 1)
             check_size(file, count * image.width * image.height)
             for frame in islice(ImageSequence.Iterator(image), count):
                 yield ImageOps.exif_transpose(frame)
@@ -145,8 +145,12 @@ def _describe(image: np.ndarray) -> str:
     return f"{image.shape[0]}×{image.shape[1]} ({image.dtype})"
 
 
-def _grey(image: Image.Image | np.ndarray) -> np.ndarray:
-    """Transparent parts are 0. A drawing in one colour is its opacity, whatever that colour."""
+def _to_grey(image: Image.Image | np.ndarray) -> np.ndarray:
+    """Convert an image to grey levels, with 0 where it is transparent.
+
+    A single-colour drawing on a transparent background becomes its alpha channel, so that black ink
+    stays visible.
+    """
     if isinstance(image, np.ndarray):
         exact = np.result_type(image.dtype, np.float32)
         return (image if image.ndim == 2 else image[:, :, :3] @ _BRIGHTNESS).astype(exact)
@@ -155,6 +159,6 @@ def _grey(image: Image.Image | np.ndarray) -> np.ndarray:
     if not image.has_transparency_data:
         return np.array(image.convert("L"))
     grey, alpha = np.moveaxis(np.array(image.convert("RGBA").convert("LA")), 2, 0)
-    if alpha.min() < 255 and (not alpha.any() or np.ptp(grey[alpha > 0]) < _ONE_INK):
+    if alpha.min() < 255 and (not alpha.any() or np.ptp(grey[alpha > 0]) < _SINGLE_COLOUR_RANGE):
         return alpha
     return np.rint(grey * (alpha / 255)).astype(np.uint8)

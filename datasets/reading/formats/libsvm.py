@@ -15,19 +15,18 @@ _LINE = re.compile(rb"[-+\d.,eE]+(\s+qid:\d+)?(?P<pairs>(\s+\d+:[-+.\w]*)*+)")
 
 
 def claims(content: bytes) -> bool:
-    """Whether the content is of this format."""
+    """Return whether the first lines each hold a label and index:value pairs."""
     head = content[: 2**16].removeprefix(b"\xef\xbb\xbf").splitlines()
     lines = [line.partition(b"#")[0].strip() for line in head[:200]]
     lines = list(filter(None, lines))
-    # The last may have been cut off here. A zero point is a label alone.
-    found = [_LINE.fullmatch(line) for line in lines[:-1]] + [
-        _LINE.match(line) for line in lines[-1:]
-    ]
+    found = [_LINE.fullmatch(line) for line in lines[:-1]]
+    found += [_LINE.match(line) for line in lines[-1:]]  # the sample may end within this line
+    # A point of zeros has only a label, so one line with index:value pairs is enough.
     return all(found) and any(match and match["pairs"] for match in found)
 
 
 def read(file: File, content: bytes, how: ReadOptions) -> Contents:
-    """The points and their labels. Indices count from 1, unless one of them is 0."""
+    """Read the points and their labels. Indices count from 1, unless any is 0."""
     from sklearn.datasets import load_svmlight_file  # slow to import
 
     check_size(file, 12 * content.count(b":"))

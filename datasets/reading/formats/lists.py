@@ -1,4 +1,4 @@
-"""Columns whose cells are lists of numbers, as embeddings are stored. Each entry is a feature."""
+"""Cells that hold lists of numbers, such as embeddings. Each entry becomes a feature."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -18,20 +18,22 @@ _WRAPPING = re.compile(
 _NUMBERS = re.compile(rf"\s*(?:{_NUMBER}|\.\.\.)(?:\s+(?:{_NUMBER}|\.\.\.))+\s*")
 _ANY_NUMBER = re.compile(rf"(?<![\w.]){_NUMBER}(?![\w.])")
 _OPENS = re.compile(r"\s*(?:[A-Za-z_][\w.]*\(|[\[{(<])")
-MANY = 8  # numbers; a date, a place or a version has fewer
+MANY = 8  # numbers make a list; a date, a position or a version has fewer
 
 
 def is_list_cell(cell: str) -> bool:
-    """Whether a cell is numbers in brackets, such as ``[0.1, 0.2]`` or ``tensor([1, 2])``."""
+    """Return whether a cell is numbers in brackets, as ``[0.1, 0.2]`` or ``tensor([1, 2])``."""
     if not _OPENS.match(cell) or not cell.rstrip().endswith(("]", "}", ")", ">")):
         return False
     words = _WRAPPING.sub(" ", cell[:400]).split()
     is_amount = cell.lstrip().startswith("(") and ", " not in cell and len(words) < 3  # (1,234)
-    return not is_amount and bool(_NUMBERS.fullmatch(" ".join(words[:-1] if cell[400:] else words)))
+    if len(cell) > 400:
+        words = words[:-1]  # the last word may have been cut off
+    return not is_amount and bool(_NUMBERS.fullmatch(" ".join(words)))
 
 
 def holds_many_numbers(cell: str) -> bool:
-    """Whether a cell is a list, or has many numbers and little else, however it is spelled."""
+    """Return whether a cell is a list, or consists largely of at least ``MANY`` numbers."""
     if is_list_cell(cell):
         return True
     numbers = _ANY_NUMBER.findall(cell[:2000])
@@ -39,15 +41,15 @@ def holds_many_numbers(cell: str) -> bool:
 
 
 def entry_columns(source: Column, matrix: np.ndarray) -> list[Column]:
-    """A column for each column of the matrix."""
+    """Return the columns of a matrix, as the entries of the list column ``source``."""
     return [
         Column(source.position, f"{source.title or ''}[{k}]", values, source=source)
         for k, values in enumerate(matrix.T)
     ]
 
 
-def stacked(where: Callable[[int], str], rows: Sequence[Any]) -> np.ndarray:
-    """Lists of one length as a matrix. None is a row of missing entries."""
+def stack_lists(where: Callable[[int], str], rows: Sequence[Any]) -> np.ndarray:
+    """Stack lists of equal length into a matrix. None becomes a row of NaN."""
     width = np.size(next(row for row in rows if row is not None))
     check_cells(where(0), len(rows), width)
     matrix = np.full((len(rows), width), np.nan)
@@ -62,8 +64,8 @@ def stacked(where: Callable[[int], str], rows: Sequence[Any]) -> np.ndarray:
     return matrix
 
 
-def parsed_list(where: str, cell: str) -> np.ndarray:
-    """The numbers of such a cell."""
+def parse_list(where: str, cell: str) -> np.ndarray:
+    """Return the numbers in a list cell. ``where`` locates the cell in error messages."""
     if "..." in cell:
         raise DataError(f"{where}: the list was shortened with '...' when it was saved")
     try:

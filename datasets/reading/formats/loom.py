@@ -1,4 +1,4 @@
-"""Loom, which has a column for each cell."""
+"""The loom format for single-cell data, whose matrix has a column for each cell."""
 
 import io
 
@@ -10,16 +10,16 @@ from .hdf5 import has_nodes, read_group
 
 SUFFIXES = (".loom",)
 REFINES = True
-_NAMES = ("CellID", "obs_names", "cell_id", "Barcode", "cell_names")  # as various tools have it
+_NAMES = ("CellID", "obs_names", "cell_id", "Barcode", "cell_names")  # used by various tools
 
 
 def claims(content: bytes) -> bool:
-    """Whether the content is of this format."""
+    """Return whether the content is HDF5 with a matrix and column attributes."""
     return has_nodes(content, "matrix", "col_attrs")
 
 
 def read(file: File, content: bytes, how: ReadOptions) -> Contents:
-    """The matrix and its layers with a row for each cell, and the cells' attributes."""
+    """Read the matrix and its layers, with a row for each cell, and the cells' attributes."""
     with h5py.File(io.BytesIO(content), "r") as root:
         found = read_group(file, root)
     items = {k: v.T for k, v in found.items() if k == "matrix" or k.startswith("layers.")}

@@ -1,4 +1,4 @@
-"""MATLAB's files up to v7. The cells of X are named X{1}, X{2}, and a struct's fields X.name."""
+"""MATLAB files up to v7. The cells of X are named X{1}, X{2}, and a struct's fields X.name."""
 
 import io
 import math
@@ -21,12 +21,12 @@ _COMPRESSED = 15
 
 
 def claims(content: bytes) -> bool:
-    """Whether the content is of this format."""
+    """Return whether the content has the header of a MATLAB file from v4 to v7."""
     return content[124:128] in (b"\0\1IM", b"\1\0MI") or _is_v4(content)
 
 
 def read(file: File, content: bytes, how: ReadOptions) -> Contents:
-    """Each variable that SciPy can read. Objects, such as strings and functions, are skipped."""
+    """Read each variable that SciPy supports, skipping objects such as strings and functions."""
     _check_size(file, content)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
@@ -39,8 +39,10 @@ def read(file: File, content: bytes, how: ReadOptions) -> Contents:
 
 
 def _is_v4(content: bytes) -> bool:
-    """Version 4 has no mark, so this looks for the header of a first variable."""
-    for order in "<>" if len(content) > 21 else "":
+    """Return whether the content starts with a v4 variable's header. v4 has no signature."""
+    if len(content) <= 21:
+        return False
+    for order in "<>":
         kind, rows, columns, imaginary, length = struct.unpack_from(f"{order}5I", content)
         if kind < 1100 and kind % 10 < 3 and imaginary < 2 and 1 < length < 65:
             return rows * columns < len(content) and content[19 + length : 20 + length] == b"\0"
@@ -48,16 +50,18 @@ def _is_v4(content: bytes) -> bool:
 
 
 def _check_size(file: File, content: bytes) -> None:
+    """Raise DataError if the variables would exceed the size limit once they are unpacked."""
     declared = []
-    with suppress(Exception):  # it fails on some files that loadmat reads
+    with suppress(Exception):  # whosmat fails on some files that loadmat reads
         declared = scipy.io.whosmat(io.BytesIO(content))
     for _, shape, kind in declared:
         if kind == "sparse" or (kind == "logical" and len(shape) == 2):
             check_sparse_shape(file, shape)
         else:
             check_size(file, math.prod(shape) * (1 if "int8" in kind or kind == "char" else 8))
-    # What lies within cells and structs shows only in the length of the unpacked variables.
-    order, at, size = "<" if content[126:128] == b"IM" else ">", 128, 0
+    # whosmat does not see inside cells and structs, so add up the variables' unpacked lengths.
+    order = "<" if content[126:128] == b"IM" else ">"
+    at, size = 128, 0  # the first variable follows the file's header
     while not _is_v4(content) and at + 8 <= len(content):
         kind, length = struct.unpack_from(f"{order}2I", content, at)
         if kind == _COMPRESSED:
@@ -68,7 +72,7 @@ def _check_size(file: File, content: bytes) -> None:
 
 
 def flatten(file: File, name: str, value: Any) -> Iterator[tuple[str, Any]]:
-    """The arrays within a value, in the form in which ``loadmat`` gives it."""
+    """Yield the name and the value of each array within a variable from ``loadmat``."""
     if scipy.sparse.issparse(value):
         check_sparse_shape(file, value.shape)
         matrix = value.tocsc()
@@ -81,12 +85,13 @@ def flatten(file: File, name: str, value: Any) -> Iterator[tuple[str, Any]]:
             content = value[field].item() if value.size == 1 else value[field]
             yield from flatten(file, f"{name}.{field}", content)
     elif value.dtype.kind == "O":
-        yield from _cells(file, name, list(value.ravel("F")))
+        yield from _flatten_cells(file, name, list(value.ravel("F")))
     else:
         yield name, np.char.rstrip(value) if value.dtype.kind == "U" else value
 
 
-def _cells(file: File, name: str, cells: list[Any]) -> Iterator[tuple[str, Any]]:
+def _flatten_cells(file: File, name: str, cells: list[Any]) -> Iterator[tuple[str, Any]]:
+    """Yield a cell array as one array if its cells are scalars or points, else cell by cell."""
     plain = all(type(cell) is np.ndarray and cell.dtype.kind in "biufU" for cell in cells)
     if plain and len(cells) > 1 and all(cell.size <= 1 for cell in cells):  # labels or names
         yield name, np.array([cell.item() if cell.size else "" for cell in cells])

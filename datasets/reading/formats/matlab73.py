@@ -1,4 +1,4 @@
-"""MATLAB's v7.3, which is HDF5 with its axes reversed and references for cells."""
+"""MATLAB v7.3 files, which are HDF5 with reversed axes and references for cells."""
 
 import io
 from typing import Any
@@ -8,7 +8,7 @@ import numpy as np
 
 from ...problem import DataError
 from ..files import File
-from .base import Contents, ReadOptions, compressed
+from .base import Contents, ReadOptions, build_sparse
 from .hdf5 import MARK, checked_nodes
 from .matlab import flatten
 
@@ -17,25 +17,27 @@ REFINES = True
 
 
 def claims(content: bytes) -> bool:
-    """Whether the content is of this format."""
+    """Return whether the content is HDF5 behind a MATLAB header."""
     return content.startswith(b"MATLAB") and content[512:520] == MARK
 
 
 def read(file: File, content: bytes, how: ReadOptions) -> Contents:
-    """The same items as from the file saved as v7."""
+    """Read the variables, under the same names and in the same shapes as from a v7 file."""
     items: dict[str, Any] = {}
     with h5py.File(io.BytesIO(content), "r") as root:
         safe = {f"/{name}" for name in checked_nodes(file, root)}
-        left = [1_000_000]  # nodes to visit: references may form a loop
+        visits_left = 1_000_000  # references may form a loop
 
         def value(node: Any) -> Any:
-            left[0] -= 1
-            if left[0] < 0:
+            """Convert an HDF5 node to the form that ``loadmat`` would return."""
+            nonlocal visits_left
+            visits_left -= 1
+            if visits_left < 0:
                 raise DataError(f"{file} has too many cells; the limit is a million")
             if node.file != root or node.name not in safe or "MATLAB_empty" in node.attrs:
                 return np.empty(0)
             if "MATLAB_sparse" in node.attrs:
-                return _sparse(
+                return _read_sparse(
                     file, {key: value(node[key]) for key in node}, node.attrs["MATLAB_sparse"]
                 )
             if isinstance(node, h5py.Group):
@@ -57,13 +59,9 @@ def read(file: File, content: bytes, how: ReadOptions) -> Contents:
     return Contents(items, column_major=True)
 
 
-def _sparse(file: File, parts: dict[str, np.ndarray], rows: int) -> Any:
-    data, indices, pointers = (
-        parts.get(key, np.empty(0, int)).ravel() for key in ("data", "ir", "jc")
-    )
-    return compressed(
-        file,
-        "csc",
-        (data, indices.astype(np.int64), pointers.astype(np.int64)),
-        (rows, len(pointers) - 1),
-    )
+def _read_sparse(file: File, parts: dict[str, np.ndarray], rows: int) -> Any:
+    empty = np.empty(0, int)  # a matrix of zeros has no data and no indices
+    data = parts.get("data", empty).ravel()
+    indices = parts.get("ir", empty).ravel().astype(np.int64)
+    pointers = parts.get("jc", empty).ravel().astype(np.int64)
+    return build_sparse(file, "csc", (data, indices, pointers), (rows, len(pointers) - 1))

@@ -1,4 +1,4 @@
-"""Matrix Market."""
+"""The Matrix Market text format."""
 
 import io
 import re
@@ -12,28 +12,29 @@ from .base import Contents, ReadOptions, check_cells, check_sparse_shape
 
 SUFFIXES = (".mtx",)
 _HEADER = re.compile(rb"(\s*%.*\n)*+")
-_NO_NUMBER = re.compile(rb"(?i)[^-+.\de\sinfaty]")  # its letters spell nan and infinity
+_NON_NUMERIC_CHARACTER = re.compile(
+    rb"(?i)[^-+.\de\sinfaty]"
+)  # allows the letters of nan and infinity
 
 
 def claims(content: bytes) -> bool:
-    """Whether the content is of this format."""
+    """Return whether the content starts with the Matrix Market banner."""
     return content[:30].lstrip(b"\xef\xbb\xbf \r\n").lower().startswith(b"%%matrixmarket")
 
 
 def read(file: File, content: bytes, how: ReadOptions) -> Contents:
-    """The one matrix."""
+    """Read the single matrix, which is sparse if it is stored by coordinates."""
     content = content.lstrip(b"\xef\xbb\xbf \r\n").rstrip() + b"\n"
     if b"\0" in content:
         raise ValueError("it holds binary data")
-    # SciPy's reader ends a number at the first character that it does not know.
     header = _HEADER.match(content)
     start = header.end() if header else 0
-    content = content[:start] + content[start:].translate(
-        bytes.maketrans(b"Dd", b"Ee")
-    )  # Fortran's
-    if odd := _NO_NUMBER.search(content, start):
+    fortran_exponents = bytes.maketrans(b"Dd", b"Ee")
+    content = content[:start] + content[start:].translate(fortran_exponents)
+    # SciPy would silently end a number at the first character that it does not know.
+    if odd := _NON_NUMERIC_CHARACTER.search(content, start):
         line = content.count(b"\n", 0, odd.start()) + 1
-        raise DataError(f"{file}, line {line}: {odd[0].decode('latin-1')!r} is no part of a number")
+        raise DataError(f"{file}, line {line}: {odd[0].decode('latin-1')!r} cannot be in a number")
     rows, columns, entries, form, *_ = scipy.io.mminfo(io.BytesIO(content))
     if form == "coordinate":
         check_sparse_shape(file, (rows, columns))

@@ -1,4 +1,4 @@
-"""NumPy's .npy. Nothing is unpickled."""
+"""NumPy's .npy format. Nothing is unpickled."""
 
 import io
 import math
@@ -14,34 +14,32 @@ SUFFIXES = (".npy",)
 
 
 def claims(content: bytes) -> bool:
-    """Whether the content is of this format."""
+    """Return whether the content has the .npy signature."""
     return content.startswith(b"\x93NUMPY")
 
 
 def read(file: File, content: bytes, how: ReadOptions) -> Contents:
-    """The one array. A structured one is a table."""
+    """Read the single array. A structured array becomes a table."""
     array = read_stream(file, io.BytesIO(content))
     if not array.dtype.names:
         return Contents({"array": array})
-    fields = [
-        (name, part) for name in array.dtype.names for part in array[name].reshape(len(array), -1).T
-    ]
-    columns = [
-        Column(k, name, part)
-        if part.dtype.kind in "biuf"
-        else Column(k, name, None, part.astype(str).tolist())
-        for k, (name, part) in enumerate(fields)
-    ]
+    columns: list[Column] = []
+    for name in array.dtype.names:
+        for values in array[name].reshape(len(array), -1).T:  # a field may hold a subarray
+            if values.dtype.kind in "biuf":
+                columns.append(Column(len(columns), name, values))
+            else:
+                columns.append(Column(len(columns), name, None, values.astype(str).tolist()))
     return Contents({"table": Table(columns)})
 
 
 def read_stream(file: File, stream: IO[bytes]) -> np.ndarray:
-    """An array whose declared size is within the limit."""
+    """Read an .npy stream, after checking that it holds no pickle and is within the size limit."""
     formats = np.lib.format
-    old = formats.read_magic(stream) == (1, 0)
-    shape, _, dtype = (formats.read_array_header_1_0 if old else formats.read_array_header_2_0)(
-        stream
-    )
+    if formats.read_magic(stream) == (1, 0):
+        shape, _, dtype = formats.read_array_header_1_0(stream)
+    else:
+        shape, _, dtype = formats.read_array_header_2_0(stream)
     if dtype.hasobject:
         raise DataError(
             f"{file} holds pickled Python objects, which are never loaded; save numeric arrays"

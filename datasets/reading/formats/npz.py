@@ -1,4 +1,4 @@
-"""NumPy's .npz, and the sparse matrix that SciPy's ``save_npz`` keeps in one."""
+"""NumPy's .npz archives, including the sparse matrices of SciPy's ``save_npz``."""
 
 import io
 import zipfile
@@ -14,12 +14,12 @@ SUFFIXES = (".npz",)
 
 
 def claims(content: bytes) -> bool:
-    """Whether the content is of this format."""
+    """Return whether the content is a zip of .npy files."""
     return content.startswith(b"PK\x03\x04") and b".npy" in content[:1000] + content[-1000:]
 
 
 def read(file: File, content: bytes, how: ReadOptions) -> Contents:
-    """Each array of the archive."""
+    """Read each array of the archive, or the sparse matrix that they form together."""
     items = {}
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         check_size(file, sum(member.file_size for member in archive.infolist()))

@@ -1,4 +1,4 @@
-"""Hugging Face's safetensors, through its own reader."""
+"""Hugging Face's safetensors format."""
 
 import numpy as np
 
@@ -11,18 +11,18 @@ _KINDS = {"F": "f", "I": "i", "U": "u"}
 
 
 def claims(content: bytes) -> bool:
-    """Whether the content is of this format: the length of a JSON header, and then that."""
+    """Return whether the content starts with a 64-bit length and a JSON header."""
     return content[8:10] == b'{"' and content[4:8] == bytes(4)
 
 
 def read(file: File, content: bytes, how: ReadOptions) -> Contents:
-    """Each tensor."""
+    """Read each tensor as a NumPy array."""
     from safetensors import deserialize
 
     items = {}
     for name, tensor in sorted(deserialize(content), key=lambda pair: pair[0]):
         kind, data = tensor["dtype"], tensor["data"]
-        if kind == "BF16":  # NumPy lacks it; it is the upper half of a float32
+        if kind == "BF16":  # NumPy lacks bfloat16, the upper half of a float32
             array = (np.frombuffer(data, "<u2").astype(np.uint32) << 16).view(np.float32)
         elif kind == "BOOL":
             array = np.frombuffer(data, bool)

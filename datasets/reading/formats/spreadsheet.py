@@ -1,4 +1,4 @@
-"""Workbooks: xlsx, xlsb, xls and ods. Each sheet is laid out as a text table is."""
+"""Workbooks: xlsx, xlsb, xls and ods. A sheet's layout is detected as for a text table."""
 
 import io
 import re
@@ -12,18 +12,18 @@ from ..files import File, check_size
 from .base import Contents, ReadOptions, Table, number_text
 from .delimited.label_table import label_layout
 from .delimited.numbers import decimal_mark
-from .delimited.table import find_layout, table_from
+from .delimited.table import build_table, find_layout
 from .delimited.text import Lines, Row
 
 SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
-MAX_CELLS = 20_000_000  # of the rectangle that a sheet uses, which is held whole
+MAX_CELLS = 20_000_000  # in the rectangle that a sheet uses, which is loaded whole
 _XLS = b"\xd0\xcf\x11\xe0"
 _ERROR_CELL = re.compile(rb"""<(?:\w+:)?c(?=[^>]*\bt=["']e["'])[^>]*\br=["']([A-Z]+)(\d+)""")
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 
 
 def claims(content: bytes) -> bool:
-    """Whether the content is of this format."""
+    """Return whether the content is an xls file, or a zip that holds a workbook."""
     if not content.startswith(b"PK\x03\x04"):
         return content.startswith(_XLS)
     with suppress(Exception), zipfile.ZipFile(io.BytesIO(content)) as archive:
@@ -32,20 +32,20 @@ def claims(content: bytes) -> bool:
 
 
 def read(file: File, content: bytes, how: ReadOptions) -> Contents:
-    """A table for each sheet that holds numbers."""
+    """Read a table from each sheet with numbers, or from each filled sheet if none has any."""
     sheets = _read_sheets(file, content, how.array)
-    filled = {name: rows for name, rows in sheets.items() if any(c != "" for r in rows for c in r)}
-    numeric = {
-        n: rows
-        for n, rows in filled.items()
-        if any(type(c) in (int, float) for r in rows for c in r)
-    }
+    filled, numeric = {}, {}
+    for name, rows in sheets.items():
+        if any(cell != "" for row in rows for cell in row):
+            filled[name] = rows
+        if any(type(cell) in (int, float) for row in rows for cell in row):
+            numeric[name] = rows
     if not filled:
         raise DataError(f"{file} has no rows")
     items = {}
     for name, rows in (numeric or filled).items():
         try:
-            items[name] = _table(f"{file}, sheet {name}", rows, how)
+            items[name] = _sheet_to_table(f"{file}, sheet {name}", rows, how)
         except DataError as error:
             if len(numeric or filled) == 1:
                 raise
@@ -78,7 +78,7 @@ def _read_sheets(file: File, content: bytes, only: str | None) -> dict[str, list
             name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in names
         }
     except BaseException as error:
-        if type(error).__name__ != "PanicException":  # Rust's, which is no Exception
+        if type(error).__name__ != "PanicException":  # a Rust panic is not an Exception
             raise
         raise ValueError(str(error)) from error
     if not content.startswith(_XLS):
@@ -86,7 +86,7 @@ def _read_sheets(file: File, content: bytes, only: str | None) -> dict[str, list
     return sheets
 
 
-def _table(name: str, sheet: list[list[Any]], how: ReadOptions) -> Table:
+def _sheet_to_table(name: str, sheet: list[list[Any]], how: ReadOptions) -> Table:
     typed = (cell for row in sheet for cell in row if isinstance(cell, str))
     decimal = how.decimal or decimal_mark(name, typed, "")
 
@@ -97,11 +97,15 @@ def _table(name: str, sheet: list[list[Any]], how: ReadOptions) -> Table:
     filled = [row for row in rows if "".join(row.cells).strip()]
     lines = Lines(total=len(sheet), blank=len(rows) - len(filled))
     layout = label_layout(name, filled) if how.of_labels else find_layout(name, filled, how.header)
-    return table_from(name, layout, decimal, lines)
+    return build_table(name, layout, decimal, lines)
 
 
 def _restore_errors(content: bytes, sheets: dict[str, list[list[Any]]]) -> None:
-    """calamine gives a cell such as #DIV/0! as an empty one, so its row would pass as blank."""
+    """Write "#N/A" into the error cells of an xlsx file, in place.
+
+    calamine returns a cell such as #DIV/0! as empty, so a row of errors would pass for a blank
+    line.
+    """
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         if "xl/workbook.xml" not in archive.namelist():
             return
@@ -120,18 +124,19 @@ def _restore_errors(content: bytes, sheets: dict[str, list[list[Any]]]) -> None:
 
 
 def _column_number(letters: bytes) -> int:
+    """Convert a column's letters to its number: A is 1, and AA is 27."""
     return sum((letter - ord("A") + 1) * 26**k for k, letter in enumerate(letters[::-1]))
 
 
 def _check_archive(file: File, content: bytes) -> None:
-    """One far-off cell in a tiny file would take all the memory."""
+    """Refuse a sheet that spans too many cells. One distant cell could exhaust the memory."""
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         check_size(file, sum(member.file_size for member in archive.infolist()))
         for name in archive.namelist():
             if name == "content.xml":
-                cells = _ods_cells(archive.open(name))
+                cells = _count_ods_cells(archive.open(name))
             elif name.startswith("xl/worksheets/") and name.endswith(".xml"):
-                cells = _xlsx_cells(archive.read(name))
+                cells = _count_xlsx_cells(archive.read(name))
             else:
                 continue
             if cells > MAX_CELLS:
@@ -141,7 +146,8 @@ def _check_archive(file: File, content: bytes) -> None:
                 )
 
 
-def _xlsx_cells(sheet: bytes) -> int:
+def _count_xlsx_cells(sheet: bytes) -> int:
+    """Return the number of cells in the rectangle that an xlsx sheet uses."""
     places = rb"""\br=["']%s["'][^>]*(?<!/)>"""  # of cells that hold something
     letters = set(re.findall(places % rb"([A-Z]+)\d+", sheet))
     columns = map(_column_number, letters)
@@ -149,7 +155,8 @@ def _xlsx_cells(sheet: bytes) -> int:
     return max(rows, default=0) * max(columns, default=0)
 
 
-def _ods_cells(stream: IO[bytes]) -> int:
+def _count_ods_cells(stream: IO[bytes]) -> int:
+    """Return the largest number of cells in the used rectangle of any ods sheet."""
     row = column = height = width = most = 0
     filled = False
     for _, node in iterparse(stream):
@@ -159,8 +166,11 @@ def _ods_cells(stream: IO[bytes]) -> int:
                 width, filled = max(width, column), True
         elif node.tag == f"{_TABLE}table-row":
             row += int(node.get(f"{_TABLE}number-rows-repeated", 1))
-            height, column, filled = row if filled else height, 0, False
+            if filled:
+                height = row
+            column, filled = 0, False
             node.clear()
         elif node.tag == f"{_TABLE}table":
-            most, row, height, width = max(most, height * width), 0, 0, 0
+            most = max(most, height * width)
+            row = height = width = 0
     return most

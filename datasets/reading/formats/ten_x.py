@@ -21,24 +21,24 @@ _GENES = "Gene Expression"
 _log = logging.getLogger(__name__)
 
 
-def _matrices(root: h5py.Group) -> list[str]:
-    """Since version 3 there is one, named "matrix". Before, there was one for each genome."""
+def _matrix_groups(root: h5py.Group) -> list[str]:
+    """Return the groups that hold a matrix: one since version 3, before that one per genome."""
     groups = {name: node for name, node in root.items() if isinstance(node, h5py.Group)}
     return [name for name, node in groups.items() if {"barcodes", "indptr", "shape"} <= set(node)]
 
 
 def claims(content: bytes) -> bool:
-    """Whether the content is of this format."""
+    """Return whether the content is HDF5 with a Cell Ranger matrix."""
     if content.startswith(MARK):
         with suppress(Exception), h5py.File(io.BytesIO(content), "r") as root:
-            return bool(_matrices(root))
+            return bool(_matrix_groups(root))
     return False
 
 
 def read(file: File, content: bytes, how: ReadOptions) -> Contents:
-    """The counts with a row for each cell, and the cells' barcodes."""
+    """Read the counts, transposed to a row for each cell, and the cells' barcodes."""
     with h5py.File(io.BytesIO(content), "r") as root:
-        names, found = _matrices(root), read_group(file, root, join_sparse=False)
+        names, found = _matrix_groups(root), read_group(file, root, join_sparse=False)
     if len(names) > 1 and how.array not in names:
         raise DataError(
             f"{file} holds several genomes; choose one with --array: {', '.join(names)}"
@@ -48,12 +48,12 @@ def read(file: File, content: bytes, how: ReadOptions) -> Contents:
     kinds, barcodes = found.get(f"{name}.features.feature_type"), found[f"{name}.barcodes"]
     wanted = None if how.array == name else how.array
     if kinds is not None:
-        X, name = of_one_type(file, X, kinds, wanted), wanted or name
+        X, name = select_feature_type(file, X, kinds, wanted), wanted or name
     return Contents({name: X, "barcodes": barcodes}, points=name, names="barcodes")
 
 
-def of_one_type(name: object, X: Any, kinds: np.ndarray, wanted: str | None) -> Any:
-    """The columns of one type of feature: by default the genes, without tags or antibodies."""
+def select_feature_type(name: object, X: Any, kinds: np.ndarray, wanted: str | None) -> Any:
+    """Return the columns of one feature type. The default is gene expression."""
     counts = Counter(kinds.tolist())
     chosen = wanted or (_GENES if len(counts) > 1 else next(iter(counts)))
     if chosen not in counts:

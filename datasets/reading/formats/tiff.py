@@ -1,4 +1,4 @@
-"""TIFF, decoded by tifffile. Pillow changes the values of many kinds of it in silence."""
+"""Read TIFF files with tifffile, since Pillow silently changes the values of many kinds."""
 
 import io
 import logging
@@ -13,7 +13,7 @@ from ..files import File, check_size
 
 _WHITE_IS_ZERO, _BLACK_IS_ZERO, _RGB = 0, 1, 2
 # For each value of the tag Orientation: whether to swap the axes, and then each one's direction.
-_TURNS = {
+_ORIENTATIONS = {
     2: (0, 1, -1),
     3: (0, -1, -1),
     4: (0, -1, 1),
@@ -26,21 +26,25 @@ _log = logging.getLogger(__name__)
 
 
 def is_tiff(content: bytes) -> bool:
-    """Whether the content is of this format."""
+    """Return whether the content has the signature of TIFF or BigTIFF."""
     return content[:4] in (b"II*\0", b"II+\0", b"MM\0*", b"MM\0+")
 
 
-def _opened(content: bytes) -> Any:
+def _open_tiff(content: bytes) -> Any:
     import tifffile
 
     return tifffile.TiffFile(io.BytesIO(content))
 
 
-def is_for_pillow(file: File, content: bytes) -> bool:
-    """Whether it has a palette, inks, or a codec that tifffile lacks, and a type Pillow keeps."""
+def needs_pillow(file: File, content: bytes) -> bool:
+    """Return whether Pillow should decode the file instead of tifffile.
+
+    Pillow is used for palettes, CMYK, and codecs that tifffile lacks, provided that it keeps the
+    values exact. Raises DataError if neither library can decode the file.
+    """
     import tifffile
 
-    with _opened(content) as tiff:
+    with _open_tiff(content) as tiff:
         page, is_little_endian = tiff.pages.first, tiff.byteorder == "<"
     is_bytes = page.bitspersample <= 8 and page.dtype.kind in "ub"
     has_codec = page.compression in tifffile.TIFF.DECOMPRESSORS
@@ -59,27 +63,27 @@ def is_for_pillow(file: File, content: bytes) -> bool:
 
 
 def _full_pages(tiff: Any) -> list[Any]:
-    """A reduced copy, such as an overview, is no page, and neither is a mask."""
+    """Return the pages that are neither masks nor reduced copies, such as overviews."""
     return [p for p in tiff.pages if not (p.is_reduced or p.is_mask)] or [tiff.pages.first]
 
 
 def tiff_cube(file: File, content: bytes) -> np.ndarray | None:
-    """Height × width × bands, if the file is one picture with bands that are no colours."""
-    with _opened(content) as tiff:
+    """Return height × width × bands if the file is one multi-band image, or else None."""
+    with _open_tiff(content) as tiff:
         page, *others = _full_pages(tiff)
         samples = page.samplesperpixel
         is_colour = page.photometric != _BLACK_IS_ZERO and samples <= 4
         has_alpha = samples == 2 and any(page.extrasamples)
         if others or samples < 2 or is_colour or has_alpha:
             return None
-        is_for_pillow(file, content)  # it refuses a codec that is absent
+        needs_pillow(file, content)  # raises if the codec is missing
         check_size(file, page.nbytes)
         return np.moveaxis(page.asarray(), page.axes.index("S"), -1)
 
 
 def tiff_pages(file: File, content: bytes) -> Iterator[Image.Image | np.ndarray]:
-    """Each page but previews, upright. Bytes come as an image, and other types as an array."""
-    with _opened(content) as tiff:
+    """Yield each page except previews, upright: 8-bit pages as images, and others as arrays."""
+    with _open_tiff(content) as tiff:
         pages = _full_pages(tiff)
         if previews := len(tiff.pages) - len(pages):
             _log.warning("Skipping %d pages of %s, which are previews.", previews, file)
@@ -88,10 +92,11 @@ def tiff_pages(file: File, content: bytes) -> Iterator[Image.Image | np.ndarray]
         check_size(file, sum(part.nbytes for part in parts))
         for part, page in zip(parts, pages, strict=True):
             for pixels in part.asarray().reshape(-1, *page.shape):
-                yield from _upright(file, page, pixels)
+                yield from _orient_planes(file, page, pixels)
 
 
-def _upright(file: File, page: Any, pixels: np.ndarray) -> Iterator[Image.Image | np.ndarray]:
+def _orient_planes(file: File, page: Any, pixels: np.ndarray) -> Iterator[Image.Image | np.ndarray]:
+    """Yield each plane of a page, rotated and mirrored as its Orientation tag says."""
     if "S" in page.axes:
         pixels = np.moveaxis(pixels, page.axes.index("S"), -1)
     is_colour = page.photometric == _RGB and page.samplesperpixel <= 4
@@ -101,6 +106,6 @@ def _upright(file: File, page: Any, pixels: np.ndarray) -> Iterator[Image.Image 
     if page.photometric == _WHITE_IS_ZERO and pixels.dtype.kind == "u":
         pixels = ~pixels
     for plane in pixels if "Z" in page.axes else [pixels]:
-        swaps, down, across = _TURNS.get(page.tags.valueof("Orientation"), (0, 1, 1))
+        swaps, down, across = _ORIENTATIONS.get(page.tags.valueof("Orientation"), (0, 1, 1))
         turned = np.ascontiguousarray((plane.swapaxes(0, 1) if swaps else plane)[::down, ::across])
         yield Image.fromarray(turned) if turned.dtype == np.uint8 else turned

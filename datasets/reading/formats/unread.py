@@ -1,4 +1,4 @@
-"""Formats that are known and not read. Such a file is not damaged, and is told a way forward."""
+"""Recognise unsupported formats, so that the error can say how to convert the file."""
 
 import re
 
@@ -6,7 +6,7 @@ from ...problem import DataError
 
 _AS_NPY = "save its points with numpy.save"
 _UNPACK = "unpack it first; gzip and zip are read as they are"
-# What starts the file, its name, and the way forward.
+# A pattern for the start of the file, the format's name, and advice.
 _FORMATS = [
     (
         rb"PK\x03\x04.{0,200}data\.pkl",

@@ -1,4 +1,4 @@
-"""Columns from Python values, for the formats whose cells have types of their own."""
+"""Build columns from Python values, for formats with typed cells, such as JSON and Parquet."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -8,20 +8,20 @@ import numpy as np
 
 from ...problem import DataError
 from .base import MAX_NESTING, Column, check_cells
-from .delimited.table import column_of, spread_lists
-from .lists import entry_columns, stacked
+from .delimited.table import expand_lists, parse_column
+from .lists import entry_columns, stack_lists
 
 
 def leaf_cells(values: list[Any], where: Callable[[int], str], title: str = "") -> dict[str, list]:
-    """The cells of a column for each leaf of the rows' nested values, under its dotted name."""
-    records = [_flattened(where(row), value, title) for row, value in enumerate(values)]
+    """Flatten nested records, and return each leaf's cells under its dotted name."""
+    records = [_flatten(where(row), value, title) for row, value in enumerate(values)]
     titles = list(dict.fromkeys(key for record in records for key in record))
     check_cells(where(0), len(records), len(titles))
     return {title: [record.get(title) for record in records] for title in titles}
 
 
-def _flattened(where: str, value: Any, title: str = "", depth: int = 0) -> dict[str, Any]:
-    """A value's leaves under dotted names. A list is one leaf, unless it holds objects."""
+def _flatten(where: str, value: Any, title: str = "", depth: int = 0) -> dict[str, Any]:
+    """Return a value's leaves under dotted names. A list is one leaf, unless it holds objects."""
     if depth > MAX_NESTING:
         raise DataError(f"{where} is nested too deeply; the limit is {MAX_NESTING} levels")
     if isinstance(value, dict):
@@ -32,24 +32,24 @@ def _flattened(where: str, value: Any, title: str = "", depth: int = 0) -> dict[
         return {title or "value": value}
     leaves: dict[str, Any] = {}
     for name, part in parts.items():
-        leaves |= _flattened(where, part, name, depth + 1)
+        leaves |= _flatten(where, part, name, depth + 1)
     if isinstance(value, list) and leaves.keys() == parts.keys():  # a matrix stays in one piece
         return {title or "value": value}
     return leaves
 
 
-def columns_of(
+def columns_from_values(
     position: int, title: str | None, cells: list[Any], where: Callable[[int], str]
 ) -> list[Column]:
-    """One column, or one for each entry if the cells are lists of numbers. None is missing."""
+    """Return one column, or one for each entry if the cells are lists. None is a missing cell."""
     present = [cell for cell in cells if cell is not None]
     if present and all(isinstance(cell, list) for cell in present):
         rows = None
-        with suppress(ValueError, TypeError):  # then they are lists of text, such as tags
+        with suppress(ValueError, TypeError):  # lists of text, such as tags
             rows = [None if cell is None else np.array(cell, float) for cell in cells]
         if rows and any(present):
-            return entry_columns(Column(position, title, None), stacked(where, rows))
+            return entry_columns(Column(position, title, None), stack_lists(where, rows))
     text = ["" if cell is None else str(cell) for cell in cells]
     if any(isinstance(cell, list | dict) for cell in present):
-        return spread_lists(Column(position, title, None, text), where)
-    return spread_lists(column_of(position, title, text, "."), where)
+        return expand_lists(Column(position, title, None, text), where)
+    return expand_lists(parse_column(position, title, text, "."), where)

@@ -1,6 +1,6 @@
-"""Word vectors as word2vec and GloVe write them: a word and its numbers on each line.
+"""Word vectors in word2vec's and GloVe's text formats: a word and its numbers on each line.
 
-Nothing is quoted, and any word may come, such as a quotation mark, "nan" or "total".
+Nothing is quoted, and a word may be anything, such as a quotation mark, "nan" or "total".
 """
 
 import re
@@ -16,12 +16,12 @@ from .delimited.text import check_text_size, decode, split_lines
 
 SUFFIXES = (".vec",)
 _COUNTS = re.compile(rb"(?:\xef\xbb\xbf)?(\d+) (\d+) *\r?\n")  # word2vec's first line
-_FEWEST_DIMENSIONS = 10  # without that line; a narrower file is read as a text table
+_FEWEST_DIMENSIONS = 10  # without that first line, a narrower file is a text table
 _SAMPLE_LINES = 20
 
 
 def claims(content: bytes) -> bool:
-    """Whether the content is of this format."""
+    """Return whether the content has word2vec's header, or lines of a word and many decimals."""
     counts = _COUNTS.match(content[:50])
     start = counts.end() if counts else 0
     head = content[start : start + 2**20]
@@ -50,7 +50,7 @@ def _is_text(content: bytes) -> bool:
 
 
 def read(file: File, content: bytes, how: ReadOptions) -> Contents:
-    """A table of the words and their numbers."""
+    """Read a table whose first column holds the words."""
     counts = _COUNTS.match(content[:50])
     if counts and not _is_text(content[: 2**16]):
         raise DataError(
@@ -76,7 +76,7 @@ def read(file: File, content: bytes, how: ReadOptions) -> Contents:
             if " " in word and _is_number(word.rpartition(" ")[2].encode()):
                 raise ValueError("too many numbers")
         except ValueError as error:
-            if not counts:  # then it is a text table after all, with notes or gaps
+            if not counts:  # it is an ordinary text table, with notes or gaps
                 return read_text(file, content, how)
             raise DataError(f"{file}, line {number} is not a word and {width} numbers") from error
         words.append(word)

@@ -125,7 +125,7 @@ def outcome(sample_bytes, **options):
 def test_the_quick_path_gives_what_the_careful_one_does(form, monkeypatch):
     Path("a.csv").write_bytes(FORMS[form])
     expected = outcome(10**9)
-    monkeypatch.setattr(reader, "_carefully", None)
+    monkeypatch.setattr(reader, "_read_in_python", None)
     assert outcome(500) == expected
     assert len(expected[0]) == 400 * 4 * 8
 

@@ -1,1 +1,1 @@
-"""Tables as text: CSV, TSV and the like."""
+"""Delimited text tables, such as CSV and TSV."""

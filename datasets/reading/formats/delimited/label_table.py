@@ -1,4 +1,4 @@
-"""The layout of a table of labels, which need have no column of numbers to go by."""
+"""Detect the layout of a table of labels, which may have no numeric column to go by."""
 
 import re
 from collections import Counter
@@ -11,7 +11,7 @@ from .titles import LABEL_WORDS, NAME_WORDS
 
 
 def label_layout(name: object, rows: list[Row]) -> Layout:
-    """Tell the body from a header, and from titles and notes, by their shapes and by repeats."""
+    """Separate the rows of labels from a header, titles and notes, and pad them to one width."""
 
     def filled(row: Row) -> int:
         return sum(bool(cell.strip()) for cell in row.cells)
@@ -21,7 +21,7 @@ def label_layout(name: object, rows: list[Row]) -> Layout:
     copies = Counter(tuple(row.cells) for row in rows)
     start, end = 0, len(rows)
 
-    # A title or a note is a phrase in a row of its own, where a name without a label is a word.
+    # A title or a note is a phrase alone in its row. A single word there is a name without a label.
     def is_prose(row: Row) -> bool:
         [first, *_] = (cell.strip() for cell in row.cells if cell.strip())
         is_alone = filled(row) == 1 < usual and (len(row.cells) < width or " " in first)
@@ -32,7 +32,7 @@ def label_layout(name: object, rows: list[Row]) -> Layout:
     while end - 1 > start and is_prose(rows[end - 1]):
         end -= 1
     first, *below = rows[start:end]
-    has_header = bool(below) and _heads_labels(first.cells, [row.cells for row in below], width)
+    has_header = bool(below) and _is_label_header(first.cells, [row.cells for row in below], width)
     body = below if has_header else [first, *below]
     for row in body:
         if any(cell.strip() for cell in row.cells[width:]):
@@ -40,16 +40,15 @@ def label_layout(name: object, rows: list[Row]) -> Layout:
                 f"{name}, line {row.line}: {len(row.cells)} cells, where others have {width}"
             )
         row.cells[:] = [*row.cells, *[""] * width][:width]
-    titles = (
-        [t.strip() for t in column_titles(first.cells, width, list(range(width)))]
-        if has_header
-        else []
-    )
-    return Layout(titles, body, [first] if has_header else [], rows[:start] + rows[end:], True)
+    titles, headers = [], []
+    if has_header:
+        titles = [t.strip() for t in column_titles(first.cells, width, list(range(width)))]
+        headers = [first]
+    return Layout(titles, body, headers, notes=rows[:start] + rows[end:], is_of_labels=True)
 
 
-def _heads_labels(cells: list[str], below: list[list[str]], width: int) -> bool:
-    """Whether a first row is a header: whether it has a title, or no class of the rows below."""
+def _is_label_header(cells: list[str], below: list[list[str]], width: int) -> bool:
+    """Return whether the first row is a header. A cell that recurs below it is a class instead."""
     titles = [cell.strip() for cell in cells]
     if len(titles) < width:
         return True

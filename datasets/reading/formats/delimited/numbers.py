@@ -1,4 +1,4 @@
-"""Numbers as people write them."""
+"""Parse numbers with decimal commas, thousands separators and accounting signs."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -23,7 +23,8 @@ _THOUSANDS = {
 }
 
 
-def _tidy(cell: str) -> str:
+def _normalise(cell: str) -> str:
+    """Return a number in ASCII, without digit-group spaces, and with a leading minus sign."""
     number = _SPACED.sub("", cell.strip().translate(_ASCII))
     if number.endswith((")", "-")) and (negative := _ACCOUNTING.fullmatch(number)):
         return f"-{negative[1] or negative[2]}"
@@ -31,19 +32,19 @@ def _tidy(cell: str) -> str:
 
 
 def looks_numeric(cell: str) -> bool:
-    """Whether a cell is a number under some convention."""
-    number = _tidy(cell)
+    """Return whether a cell is a number, with either a decimal point or a decimal comma."""
+    number = _normalise(cell)
     if number.count(".") + number.count(",") > 1:  # 01.01.2024 is not
         return any(pattern.fullmatch(number) for pattern in _THOUSANDS.values())
     return bool(_NUMBER.fullmatch(number))
 
 
 def decimal_mark(name: object, cells: Iterable[str], delimiter: str) -> str:
-    """The mark that the first telling number shows. Refuses to guess at 1,234."""
+    """Return the decimal mark of the first unambiguous number. Raises if all are like 1,234."""
     doubtful = None
     for cell in cells:
         if ("," in cell or "." in cell) and looks_numeric(cell):
-            number = _tidy(cell)
+            number = _normalise(cell)
             last = max(",.", key=number.rfind)
             if number.count(last) > 1:
                 return "." if last == "," else ","
@@ -60,7 +61,7 @@ def decimal_mark(name: object, cells: Iterable[str], delimiter: str) -> str:
 
 
 def to_numbers(cells: Sequence[str], decimal: str) -> np.ndarray:
-    """The cells as floats, with NaN for any that is not a number."""
+    """Convert cells to floats, with NaN for any that is not a number."""
     if decimal == "." and "_" not in "".join(cells):  # Python reads 1_2 as 12
         try:
             return np.array(cells, float)
@@ -70,7 +71,7 @@ def to_numbers(cells: Sequence[str], decimal: str) -> np.ndarray:
 
 
 def _to_number(cell: str, decimal: str) -> float:
-    number, other = _tidy(cell), "." if decimal == "," else ","
+    number, other = _normalise(cell), "." if decimal == "," else ","
     if not _NUMBER.fullmatch(number) or (
         other in number and not _THOUSANDS[other].fullmatch(number)
     ):

@@ -1,4 +1,4 @@
-"""The layout of a table: titles, a header, the body and notes below it."""
+"""Detect the layout of a table: titles above it, its header, its body, and notes below it."""
 
 import logging
 import re
@@ -12,7 +12,7 @@ import numpy as np
 from ....problem import DataError
 from ...ledger import Ledger
 from ..base import LONG_ID, Column, Table
-from ..lists import entry_columns, holds_many_numbers, is_list_cell, parsed_list, stacked
+from ..lists import entry_columns, holds_many_numbers, is_list_cell, parse_list, stack_lists
 from .numbers import BOOLEANS, INFINITE, MISSING, looks_numeric, to_numbers
 from .text import Lines, Row, holds_numbers
 from .titles import DATE_WORDS, LABEL_WORDS, NAME_WORDS, is_titled
@@ -20,13 +20,13 @@ from .titles import DATE_WORDS, LABEL_WORDS, NAME_WORDS, is_titled
 _SUMMARY = re.compile(r"(?i)(grand |sub)?totals?:?|sum|mean|average")
 _WITH_UNIT = re.compile(r"([-+]?\d+[.,]\d+) ?[a-zA-Zµ°/]{1,4}")
 _COMPACT_DATE = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])(\d{4}|\d{6})?")
-MOST_SKIPPED = 10  # lines of text may outnumber the rows only up to here
+MOST_SKIPPED = 10  # lines of notes that are allowed even if the table has fewer rows
 
 _log = logging.getLogger(__name__)
 
 
 class Layout(NamedTuple):
-    """The header's cells, if there is one, the rows of points, and the other rows."""
+    """The rows of a table by role. ``titles`` are the column titles, and empty without a header."""
 
     titles: list[str]
     body: list[Row]
@@ -35,38 +35,44 @@ class Layout(NamedTuple):
     is_of_labels: bool = False
 
 
-def table_from(name: object, layout: Layout, decimal: str, lines: Lines) -> Table:
-    """The table of a layout's body."""
+def build_table(name: object, layout: Layout, decimal: str, lines: Lines) -> Table:
+    """Convert the body of a layout to a checked table of columns."""
     titles, starts = layout.titles, [row.line for row in layout.body]
     columns = [
-        column_of(position, titles[position] if titles else None, cells, decimal)
+        parse_column(position, titles[position] if titles else None, cells, decimal)
         for position, cells in enumerate(zip(*(row.cells for row in layout.body), strict=True))
     ]
     return checked_table(name, Table(columns, starts.__getitem__), layout, lines)
 
 
-def column_of(position: int, title: str | None, cells: Sequence[str], decimal: str) -> Column:
-    """A column of numbers, or of text if most of its first cells are not meant as numbers."""
+def parse_column(position: int, title: str | None, cells: Sequence[str], decimal: str) -> Column:
+    """Return a numeric column, or a text column if most of its first cells are not numbers."""
     filled = [cell.strip() for cell in cells[:200] if cell.strip().lower() not in MISSING]
     if filled and {cell.strip().lower() for cell in filled} <= BOOLEANS.keys():
         values = np.array([BOOLEANS.get(cell.strip().lower(), np.nan) for cell in cells])
         return Column(position, title, values, cells)
-    is_text = 2 * sum(map(_is_measurement, filled)) < len(filled)
+    is_text = 2 * sum(map(_is_meant_as_number, filled)) < len(filled)
     is_text |= bool(filled) and all(map(_COMPACT_DATE.fullmatch, filled))
+    # Integers that a float cannot hold exactly are ids.
     is_text |= (
         all(map(str.isdecimal, filled))
         and max(map(len, filled), default=0) > 15
         and max(map(float, filled)) >= LONG_ID
     )
     column = Column(position, title, None if is_text else to_numbers(cells, decimal), cells)
+    # A column of ids with a gap or a word in it is text, and not a feature with a bad cell.
     named = is_titled(column, NAME_WORDS) and (title or position == 0)
     if named and column.values is not None and not np.isfinite(column.values).all():
         column.values = None
     return column
 
 
-def _is_measurement(cell: str) -> bool:
-    """One such as 5%, $3 or 1.5 kg is an error to fix, not a name."""
+def _is_meant_as_number(cell: str) -> bool:
+    """Return whether a cell is meant as a number.
+
+    Cells such as 5%, $3 and 1.5 kg count, so that they are reported as errors and not taken for
+    names.
+    """
     if is_list_cell(cell):
         return False
     bare = cell.strip(" %$€£='\"[]{}<>")
@@ -79,18 +85,23 @@ def _is_measurement(cell: str) -> bool:
 
 
 def checked_table(name: object, table: Table, layout: Layout, lines: Lines) -> Table:
-    """The table with its lists spread out, once it is clear that the file is a table at all."""
+    """Expand the columns of lists, drop empty columns, and report every skipped line.
+
+    Raises DataError if the file is mostly text, or if its last row is a total.
+    """
     rows, notes = table.shape[0], layout.notes
 
     def where(column: Column, row: int) -> str:
         return f"{name}, line {table.line(row) if table.line else row + 1}, {column}"
 
-    columns = [part for c in table.columns for part in spread_lists(c, partial(where, c))]
+    columns = [part for c in table.columns for part in expand_lists(c, partial(where, c))]
     used = [c for c in columns if c.title or c.cells is None or any(map(str.strip, c.cells))]
     texts = [column for column in used if column.values is None]
     untitled = not any(column.title for column in used) and not layout.is_of_labels
     if len(notes) > max(rows, MOST_SKIPPED) or (untitled and len(texts) > 2 + len(used) / 2):
-        raise DataError(f"{name} is none of the known formats: most of it is no table of numbers")
+        raise DataError(
+            f"{name} is none of the known formats: most of it is not a table of numbers"
+        )
     if texts and table.line and not layout.is_of_labels and _ends_in_summary(texts[0], columns):
         raise DataError(
             f"{name}, line {table.line(rows - 1)}: {texts[0].text[-1]!r} looks like a summary; "
@@ -118,12 +129,15 @@ def checked_table(name: object, table: Table, layout: Layout, lines: Lines) -> T
 
 
 def _ends_in_summary(names: Column, columns: list[Column]) -> bool:
-    """Beside an embedding, a word such as "total" is the text that was embedded."""
+    """Return whether the last row is named like a total.
+
+    In a table of embeddings, a word such as "total" is merely the text that was embedded.
+    """
     return bool(_SUMMARY.fullmatch(names.text[-1])) and not any(c.source for c in columns)
 
 
-def spread_lists(column: Column, where: Callable[[int], str]) -> list[Column]:
-    """The column, or if its cells hold many numbers, one for each. Those are never names."""
+def expand_lists(column: Column, where: Callable[[int], str]) -> list[Column]:
+    """Return one column for each entry if the cells are lists of numbers, else the column alone."""
     if column.values is not None or column.cells is None:
         return [column]
     filled = [cell for cell in column.cells[:200] if cell.strip().lower() not in MISSING]
@@ -131,17 +145,18 @@ def spread_lists(column: Column, where: Callable[[int], str]) -> list[Column]:
         return [column]
     try:
         lists = [
-            None if cell.lower() in MISSING else parsed_list(where(row), cell)
+            None if cell.lower() in MISSING else parse_list(where(row), cell)
             for row, cell in enumerate(column.text)
         ]
-        return entry_columns(column, stacked(where, lists))
-    except DataError as error:  # it is raised unless the user leaves the column out
+        return entry_columns(column, stack_lists(where, lists))
+    except DataError as error:  # raised later, unless the user ignores the column
         column.fault = str(error)
         return [column]
 
 
 def find_layout(name: object, rows: list[Row], header: bool | None) -> Layout:
-    """Tell the body from what stands above and below it. Its rows get one width."""
+    """Separate a table's body from its header and notes, and pad its rows to one width."""
+    # Rows from the middle show the body's width and which of its columns are numeric.
     sample = rows[len(rows) // 2 :][:50]
     width = Counter(len(row.cells) for row in sample).most_common(1)[0][0]
     typical = [row.cells for row in sample if len(row.cells) == width]
@@ -151,7 +166,7 @@ def find_layout(name: object, rows: list[Row], header: bool | None) -> Layout:
     used = [j for j in range(width) if any(cells[j].strip() for cells in typical)]
 
     def is_prose(row: Row) -> bool:
-        """A title or a note: it starts with text, and leaves most of the row unused."""
+        """Return whether a row is a title or a note: it starts with text, and is mostly empty."""
         filled = [cell.strip() for cell in row.cells if cell.strip()]
         if holds_numbers(filled[0]) or filled[0].lower() in MISSING:
             return False
@@ -172,10 +187,11 @@ def find_layout(name: object, rows: list[Row], header: bool | None) -> Layout:
         )
 
     def is_empty_point(row: Row, neighbour: Row) -> bool:
-        """A name like its neighbour's, with no numbers beside it."""
+        """Return whether a row without numbers is named like its neighbour, so is a point."""
         first, other = (re.sub(r"\d+", "0", line.cells[0]) for line in (row, neighbour))
         return 0 not in numeric and len(row.cells) == width and first == other != ""
 
+    # Trim the rows above and below the body, but keep a named point whose cells are all empty.
     start, end = 0, len(rows)
     while numeric and start < end and (is_prose(rows[start]) or not has_numbers(rows[start])):
         if (
@@ -199,7 +215,7 @@ def find_layout(name: object, rows: list[Row], header: bool | None) -> Layout:
         headers = [body.pop(0)]
     if not body:
         raise DataError(f"{name} has no rows of numbers")
-    # Of several, such as titles above units, the header is the one that tells most columns apart.
+    # Of several header rows, such as titles above units, take the one with most distinct cells.
     header_row = max(reversed(headers), key=lambda row: len(set(row.cells) - {""}), default=None)
     for row in body:
         if len(row.cells) != width:
@@ -208,20 +224,21 @@ def find_layout(name: object, rows: list[Row], header: bool | None) -> Layout:
                     f"{name}, line {row.line}: {len(row.cells)} cells, where others have {width}"
                 )
             row.cells[:] = [*row.cells, *[""] * width][:width]
-    titles = (
-        [title.strip() for title in column_titles(header_row.cells, width, used)]
-        if header_row
-        else []
-    )
-    return Layout(titles, body, headers, [row for row in above + rows[end:] if row not in headers])
+    titles = []
+    if header_row:
+        titles = [title.strip() for title in column_titles(header_row.cells, width, used)]
+    notes = [row for row in above + rows[end:] if row not in headers]
+    return Layout(titles, body, headers, notes)
 
 
 def mostly_numbers(cells: list[str]) -> bool:
+    """Return whether at least half of the non-missing cells hold numbers."""
     filled = [cell for cell in cells if cell.strip().lower() not in MISSING]
     return bool(filled) and 2 * sum(map(holds_numbers, filled)) >= len(filled)
 
 
 def column_titles(cells: list[str], width: int, used: list[int]) -> list[str]:
+    """Return a header's cells, aligned with the ``width`` columns of the body."""
     if cells[0].startswith("#") and cells[0] != "#":  # numpy.savetxt's comment mark
         cells = [cells[0].lstrip("# "), *cells[1:]]
     elif cells[0] == "#" and len(cells) > width:
@@ -232,13 +249,16 @@ def column_titles(cells: list[str], width: int, used: list[int]) -> list[str]:
 
 
 def _counting_runs(numbers: list[str]) -> list[int]:
-    """Return the lengths of the runs 0, 1, 2, … that make up a row, as joined tables have them."""
+    """Return the lengths of the runs 0, 1, 2, … that make up a list, or [] if it is no such list.
+
+    pandas writes several runs as the header of concatenated frames. Runs may also start at 1.
+    """
     runs: list[int] = []
     first = int(numbers[:1] == ["1"])
     for number in numbers:
-        count = (
-            number.removesuffix(".1") if len(runs) and runs[0] > 4 else number
-        )  # pandas' mark of a repeat
+        count = number
+        if runs and runs[0] > 4:
+            count = number.removesuffix(".1")  # pandas appends this to a repeated title
         if runs and count == str(first + runs[-1]):
             runs[-1] += 1
         elif count == str(first):
@@ -249,7 +269,7 @@ def _counting_runs(numbers: list[str]) -> list[int]:
 
 
 def _is_header(name: object, body: list[Row], numeric: list[int]) -> bool:
-    """Whether a first row that has numbers is a header all the same."""
+    """Return whether the first row is a header, although it holds numbers. Raises if unclear."""
     cells = [cell.strip() for cell in body[0].cells]
     if not numeric:
         return bool(LABEL_WORDS.fullmatch(cells[-1]) or NAME_WORDS.fullmatch(cells[0]))
@@ -265,7 +285,7 @@ def _is_header(name: object, body: list[Row], numeric: list[int]) -> bool:
     runs = _counting_runs(numbers)
     whole = all(row[j].strip().lstrip("-").isdigit() for row in below for j in numeric)
     if max(runs, default=0) > (4 if whole and len(runs) > 1 else 1):
-        # pandas numbers its columns. Where the count is short, this may be a point.
+        # pandas numbers untitled columns 0, 1, 2, …, but a short run may also be a point.
         if max(runs) < (5 if whole else 3 * (len(runs) > 1)) and cells[0]:
             raise DataError(
                 f"{name}, line {body[0].line} may be a header or a point; "

@@ -1,4 +1,4 @@
-"""From the bytes of a delimited file to rows of cells."""
+"""Decode a delimited file, detect its delimiter, and split it into rows of cells."""
 
 import codecs
 import csv
@@ -26,28 +26,28 @@ _MARKS = (
 
 
 class Row(NamedTuple):
-    """A line that is not blank. Lines are counted from 1, as an editor does."""
+    """The cells of a row, and the number of its first line, counted from 1."""
 
     line: int
     cells: list[str]
 
 
 class Lines(NamedTuple):
-    """How many lines a table has, and how many of them start no row."""
+    """The number of lines in a file, and how many are blank or continue a previous row."""
 
     total: int
     blank: int
-    continued: int = 0  # within a quoted cell
+    continued: int = 0  # lines that continue a quoted cell
     quoted: bool = True  # whether quotes group cells
 
 
 def holds_numbers(cell: str) -> bool:
-    """Whether a cell is a number, or a list of them."""
+    """Return whether a cell is a number or a list of numbers."""
     return looks_numeric(cell) or is_list_cell(cell)
 
 
 def check_text_size(name: object, content: bytes) -> None:
-    """Refuse text that is too large to be read cell by cell."""
+    """Raise DataError if the text is too large to be parsed cell by cell."""
     cells = sum(content.count(mark.encode()) for mark in (*_DELIMITERS[:4], "\n")) or 1
     room = min(MAX_TEXT_BYTES / len(content), available_bytes() / (_BYTES_PER_CELL * cells))
     if room < 1:
@@ -58,16 +58,18 @@ def check_text_size(name: object, content: bytes) -> None:
 
 
 def find_delimiter(text: str) -> tuple[str, str]:
-    """The delimiter, and the text with Excel's line that declares one left blank."""
+    """Return the delimiter and the text. Excel's line "sep=;" is obeyed, and blanked out."""
     if declared := re.match(r'"?sep=(.)"?[^\w\n]*\n', text, re.IGNORECASE):
         return declared[1], text[declared.end() - 1 :]
     sample = text[: max(2**16, 30 * text.find("\n", 2**12))]
-    declared_by_titles = [mark for mark in _DELIMITERS if _parts_titles_and_lists(sample, mark)]
-    return max(declared_by_titles or _DELIMITERS, key=lambda mark: _fitness(sample, mark)), text
+    # The commas inside a list of numbers would otherwise outweigh the true delimiter.
+    around_lists = [mark for mark in _DELIMITERS if _separates_list_cells(sample, mark)]
+    best = max(around_lists or _DELIMITERS, key=lambda mark: _score_delimiter(sample, mark))
+    return best, text
 
 
-def _parts_titles_and_lists(sample: str, delimiter: str) -> bool:
-    """Whether a header is as wide as the rows, in which one cell then holds many numbers."""
+def _separates_list_cells(sample: str, delimiter: str) -> bool:
+    """Return whether a delimiter yields a header above equally wide rows that hold a list."""
     rows = [row.cells for row in _split(sample, delimiter, csv.QUOTE_MINIMAL) if row.cells][:3]
     if len(rows) < 2 or len(set(map(len, rows))) > 1 or len(rows[0]) < 2:
         return False
@@ -76,7 +78,11 @@ def _parts_titles_and_lists(sample: str, delimiter: str) -> bool:
 
 
 def find_label_delimiter(text: str) -> tuple[str, str]:
-    """The same for labels: the one that parts most rows alike. "B cell" is one label."""
+    """Return the delimiter of a table of labels, and the text.
+
+    The delimiter must split most rows into the same number of cells. A space needs further
+    evidence, since "B cell" is one label.
+    """
     if re.match(r'"?sep=', text, re.IGNORECASE):
         return find_delimiter(text)
     for delimiter in ("\t", ";", "|", ",", " "):
@@ -93,22 +99,22 @@ def find_label_delimiter(text: str) -> tuple[str, str]:
         has_numbers = all(map(looks_numeric, typical[-1]))
         if delimiter != " " or is_one_line or has_names or has_numbers:
             return delimiter, text
-    return "\x1f", text  # a single column, in which this never stands
+    return "\x1f", text  # a single column: this control character never occurs
 
 
 def split_lines(text: str) -> list[str]:
-    """The lines of decoded text. Other characters that Python takes as breaks may be in names."""
+    """Split decoded text at newlines only. ``str.splitlines`` would also split some names."""
     return text.removesuffix("\n").split("\n")
 
 
 def read_rows(name: object, text: str, delimiter: str) -> tuple[list[Row], Lines]:
-    """The rows that are not blank, and an account of the other lines.
+    """Return the rows that are not blank, and the counts of all lines.
 
-    Tables with tabs or spaces are often written with no quoting at all. So where a quote
-    would take in other rows, it is there an ordinary character, and elsewhere an error.
+    Tables with tabs or spaces are often written without quoting, so an unpaired quote is an
+    ordinary character there. With other delimiters it is an error.
     """
     rows = _split(text, delimiter, csv.QUOTE_MINIMAL)
-    opened, quoted = _open_quote(rows, text, delimiter), True
+    opened, quoted = _find_open_quote(rows, text, delimiter), True
     if delimiter in "\t " and (opened or not _is_strictly_quoted(text, delimiter)):
         rows, quoted = _split(text, delimiter, csv.QUOTE_NONE), False
     elif opened:
@@ -131,8 +137,8 @@ def _is_strictly_quoted(text: str, delimiter: str) -> bool:
     return True
 
 
-def _open_quote(rows: list[Row], text: str, delimiter: str) -> int | None:
-    """The line of a quote that is never closed, or whose cell holds what looks like a row."""
+def _find_open_quote(rows: list[Row], text: str, delimiter: str) -> int | None:
+    """Return the line of a quote that is never closed or swallows a row, or else None."""
     if '"' not in text:
         return None
     width = Counter(len(row.cells) for row in rows if row.cells).most_common(1)[0][0]
@@ -150,17 +156,18 @@ def _open_quote(rows: list[Row], text: str, delimiter: str) -> int | None:
 
 
 def decode(name: object, content: bytes, encoding: str | None) -> str:
-    """The text, with plain line ends."""
+    """Decode a file's bytes, and normalise its line ends to newlines."""
     text = _decode(name, content, encoding).lstrip("\ufeff").rstrip("\x1a")
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
 def _decode(name: object, content: bytes, encoding: str | None) -> str:
     chosen = encoding or next((codec for mark, codec in _MARKS if content.startswith(mark)), None)
-    if chosen is None and content[:2000].count(0) > len(content[:2000]) / 3:
-        chosen = (
-            "utf-16-le" if content[1:2000:2].count(0) > content[:2000:2].count(0) else "utf-16-be"
-        )
+    start = content[:2000]
+    if chosen is None and start.count(0) > len(start) / 3:
+        # In UTF-16 without a byte-order mark, every second byte of Latin text is zero.
+        is_little_endian = start[1::2].count(0) > start[::2].count(0)
+        chosen = "utf-16-le" if is_little_endian else "utf-16-be"
     if chosen is None and b"\0" in content:
         raise DataError(f"{name} is binary, and none of the known formats; save it as CSV or .npy")
     try:
@@ -175,7 +182,7 @@ def _decode(name: object, content: bytes, encoding: str | None) -> str:
 
 
 def _split(text: str, delimiter: str, quoting: Any, strict: bool = False) -> list[Row]:
-    """Every row, blank ones too, with the line on which it starts."""
+    """Split text into rows, including blank ones."""
     if delimiter == " ":
         text = re.sub(r"(?m)^ +| +$", "", text.replace("\t", " "))
     options = {"quoting": quoting, "strict": strict, "skipinitialspace": True}
@@ -191,15 +198,16 @@ def _split(text: str, delimiter: str, quoting: Any, strict: bool = False) -> lis
     return rows
 
 
-def _fitness(sample: str, delimiter: str) -> tuple[float, int]:
-    """The share of a typical row's characters that this delimiter turns into numbers."""
-    quotings = (csv.QUOTE_MINIMAL, csv.QUOTE_NONE) if '"' in sample else (csv.QUOTE_MINIMAL,)
-    if delimiter not in "\t ":
-        quotings = quotings[:1]
+def _score_delimiter(sample: str, delimiter: str) -> tuple[float, int]:
+    """Score a delimiter by ``_share_of_numbers``, under the quoting that suits it best."""
+    quotings: list[int] = [csv.QUOTE_MINIMAL]
+    if '"' in sample and delimiter in "\t ":  # such tables are often written without quoting
+        quotings.append(csv.QUOTE_NONE)
     return max(_share_of_numbers(_split(sample, delimiter, q), delimiter) for q in quotings)
 
 
 def _share_of_numbers(every_row: list[Row], delimiter: str) -> tuple[float, int]:
+    """Return the share of the characters that lie in numeric cells, and the typical row width."""
     rows = [row.cells[:200] for row in every_row if any(map(str.strip, row.cells))][:40]
     width = Counter(map(len, reversed(rows))).most_common(1)[0][0] if rows else 0
     typical = [cells for cells in rows if len(cells) == width]

@@ -1,4 +1,4 @@
-"""The words by which a header, or an array's name, says that it holds no feature."""
+"""Patterns for the column titles and array names that mark labels, ids and dates."""
 
 import re
 
@@ -17,5 +17,5 @@ DATE_WORDS = re.compile(r"(?i)(.*[\W_])?(date|datum|fecha|date.?time|time.?stamp
 
 
 def is_titled(column: Column, words: re.Pattern[str]) -> bool:
-    """Whether the header uses one of these words for a column."""
+    """Return whether a column has a title, and the whole title matches the pattern."""
     return column.title is not None and bool(words.fullmatch(column.title))
