@@ -18,11 +18,16 @@ _FEWEST_PAIRS = 5
 _log = logging.getLogger(__name__)
 
 
-def allowed_difference(fresh: pd.Series, reference: pd.Series) -> float:
-    """Return how far apart the means of paired errors may be if one method made both."""
-    # A handful of pairs says little about the noise; the bundled errors' spread stands in.
-    is_enough = len(fresh) >= _FEWEST_PAIRS
-    spread = (fresh - reference).std() if is_enough else max(1.0, reference.std(ddof=0))
+def allowed_difference(fresh: pd.Series, reference: pd.Series, noise: float | None = None) -> float:
+    """Return how far apart the means of paired errors may be if one method made both.
+
+    A handful of pairs says little about the spread of their differences. ``noise`` then stands in
+    for that spread, or by default the spread of the reference's errors.
+    """
+    if len(fresh) >= _FEWEST_PAIRS:
+        spread = (fresh - reference).std()
+    else:
+        spread = max(1.0, reference.std(ddof=0) if noise is None else noise)
     return float(_ERRORS * spread / np.sqrt(len(fresh)) + _SLACK)
 
 

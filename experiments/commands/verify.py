@@ -87,15 +87,17 @@ def departures(fresh: Runs, reference: Runs, is_bundled: bool = True) -> pd.Data
             new, old = fresh.scores(config)["error_pct"].align(
                 reference.scores(other)["error_pct"], "inner"
             )
-            counts: dict[str, object] = {"problems": len(new)}
+            counts, noise = {"problems": len(new)}, None
         else:
             pairs = _paired_fits(fresh.fits(config), reference.fits(other))
             new, old = pairs["error_pct"], pairs["error_pct_reference"]
             same = sum(map(_same_clusters, pairs["labels"], pairs["labels_reference"]))
             counts = {"fits": len(pairs), "identical": same}
+            # The spread of the difference between two trials. A single trial has no variance.
+            noise = float(np.sqrt(2 * reference.scores(other)["variance"].fillna(0).mean()))
         if not len(new):
             continue
-        allowed = allowed_difference(new, old)
+        allowed = allowed_difference(new, old, noise)
         rows.append(
             {
                 "dataset": config.dataset,

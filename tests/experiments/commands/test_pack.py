@@ -202,9 +202,23 @@ def test_verify_names_two_folders_and_finds_missing_and_departing_fits(rcur, no_
     assert "2 fits of first were not repeated" in rcur(*words, "expect=fits", exits=1)[1]
     store = Store("fresh")
     records, [file] = store.read(), store.files()
-    store.add(records.assign(error_pct=records["error_pct"] + 40))
+    store.add(records.assign(error_pct=records["error_pct"] + 4))
     file.unlink()
     assert "1 depart" in rcur(*words, exits=1)[1]
+
+
+def test_a_command_keeps_its_removed_method_and_loses_the_machines_settings(rcur, project):
+    write_method("own", "other", "pass")
+    machine = ["engine=local", f"data_dir={project.parent}/disk", "results_dir=draft_7"]
+    rcur("run", *QUICK, "-cd", "own", "-m", "method=mine,other", *machine)
+    rcur("remove", "other", "results_dir=draft_7")
+    assert "results/: 4 fits" in rcur("pack", "results_dir=draft_7")[1]
+    assert "own/other.py" in code_in()
+    script = {"__name__": "rerun", "__file__": "rerun.py"}
+    exec(zipfile.Path("supplement.zip", "rerun.py").read_text("utf-8"), script)
+    [command] = script["COMMANDS"]
+    assert command.arguments[-3:] == ["method=mine,other", "n_jobs=1", "results_dir=../results"]
+    assert "draft_7" not in all_text()
 
 
 @pytest.mark.slow
