@@ -92,6 +92,8 @@ def with_measures(runs: Runs, methods: list[str], measures: list[Measure]) -> Ru
     own = [measure for measure in measures if measure.is_users]
     of_graphs = [measure for measure in measures if measure.is_of_graphs]
     if not own and not of_graphs:
+        if any(measure.column not in runs.records for measure in measures):
+            runs = _without_filling(runs)
         return runs.measuring(measures)
     names = list(dict.fromkeys(runs.method(text).name for text in methods))
     fits = runs.records[runs.records["method"].isin(names)]
@@ -101,7 +103,19 @@ def with_measures(runs: Runs, methods: list[str], measures: list[Measure]) -> Ru
     if of_graphs:
         fits = fits[fits["graphs"]]
         _require(fits, names, f"{of_graphs[0].column} is recorded on request", " with graphs=true")
-    return Runs(fits, runs.failures, runs.folder).measuring(measures)
+    return Runs(fits, runs.failures, runs.folder).titled(runs.titles.given).measuring(measures)
+
+
+def _without_filling(runs: Runs) -> Runs:
+    """Drop the bundled fits of the configurations that the user has run.
+
+    A single bundled trial, which has no labels, would otherwise turn the user's mean into a dash.
+    """
+    records, is_bundled = runs.records, runs.records["reference"]
+    fills = is_bundled & records["config_id"].isin(records.loc[~is_bundled, "config_id"].unique())
+    if not fills.any():
+        return runs
+    return Runs(records[~fills], runs.failures, runs.folder).titled(runs.titles.given)
 
 
 def _require(fits: pd.DataFrame, names: list[str], cause: str, how: str) -> None:

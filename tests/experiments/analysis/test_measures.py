@@ -148,3 +148,10 @@ def test_the_scoring_code_is_no_input_of_a_fit():
     assert codes.str.contains("rcur.spectral.step").all()
     assert not codes.str.contains("rcur.metrics").any()
     assert parsed('{"rcur.metrics": "of an earlier release", "numpy": "2"}') == {"numpy": "2"}
+
+
+def test_bundled_trials_do_not_hide_a_measure_of_the_users_fits():
+    found = run("lsr", dataset="simulated_subspaces", limit=1, trials=1, n_jobs=1)
+    row = found.table("lsr", "simulated_subspaces", "ami").frame.iloc[0]
+    assert row["problems"] == 1
+    assert row["ami"] > 0
