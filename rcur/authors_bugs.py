@@ -5,17 +5,19 @@ of a projection. Both concern the draws, so both are in this sampler.
 """
 
 import numpy as np
+from scipy.linalg.blas import dgemm
 
 from rcur.linalg import truncated_svd
-from rcur.sampling import Draws, Sampler, deim
+from rcur.sampling import Draws, Sampler, deim_in_place
 
 
 def authors_deim(vectors: np.ndarray) -> np.ndarray:
     """Return DEIM's row indices, with the authors' bug in the second step.
 
     The second index is where the second vector is farthest from its value at the first index.
+    ``vectors`` may be overwritten.
     """
-    first = deim(vectors[:, :1])
+    first = np.abs(vectors[:, :1]).argmax(axis=0)
     if vectors.shape[1] == 1:
         return first
     chosen = np.append(first, np.abs(vectors[:, 1] - vectors[first, 1]).argmax())
@@ -23,9 +25,8 @@ def authors_deim(vectors: np.ndarray) -> np.ndarray:
         return chosen
     # The later steps are correct. They work on the residual of interpolation at these two rows.
     weights = np.linalg.lstsq(vectors[chosen, :2], vectors[chosen, 2:])[0]
-    residuals = weights.T @ vectors.T[:2]  # as rows, which is the layout that LAPACK needs
-    np.subtract(vectors.T[2:], residuals, out=residuals)
-    return np.append(chosen, deim(residuals.T))
+    residuals = dgemm(-1, vectors[:, :2], weights, 1, vectors[:, 2:], overwrite_c=True)
+    return np.append(chosen, deim_in_place(residuals))
 
 
 class AuthorsSampler(Sampler):

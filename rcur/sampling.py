@@ -45,7 +45,11 @@ def deim(vectors: ArrayLike) -> np.ndarray:
     >>> deim([[0.1, 0.2], [0.9, 0.1], [0.2, 0.8]]).tolist()
     [1, 2]
     """
-    basis = np.array(check_matrix(vectors, "vectors"), dtype=np.float64, order="F")
+    return deim_in_place(np.array(check_matrix(vectors, "vectors"), dtype=np.float64, order="F"))
+
+
+def deim_in_place(basis: np.ndarray) -> np.ndarray:
+    """Return DEIM's indices without checking or copying the float64 ``basis``, which is lost."""
     m, k = basis.shape
     # DEIM's residuals are the columns of Gaussian elimination, so its indices are the
     # pivots of an LU factorisation with partial pivoting.
@@ -112,7 +116,7 @@ class Sampler:
             svd = truncated_svd(D, max_rank)
             self._row_weights, self._column_weights = _leverage(svd.left), _leverage(svd.right)
         elif name == "deim":
-            self._deim_rows = deim(truncated_svd(D, max_rank).left)
+            self._deim_rows = deim_in_place(truncated_svd(D, max_rank).left)
         self._fixed = None if name == "lev" else [*map(Distribution, self.probabilities(1))]
 
     def probabilities(self, rank: int) -> tuple[np.ndarray, np.ndarray]:

@@ -8,12 +8,13 @@ Lanczos' method converges slowly. A preconditioner removes that spread.
 
 import numpy as np
 
-from rcur.kernels import summing_kernel
+from rcur.kernels import kernel, summing_kernel
 from rcur.kernels.graph import copy_rows, orthonormalise, scaled_products
 from rcur.kernels.lapack import symmetric_eigenpairs
 
 _MAX_ITERATIONS = 40
 _SLACK = 0.05  # how far a later eigenvalue may move, as a share of its distance to the wanted ones
+_CAUTION = 0.25  # the later Ritz values are too high, so an estimate of the error is too low
 _MIN_SHARE = 1e-7  # keeps the preconditioner finite at isolated points
 
 
@@ -62,6 +63,30 @@ def _precondition(
         ratio = following
 
 
+@kernel
+def start_vectors(
+    known: np.ndarray, roots: np.ndarray, shares: np.ndarray, noise: np.ndarray
+) -> np.ndarray:
+    """Return the known vectors as rows, followed by unit vectors at the most weakly linked points.
+
+    Self-loops give each weakly linked point an eigenvalue of its own, which the spectral step did
+    not see. The ``noise`` gives the start a component along every other eigenvector.
+    """
+    start, unused = noise.copy(), shares.copy()
+    for i in range(len(start)):
+        if i < len(known):
+            for j in range(len(shares)):
+                start[i, j] = known[i, j] * roots[j]
+            continue
+        weakest = 0
+        for j in range(len(shares)):
+            if unused[j] < unused[weakest]:
+                weakest = j
+        start[i, weakest] += 1
+        unused[weakest] = np.inf
+    return start
+
+
 @summing_kernel
 def _add_last_step(rotation: np.ndarray, width: int) -> None:
     """Make the second block of ``rotation`` span the step from the old Ritz vectors to the new.
@@ -94,7 +119,7 @@ def davidson_gap(
     ``start`` holds three blocks of vectors as rows, and is overwritten. As in LOBPCG (Knyazev,
     2001), each iteration keeps a block of Ritz vectors and their last step, and adds their
     preconditioned residuals. The iteration stops once no wanted eigenvalue moves by more than
-    ``tolerance`` times the gap.
+    ``tolerance`` times the gap, or once the residuals show that their errors are below that.
     """
     size, width = len(start), len(start) // 3
     first, kept = np.intp(0), 2 * width  # the basis is new from row ``first`` on
@@ -124,9 +149,17 @@ def davidson_gap(
             _add_last_step(rotation, width)
         copy_rows(np.dot(rotation[:kept], basis), basis)
         copy_rows(np.dot(rotation[:kept], images), images)
+        is_accurate = True
         for i in range(width):
+            square = np.float32(0)
             for j in range(len(W)):
                 residuals[i, j] = images[i, j] + np.float32(negated[i]) * basis[i, j]
+                square += residuals[i, j] ** 2
+            # A Ritz value errs by about its squared residual over its distance to the later ones.
+            distance = negated[i] - negated[count + 1]
+            is_accurate &= i > count or square < _CAUTION * allowed * distance
+        if is_accurate:
+            return gap
         _precondition(W, scale, shares, residuals, degree, basis[kept:])
-        first = kept
+        first = np.intp(kept)
     return np.nan

@@ -152,6 +152,6 @@ def _iterated(W: np.ndarray, count: int, spare: int) -> tuple[np.ndarray, np.nda
             AV = chebyshev(W, scale, V[np.arange(whole) % count], 1, 1.0)
             vectors = (AV[:count] * scale).T / values[:count]
             if spare:
-                vectors = np.hstack([vectors, (V[count:] * scale).T])
+                vectors = np.concatenate([vectors.T, V[count:] * scale]).T
             return values[:count], vectors
     return None

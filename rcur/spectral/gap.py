@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from rcur.kernels.davidson import davidson_gap
+from rcur.kernels.davidson import davidson_gap, start_vectors
 from rcur.kernels.graph import root_degrees
 from rcur.kernels.simd import BLOCK
 from rcur.spectral.dense import leading_eigenpairs
@@ -41,26 +41,14 @@ def warm_eigengap(W: np.ndarray, n_clusters: int, vectors: np.ndarray, tolerance
         links[links + loops == 0] = 1
         degrees = links + loops
         shares, roots = links / degrees, np.sqrt(degrees)
-        start = _start_vectors(vectors.T[: 2 * width] * roots, shares, 3 * width)
+        known = np.ascontiguousarray(vectors.T[: 2 * width], np.float64)
+        start = start_vectors(known, roots, shares, _noise(3 * width, n))
         gap = davidson_gap(A, 1 / roots, shares, start, n_clusters, _DEGREE, tolerance)
     finally:
         diagonal[:] = loops
     return gap if gap > _MIN_GAP else exact_eigengap(W, n_clusters)
 
 
-def _start_vectors(known: np.ndarray, shares: np.ndarray, count: int) -> np.ndarray:
-    """Return the known vectors, followed by unit vectors at the most weakly linked points.
-
-    Self-loops give each weakly linked point an eigenvalue of its own, which the spectral step did
-    not see. A little noise gives the start a component along every other eigenvector.
-    """
-    start = _noise(count, len(shares)) * _NOISE
-    start[: len(known)] = known
-    weakest = np.argsort(shares, kind="stable")[: count - len(known)]
-    start[np.arange(len(known), count), weakest] += 1
-    return start
-
-
 @lru_cache(maxsize=8)
 def _noise(count: int, n: int) -> np.ndarray:
-    return np.random.default_rng(0).standard_normal((count, n), dtype=np.float32)
+    return _NOISE * np.random.default_rng(0).standard_normal((count, n), dtype=np.float32)

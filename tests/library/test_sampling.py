@@ -59,13 +59,13 @@ def test_the_slip_is_in_deims_second_step_alone():
     changed = 0
     for seed in range(20):
         V = np.linalg.qr(np.random.default_rng(seed).standard_normal((30, 6)))[0]
-        rows = authors_deim(V)
+        rows = authors_deim(V.copy())
         assert rows[0] == np.abs(V[:, 0]).argmax()
         assert rows[1] == np.abs(V[:, 1] - V[rows[0], 1]).argmax()
         for j in range(2, 6):
             residual = V[:, j] - V[:, :j] @ np.linalg.solve(V[rows[:j], :j], V[rows[:j], j])
             assert rows[j] == np.abs(residual).argmax()
-            assert authors_deim(V[:, : j - 1]).tolist() == rows[: j - 1].tolist()
+            assert authors_deim(V[:, : j - 1].copy()).tolist() == rows[: j - 1].tolist()
         changed += rows[1] != deim(V)[1]
     assert changed
 
