@@ -9,6 +9,7 @@ from benchmarks import (
     graphs,
     large,
     pack,
+    recipe,
     release,
     scaling,
     speed,
@@ -24,6 +25,9 @@ from rcur.experiments.running.environment import environment
 PARTS = {
     part.__name__: part
     for part in (
+        recipe.recipe_plain,
+        recipe.recipe_release,
+        recipe.recipe_ranks,
         speed.hopkins,
         speed.yale,
         speed.bdr,

@@ -94,9 +94,9 @@ def _compare(
     if not (old := unpacked(commit)):
         return
     print(f"| work | {commit} (s) | now (s) | ratio |\n| --- | ---: | ---: | ---: |")
-    with _timer(old, variables) as before, _timer(ROOT, variables) as now:
+    with timer_process(old, variables) as before, timer_process(ROOT, variables) as now:
         for title, fits in (row for work in works for row in work):
-            times = [[_ask(timer, fit) for timer in (before, now)] for fit in fits]
+            times = [[timed_fit(timer, fit) for timer in (before, now)] for fit in fits]
             slow, fast = map(sum, zip(*times, strict=True))
             print(f"| {title} | {slow:.2f} | {fast:.2f} | {slow / fast:.1f}× |", flush=True)
 
@@ -115,7 +115,8 @@ def unpacked(commit: str) -> Path | None:
     return folder
 
 
-def _timer(code: Path, variables: dict[str, str]) -> "subprocess.Popen[bytes]":
+def timer_process(code: Path, variables: dict[str, str]) -> "subprocess.Popen[bytes]":
+    """Start a process that times fits with the code in this folder."""
     return subprocess.Popen(
         [sys.executable, ROOT / "benchmarks" / "timer.py", code],
         stdin=subprocess.PIPE,
@@ -124,7 +125,8 @@ def _timer(code: Path, variables: dict[str, str]) -> "subprocess.Popen[bytes]":
     )
 
 
-def _ask(timer: "subprocess.Popen[bytes]", fit: Fit) -> float:
+def timed_fit(timer: "subprocess.Popen[bytes]", fit: Fit) -> float:
+    """Return the seconds that such a process takes for a fit."""
     assert timer.stdin is not None
     assert timer.stdout is not None
     pickle.dump(fit, timer.stdin)

@@ -11,7 +11,11 @@ from sklearn.cluster import spectral_clustering
 
 
 def similarity(
-    D: np.ndarray, rows: np.ndarray, columns: np.ndarray | None, aggregate: str = "median_abs"
+    D: np.ndarray,
+    rows: np.ndarray,
+    columns: np.ndarray | None,
+    aggregate: str = "median_abs",
+    first_is_zero: bool = False,
 ) -> np.ndarray:
     """Lines 4 to 9, for the draws ``rows[i]`` and ``columns[i]`` (None for all columns)."""
     stack = np.empty((len(rows), D.shape[1], D.shape[1]))
@@ -21,17 +25,20 @@ def similarity(
         Y = np.linalg.pinv(U, rtol=max(U.shape) * np.finfo(float).eps) @ R
         Y = _unit_columns(Y)
         stack[i] = Y.T @ Y
+    if first_is_zero:
+        stack[0] = 0
     if aggregate == "abs_median":
         return np.abs(np.median(stack, axis=0))
     return np.median(np.abs(stack, out=stack), axis=0)
 
 
-def deim(vectors: np.ndarray) -> np.ndarray:
-    """DEIM as Sorensen and Embree state it."""
+def deim(vectors: np.ndarray, authors_bug: bool = False) -> np.ndarray:
+    """DEIM as Sorensen and Embree state it, or with the bug in the authors' second step."""
     chosen = [int(np.abs(vectors[:, 0]).argmax())]
     for j in range(1, vectors.shape[1]):
         weights = np.linalg.solve(vectors[chosen, :j], vectors[chosen, j])
-        chosen.append(int(np.abs(vectors[:, j] - vectors[:, :j] @ weights).argmax()))
+        fitted = vectors[chosen[0], 1] if authors_bug and j == 1 else vectors[:, :j] @ weights
+        chosen.append(int(np.abs(vectors[:, j] - fitted).argmax()))
     return np.array(chosen)
 
 
@@ -45,8 +52,13 @@ def rcur(
     n_draws: int = 50,
     power: float = 4.5,
     seed: int = 0,
+    cost: str = "cut",
+    authors_bugs: bool = False,
 ) -> np.ndarray:
-    """The labels of the released recipe."""
+    """Return the labels of Algorithm 1, by default with the released recipe.
+
+    The paper's recipe is ``n_draws=20, cost="cut_over_gap", authors_bugs=True``.
+    """
     rng = np.random.default_rng(seed)
     m, n = D.shape
     p, q = np.ones(m), np.ones(n)
@@ -58,11 +70,19 @@ def rcur(
     for r in ranks:
         if sampler == "lev":
             p, q = np.sum(left[:, :r] ** 2, axis=1), np.sum(right[:r] ** 2, axis=0)
-        rows = deim(left[:, :r])[None] if sampler == "deim" else _choose(p, r, n_draws, rng)
+        if sampler == "deim":
+            rows = deim(left[:, :r], authors_bugs)[None]
+        else:
+            rows = _choose(p, r, n_draws, rng)
         columns = _choose(q, int(kappa * r), len(rows), rng) if kappa * r < n else None
-        W = similarity(D, rows, columns) ** power
+        W = similarity(D, rows, columns, first_is_zero=authors_bugs and len(rows) > 1) ** power
         labels = spectral(W, n_clusters, seed)
-        results.append((cut(W, labels), labels))
+        if W.min() >= 0.999 * W.max():  # a graph of all ones loses
+            results.append((np.inf, labels))
+        elif cost == "cut_over_gap":
+            results.append((cut(W, labels) / eigengap(W, len(np.unique(labels))), labels))
+        else:
+            results.append((cut(W, labels), labels))
     return min(results, key=lambda result: result[0])[1]
 
 
