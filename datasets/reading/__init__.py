@@ -1,1 +1,1 @@
-"""A user's file in, points out. Nothing here imports a benchmark."""
+"""Read a user's files as points. ``load.load_file`` is the entry point."""

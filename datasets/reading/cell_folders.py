@@ -1,4 +1,4 @@
-"""The folder of 10x Genomics' Cell Ranger: a matrix with a column for each cell, and barcodes."""
+"""Read a folder from 10x Genomics' Cell Ranger: a matrix with a column per cell, and barcodes."""
 
 import logging
 import re
@@ -18,31 +18,30 @@ _log = logging.getLogger(__name__)
 
 
 def from_cell_files(name: object, files: list[File], wanted: str | None = None) -> Points | None:
-    """The cells, if a matrix with its barcodes is among the files. All may have one prefix.
+    """Return the cells, or None unless ``files`` include a matrix and its barcodes.
 
-    ``wanted`` is the type of the features to take.
+    The files' names may share a prefix. ``wanted`` is the feature type to keep.
     """
     by_path = {str(file).removesuffix(".gz"): file for file in files}
-    pairs = [
-        (file, by_path[f"{found[1]}barcodes.tsv"])
-        for file in files
-        if (found := _MATRIX.fullmatch(str(file))) and f"{found[1]}barcodes.tsv" in by_path
-    ]
+    pairs = []
+    for file in files:
+        found = _MATRIX.fullmatch(str(file))
+        if found and f"{found[1]}barcodes.tsv" in by_path:
+            pairs.append((file, by_path[f"{found[1]}barcodes.tsv"]))
     if not pairs:
         return None
     if len(pairs) > 1:
         raise DataError(f"{name} holds several 10x matrices; name one, such as {pairs[0][0]}")
     [(matrix, barcodes)] = pairs
-    names = [line.partition("\t")[0] for line in _lines(barcodes)]
+    names = [line.partition("\t")[0] for line in _read_lines(barcodes)]
     X = read_arrays(matrix).get("matrix")
     if X is None or len(names) not in X.shape:
         raise DataError(f"{matrix} does not have a column for each of the {len(names):,} barcodes")
     _log.info("Reading %s as cells, named by %s.", matrix.path.name, barcodes.path.name)
     X = X.T if X.shape[1] == len(names) else X
-    features = by_path.get(
-        str(barcodes).removesuffix(".gz").removesuffix("barcodes.tsv") + "features.tsv"
-    )
-    rows = [line.split("\t") for line in _lines(features)] if features else []
+    prefix = str(barcodes).removesuffix(".gz").removesuffix("barcodes.tsv")
+    features = by_path.get(f"{prefix}features.tsv")
+    rows = [line.split("\t") for line in _read_lines(features)] if features else []
     if rows and all(len(row) > 2 for row in rows):
         if len(rows) != X.shape[1]:
             raise DataError(
@@ -54,5 +53,5 @@ def from_cell_files(name: object, files: list[File], wanted: str | None = None) 
     return Points(scipy.sparse.csr_array(X), names)
 
 
-def _lines(file: File) -> list[str]:
+def _read_lines(file: File) -> list[str]:
     return [line for line in split_lines(decode(file, file.read(), None)) if line.strip()]

@@ -1,4 +1,4 @@
-"""An array of three axes: a stack of images, or a hyperspectral cube."""
+"""Interpret an array with three axes as a stack of images or as a hyperspectral cube."""
 
 import logging
 import math
@@ -18,13 +18,14 @@ _log = logging.getLogger(__name__)
 def from_cube(
     name: object, cube: np.ndarray, labels: np.ndarray | None, bands_first: bool
 ) -> Points:
-    """A point for each pixel, row by row. Label 0 is not scored."""
+    """Return a point for each pixel, row by row. Label 0 in a map of labels is not scored."""
     if cube.ndim != 3:
         raise DataError(f"{name}: --layout cube needs height × width × bands, not {cube.shape}")
     if labels is not None and labels.ndim == 2:
-        bands_first = labels.shape == cube.shape[1:] != cube.shape[:2] or (
-            bands_first and labels.shape == cube.shape[1:]
-        )
+        # The map's shape shows where the bands are, unless it fits both ways.
+        fits_last_axes = labels.shape == cube.shape[1:]
+        fits_first_axes = labels.shape == cube.shape[:2]
+        bands_first = fits_last_axes and (bands_first or not fits_first_axes)
     cube = np.moveaxis(cube, 0, 2) if bands_first else cube
     height, width, bands = cube.shape
     if labels is not None and labels.shape not in ((height, width), (height * width,)):
@@ -34,7 +35,8 @@ def from_cube(
     points = Points(
         cube.reshape(-1, bands), None, flat, map_shape=(height, width), zero_is_unlabelled=is_map
     )
-    if (empty := _no_data(points.X)).any():
+    empty = _find_no_data(points.X)
+    if empty.any():
         value = points.X[empty][0, 0]
         _log.warning(
             "%d pixels are %g in every band, which is taken as no data.", empty.sum(), value
@@ -43,22 +45,26 @@ def from_cube(
     return points
 
 
-def _no_data(pixels: np.ndarray) -> np.ndarray:
-    """The pixels that hold one value such as −9999, further from the rest than those spread."""
-    if pixels.dtype.kind in "iuf" and pixels.shape[1] > 1:
-        for value in (np.fmin.reduce(pixels, None), np.fmax.reduce(pixels, None)):
-            empty = (pixels == value).all(axis=1)
-            if empty.any() and not empty.all() and value != 0:
-                rest = pixels[~empty]
-                low, high = float(np.fmin.reduce(rest, None)), float(np.fmax.reduce(rest, None))
-                is_usual_mark = float(value) in _NO_DATA_MARKS and not low <= value <= high
-                if is_usual_mark or max(low - float(value), float(value) - high) > high - low > 0:
-                    return empty
-    return np.zeros(len(pixels), bool)
+def _find_no_data(pixels: np.ndarray) -> np.ndarray:
+    """Return a mask of the pixels with one outlying value, such as −9999, in every band."""
+    none = np.zeros(len(pixels), bool)
+    if pixels.dtype.kind not in "iuf" or pixels.shape[1] < 2:
+        return none
+    for value in (np.fmin.reduce(pixels, None), np.fmax.reduce(pixels, None)):
+        empty = (pixels == value).all(axis=1)
+        if not empty.any() or empty.all() or value == 0:
+            continue
+        rest = pixels[~empty]
+        low, high = float(np.fmin.reduce(rest, None)), float(np.fmax.reduce(rest, None))
+        is_usual_mark = float(value) in _NO_DATA_MARKS and not low <= value <= high
+        distance = max(low - float(value), float(value) - high)
+        if is_usual_mark or distance > high - low > 0:
+            return empty
+    return none
 
 
 def guess_layout(name: object, X: np.ndarray, labels: np.ndarray | None, column_major: bool) -> str:
-    """What the labels or the array's own shape show it to be. It stops where they do not."""
+    """Return "rows", "cube" or "tracks", from the labels or the array. Raises if it is unclear."""
     if labels is not None and labels.ndim == 2:
         return "cube"
     if labels is not None and len(labels) in (len(X), X.shape[2]):
@@ -67,10 +73,12 @@ def guess_layout(name: object, X: np.ndarray, labels: np.ndarray | None, column_
         return "cube"
     if len(X) == 2 and min(X.shape[1:]) > 3 and frames_axis(np.moveaxis(X, 0, -1).real) is not None:
         return "tracks"  # with x and y first, as MATLAB users have them
-    # In a cube the bands repeat one another more than rows or columns of pixels do.
     if min(X.shape[:2]) < 4 or X.shape[1] == X.shape[2] != X.shape[0]:
         return "rows"
-    if not column_major and _spread(X, 2) > 0.7 * min(_spread(X, 0), _spread(X, 1)):
+    # A cube's bands are more correlated than its rows or columns of pixels.
+    if not column_major and _relative_rank(X, 2) > 0.7 * min(
+        _relative_rank(X, 0), _relative_rank(X, 1)
+    ):
         return "rows"
     raise DataError(
         f"{name} holds an array of {' × '.join(map(str, X.shape))}. Give --layout cube if it is "
@@ -79,8 +87,8 @@ def guess_layout(name: object, X: np.ndarray, labels: np.ndarray | None, column_
     )
 
 
-def _spread(X: np.ndarray, axis: int) -> float:
-    """The effective number of independent slices along an axis, as a share of all of them."""
+def _relative_rank(X: np.ndarray, axis: int) -> float:
+    """Return the effective rank of the slices along an axis, divided by their number."""
     sample = X[tuple(slice(None, None, math.ceil(side / 64)) for side in X.shape)]
     slices = np.nan_to_num(
         np.moveaxis(sample, axis, 0).reshape(sample.shape[axis], -1).real, posinf=0, neginf=0

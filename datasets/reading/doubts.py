@@ -1,4 +1,4 @@
-"""What may spoil a clustering without making the file wrong. Each doubt is one plain line."""
+"""Warnings about input that is valid, but was probably not meant to be clustered as it is."""
 
 import logging
 import re
@@ -18,13 +18,14 @@ _log = logging.getLogger(__name__)
 
 
 def warn_of_missing_codes(points: Points) -> None:
-    """Warn of a number such as −999 that lies further from a feature's others than they span."""
+    """Warn of a value such as −999 that lies far outside the range of its feature."""
     X = points.X
     if scipy.sparse.issparse(X) or X.dtype.kind not in "if" or X.ndim != 2:
         return
     for ends in (np.fmin.reduce(X), np.fmax.reduce(X)):
         for code in np.unique(ends[np.abs(ends) >= 99]):
-            if not _NINES.fullmatch(text := str(code).removesuffix(".0")):
+            text = str(code).removesuffix(".0")
+            if not _NINES.fullmatch(text):
                 continue
             for k in np.flatnonzero(ends == code):
                 rest = X[:, k][(X[:, k] != code) & ~np.isnan(X[:, k])].astype(float)
@@ -39,7 +40,7 @@ def warn_of_missing_codes(points: Points) -> None:
 
 
 def warn_of_deciding_column(points: Points, labels: np.ndarray) -> None:
-    """Warn if the clusters repeat a column of codes, and no other feature tells them apart."""
+    """Warn if the clusters merely reproduce one categorical feature."""
     X, clusters = points.X, np.unique(labels, return_inverse=True)[1]
     if points.feature_names is None or X.shape[1] < 2 or not clusters.any():
         return
@@ -65,8 +66,8 @@ def feature_name(points: Points, k: int) -> str:
     return f"column {points.feature_names[k]}" if points.feature_names else f"feature {k + 1}"
 
 
-def warn_of_other_side(key: str, shape: tuple[int, ...], vectors: dict[str, np.ndarray]) -> None:
-    """Warn of a vector that repeats as classes do, and fits only the columns."""
+def warn_of_orientation(key: str, shape: tuple[int, ...], vectors: dict[str, np.ndarray]) -> None:
+    """Warn if a vector that looks like labels fits the matrix's columns but not its rows."""
     for name, vector in vectors.items():
         if shape[0] != len(vector) == shape[-1] and 1 < len(np.unique(vector)) <= len(vector) / 2:
             _log.warning(
@@ -77,7 +78,7 @@ def warn_of_other_side(key: str, shape: tuple[int, ...], vectors: dict[str, np.n
 
 
 def warn_of_graph(name: object, X: Any) -> None:
-    """Warn of a matrix that is square, symmetric and not negative."""
+    """Warn if the points form a symmetric, non-negative matrix, which suggests a graph."""
     if X.ndim == 2 and X.shape[0] == X.shape[1] > 3 and X.dtype.kind in "biuf":
         part = scipy.sparse.csr_array(X[:2000, :2000], dtype=float)
         if part.nnz and part.min() >= 0 and abs(part - part.T).max() <= 1e-6 * part.max():
@@ -85,13 +86,14 @@ def warn_of_graph(name: object, X: Any) -> None:
 
 
 def warn_of_distances(name: object, W: Any) -> None:
-    """Warn of a graph's matrix whose entries are the larger, the more two nodes' rows differ."""
+    """Warn if a graph's dense matrix seems to hold distances instead of similarities."""
     if scipy.sparse.issparse(W) or len(W) < 4 or W.diagonal().any():
         return
     step = 1 + len(W) // 200
     part = W[::step, ::step].astype(float)
     entries, apart = part[np.triu_indices(len(part), 1)], pdist(part)
-    is_full = np.mean(entries > 0) > 0.9  # the weights of a sparse graph are not judged
+    is_full = np.mean(entries > 0) > 0.9  # the test is unreliable on a sparse graph
+    # Points that are far apart also have very different rows of distances.
     if is_full and np.ptp(entries) and np.ptp(apart) and np.corrcoef(entries, apart)[0, 1] > 0.5:
         _log.warning(
             "Warning: %s looks like a matrix of distances, but its entries are taken as "
@@ -101,12 +103,13 @@ def warn_of_distances(name: object, W: Any) -> None:
 
 
 def warn_of_edges(name: object, columns: list[Column]) -> None:
-    """Warn of a table whose first two columns link the same names, and no name to itself."""
+    """Warn if a table of two or three columns looks like a list of edges."""
     if len(columns) in (2, 3):
         if any(c.values is not None and (c.values % 1).any() for c in columns[:2]):
             return
         first, second = (np.array(column.label_text[:200_000]) for column in columns[:2])
         nodes = {*first, *second}
+        # In an edge list, both columns hold the same nodes, and repeats and self-loops are rare.
         shared = len(set(first) & set(second)) > len(nodes) / 3 and len(nodes) < 1.5 * len(first)
         is_simple = len(set(zip(first, second, strict=True))) > 0.95 * len(first)
         if shared and is_simple and np.mean(first == second) < 0.5 / len(nodes) + 0.01:

@@ -1,4 +1,4 @@
-"""A list of edges: which of its rows are edges, and which columns hold their nodes and weights."""
+"""Read a list of edges: find its header, and the columns of its nodes and weights."""
 
 import io
 import logging
@@ -36,7 +36,7 @@ _log = logging.getLogger(__name__)
 
 
 class Edges(NamedTuple):
-    """The cells as text, and the columns that head them. A million rows must stay small."""
+    """The cells of an edge list as text, and its columns' positions and titles."""
 
     cells: pd.DataFrame
     columns: list[Column]
@@ -71,7 +71,8 @@ def edges_in_text(file: File, content: bytes, how: ReadOptions) -> Edges | None:
         text, has_header = converted, bool(has_header)
     sample = "".join(islice(io.StringIO(text[: 2**20].lstrip("\n")), _SAMPLE))
     delimiter = find_label_delimiter(sample)[0]
-    delimiter = " " if delimiter == "\x1f" else delimiter
+    if delimiter == "\x1f":  # no delimiter was found, but an edge has at least two cells
+        delimiter = " "
     rows = read_rows(file, sample, delimiter)[0]
     width = len(rows[len(rows) // 2].cells)
     if not _may_be_edges(len(rows), width):
@@ -88,7 +89,7 @@ def edges_in_text(file: File, content: bytes, how: ReadOptions) -> Edges | None:
             skipinitialspace=True,
         ).fillna("")
     except ValueError as error:
-        raise DataError(f"{file} is no list of edges: {str(error).strip()}") from error
+        raise DataError(f"{file} is not a list of edges: {str(error).strip()}") from error
     if cells.shape[1] < 2:
         raise DataError(f"{file} has one column; an edge has two nodes, and perhaps a weight")
     if comments:
@@ -98,18 +99,20 @@ def edges_in_text(file: File, content: bytes, how: ReadOptions) -> Edges | None:
             f"{file} has comments and names of nodes that start alike, with # or %; put the "
             "names in quotes, and a space after each comment's mark"
         )
-    return _below_header(file, cells, has_header)
+    return _split_header(file, cells, has_header)
 
 
-def _below_header(file: File, cells: pd.DataFrame, has_header: bool | None) -> Edges:
-    """Take the headers off. A row that is taken for an edge in error would get a cluster."""
+def _split_header(file: File, cells: pd.DataFrame, has_header: bool | None) -> Edges:
+    """Separate the header rows from the edges. A header taken for an edge would add two nodes."""
     titles: list[Any] = [None] * cells.shape[1]
     has_index = not cells.iat[0, 0]  # pandas gives it no title
-    is_header = (has_index or _is_header(cells)) if has_header is None else has_header
-    if has_header is None and not is_header and _stands_apart(cells):
+    is_header = has_header
+    if has_header is None:
+        is_header = has_index or _is_header(cells)
+    if has_header is None and not is_header and _is_first_row_doubtful(cells):
         raise DataError(
             f"{file}: its first row ({', '.join(cells.iloc[0])}) does not seem to link nodes of "
-            "the other rows; give --header if it is no edge, or --no-header if it is one"
+            "the other rows; give --header if it is a header, or --no-header if it is an edge"
         )
     while is_header:  # a title may stand above the header
         titles, cells = [cell.strip() for cell in cells.iloc[0]], cells[1:]
@@ -119,7 +122,11 @@ def _below_header(file: File, cells: pd.DataFrame, has_header: bool | None) -> E
 
 
 def _is_header(cells: pd.DataFrame) -> bool:
-    """Return whether the first row names no node, and has a word above numbers or nodes' titles."""
+    """Return whether the first row is a header.
+
+    Its cells must not recur as nodes, and it must have either a word above a numeric column or two
+    titles such as "source" and "target".
+    """
     if len(cells) < 2:
         return False
     first, below = cells.iloc[0], cells[1:]
@@ -130,30 +137,31 @@ def _is_header(cells: pd.DataFrame) -> bool:
     return (has_word or has_titles) and not below.isin(set(first) - {""}).any(axis=None)
 
 
-def _stands_apart(cells: pd.DataFrame) -> bool:
-    """Return whether the first row's nodes never come again, or count the nodes and the edges."""
+def _is_first_row_doubtful(cells: pd.DataFrame) -> bool:
+    """Return whether the first row's nodes never recur, or are the counts of nodes and edges."""
     first, nodes = cells.iloc[0, :2].tolist(), set(pd.concat([cells[0][1:], cells[1][1:]]).unique())
     return nodes.isdisjoint(first) or first == [str(len(nodes)), str(len(cells) - 1)]
 
 
-def links_of(file: File, edges: Edges, how: ReadOptions) -> tuple[Any, list[str]]:
-    """Return the matrix of the edges as they are listed, and the names of its nodes."""
+def adjacency_matrix(file: File, edges: Edges, how: ReadOptions) -> tuple[Any, list[str]]:
+    """Return the directed sparse matrix of the edges, and the names of its nodes."""
     if edges.cells.empty:
         raise DataError(f"{file} has no edges")
-    source, target, weight = _roles(file, edges, how)
-    codes, names = _nodes(pd.concat([edges.cells[source.position], edges.cells[target.position]]))
+    source, target, weight = _choose_columns(file, edges, how)
+    codes, names = _number_nodes(
+        pd.concat([edges.cells[source.position], edges.cells[target.position]])
+    )
     ends = codes.reshape(2, -1)
     if "" in names:
-        raise DataError(
-            f"{file}: edge {(ends == names.index('')).any(0).argmax() + 1} lacks a node"
-        )
+        row = (ends == names.index("")).any(axis=0).argmax()
+        raise DataError(f"{file}: edge {row + 1} lacks a node")
     _warn_of_stray_names(names)
     _log.info(
         "Each row links the nodes in %s and %s, with %s. The first links %s and %s.",
         *(source, target, f"the weight in {weight}" if weight else "a weight of 1"),
         *(names[ends[0, 0]], names[ends[1, 0]]),
     )
-    weights = _weights(file, edges, weight, how) if weight else np.ones(len(edges.cells))
+    weights = _parse_weights(file, edges, weight, how) if weight else np.ones(len(edges.cells))
     return scipy.sparse.coo_array((weights, tuple(ends)), (len(names),) * 2), names
 
 
@@ -169,7 +177,9 @@ def _warn_of_stray_names(names: list[str]) -> None:
         )
 
 
-def _roles(file: File, edges: Edges, how: ReadOptions) -> tuple[Column, Column, Column | None]:
+def _choose_columns(
+    file: File, edges: Edges, how: ReadOptions
+) -> tuple[Column, Column, Column | None]:
     """Return the columns of the two nodes and of the weight, by their titles or else in order."""
     ignored = [find_column(edges.columns, wanted) for wanted in how.ignore]
     columns = [
@@ -206,13 +216,14 @@ def _roles(file: File, edges: Edges, how: ReadOptions) -> tuple[Column, Column, 
 
 
 def _refuse_likelier_ends(file: File, edges: Edges, ends: list[Column], rest: list[Column]) -> None:
-    """Refuse if two other columns share far more of their values, as after a column of ids."""
+    """Refuse if two other columns look more like the nodes, as when the first holds edge ids."""
     if not rest:
         return
     cells = edges.cells[:: 1 + len(edges.cells) // _COMPARED]
-    values = {c: set(_nodes(cells[c.position])[1]) for c in ends + rest}
+    values = {c: set(_number_nodes(cells[c.position])[1]) for c in ends + rest}
 
     def shared(pair: tuple[Column, Column]) -> float:
+        """Return the Jaccard similarity of two columns' sets of values."""
         return len(values[pair[0]] & values[pair[1]]) / len(values[pair[0]] | values[pair[1]])
 
     best = max(combinations(values, 2), key=shared)
@@ -225,8 +236,8 @@ def _refuse_likelier_ends(file: File, edges: Edges, ends: list[Column], rest: li
         )
 
 
-def _nodes(cells: pd.Series) -> tuple[np.ndarray, list[str]]:
-    """Return each cell's node, and the nodes' names in order. 3.0 is the node 3."""
+def _number_nodes(cells: pd.Series) -> tuple[np.ndarray, list[str]]:
+    """Return each cell's node number, and the sorted names of the nodes. 3.0 is the node 3."""
     codes, found = pd.factorize(cells.str.strip())
     names = found.tolist()
     if not all(map(str.isdecimal, names)):
@@ -239,12 +250,13 @@ def _nodes(cells: pd.Series) -> tuple[np.ndarray, list[str]]:
     return pd.Index(distinct).get_indexer(names)[codes], distinct
 
 
-def _weights(file: File, edges: Edges, column: Column, how: ReadOptions) -> np.ndarray:
+def _parse_weights(file: File, edges: Edges, column: Column, how: ReadOptions) -> np.ndarray:
     texts = edges.cells[column.position]
     weights = to_numbers(texts.tolist(), how.decimal or decimal_mark(file, texts, ","))
-    if len(bad := np.flatnonzero(~np.isfinite(weights))):
+    bad = np.flatnonzero(~np.isfinite(weights))
+    if len(bad):
         raise DataError(
-            f"{file}: the weight of edge {bad[0] + 1} is {texts.iloc[bad[0]]!r}, and no number. "
+            f"{file}: the weight of edge {bad[0] + 1} is {texts.iloc[bad[0]]!r}, not a number. "
             f"If the column holds no weights, give --ignore {column.position + 1}"
         )
     return weights

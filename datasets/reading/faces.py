@@ -1,8 +1,8 @@
-"""The arrays in which MATLAB users pass around images with their labels."""
+"""Recognise the MATLAB variables in which face data sets are commonly shared."""
 
 import numpy as np
 
-# Pixels, their labels, and whether an image is a column.
+# The name of the pixels, the name of their labels, and whether each image is a column.
 _FORMS = (
     ("EYALEB_DATA", "EYALEB_LABEL", True),
     ("obj.X", "obj.cids", True),
@@ -12,12 +12,14 @@ IMAGE_SHAPES = {32256: (192, 168), 8064: (96, 84), 2016: (48, 42), 1024: (32, 32
 
 
 def face_matrix(arrays: dict[str, np.ndarray]) -> tuple[np.ndarray, np.ndarray, str] | None:
-    """A row for each image, its subject, and the array's name, if they have a known form."""
+    """Return the images as rows, their subjects and the array's name, or None if none is known."""
     for pixels, labels, columns in _FORMS:
         if pixels in arrays and labels in arrays:
-            X, subjects = arrays[pixels].T if columns else arrays[pixels], arrays[labels].ravel()
+            X = arrays[pixels].T if columns else arrays[pixels]
+            subjects = arrays[labels].ravel()
             if X.ndim == 2 and subjects.size in X.shape:
-                return X if X.shape[0] == subjects.size else X.T, subjects, pixels
+                images = X if X.shape[0] == subjects.size else X.T
+                return images, subjects, pixels
     if "faces" in arrays and "nfaces" in arrays:
         X, counts = arrays["faces"].T, arrays["nfaces"].ravel().astype(int)
         if X.ndim == 2 and counts.min() >= 0 and counts.sum() == len(X):

@@ -1,4 +1,4 @@
-"""Files in a folder or a zip, read alike and within limits."""
+"""Read files from a folder or a zip through one interface, within size limits."""
 
 import gzip
 import io
@@ -29,7 +29,7 @@ class File:
     member: str = ""
 
     def raw(self) -> bytes:
-        """The bytes as they are stored."""
+        """Return the bytes as they are stored, without decompressing gzip."""
         with self._reading():
             if self.archive is not None:
                 return self.archive.read(self.member)
@@ -37,7 +37,7 @@ class File:
             return Path(self.path).read_bytes()
 
     def start(self) -> bytes:
-        """The first bytes, which tell its format."""
+        """Return the first bytes, which identify the format."""
         with self._reading():
             if self.archive is not None:
                 with self.archive.open(self.member) as member:
@@ -46,7 +46,7 @@ class File:
                 return stream.read(200)
 
     def read(self) -> bytes:
-        """The content, gunzipped if need be. Common impostors are refused by name."""
+        """Return the content, gunzipped if needed. Raises for the remains of a failed download."""
         content = self.raw()
         if content[:2] == b"\x1f\x8b":
             with self._reading():
@@ -56,6 +56,7 @@ class File:
 
     @contextmanager
     def _reading(self) -> Iterator[None]:
+        """Convert the errors of reading and decompressing to DataError."""
         try:
             yield
         except (OSError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error) as error:
@@ -72,14 +73,15 @@ def _reason(error: Exception) -> str:
 def _gunzip(file: File, content: bytes) -> bytes:
     with gzip.GzipFile(fileobj=io.BytesIO(content)) as stream:
         size = 0
-        while block := stream.read(2**24):  # measured first, so that a bomb takes no memory
+        while block := stream.read(2**24):  # measure first, so a zip bomb uses no memory
             size += len(block)
             check_size(file, size)
     return gzip.decompress(content)
 
 
 def check_size(name: object, size: int) -> None:
-    """Refuse content past the limit, or past what the free memory can hold and decode."""
+    """Raise DataError if ``size`` bytes exceed the limit, or a third of the free memory."""
+    # Small files are the common case, and skip the query of the free memory.
     limit = MAX_BYTES if size < 2**26 else min(MAX_BYTES, available_bytes() // 3)
     if size > limit:
         raise DataError(
@@ -89,12 +91,12 @@ def check_size(name: object, size: int) -> None:
 
 
 def is_lfs_pointer(content: bytes) -> bool:
-    """Whether it is the note that Git leaves in the place of a large file."""
+    """Return whether the content is a Git LFS pointer in place of the real file."""
     return content[:200].lstrip().startswith(b"version https://git-lfs")
 
 
 def refuse_impostor(name: object, content: bytes) -> None:
-    """Refuse what a failed download or checkout leaves in a file's place."""
+    """Raise DataError for an empty file, a Git LFS pointer or an HTML error page."""
     start = content[:200].lstrip().lower()
     if not content:
         raise DataError(f"{name} is empty")
@@ -106,7 +108,7 @@ def refuse_impostor(name: object, content: bytes) -> None:
 
 
 def on_disk(path: Path) -> File:
-    """A file of the file system."""
+    """Return the ``File`` for a path, stamped with its size and modification time."""
     try:
         status = path.stat()
     except OSError as error:
@@ -120,12 +122,12 @@ def natural_order(name: object) -> list[int | str]:
 
 
 def is_clutter(name: str) -> bool:
-    """Hidden files, and what macOS adds to archives."""
+    """Return whether a name is that of a hidden file, or of the folder macOS adds to zips."""
     return name.startswith(".") or name == "__MACOSX"
 
 
 def open_zip(path: Path) -> zipfile.ZipFile:
-    """A zip whose content is within the limits."""
+    """Open a zip, after checking the number and the total size of its members."""
     try:
         archive = zipfile.ZipFile(path)
     except (zipfile.BadZipFile, NotImplementedError, UnicodeError) as error:
@@ -140,7 +142,7 @@ def open_zip(path: Path) -> zipfile.ZipFile:
 
 
 def in_zip(path: Path) -> Iterator[File]:
-    """The files of a zip, without clutter."""
+    """Yield the files of a zip, except hidden ones."""
     archive = open_zip(path)
     for member in archive.infolist():
         parts = PurePosixPath(member.filename.replace("\\", "/").lstrip("/")).parts
@@ -150,7 +152,7 @@ def in_zip(path: Path) -> Iterator[File]:
 
 
 def in_folder(folder: Path, depth: int) -> Iterator[Path]:
-    """The files down to ``depth`` folders below, in order and without clutter."""
+    """Yield the files down to ``depth`` levels of subfolders, sorted, except hidden ones."""
     try:
         entries = sorted(os.scandir(folder), key=lambda entry: entry.name)
     except PermissionError:

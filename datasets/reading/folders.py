@@ -36,7 +36,7 @@ def from_images(root: Path, files: list[File], how: ReadOptions) -> Points:
     chosen.sort(key=str)
     pages: list[tuple[File, int]] = []
     if how.features:
-        X = Network(how.features).features(_in_colour(chosen, pages), len(chosen))
+        X = Network(how.features).features(_iterate_colour_images(chosen, pages), len(chosen))
     else:
         side = None if how.size is None else check_integer("--size", how.size)
         check_size(root, len(chosen) * (side or 0) ** 2)
@@ -47,7 +47,7 @@ def from_images(root: Path, files: list[File], how: ReadOptions) -> Points:
         str(file.path.relative_to(root.as_posix())) + (f", page {page}" if page else "")
         for file, page in pages
     ]
-    classes = _classes(names)
+    classes = _folder_classes(names)
     return Points(
         X.reshape(len(X), -1),
         names,
@@ -57,19 +57,20 @@ def from_images(root: Path, files: list[File], how: ReadOptions) -> Points:
     )
 
 
-def _classes(names: list[str]) -> list[str]:
-    """Return each image's folders, less a level that only parts train from test."""
+def _folder_classes(names: list[str]) -> list[str]:
+    """Return each image's folder path as its class, omitting splits such as train and test."""
     paths = [name.split("/")[:-1] for name in names]
     for depth in reversed(range(max(map(len, paths)))):
         level = {path[depth] for path in paths if len(path) > depth}
         if len(level) > 1 and all(map(_SPLIT.fullmatch, level)):
             _log.info(
-                "The folders %s are parts of the data, and no classes.", ", ".join(sorted(level))
+                "The folders %s are splits of the data, not classes.", ", ".join(sorted(level))
             )
             paths = [path[:depth] + path[depth + 1 :] for path in paths]
     classes = ["/".join(path) for path in paths]
     lasts = Counter(name.rpartition("/")[2] for name in set(classes))
-    if len(lasts) > 1 and (twice := max(lasts, key=lasts.__getitem__)) and lasts[twice] > 1:
+    twice = max(lasts, key=lasts.__getitem__)  # the commonest name of an innermost folder
+    if len(lasts) > 1 and twice and lasts[twice] > 1:
         _log.warning(
             "Warning: %d folders are called %s, and each counts as a class of its own. If they "
             "are one class, give the labels in a file, with --truth.",
@@ -78,7 +79,9 @@ def _classes(names: list[str]) -> list[str]:
     return classes
 
 
-def _in_colour(files: list[File], pages: list[tuple[File, int]]) -> Iterator[Image.Image]:
+def _iterate_colour_images(
+    files: list[File], pages: list[tuple[File, int]]
+) -> Iterator[Image.Image]:
     """Yield one image at a time, and add its file and its page to ``pages``."""
     for file in files:
         images = colour_images(file)

@@ -1,4 +1,4 @@
-"""What is checked of any points: their values, their gaps, and that they differ."""
+"""Validate the values of the points, and handle their missing entries."""
 
 import logging
 from dataclasses import replace
@@ -9,13 +9,13 @@ import scipy.sparse
 from ..problem import DataError
 from .points import Points
 
-_MOST_EMPTY = 100_000  # points of a sparse matrix beyond its number of entries
+_MOST_EMPTY = 100_000  # by how much a sparse matrix's points may outnumber its entries
 
 _log = logging.getLogger(__name__)
 
 
 def missing_error(what: str) -> DataError:
-    """The error for a missing entry, with the ways forward."""
+    """Return the error for a missing entry, which names the options for handling it."""
     return DataError(
         f"{what}. Give --missing fill to complete missing entries, or --missing drop to leave "
         "out the points that have any (in a sweep, dataset.missing=fill or drop)."
@@ -23,7 +23,11 @@ def missing_error(what: str) -> DataError:
 
 
 def checked(name: object, points: Points, missing: str | None) -> Points:
-    """The points, less those that ``missing="drop"`` leaves out. Tracks may always have gaps."""
+    """Validate the points, and drop the incomplete ones if ``missing`` is "drop".
+
+    Raises DataError for complex or infinite values, for identical points, and for NaN unless
+    ``missing`` is set or the points are tracks.
+    """
     X, sparse = points.X, scipy.sparse.issparse(points.X)
     if X.dtype.kind == "c":
         raise DataError(f"{name} holds complex numbers; only real ones can be clustered")
@@ -42,14 +46,16 @@ def checked(name: object, points: Points, missing: str | None) -> Points:
             value = values[tuple(first)]
             what = f"{name}, row {row + 1}, column {column + 1}: {value} is not a finite number"
             raise missing_error(what) if np.isnan(value) else DataError(what)
-        points = replace(points, X=X.toarray()) if sparse else points
-        points = _without_gaps(name, points) if missing == "drop" else points
-    if points.X.shape[0] > 1 and _all_alike(points.X):
+        if sparse:
+            points = replace(points, X=X.toarray())
+        if missing == "drop":
+            points = _drop_incomplete(name, points)
+    if points.X.shape[0] > 1 and _are_identical(points.X):
         raise DataError(f"{name}: all its points are the same, so there is nothing to cluster")
     return points
 
 
-def _without_gaps(name: object, points: Points) -> Points:
+def _drop_incomplete(name: object, points: Points) -> Points:
     kept = ~np.isnan(points.X).any(axis=1)
     if not kept.any():
         raise DataError(f"every point of {name} has a missing entry; give --missing fill")
@@ -59,7 +65,7 @@ def _without_gaps(name: object, points: Points) -> Points:
     return points.keeping(kept)
 
 
-def _all_alike(X: np.ndarray) -> bool:
+def _are_identical(X: np.ndarray) -> bool:
     if scipy.sparse.issparse(X):
         return not (X[1:] != X[:-1]).nnz
     return not (np.fmax.reduce(X, axis=0) > np.fmin.reduce(X, axis=0)).any()

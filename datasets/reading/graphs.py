@@ -1,4 +1,4 @@
-"""A graph, from a list of edges or a matrix of similarities. It stays sparse."""
+"""Read a graph, from a list of edges or a matrix of similarities, as a sparse matrix."""
 
 from typing import Any
 
@@ -10,7 +10,14 @@ from rcur.matching import plain_name
 from ..problem import DataError
 from .arrays import from_contents
 from .doubts import warn_of_distances
-from .edges import DISTANCE_WORDS, Edges, edges_in_array, edges_in_table, edges_in_text, links_of
+from .edges import (
+    DISTANCE_WORDS,
+    Edges,
+    adjacency_matrix,
+    edges_in_array,
+    edges_in_table,
+    edges_in_text,
+)
 from .files import File
 from .formats import format_of, read_contents
 from .formats.base import ReadOptions, Table
@@ -37,16 +44,15 @@ def read_graph(file: File, how: ReadOptions) -> Points:
     tables = [item for item in chosen if isinstance(item, Table)]
     if len(tables) == 1 and (edges := edges_in_table(tables[0])):
         return _from_edges(file, edges, how)
-    contents.points = contents.points or (
-        None if how.array or tables else _only_matrix(contents.items)
-    )
+    if not (contents.points or how.array or tables):
+        contents.points = _only_matrix(contents.items)
     points = from_contents(file, contents, how, None)
     X = points.X
     if X.shape[0] == X.shape[1]:
         if any(column.title for table in tables for column in table.columns):
-            X = _in_order_of_rows(file, points)
+            X = _align_columns(file, points)
         warn_of_distances(file, X)
-        points.X = _symmetric(file, scipy.sparse.coo_array(X, dtype=np.float64))
+        points.X = _symmetrise(file, scipy.sparse.coo_array(X, dtype=np.float64))
         points.feature_names = None
         return points
     if min(X.shape) > 3 or scipy.sparse.issparse(X) or tables:
@@ -60,14 +66,14 @@ def read_graph(file: File, how: ReadOptions) -> Points:
 
 
 def _only_matrix(items: dict[str, Any]) -> str | None:
-    """Return the name of the square matrix, or of the only one, so that no column is guessed at."""
+    """Return the name of the only square matrix, or else of the only matrix, or None."""
     matrices = [name for name, item in items.items() if item.ndim == 2 and min(item.shape) > 1]
     found = [name for name in matrices if len(set(items[name].shape)) == 1] or matrices
     return found[0] if len(found) == 1 else None
 
 
-def _in_order_of_rows(file: File, points: Points) -> Any:
-    """Return the matrix with its columns matched to its rows, if their titles name the nodes."""
+def _align_columns(file: File, points: Points) -> Any:
+    """Reorder a square table's columns to match its rows, if both are named by the nodes."""
     rows = list(map(plain_name, points.names or []))
     columns = {plain_name(title): k for k, title in enumerate(points.feature_names or [])}
     if columns.keys().isdisjoint(rows):
@@ -81,16 +87,16 @@ def _in_order_of_rows(file: File, points: Points) -> Any:
 
 
 def _from_edges(file: File, edges: Edges, how: ReadOptions) -> Points:
-    links, names = links_of(file, edges, how)
+    links, names = adjacency_matrix(file, edges, how)
     warn_of_spellings(names, "names", "nodes")
-    return Points(_symmetric(file, links), names)
+    return Points(_symmetrise(file, links), names)
 
 
-def _symmetric(file: File, links: Any) -> Any:
+def _symmetrise(file: File, links: Any) -> Any:
     """Return the undirected graph. Repeated edges add up, and the stronger direction counts."""
     if not np.isfinite(links.data).all() or (links.data < 0).any():
         raise DataError(
-            f"{file} has weights that are negative or no numbers; give similarities of 0 or more"
+            f"{file} has weights that are negative or not finite; give similarities of 0 or more"
         )
     W = scipy.sparse.csr_array(links)
     W = scipy.sparse.csr_array(W.maximum(W.T))

@@ -1,4 +1,4 @@
-"""A file of labels. A table of them is read like any other, and its rows may name the points."""
+"""Read a file of labels, and pair its rows with the points."""
 
 import logging
 import re
@@ -13,8 +13,8 @@ from .formats import read_contents
 from .formats.base import Column, ReadOptions, Table
 from .formats.delimited.titles import LABEL_WORDS, is_titled
 from .ids import IdColumn, id_columns
-from .labels import NO_LABEL, find_item, named_labels
-from .one_hot import from_one_hot, refuse_one_hot, with_one_hot_joined
+from .labels import NO_LABEL, find_item, find_label_array
+from .one_hot import from_one_hot, join_one_hot, refuse_one_hot
 from .pairing import FileRows, choose_ids, match_rows
 
 _CLEAR_TITLES = re.compile(
@@ -91,28 +91,28 @@ def read_label_file(
     items = read_contents(file, ReadOptions(encoding=encoding, of_labels=True)).items
     tables = {name: item for name, item in items.items() if isinstance(item, Table)}
     if not tables:
-        return LabelFile(
-            file, None, from_one_hot(_label_array(file, items, wanted).squeeze()), wanted
-        )
+        array = _label_array(file, items, wanted).squeeze()
+        return LabelFile(file, None, from_one_hot(array), wanted)
     if len(tables) > 1:
-        raise DataError(f"{file} has several sheets ({', '.join(tables)}); save the labels' alone")
+        raise DataError(f"{file} has several sheets ({', '.join(tables)}); keep only the labels")
     [table] = tables.values()
     columns = table.columns
     is_bare = wanted is None and not any(column.title for column in columns)
     is_grid = len(columns) > 2 and all(column.values is not None for column in columns)
+    # An untitled row is a vector of labels, and an untitled grid is one-hot or a map.
     if is_bare and (table.shape[0] == 1 or (is_grid and not any(map(_counts_up, columns)))):
-        return LabelFile(file, None, from_one_hot(_texts(columns).squeeze()), None)  # or a map
+        return LabelFile(file, None, from_one_hot(_label_matrix(columns).squeeze()), None)
     return LabelFile(file, table, None, wanted, wanted_id)
 
 
 def read_labels(file: File) -> np.ndarray:
-    """A vector or a map of labels, in the file's own order."""
+    """Return a vector or a map of labels, in the file's own order."""
     found = read_label_file(file)
     return found.shaped if found.table is None else found.in_file_order().labels
 
 
 def read_label_columns(file: File) -> np.ndarray:
-    """The labels that a method found, as a matrix. Its rows or its columns may be trials."""
+    """Return the labels that a method found, as a matrix whose rows or columns are trials."""
     items = read_contents(file, ReadOptions(of_labels=True)).items
     table = next((item for item in items.values() if isinstance(item, Table)), None)
     if table is None:
@@ -120,7 +120,7 @@ def read_label_columns(file: File) -> np.ndarray:
             file, {name: item for name, item in items.items() if name != "X"}, None
         )
         return array.reshape(-1, 1) if array.ndim == 1 else array
-    texts = _texts([c for c in table.columns if not _counts_up(c)] or table.columns)
+    texts = _label_matrix([c for c in table.columns if not _counts_up(c)] or table.columns)
     blank = np.isin(np.char.lower(texts), list(NO_LABEL))
     try:
         return np.where(blank, "nan", texts).astype(np.float64)
@@ -128,23 +128,24 @@ def read_label_columns(file: File) -> np.ndarray:
         return np.where(blank, np.array(None), texts)
 
 
-def _texts(columns: list[Column]) -> np.ndarray:
+def _label_matrix(columns: list[Column]) -> np.ndarray:
     return np.array([column.label_text for column in columns]).T
 
 
 def _counts_up(column: Column) -> bool:
-    """Whether it numbers the rows, as pandas' index does."""
+    """Return whether a column holds consecutive integers, as pandas' index does."""
     return (
         column.values is not None and len(column.values) > 2 and (np.diff(column.values) == 1).all()
     )
 
 
 def _label_array(file: File, items: dict[str, Any], wanted: str | int | None) -> Any:
+    """Return the array that ``wanted`` names, the only one, or the one named like labels."""
     arrays = {k: v for k, v in items.items() if 0 < sum(side > 1 for side in v.shape) <= 2}
     if wanted is not None:
         name = find_item(arrays, wanted)
     else:
-        name = next(iter(arrays)) if len(arrays) == 1 else named_labels(arrays)
+        name = next(iter(arrays)) if len(arrays) == 1 else find_label_array(arrays)
     if name is None:
         raise DataError(
             f"{file} must hold one vector of labels; choose it with --truth-column from: "
@@ -158,7 +159,7 @@ def _pair_table(
 ) -> PairedLabels:
     """Choose a table's id column and its label column, and return each point's label."""
     file = source.file
-    columns, wanted = with_one_hot_joined(table.columns, source.wanted)
+    columns, wanted = join_one_hot(table.columns, source.wanted)
     given = None if wanted is None else find_column(columns, wanted)
     candidates = []
     if len(columns) > 1:
@@ -167,7 +168,7 @@ def _pair_table(
     rows = FileRows(str(file), table.shape[0], candidates, holds_labels=True)
     pair = choose_ids(points, rows, source.wanted_id)
     others = [column for column in columns if pair is None or column is not pair.second.column]
-    chosen = given or _label_column(file, others)
+    chosen = given or _choose_label_column(file, others)
     if given is None:
         refuse_one_hot(file, columns, chosen, "--truth-column")
     _log.info("Taking %s of %s as the true labels.", chosen, file)
@@ -186,7 +187,7 @@ def _pair_table(
 
 
 def _describe_order(names: list[str] | None) -> str:
-    """Say which order the points have. As text, 10.png comes before 2.png, which may surprise."""
+    """Describe a pairing by order, and warn if text order puts 10.png before 2.png."""
     if not names:
         return "paired by order"
     order = f"paired by order with {', '.join(names[:4])}, …"
@@ -204,16 +205,16 @@ def _is_unique(column: Column) -> bool:
 
 
 def _is_measurement(column: Column) -> bool:
-    """Whether a titled column has numbers that seldom repeat. It may be all that is left."""
+    """Return whether a titled column holds numbers that seldom repeat, unlike classes."""
     seldom_repeat = 2 * len(set(column.text)) > len(column.text)
     return bool(column.title) and column.values is not None and seldom_repeat
 
 
-def _label_column(file: File, columns: list[Column]) -> Column:
-    """The only one whose values repeat, or else the only one that is titled as labels."""
+def _choose_label_column(file: File, columns: list[Column]) -> Column:
+    """Return the only column whose values repeat, or else the only one titled as labels."""
     candidates = [column for column in columns if not _is_unique(column)] or columns
     varied = [column for column in candidates if len(set(column.text)) > 1] or candidates
-    # Among several columns, a title such as "age_group" or "subject" is no clear one.
+    # Among several columns, a title such as "age_group" or "subject" is not clear enough.
     clear = [column for column in varied if column.is_class or is_titled(column, _CLEAR_TITLES)]
     titled = [column for column in varied if is_titled(column, LABEL_WORDS)]
     words = [column for column in varied if column.values is None or column in titled]

@@ -1,4 +1,4 @@
-"""True labels within a file of arrays, and the points that have none."""
+"""Find the true labels among a file's arrays, and mark the points that have none."""
 
 import logging
 import re
@@ -12,26 +12,31 @@ from .formats.delimited.numbers import MISSING
 from .formats.delimited.titles import LABEL_WORDS
 from .points import Points
 
-NO_LABEL = MISSING - {"none", "-", "missing", "null"}  # these may well name a class
+NO_LABEL = MISSING - {"none", "-", "missing", "null"}  # these may well be class names
 _CLEAR_WORDS = {"y", "label", "labels", "gnd", "gt", "truth", "target", "targets"}
 _log = logging.getLogger(__name__)
 
 
-def vectors_of(items: dict[str, Any]) -> dict[str, np.ndarray]:
-    """The items with one long axis, flat."""
+def flat_vectors(items: dict[str, Any]) -> dict[str, np.ndarray]:
+    """Return the arrays that have exactly one axis longer than 1, flattened."""
     arrays = {name: item for name, item in items.items() if isinstance(item, np.ndarray)}
     return {k: v.ravel() for k, v in arrays.items() if v.ndim and v.size == max(v.shape) > 1}
 
 
 def find_item(items: dict[str, Any], wanted: object) -> str | None:
-    """An item's name as a user may write it: X{1}, X[1] or X.1; a/b; or its last part alone."""
+    """Return the name of the item that the user means, or None if it is absent or ambiguous.
+
+    X{1}, X[1] and X.1 are the same, as are a/b and a.b. The last part of a name is enough.
+    """
 
     def plain(name: object) -> str:
         return re.sub(r"[/{[(]", ".", re.sub(r"[]})]", "", str(name))).strip(".")
 
     exact = [name for name in items if plain(name) == plain(wanted)]
     found = exact or [name for name in items if plain(name).endswith(f".{plain(wanted)}")]
-    return str(wanted) if wanted in items else found[0] if len(found) == 1 else None
+    if wanted in items:
+        return str(wanted)
+    return found[0] if len(found) == 1 else None
 
 
 def name_words(name: str) -> set[str]:
@@ -40,18 +45,19 @@ def name_words(name: str) -> set[str]:
 
 
 def is_named_as_labels(name: str) -> bool:
-    """Return whether an array's name is one that labels have, or holds such a word."""
+    """Return whether an array's name is, or contains, a word such as "labels" or "gt"."""
     words = name_words(name)
     is_other = bool(words & {"name", "names", "pred", "predicted", "map", "count", "num"})
     return bool(LABEL_WORDS.fullmatch(_stem(name)) or (words & _CLEAR_WORDS and not is_other))
 
 
 def _stem(name: str) -> str:
+    """Return the last part of a dotted name, without cell indexes."""
     return re.sub(r"\{\d+\}", "", name).rpartition(".")[2]
 
 
-def named_labels(arrays: dict[str, np.ndarray]) -> str | None:
-    """The array that is named as labels. Several count only if they agree, as views' labels do."""
+def find_label_array(arrays: dict[str, np.ndarray]) -> str | None:
+    """Return the name of the array that is named like labels. Several must be equal."""
     whole = [k for k, v in arrays.items() if v.dtype.kind != "f" or not (v % 1 > 0).any()]
     named = [name for name in whole if LABEL_WORDS.fullmatch(_stem(name))]
     named = named or list(filter(is_named_as_labels, whole))
@@ -60,8 +66,13 @@ def named_labels(arrays: dict[str, np.ndarray]) -> str | None:
 
 
 def with_scored(points: Points, unlabelled: object = None) -> Points:
-    """Mark the points without a label: an empty one, ``unlabelled``, or 0 in a map or tracks."""
-    if (labels := points.labels) is None:
+    """Return the points with ``scored`` marking those that have a true label.
+
+    A point is unlabelled if its label is missing, equals ``unlabelled``, or is 0 in a format where
+    0 means unlabelled. If no point has a label, ``labels`` becomes None.
+    """
+    labels = points.labels
+    if labels is None:
         return points
     if labels.dtype.kind in "US":
         marks = points.missing_marks or NO_LABEL
@@ -100,7 +111,7 @@ def warn_of_outliers(labels: np.ndarray, remedy: str) -> None:
 
 
 def warn_of_spellings(texts: list[str], what: str, counted_as: str) -> None:
-    """Warn of distinct texts that a reader would take for the same."""
+    """Warn of texts that differ only in case, spacing, a final full stop or Unicode form."""
     spellings: dict[str, list[str]] = {}
     for text in texts:
         plain = unicodedata.normalize("NFKC", text).casefold().removesuffix(".")

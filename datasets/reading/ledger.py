@@ -1,4 +1,4 @@
-"""The check that nothing is lost: each line, row and column is used, or is named in a message."""
+"""Check that every line, row and column of a file is either used or named in a message."""
 
 import logging
 
@@ -8,9 +8,9 @@ _log = logging.getLogger(__name__)
 
 
 class Ledger:
-    """Accounts for the lines, rows or columns of a file.
+    """Counts the lines, rows or columns of a file that are skipped.
 
-    ``total`` must be counted apart from the parsing that it checks.
+    ``total`` must be counted independently of the parsing that it checks.
     """
 
     def __init__(self, name: object, unit: str, total: int) -> None:
@@ -18,13 +18,13 @@ class Ledger:
         self._named = 0
 
     def leave_out(self, count: int, message: str, *args: object, expected: bool = False) -> None:
-        """Tell the user of some that are not used. A header is ``expected``, and no warning."""
+        """Log that ``count`` units are skipped: as a warning, unless that is ``expected``."""
         if count:
             self._named += count
             _log.log(logging.INFO if expected else logging.WARNING, message, *args)
 
     def close(self, used: int) -> None:
-        """Stop unless those that are used and those that were named are all that there are."""
+        """Raise DataError unless the used and the skipped units add up to the total."""
         if used + self._named != self._total:
             raise DataError(
                 f"{self._name} has {self._total:,} {self._unit}, but {used + self._named:,} are "

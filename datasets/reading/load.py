@@ -1,4 +1,4 @@
-"""A user's own points, from any of the formats that `rcur cluster` reads."""
+"""``load_file``: read a user's points from any format that `rcur cluster` supports."""
 
 import dataclasses
 import logging
@@ -35,7 +35,7 @@ from .pairing import FileRows
 from .points import Points
 from .prose import EMBED, is_prose
 from .shared_options import SharedOptions, refuse_options
-from .views import checked_points_of_views, drop_id_features, join_views
+from .views import drop_id_features, join_views, validate_views
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".tab", ".dat", ".data")
 _OPTIONS = [field.name for field in dataclasses.fields(ReadOptions) if field.name != "of_labels"]
@@ -109,13 +109,13 @@ def load_file(
         return points
     if isinstance(points.X, Views):
         refuse_options(path, how, ("layout",) if how.views else ("layout", "ignore"))
-        points.X = Views(_without_codes(view, how) for view in points.X)
-        points = checked_points_of_views(path, points, how.missing)
+        points.X = Views(_mask_missing_codes(view, how) for view in points.X)
+        points = validate_views(path, points, how.missing)
         points.X = Views(view if sparse else _dense_if_small(view) for view in points.X)
         return points
     if scipy.sparse.issparse(points.X):
         points.X = scipy.sparse.csr_array(points.X)
-    points.X = _without_codes(points.X, how)
+    points.X = _mask_missing_codes(points.X, how)
     points = checked(path, points, how.missing)
     if points.kind == "other":
         warn_of_missing_codes(points)
@@ -168,6 +168,7 @@ def _attach_labels(path: Path, points: Points, labels: LabelFile) -> None:
 
 
 def _dense_if_small(X: Any) -> Any:
+    """Return a sparse matrix as an array, if that fits within the size limit."""
     is_small = 8 * np.prod(X.shape, dtype=float) <= min(MAX_BYTES, available_bytes() // 3)
     return X.toarray() if scipy.sparse.issparse(X) and is_small else X
 
@@ -265,7 +266,7 @@ def parquet_parts(path: Path) -> list[File]:
     return list(map(on_disk, sorted(files, key=natural_order))) if is_table else []
 
 
-def _without_codes(X: Any, how: ReadOptions) -> Any:
+def _mask_missing_codes(X: Any, how: ReadOptions) -> Any:
     """Return the points with NaN in place of each number that stands for a missing value."""
     if not (codes := [float(code) for code in how.missing_codes if looks_numeric(code)]):
         return X
@@ -274,7 +275,7 @@ def _without_codes(X: Any, how: ReadOptions) -> Any:
 
 
 def _refuse_prose(path: Path) -> None:
-    """Sentences break a table in many ways, none of which would explain the matter."""
+    """Raise a clear error for a file of sentences, whose parsing errors would mislead."""
     if path.suffix.lower() in TEXT_SUFFIXES and path.is_file():
         with path.open(errors="replace") as stream:
             lines = stream.read(2**15).splitlines()
@@ -287,6 +288,7 @@ def _refuse_prose(path: Path) -> None:
 
 
 def _is_plain_zip(path: Path) -> bool:
+    """Return whether a file is a zip of other files, and not a format such as npz or xlsx."""
     if path.suffix.lower() != ".zip":
         return False
     return format_of(on_disk(path).raw()) is None

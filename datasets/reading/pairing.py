@@ -167,7 +167,7 @@ def choose_ids(first: FileRows, second: FileRows, wanted: str | int | None) -> P
 def match_rows(pair: Pair, labels: Sequence[str] | None = None) -> np.ndarray:
     """Return the second file's row for each row of the first, or -1, and log the match.
 
-    ``labels`` are the second file's true labels, if it is no view.
+    ``labels`` are the second file's true labels, if it is not a view.
     """
     sources = str(pair.first), str(pair.second)
     try:
@@ -223,6 +223,8 @@ def _compare(first: IdColumn, second: IdColumn, holds_labels: bool) -> Pair:
     are_numbers = first.numbers is not None and second.numbers is not None
     # If two views share some ids exactly, a suffix such as .pre or .post is part of the id.
     if are_numbers or best.overlap == 1 or (best.shared and not holds_labels):
+        return best
+    if min(first.unique_share, second.unique_share) <= 0.5:  # categories, and not file names
         return best
     for shorten in _SHORT_FORMS:
         first_ids = [plain_name(shorten(name)) for name in first.ids]

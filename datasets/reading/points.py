@@ -1,4 +1,4 @@
-"""Points as they were read from a file."""
+"""The points that were read from a file, with their names and labels."""
 
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -13,11 +13,12 @@ from .ids import IdColumn
 
 @dataclass
 class Points:
-    """Rows of ``X`` are points. If they have several views, it is a list of those.
+    """The points of a file: the rows of ``X``, which is a list if there are several views.
 
-    ``kind`` is "motion" or "faces" where the format says so. ``scored`` marks the points that
-    have a true label, unless all do. ``map_shape`` is the height and width of the picture whose
-    pixels the points are. ``kept`` marks the file's points that ``missing="drop"`` left in.
+    ``kind`` is "motion" or "faces" if the format shows that. ``scored`` marks the points with a
+    true label, and is None if all have one. If the points are the pixels of an image, ``map_shape``
+    is its height and width. If points were dropped, ``kept`` marks the remaining ones among the
+    file's.
     """
 
     X: Any
@@ -28,26 +29,28 @@ class Points:
     map_shape: tuple[int, int] | None = None
     kept: np.ndarray | None = None
     zero_is_unlabelled: bool = False
-    missing_marks: frozenset[str] | None = None  # of its labels, where the format has its own
-    file_names: list[str] | None = None  # of all the file's points, where some were dropped
-    feature_names: list[str] | None = None  # of a table: each column's title, or its number
-    labels_from: str = "the file itself"  # in words, with how they were paired with the points
+    missing_marks: frozenset[str] | None = None  # the format's own marks of a missing label
+    file_names: list[str] | None = None  # the names of all points, if some were dropped
+    feature_names: list[str] | None = None  # each table column's title or number
+    labels_from: str = "the file itself"  # for messages: the labels' source and pairing
     image_shape: tuple[int, ...] | None = None
     # While files are being matched: the columns that may hold ids, and those that were used.
     id_candidates: list[IdColumn] = field(default_factory=list, repr=False)
     matched_ids: list[IdColumn] = field(default_factory=list, repr=False)
 
     def for_methods(self) -> Any:
-        """``X``, with tracks in Hopkins155's form, which the paper's methods expect."""
+        """Return ``X`` as methods expect it. Tracks get Hopkins155's homogeneous coordinates."""
         return with_ones(as_tracks(self.X)) if self.kind == "motion" else self.X
 
     def keeping(self, kept: np.ndarray) -> "Points":
-        """Only these points. They remember their places in the file."""
+        """Return the points that the mask ``kept`` selects, and record their rows in the file."""
+        names = self.names
+        if names:
+            names = [name for name, keep in zip(names, kept, strict=True) if keep]
         return replace(
             self,
             X=rows_of(self.X, kept),
-            names=self.names
-            and [name for name, keep in zip(self.names, kept, strict=True) if keep],
+            names=names,
             labels=None if self.labels is None else self.labels[kept],
             scored=None if self.scored is None else self.scored[kept],
             kept=self.for_all(kept.astype(int)) == 1,
@@ -55,7 +58,7 @@ class Points:
         )
 
     def for_all(self, labels: np.ndarray) -> np.ndarray:
-        """Labels of these points as labels of the file's points, with -1 for the dropped ones."""
+        """Expand labels of these points to all the file's points, with -1 for dropped ones."""
         if self.kept is None:
             return labels
         spread = np.full(len(self.kept), -1, object if labels.dtype.kind not in "iu" else int)

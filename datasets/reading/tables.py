@@ -1,4 +1,4 @@
-"""Points from a table."""
+"""Turn a table into points, with a point in each row or in each column."""
 
 import logging
 from dataclasses import replace
@@ -20,7 +20,11 @@ _log = logging.getLogger(__name__)
 
 
 def from_table(name: object, table: Table, how: ReadOptions, truth: np.ndarray | None) -> Points:
-    """``truth`` may settle which way round the table lies, but not which columns it keeps."""
+    """Return the points of a table.
+
+    ``truth`` holds labels from another file. Their number may decide whether points are rows or
+    columns, but they never influence which columns are features.
+    """
     count = None if truth is None or how.transpose is not None else truth.size
     columns, ignore = table.columns, how.ignore
     transposed = bool(how.transpose)
@@ -29,15 +33,15 @@ def from_table(name: object, table: Table, how: ReadOptions, truth: np.ndarray |
     if transposed:
         if not how.transpose:
             _log.warning("Taking the columns of %s as points, since the labels fit those.", name)
-        as_points = _checked_points(name, table, how)
-        columns, ignore = _turned(table, as_points, how.label_column), ()
+        as_points = _checked_point_columns(name, table, how)
+        columns, ignore = _transpose(table, as_points, how.label_column), ()
     warn_of_edges(name, columns)
     roles = assign_roles(name, columns, how.label_column, ignore)
     if not roles.features:
-        text = f", and its text cannot be clustered as it is. {EMBED}"
-        raise DataError(
-            f"{name} has no column of numbers to cluster{text * any(map(holds_prose, columns))}"
-        )
+        message = f"{name} has no column of numbers to cluster"
+        if any(map(holds_prose, columns)):
+            message += f", and its text cannot be clustered as it is. {EMBED}"
+        raise DataError(message)
     if not transposed:
         check_numbers(name, table, roles.features, how)
     X = np.stack([np.asarray(column.values) for column in roles.features]).T
@@ -51,10 +55,8 @@ def from_table(name: object, table: Table, how: ReadOptions, truth: np.ndarray |
         points.feature_names = [c.title or str(c.position + 1) for c in roles.features]
     if roles.labels is not None:
         points.labels_from = f"its {roles.labels}"
-        points.labels, points.missing_marks = (
-            np.array(roles.labels.text),
-            roles.labels.missing_marks,
-        )
+        points.labels = np.array(roles.labels.text)
+        points.missing_marks = roles.labels.missing_marks
     return points
 
 
@@ -74,16 +76,18 @@ def _transposed_ids(
 
 
 def _point_columns(table: Table, how: ReadOptions) -> list[Column]:
-    """The columns that are points if the table is turned. None is left out by a guess."""
+    """Return the columns that are points if the table is transposed."""
     skipped = [find_column(table.columns, wanted).position for wanted in how.ignore]
     numeric = [c for c in table.columns if c.values is not None and c.position not in skipped]
     if how.label_column == "none":
         return numeric
+    # A title such as "id" marks the features' names, unless the points' titles are like it.
     headed = len({column.title for column in numeric if is_titled(column, NAME_WORDS)}) == 1
     return [c for c in numeric if not (headed and c.position == 0 and is_titled(c, NAME_WORDS))]
 
 
-def _checked_points(name: object, table: Table, how: ReadOptions) -> list[Column]:
+def _checked_point_columns(name: object, table: Table, how: ReadOptions) -> list[Column]:
+    """Return ``_point_columns``, after checking their cells and logging the other columns."""
     points = _point_columns(table, how)
     if not points:
         raise DataError(f"{name} has no column of numbers to cluster")
@@ -98,16 +102,16 @@ def _checked_points(name: object, table: Table, how: ReadOptions) -> list[Column
     kept = {column.position for column in points}
     for column in table.columns:
         if column.position not in kept:
-            _log.warning("Taking %s as no point.", column)
+            _log.warning("Leaving out %s, which is not a point.", column)
     return points
 
 
-def _turned(table: Table, points: list[Column], wanted: object) -> list[Column]:
-    """A column for each row, titled by the row's name."""
+def _transpose(table: Table, points: list[Column], wanted: object) -> list[Column]:
+    """Return a column for each row of the table, titled by the row's name."""
     kept = {column.position for column in points}
     side = next((c.text for c in table.columns if c.position not in kept), None)
     rows = np.stack([np.asarray(column.values) for column in points], axis=1)
-    # Features called "y" or "sample_id" do not stop being features by standing in rows.
+    # The prefix keeps a feature called "y" or "sample_id" from being taken for labels or ids.
     titles = [
         t if (LABEL_WORDS.fullmatch(t) and len(t) > 1) or t == wanted else f"row {t}"
         for t in side or []
@@ -116,40 +120,38 @@ def _turned(table: Table, points: list[Column], wanted: object) -> list[Column]:
 
 
 def check_numbers(name: object, table: Table, columns: list[Column], how: ReadOptions) -> None:
-    """Refuse the first cell that is no number, and a missing one unless the user has chosen."""
+    """Raise DataError at a cell that is not a number, or is missing without ``--missing``."""
     first_gap = None
     has_header = any(column.title for column in columns) and table.shape[0] > 2
     lacking = [np.isnan(np.asarray(column.values)[:3]) for column in columns]
     if has_header and np.mean([gaps[0] and not gaps[1:].any() for gaps in lacking]) > 0.5:
         cells = [column.text[0] for column in columns[:8]]
-        if not any(cell.lower() in ("nan", "na", *how.missing_codes) for cell in cells) and any(
-            cells
-        ):
+        is_marked_missing = any(cell.lower() in ("nan", "na", *how.missing_codes) for cell in cells)
+        if any(cells) and not is_marked_missing:
             raise DataError(
-                f"{_where(name, table, 0, columns[0])}: the row below the header has few or no "
+                f"{_locate(name, table, 0, columns[0])}: the row below the header has few or no "
                 f"numbers ({', '.join(cells)}). If it holds units or notes, remove that row"
             )
     for column in columns:
         bad = np.flatnonzero(~np.isfinite(np.asarray(column.values))).tolist()
-        if (
-            bad
-            and how.missing
-            and column.cells is None
-            and not np.isinf(np.asarray(column.values)).any()
-        ):
+        if not bad:
             continue
-        text = column.text if bad else []
+        # In a typed column, every NaN is a missing entry and none is a misspelt number.
+        if how.missing and column.cells is None and not np.isinf(np.asarray(column.values)).any():
+            continue
+        text = column.text
         for row in bad:
             if text[row].lower() not in (*MISSING, *how.missing_codes):
                 raise DataError(
-                    f"{_where(name, table, row, column)}: {text[row]!r} is not a finite number"
+                    f"{_locate(name, table, row, column)}: {text[row]!r} is not a finite number"
                 )
             first_gap = first_gap or (row, column, text[row])
     if first_gap and not how.missing:
         row, column, cell = first_gap
         what = f"{cell!r} marks a missing value" if cell else "the cell is empty"
-        raise missing_error(f"{_where(name, table, row, column)}: {what}")
+        raise missing_error(f"{_locate(name, table, row, column)}: {what}")
 
 
-def _where(name: object, table: Table, row: int, column: Column) -> str:
-    return f"{name}, row {row + 1}{f' (line {table.line(row)})' if table.line else ''}, {column}"
+def _locate(name: object, table: Table, row: int, column: Column) -> str:
+    line = f" (line {table.line(row)})" if table.line else ""
+    return f"{name}, row {row + 1}{line}, {column}"

@@ -1,4 +1,4 @@
-"""Tracks as trackers write them: either axis first, in a batch of one, with masks or a constant."""
+"""Read tracks from a tracker's arrays, with either axis first, and find where they are unseen."""
 
 import logging
 import re
@@ -18,16 +18,16 @@ _VISIBLE = re.compile(r"(?i)(.*[\W_])?(vis|visib.*|valids?|seen|status|found|tra
 _log = logging.getLogger(__name__)
 
 
-def squeezed(array: np.ndarray) -> np.ndarray:
-    """Without the axes of length 1 that a batch, or OpenCV, adds."""
+def squeeze_batch(array: np.ndarray) -> np.ndarray:
+    """Drop the axes of length 1 that a batch or OpenCV adds to an array of three axes."""
     return array.squeeze() if array.ndim > 3 and array.squeeze().ndim == 3 else array
 
 
 def looks_like_tracks(item: Any) -> bool:
-    """Whether an array ends in (x, y), or in those and a third entry that says "seen"."""
+    """Return whether an array's last axis is (x, y), or (x, y, visibility)."""
     if not isinstance(item, np.ndarray) or item.dtype.kind not in "iuf":
         return False
-    array = squeezed(item)
+    array = squeeze_batch(item)
     if array.ndim != 3 or min(array.shape[:2]) < 2 or array.shape[2] not in (2, 3):
         return False
     if array.shape[2] == 2:
@@ -39,24 +39,27 @@ def looks_like_tracks(item: Any) -> bool:
 
 
 def is_mask_of(item: Any, tracks: np.ndarray) -> bool:
-    """Whether an array has an entry for each track and frame."""
+    """Return whether an array has one entry for each track and frame."""
     if not isinstance(item, np.ndarray) or item.dtype.kind not in "biuf":
         return False
-    return sorted(item.squeeze().shape) == sorted(squeezed(tracks).shape[:2])
+    return sorted(item.squeeze().shape) == sorted(squeeze_batch(tracks).shape[:2])
 
 
 def from_track_array(
     name: object, items: dict[str, Any], key: str, how: ReadOptions, count: int | None
 ) -> Points:
-    """``count`` is the number of true labels, which may tell the axis of the tracks."""
-    array = squeezed(items[key]).astype(np.float64)
+    """Return the tracks in the array ``key``, with NaN where they are unseen.
+
+    ``count`` is the number of true labels, which may show which axis runs over the tracks.
+    """
+    array = squeeze_batch(items[key]).astype(np.float64)
     places = array[:, :, :2]
     masks = {k: v.squeeze() for k, v in items.items() if is_mask_of(v, array)}
     masks = {k: v if v.shape == places.shape[:2] else v.T for k, v in masks.items()}
-    seen = seen_by_masks(name, places, masks, how)
+    seen = visibility_from_masks(name, places, masks, how)
     if array.shape[2] == 3:
-        seen &= _seen_by_third(name, array, how)
-    places = without_constant(np.where(seen[:, :, None], places, np.nan), how)
+        seen &= _visibility_from_third_coordinate(name, array, how)
+    places = mask_unseen_constant(np.where(seen[:, :, None], places, np.nan), how)
     if _frames_come_first(name, places, how, count):
         places = places.swapaxes(0, 1)
         _log.info("Reading %s as frames × tracks.", key)
@@ -66,16 +69,16 @@ def from_track_array(
 
 
 def is_mask_name(title: str, how: ReadOptions) -> bool:
-    """Whether the user, or else the title itself, says that a column is a mask."""
+    """Return whether a column is a visibility mask, by the user's flags or else by its title."""
     if how.visible is None and how.occluded is None:
         return bool(_OCCLUDED.fullmatch(title) or _VISIBLE.fullmatch(title))
     return title in (how.visible, how.occluded)
 
 
-def seen_by_masks(
+def visibility_from_masks(
     name: object, places: np.ndarray, masks: dict[str, np.ndarray], how: ReadOptions
 ) -> np.ndarray:
-    """Where the tracks are seen, by the masks that the user names, or else by their names."""
+    """Return where the tracks are seen, by the masks that the user or their own names identify."""
     meanings = {}
     for wanted, means_seen in ((how.visible, True), (how.occluded, False)):
         if wanted is not None and wanted != "none":
@@ -89,22 +92,26 @@ def seen_by_masks(
             if _OCCLUDED.fullmatch(key) or _VISIBLE.fullmatch(key):
                 meanings[key] = not _OCCLUDED.fullmatch(key)
             elif set(np.unique(mask)) == {0, 1}:
-                meanings[key] = _meaning(name, places, mask != 0, key)
+                meanings[key] = _marks_visible(name, places, mask != 0, key)
     seen = np.ones(places.shape[:2], bool)
     for key, means_seen in meanings.items():
         _log.info("Taking %s as where a track is %s.", key, "seen" if means_seen else "unseen")
-        seen &= _is_set(masks[key]) == means_seen
+        seen &= _binarise(masks[key]) == means_seen
     return seen
 
 
-def _is_set(mask: np.ndarray) -> np.ndarray:
-    """A mask may hold truth values, probabilities or logits."""
+def _binarise(mask: np.ndarray) -> np.ndarray:
+    """Convert a mask of booleans, probabilities or logits to booleans."""
     values = np.nan_to_num(mask.astype(float))
     return values > (0 if values.min() < 0 else 0.5)
 
 
-def _meaning(name: object, places: np.ndarray, mask: np.ndarray, key: str) -> bool:
-    """Whether a mask of unknown name means "seen": it does if there is no place where it is off."""
+def _marks_visible(name: object, places: np.ndarray, mask: np.ndarray, key: str) -> bool:
+    """Return whether a mask with an unknown name marks the seen positions, not the unseen.
+
+    The unseen positions are those that are all NaN or all equal. Raises DataError if neither side
+    is.
+    """
     for means_seen in (True, False):
         others = places[mask != means_seen]
         if np.isnan(others).all() or (others == others.flat[0]).all():
@@ -115,7 +122,9 @@ def _meaning(name: object, places: np.ndarray, mask: np.ndarray, key: str) -> bo
     )
 
 
-def _seen_by_third(name: object, array: np.ndarray, how: ReadOptions) -> np.ndarray:
+def _visibility_from_third_coordinate(
+    name: object, array: np.ndarray, how: ReadOptions
+) -> np.ndarray:
     third = np.nan_to_num(array[:, :, 2])
     if not np.isin(third, (0, 1, 2)).all() and how.layout != "tracks":
         raise DataError(
@@ -127,8 +136,8 @@ def _seen_by_third(name: object, array: np.ndarray, how: ReadOptions) -> np.ndar
     return third > 0.5
 
 
-def without_constant(places: np.ndarray, how: ReadOptions) -> np.ndarray:
-    """With NaN for the place, such as (0, 0), that stands for "unseen"."""
+def mask_unseen_constant(places: np.ndarray, how: ReadOptions) -> np.ndarray:
+    """Replace the position that stands for "unseen", such as (0, 0), by NaN."""
     if how.unseen is None:
         value = unseen_constant(places)
     else:
@@ -153,6 +162,7 @@ def without_constant(places: np.ndarray, how: ReadOptions) -> np.ndarray:
 def _frames_come_first(
     name: object, places: np.ndarray, how: ReadOptions, count: int | None
 ) -> bool:
+    """Return whether the first axis runs over frames. Raises DataError if that is unclear."""
     if how.transpose is not None:
         return how.transpose
     first, second = places.shape[:2]

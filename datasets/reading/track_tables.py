@@ -1,4 +1,4 @@
-"""Tracks in a table: a long one has a row for each sighting, and a wide one for each track."""
+"""Read tracks from a long table (a row per track and frame) or a wide one (a row per track)."""
 
 import logging
 import re
@@ -16,10 +16,10 @@ from .formats.delimited.titles import LABEL_WORDS
 from .ledger import Ledger
 from .points import Points
 from .tables import check_numbers
-from .track_arrays import is_mask_name, seen_by_masks, without_constant
+from .track_arrays import is_mask_name, mask_unseen_constant, visibility_from_masks
 
 _PLACE = r"(?i)((pos|position|centroid|center|centre)[\W_]?)?%s([\W_]?(pos|px|\(px\)|\[px\]))?"
-# For each role, the titles that it may have, the most telling first.
+# For each role, the titles that it may have, the most specific first.
 _FRAME = (r"(?i)frames?([\W_]?(id|idx|index|no|nr|number))?", r"(?i)t|time|slice|position_t")
 _TRACK = (
     r"(?i)(particle|track|trajectory|tracklet)([\W_]?(id|idx|index|no|nr|number))?",
@@ -32,28 +32,28 @@ _log = logging.getLogger(__name__)
 
 
 def tracks_in_table(name: object, table: Table, how: ReadOptions) -> Points | None:
-    """The tracks, if the titles show that the table holds some."""
+    """Return the tracks if the column titles show a table of tracks, or else None."""
     if how.layout in ("rows", "cube") or how.transpose:
         return None
-    return _long(name, table, how) or _wide(name, table, how)
+    return _read_long_table(name, table, how) or _read_wide_table(name, table, how)
 
 
-def _titled(columns: list[Column], *patterns: str) -> Column | None:
+def _find_titled(columns: list[Column], *patterns: str) -> Column | None:
+    """Return the first column whose title matches a pattern, trying the patterns in order."""
     found = (c for pattern in patterns for c in columns if re.fullmatch(pattern, c.title or ""))
     return next(found, None)
 
 
-def _long(name: object, table: Table, how: ReadOptions) -> Points | None:
+def _read_long_table(name: object, table: Table, how: ReadOptions) -> Points | None:
+    """Return the tracks of a table with columns for x, y, the frame and the track, or None."""
     ignored = [find_column(table.columns, wanted) for wanted in how.ignore]
     columns = [column for column in table.columns if column not in ignored]
     numeric = [column for column in columns if column.values is not None]
-    x, y, frame = (
-        _titled(numeric, _PLACE % "x"),
-        _titled(numeric, _PLACE % "y"),
-        _titled(numeric, *_FRAME),
-    )
+    x = _find_titled(numeric, _PLACE % "x")
+    y = _find_titled(numeric, _PLACE % "y")
+    frame = _find_titled(numeric, *_FRAME)
     given = how.track_column is not None
-    track = find_column(columns, str(how.track_column)) if given else _titled(columns, *_TRACK)
+    track = find_column(columns, str(how.track_column)) if given else _find_titled(columns, *_TRACK)
     if x is None or y is None or frame is None:
         if given:
             raise DataError(f"{name}: --track-column needs columns titled x, y and frame")
@@ -90,6 +90,7 @@ def _long(name: object, table: Table, how: ReadOptions) -> Points | None:
     rows.close(len(slots))
 
     def spread(column: Column, fill: float) -> np.ndarray:
+        """Arrange a column's values as tracks × frames, with ``fill`` where there is no row."""
         grid = np.full((len(names), len(times)), fill)
         grid[tracks, frames] = np.asarray(column.values)[linked]
         return grid
@@ -97,8 +98,8 @@ def _long(name: object, table: Table, how: ReadOptions) -> Points | None:
     others = [column for column in columns if column not in (x, y, frame, track)]
     places = np.dstack([spread(x, np.nan), spread(y, np.nan)])
     masks = [c for c in others if c.values is not None and is_mask_name(c.title or "", how)]
-    seen = seen_by_masks(name, places, {c.title or "": spread(c, 0.0) for c in masks}, how)
-    truth = _label_column(others, how)
+    seen = visibility_from_masks(name, places, {c.title or "": spread(c, 0.0) for c in masks}, how)
+    truth = _choose_label_column(others, how)
     _log.info(
         "Reading a row for each %s and %s, with %s and %s.",
         track.title,
@@ -119,21 +120,22 @@ def _long(name: object, table: Table, how: ReadOptions) -> Points | None:
         labels = of_rows[np.unique(tracks, return_index=True)[1]]
         if (labels[tracks] != of_rows).any():
             raise DataError(f"{name}: {truth} changes along a track; give --label-column none")
-    places = without_constant(np.where(seen[:, :, None], places, np.nan), how)
+    places = mask_unseen_constant(np.where(seen[:, :, None], places, np.nan), how)
     return Points(places.reshape(len(names), -1), names, labels, "motion")
 
 
-def _label_column(columns: list[Column], how: ReadOptions) -> Column | None:
+def _choose_label_column(columns: list[Column], how: ReadOptions) -> Column | None:
     if how.label_column is None:
         titled = (
             c for c in columns if len(c.title or "") > 1 and LABEL_WORDS.fullmatch(c.title or "")
         )
-        # Some trackers title each sighting's own name "label".
+        # Some trackers use the title "label" for a unique name of each row.
         return next((c for c in titled if len(set(c.text)) < len(c.text)), None)
     return None if how.label_column == "none" else find_column(columns, how.label_column)
 
 
-def _wide(name: object, table: Table, how: ReadOptions) -> Points | None:
+def _read_wide_table(name: object, table: Table, how: ReadOptions) -> Points | None:
+    """Return the tracks of a table with the columns x0, y0, x1, y1 and so on, or None."""
     ignored = [find_column(table.columns, wanted) for wanted in how.ignore]
     by_place = {}
     for column in table.columns:
@@ -144,15 +146,13 @@ def _wide(name: object, table: Table, how: ReadOptions) -> Points | None:
     is_whole = len(by_place) == 2 * len(frames) and all(
         c.values is not None for c in by_place.values()
     )
-    # Two places may as well be the corners of a box.
+    # Two positions might be the corners of a bounding box.
     if not is_whole or len(frames) < (2 if how.layout == "tracks" else 3):
         return None
     ordered = [by_place[frame, axis] for frame in frames for axis in "xy"]
     check_numbers(name, table, ordered, replace(how, missing="keep"))
-    places = np.stack([np.asarray(c.values, float) for c in ordered], axis=1).reshape(
-        -1, len(frames), 2
-    )
-    places = without_constant(places, how)
+    places = np.stack([np.asarray(column.values, float) for column in ordered], axis=1)
+    places = mask_unseen_constant(places.reshape(-1, len(frames), 2), how)
     if how.layout != "tracks" and frames_axis(places) != 1:
         raise DataError(
             f"{name} has columns of x and y, but its rows do not move like tracks; give "

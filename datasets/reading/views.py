@@ -33,7 +33,11 @@ _log = logging.getLogger(__name__)
 
 
 def view_names(items: dict[str, Any], wanted: str | None) -> list[str]:
-    """Return the arrays that are views, in order, or none. ``wanted`` may name their cell."""
+    """Return the names of the arrays that are views, in order, or [] if there are none.
+
+    Views are the members of a cell array, or numbered arrays such as X1 and X2. ``wanted`` may name
+    the cell array.
+    """
     families: defaultdict[str, dict[int, str]] = defaultdict(dict)
     for name, item in items.items():
         is_matrix = not isinstance(item, Table) and item.ndim == 2 and item.dtype.kind in "biuf"
@@ -58,16 +62,18 @@ def from_views(
     count: int | None,
     how: ReadOptions,
 ) -> Points:
-    """Return the points of these arrays. ``count`` is the number of true labels, if any."""
+    """Return the points whose views are these arrays. ``count`` is the number of true labels."""
     shapes = [view.shape for view in views.values()]
     sides = [side for side in (0, 1) if len({shape[side] for shape in shapes}) == 1]
     fitting = [side for side in sides if shapes[0][side] == count]
     if how.transpose is not None:
         turned = [how.transpose] * len(shapes)
-    elif not fitting and all(count in shape for shape in shapes):  # some lie the other way round
+    elif not fitting and all(count in shape for shape in shapes):  # only some are transposed
         turned = [shape[0] != count for shape in shapes]
     else:
-        turned = [(fitting or sides or [0])[0] == 1] * len(shapes)
+        # The points run along the axis that fits the labels, else one that all views share.
+        point_axis = (fitting or sides or [0])[0]
+        turned = [point_axis == 1] * len(shapes)
         if len(fitting or sides) > 1 and shapes[0][0] != shapes[0][1]:
             _log.warning(
                 "Either side of the views may be the points. If they are the columns, give "
@@ -231,8 +237,8 @@ def _warn_if_like_ids(ids: IdColumn, view: np.ndarray) -> None:
         )
 
 
-def checked_points_of_views(name: object, points: Points, missing: str | None) -> Points:
-    """Refuse a point with no view, and gaps within a view unless ``missing`` allows them."""
+def validate_views(name: object, points: Points, missing: str | None) -> Points:
+    """Raise DataError for a point with no view, or for NaN within a view unless ``missing``."""
     try:
         points.X = as_views(points.X)
     except ValueError as error:
