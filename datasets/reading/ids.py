@@ -216,7 +216,7 @@ def vector_ids(file: object, vectors: dict[str, np.ndarray], how: ReadOptions) -
             column = Column(0, title, vector)
         else:
             continue
-        found.append(IdColumn(str(file), f"the array {name}", column, is_requested=is_requested))
+        found.append(IdColumn(str(file), f"array {name}", column, is_requested=is_requested))
     return found
 
 

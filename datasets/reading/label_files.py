@@ -12,10 +12,10 @@ from .files import File, natural_order
 from .formats import read_contents
 from .formats.base import Column, ReadOptions, Table
 from .formats.delimited.titles import LABEL_WORDS, is_titled
-from .ids import IdColumn, id_columns
-from .labels import NO_LABEL, find_item, find_label_array
+from .ids import IdColumn, id_columns, vector_ids
+from .labels import NO_LABEL, find_item, find_label_array, flat_vectors
 from .one_hot import from_one_hot, join_one_hot, refuse_one_hot
-from .pairing import FileRows, choose_ids, match_rows
+from .pairing import FileRows, Pair, choose_ids, match_rows
 
 _CLEAR_TITLES = re.compile(
     r"(?i)(true[\W_]?|gt[\W_]?)?(labels?|class(es)?|targets?|cell.?type|species)([\W_]?(id|name))?"
@@ -43,6 +43,7 @@ class LabelFile(NamedTuple):
     array: np.ndarray | None
     wanted: str | int | None
     wanted_id: str | int | None = None
+    array_ids: tuple[IdColumn, ...] = ()  # vectors beside ``array`` that may hold its ids
 
     @property
     def shaped(self) -> np.ndarray:
@@ -56,13 +57,13 @@ class LabelFile(NamedTuple):
     def has_wanted_id(self) -> bool:
         """Whether the file has the column that ``--id`` names."""
         if self.table is None or self.wanted_id is None:
-            return False
+            return any(ids.is_requested for ids in self.array_ids)
         return lookup_column(self.table.columns, self.wanted_id) is not None
 
     def for_points(self, points: FileRows, names: list[str] | None = None) -> PairedLabels:
         """Pair the labels with the points. ``names`` shows the points' order in messages."""
         if self.table is None:
-            paired = PairedLabels(self.shaped, _describe_order(names))
+            paired = _pair_array(self, points, names)
         else:
             paired = _pair_table(self, self.table, points, names)
         labels, count = paired.labels, points.size
@@ -91,8 +92,12 @@ def read_label_file(
     items = read_contents(file, ReadOptions(encoding=encoding, of_labels=True)).items
     tables = {name: item for name, item in items.items() if isinstance(item, Table)}
     if not tables:
-        array = _label_array(file, items, wanted).squeeze()
-        return LabelFile(file, None, from_one_hot(array), wanted)
+        stored = _label_array(file, items, wanted)
+        array = from_one_hot(stored.squeeze())
+        others = flat_vectors({name: item for name, item in items.items() if item is not stored})
+        vectors = {name: vector for name, vector in others.items() if vector.shape == array.shape}
+        ids = vector_ids(file, vectors, ReadOptions(id=wanted_id))
+        return LabelFile(file, None, array, wanted, wanted_id, tuple(ids))
     if len(tables) > 1:
         raise DataError(f"{file} has several sheets ({', '.join(tables)}); keep only the labels")
     [table] = tables.values()
@@ -154,6 +159,26 @@ def _label_array(file: File, items: dict[str, Any], wanted: str | int | None) ->
     return arrays[name]
 
 
+def _pair_array(source: LabelFile, points: FileRows, names: list[str] | None) -> PairedLabels:
+    """Return a vector of labels, matched by ids if both its file and the points have some."""
+    labels, pair = source.shaped, None
+    if source.array_ids and points.candidates:
+        rows = FileRows(str(source.file), len(labels), list(source.array_ids), holds_labels=True)
+        pair = choose_ids(points, rows, source.wanted_id)
+    if pair is None:
+        return PairedLabels(labels, _describe_order(names))
+    return _match_labels(pair, points, [str(label) for label in labels.tolist()])
+
+
+def _match_labels(pair: Pair, points: FileRows, labels: list[str]) -> PairedLabels:
+    """Return each point's label by its id, or an empty string if it has none."""
+    matched = [labels[row] if row >= 0 else "" for row in match_rows(pair, labels)]
+    by_name = pair.first in points.candidates and not pair.first.is_index
+    basis = "name" if by_name else "row number"
+    description = f"paired by {basis} through its {pair.second.description}"
+    return PairedLabels(np.array(matched), description, pair.first if by_name else None)
+
+
 def _pair_table(
     source: LabelFile, table: Table, points: FileRows, names: list[str] | None
 ) -> PairedLabels:
@@ -174,11 +199,7 @@ def _pair_table(
     _log.info("Taking %s of %s as the true labels.", chosen, file)
     labels = chosen.label_text
     if pair is not None:
-        labels = [labels[row] if row >= 0 else "" for row in match_rows(pair, labels)]
-        by_name = pair.first in points.candidates and not pair.first.is_index
-        basis = "name" if by_name else "row number"
-        description = f"paired by {basis} through its {pair.second.description}"
-        return PairedLabels(np.array(labels), description, pair.first if by_name else None)
+        return _match_labels(pair, points, labels)
     has_extra_line = len(labels) == points.size + 1 and labels.count(labels[0]) == 1
     if chosen.title is None and has_extra_line:
         _log.info("Line 1 of %s is a header.", file)

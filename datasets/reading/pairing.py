@@ -442,7 +442,8 @@ def _check_unused_names(best: Pair | None, first: FileRows, second: FileRows) ->
             )
         _log.warning(
             "Warning: the rows are matched on row numbers. That is right only if both files were "
-            "numbered before any row was moved or removed."
+            "numbered before any row was moved or removed. If their rows are in the same order, "
+            "give --id none."
         )
     elif named is not None and (other is not None or not second.holds_labels):
         _log.warning(

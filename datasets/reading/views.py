@@ -226,13 +226,17 @@ def drop_id_features(points: Points) -> Points:
 
 def _warn_if_like_ids(ids: IdColumn, view: np.ndarray) -> None:
     """Warn of a first feature that holds unique integers, if the other features have decimals."""
-    if not ids.is_leading or ids.column.values is None:
-        return
     has_decimals = view.dtype.kind == "f" and (view[:20] % 1 > 0).any()
-    if has_decimals and is_integer_column(ids.column) and len(ids.distinct) == len(view) > 9:
-        remedy = "--header" if ids.description == FIRST_ROW else f"--id {ids.column.position + 1}"
+    if not ids.is_leading or not has_decimals:
+        return
+    if ids.column.values is not None and not is_integer_column(ids.column):
+        return  # the usual case, settled without converting the column to text
+    if ids.numbers is not None and ids.unique_share == 1 and len(ids.distinct) > 9:
+        column = ids.column.title or ids.column.position + 1
+        remedy = "--header" if ids.description == FIRST_ROW else f"--ignore {column}"
         _log.warning(
-            "Warning: %s holds unique integers, and counts as a feature. If they are ids, give %s.",
+            "Warning: %s holds unique integers, and counts as a feature. If they are ids or row "
+            "numbers, give %s.",
             *(ids, remedy),
         )
 

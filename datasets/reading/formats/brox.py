@@ -51,7 +51,7 @@ def read(file: File, content: bytes, how: ReadOptions) -> Contents:
     ledger.leave_out(2, "The first two lines are a Freiburg-Berkeley header.", expected=True)
     ledger.leave_out(blank, "Skipping %d blank lines.", blank, expected=True)
     ledger.close(at - 2)
-    items = {"tracks": tracks}
+    items: dict[str, np.ndarray] = {"tracks": tracks}
     if len(set(labels)) > 1:
         items["labels"] = labels
     return Contents(items, points="tracks", tracks=True)

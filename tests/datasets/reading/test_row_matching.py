@@ -91,6 +91,7 @@ def generated_outcome(seed):
     return case, "right" if widths == expected_widths else "right, with ids as a feature"
 
 
+@pytest.mark.slow
 def test_generated_files_are_matched_correctly_or_refused():
     outcomes = {seed: generated_outcome(seed) for seed in range(250)}
     bad = [seed for seed, (_, result) in outcomes.items() if result in ("wrong", "lost a feature")]
@@ -281,5 +282,11 @@ def test_a_shared_measurement_is_no_id():
 def test_integer_ids_that_remain_a_feature_get_a_warning(caplog):
     view(patient=PATIENTS).to_csv("points.csv", index=False)
     assert load_file("points.csv").X.shape == (12, 3)
-    assert "give --id 1" in caplog.text
+    assert "give --ignore patient" in caplog.text
     assert load_file("points.csv", id=1).X.shape == (12, 2)
+
+
+def test_the_ids_of_array_files_are_matched():
+    np.savez("points.npz", X=view().to_numpy(), ids=PATIENTS)
+    np.savez("labels.npz", labels=np.mod(SHUFFLED, 3), ids=np.take(PATIENTS, SHUFFLED))
+    assert load_file("points.npz", "labels.npz").labels.tolist() == list("012") * 4
