@@ -1,6 +1,6 @@
-# The cells that the replica leaves unexplained, and their neighbours; see docs/reproduction.md
+# Further evidence for the settings of recipe=paper; see docs/differences.md
 runs:
-  # Our guards
+  # Without our checks for degenerate graphs
   - dataset=hopkins method=unguarded sampler=len kappa=inf,5,2,1
   - dataset=hopkins method=unguarded sampler=lev kappa=2 method.n_draws=25,20
   - dataset=hopkins method=unguarded sampler=uniform kappa=5

@@ -48,7 +48,7 @@ def two_lines_figure() -> Plot:
 def median_figure() -> Plot:
     """Draw Figure 2: the similarity matrices of single draws, around their thresholded median."""
     D = make_two_lines(random_state=0)[0].T
-    draws = Sampler(D, "uniform", 2).draw(2, 1, 50, False, np.random.default_rng(0))
+    draws = Sampler(D, "uniform", 2).draw(2, 2, 50, False, np.random.default_rng(0))
     assert draws.columns is not None
     figure = PaperFigure(figsize=(PAGE, 3.5), dpi=150, layout="constrained")
     mosaic = figure.subplot_mosaic("aMMb;cMMd")
@@ -59,7 +59,7 @@ def median_figure() -> Plot:
     show_matrix(mosaic["M"], median, "the median of 50 draws, thresholded")
     caption = (
         "The simulated points of Figure 1. The left and right columns are the similarity matrices "
-        "of single draws of rank 2, with κ = 1. Their entrywise median, after the soft threshold, "
+        "of single draws of rank 2, with κ = 2. Their entrywise median, after the soft threshold, "
         "is in the middle."
     )
     return Plot("median_of_draws", caption, figure)
