@@ -12,7 +12,7 @@ from rcur import RCUR, clustering_error
 from rcur.baselines import RSIM
 from rcur.datasets import load_yaleb
 from rcur.experiments.figures.plotting import panels, save
-from rcur.experiments.records.atomic import write_whole
+from rcur.experiments.records.atomic import write_atomically
 from rcur.linalg import truncated_svd
 
 # From 6 to 10 ranks for each subject, closer near the top, where the cut chooses.
@@ -72,6 +72,6 @@ def draw(table: pd.DataFrame, path: Path) -> None:
 
 if __name__ == "__main__":
     folder, table = Path(sys.argv[1] if len(sys.argv) > 1 else "outputs/ranks"), profiles()
-    write_whole(folder / "ranks.csv", table.round(4).to_csv(index=False, lineterminator="\n"))
+    write_atomically(folder / "ranks.csv", table.round(4).to_csv(index=False, lineterminator="\n"))
     draw(table, folder / "error_and_cost.png")
     print(f"Wrote ranks.csv and error_and_cost.png in {folder}")

@@ -8,7 +8,7 @@ import pandas as pd
 
 from maintenance.bundled_files import write_manual_files
 from rcur.experiments.analysis.bundled import displaced
-from rcur.experiments.records.atomic import write_whole
+from rcur.experiments.records.atomic import write_atomically
 from rcur.experiments.records.file_format import encode
 from rcur.experiments.records.shown import shown_records
 from rcur.experiments.records.store import Store
@@ -47,9 +47,9 @@ def publish(
         )
         for dataset, of_dataset in records.groupby("dataset")
     }
-    write_whole(reference.folder / ".reference", "This file stops runs from writing here.\n")
+    write_atomically(reference.folder / ".reference", "This file stops runs from writing here.\n")
     for path, content in files.items():
-        write_whole(path, content)
+        write_atomically(path, content)
     for path in set(reference.files()) - files.keys():
         path.unlink()
 

@@ -12,7 +12,13 @@ import pandas as pd
 from ..inputs.versions import version_labels
 from ..records.configuration import value_text
 from ..records.identity import DATA
-from ..records.names import STEPS, counted, input_in_words, scaling_alone, without_suffix
+from ..records.names import (
+    STEPS,
+    counted,
+    find_self_scaling_methods,
+    input_in_words,
+    without_suffix,
+)
 from ..records.recipes import RECIPE
 from .rows import Row
 
@@ -132,7 +138,7 @@ class Provenance:
             weights=" or ".join(filter(None, fits["weights"].unique())),
             is_imputed=first.is_imputed,
             steps=first.steps,
-            is_told=first.is_told or bool(fits["cut"].all()),
+            is_told=first.receives_n_clusters or bool(fits["cut"].all()),
             is_imported=first.is_imported,
             is_mixed=bool(is_ours.any() and not is_ours.all()),
             is_tuned_on_itself=len(configs) > 1 and bool(first.data.shared_points),
@@ -332,7 +338,9 @@ def _how_they_ran(cells: list[Provenance], shown: Collection[str]) -> Iterable[s
         parts = [f"{value} for {names}" for value, names in inputs]
         yield f"the input is {', '.join(parts[:-1])}, and {parts[-1]}"
     if names := listed(
-        scaling_alone((c.label, c.scales_input, c.features) for c in cells if not c.steps)
+        find_self_scaling_methods(
+            (c.label, c.scales_input, c.features) for c in cells if not c.steps
+        )
     ):
         yield f"the points are scaled to unit length within {names}"
     for weights, words in _WEIGHTS.items():

@@ -46,7 +46,7 @@ from ..methods.method import Method
 from ..methods.seeds import seeded
 from ..methods.targets import is_ours
 from ..planning.resolving import method_of
-from ..records.atomic import write_whole
+from ..records.atomic import write_atomically
 from ..records.names import STEPS
 from ..running.trials import Trials
 from ..tables.escape import csv_text
@@ -335,4 +335,4 @@ def _write(labels: np.ndarray, points: Points, out: str | None) -> None:
     elif Path(out).exists() and not Path(out).is_file():  # a pipe or a device cannot be replaced
         Path(out).write_bytes(text.getvalue().encode())
     else:
-        write_whole(Path(out).resolve(), text.getvalue())
+        write_atomically(Path(out).resolve(), text.getvalue())

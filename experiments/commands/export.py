@@ -22,7 +22,7 @@ from ..methods.label_files import count_to_tell, file_stem
 from ..methods.octave import as_cell
 from ..planning.data import Loader
 from ..planning.resolving import network_of
-from ..records.atomic import write_whole
+from ..records.atomic import write_atomically
 from ..records.names import IMPORTED
 from ..tables.escape import plain_name
 from . import parse_settings
@@ -51,7 +51,7 @@ def main(args: Namespace) -> int:
                     "n_clusters": count_to_tell(problem),
                 },
             )
-            write_whole(folder / f"{file_stem(problem.name)}.mat", content.getvalue())
+            write_atomically(folder / f"{file_stem(problem.name)}.mat", content.getvalue())
         print(
             f"Wrote {len(problems):,} problems to {folder}. Each has X, with a point in each row."
         )

@@ -6,8 +6,8 @@ from argparse import Namespace
 from ..analysis.caveats import listed
 from ..analysis.requests import Request
 from ..records.configuration import Configuration, configurations
-from ..records.descriptions import described
-from ..records.present import Present
+from ..records.descriptions import describe_records
+from ..records.staleness import StalenessChecker
 from ..records.store import Store
 from ..reporting.folder_tables import write_tables
 from ..tables.escape import slug
@@ -41,11 +41,11 @@ def main(args: Namespace) -> int:
 
 def _stored_configurations(store: Store) -> list[Configuration]:
     """Return all configurations with a record or a plan, named as the tables name them."""
-    present = Present(store, brief=True)
-    configs = {plan.configuration.id: plan.configuration for plan in present.plans}
-    if len(present.records):
-        configs |= configurations(present.records)
-        configs |= configurations(described(present.records, present.plans))
+    checker = StalenessChecker(store, brief=True)
+    configs = {plan.configuration.id: plan.configuration for plan in checker.plans}
+    if len(checker.records):
+        configs |= configurations(checker.records)
+        configs |= configurations(describe_records(checker.records, checker.plans))
     return list(configs.values())
 
 

@@ -9,8 +9,8 @@ import pandas as pd
 from ..inputs.versions import differences, named, parsed, version_labels
 from ..records.configuration import Configuration, configurations
 from ..records.plan import Plan
-from ..records.present import Present
-from ..records.shown import shown_of, shown_records
+from ..records.shown import select_shown_records, shown_records
+from ..records.staleness import StalenessChecker
 from ..records.store import Store
 from . import parse_settings
 
@@ -20,11 +20,13 @@ _FIT = ["config_id", "problem", "trial"]
 def main(args: Namespace) -> int:
     """Count each configuration's fits, against all that runs in this folder set out to do."""
     store = Store(parse_settings(args.settings, "results_dir").get("results_dir", "outputs"))
-    present = Present(store, brief=True)
-    records, plans = present.records, present.plans
+    checker = StalenessChecker(store, brief=True)
+    records, plans = checker.records, checker.plans
     if not len(records) and not plans:
         raise ValueError(f"{store.folder} holds no run; start one with `rcur run`")
-    shown, failures = shown_records(store) if store.is_reference else shown_of(store, present)
+    shown, failures = (
+        shown_records(store) if store.is_reference else select_shown_records(store, checker)
+    )
     used = shown.loc[~shown["outdated"], _FIT]
     del shown
     configs = configurations(records) | {p.configuration.id: p.configuration for p in plans}

@@ -19,7 +19,7 @@ from matplotlib.text import Text
 from matplotlib.transforms import Bbox
 
 from ..analysis.caveats import Provenance, caveats
-from ..records.atomic import write_whole
+from ..records.atomic import write_atomically
 
 COLUMN, PAGE = 3.25, 6.75  # the widths of a two-column paper, in inches
 # Okabe and Ito's colours stay apart for the colour-blind. Markers and dashes do so in grey print.
@@ -245,5 +245,5 @@ def rendered(figure: Figure, kind: str) -> bytes:
 def save(figure: Figure, path: Path) -> bytes:
     """Write in the format of the suffix. Returns the content."""
     content = rendered(figure, path.suffix[1:].lower())
-    write_whole(path, content)
+    write_atomically(path, content)
     return content

@@ -20,7 +20,7 @@ from ..inputs.input import Input, Inputs, Kind, pack
 from ..inputs.modules import NUMERICAL, Imported, file_inputs
 from ..inputs.objects import Reached
 from ..inputs.versions import PYTHON
-from ..records.names import FILLED, plain
+from ..records.names import FILLED, normalise_numbers
 from .answer import fit_model
 from .failure import Failure
 from .seeds import seeded
@@ -79,7 +79,7 @@ class Method(ABC):
 
     def hashed_params(self) -> dict[str, Any]:
         """Return the parameters as the hash of a configuration has them."""
-        return dict(plain(self.params))
+        return dict(normalise_numbers(self.params))
 
     def has_set(self, key: str) -> bool:
         """Return whether the user has given a parameter its value, so that it must stay."""

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 
-from ..records.atomic import write_whole
+from ..records.atomic import write_atomically
 from ..tables.latex import ON_A_PAGE, latex
 from ..tables.table import MARK, Table
 
@@ -37,7 +37,7 @@ def write_changed(path: Path, content: str | bytes) -> None:
     with suppress(OSError):
         if path.read_bytes() == encoded:
             return
-    write_whole(path, encoded)
+    write_atomically(path, encoded)
 
 
 def write_table_files(folder: Path, tables: list[Table]) -> None:

@@ -14,7 +14,7 @@ from ...conf.catalog import catalog
 from ..analysis.rows import Row
 from ..analysis.runs import Runs
 from ..figures.plotting import Plot, save
-from ..records.atomic import write_whole
+from ..records.atomic import write_atomically
 from ..records.names import counted
 from ..tables.table import Table
 
@@ -67,7 +67,7 @@ def write_page(
         problem_lists=list(_problem_lists(runs)),
         environments=[json.loads(text) for text in sorted(set(runs.records["environment"]))],
     )
-    write_whole(folder / "report.html", page)
+    write_atomically(folder / "report.html", page)
     return folder / "report.html"
 
 

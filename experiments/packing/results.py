@@ -13,7 +13,7 @@ import pandas as pd
 from ..inputs.modules import Inputs
 from ..inputs.versions import PYTHON, Disk, parsed
 from ..records.commands import RUNS, StoredCommand
-from ..records.file_format import mapped
+from ..records.file_format import map_distinct
 from ..records.location import absolute_path, input_path
 from ..records.plan import Plan
 from ..records.store import Store
@@ -43,9 +43,9 @@ class ResultsWriter:
 
     def write_records(self, records: pd.DataFrame) -> None:
         """Write the records as one file."""
-        columns = {name: mapped(records[name], self._text) for name in _TEXT_COLUMNS}
-        columns |= {name: mapped(records[name], self._json) for name in _JSON_COLUMNS}
-        columns["code"] = mapped(
+        columns = {name: map_distinct(records[name], self._text) for name in _TEXT_COLUMNS}
+        columns |= {name: map_distinct(records[name], self._json) for name in _JSON_COLUMNS}
+        columns["code"] = map_distinct(
             records["code"], lambda code: json.dumps(self._inputs(parsed(code)), sort_keys=True)
         )
         self.store.add(records.assign(**columns))

@@ -15,8 +15,8 @@ from ..records.commands import Caller, StoredCommand, fits_of_command, read_comm
 from ..records.location import absolute_path, input_path
 from ..records.names import IMPORTED
 from ..records.plan import Plan
-from ..records.present import Present
-from ..records.shown import shown_of
+from ..records.shown import select_shown_records
+from ..records.staleness import StalenessChecker
 from ..records.store import Store
 from ..running.invocation import file_version
 
@@ -39,13 +39,13 @@ def select(store: Store) -> Selection:
         raise ValueError(f"{store.folder} holds no records; start a run with `rcur run`")
     if store.is_reference:
         raise ValueError(f"{store.folder} holds the bundled results, which come with RCUR")
-    present = Present(store)
-    shown, failures = shown_of(store, present)
+    checker = StalenessChecker(store)
+    shown, failures = select_shown_records(store, checker)
     if not len(shown):
         raise ValueError(f"{store.folder} holds no record that still counts; run again")
-    _refuse_stale(shown, present, store)
+    _refuse_stale(shown, checker, store)
     _refuse_missing_code(shown, store)
-    records = present.records.loc[shown.index].reset_index(drop=True)
+    records = checker.records.loc[shown.index].reset_index(drop=True)
     commands, is_repeated, omissions = _choose_commands(records, store)
 
     ids = {*records["config_id"].unique(), *failures["config_id"]}
@@ -55,20 +55,20 @@ def select(store: Store) -> Selection:
     removed = [plan for path in store.folder.glob("removed/*") for plan in Store(path).read_plans()]
     current = [
         plan
-        for plan in (*present.plans, *removed)
+        for plan in (*checker.plans, *removed)
         if plan.configuration.id in ids
-        and not present.disk.changed(plan.code | plan.settings_files)
+        and not checker.disk.changed(plan.code | plan.settings_files)
     ]
-    plans = [plan for plan in present.plans if plan.method in methods]
+    plans = [plan for plan in checker.plans if plan.method in methods]
     return Selection(records, is_repeated, plans, current, commands, omissions)
 
 
-def _refuse_stale(shown: pd.DataFrame, present: Present, store: Store) -> None:
+def _refuse_stale(shown: pd.DataFrame, checker: StalenessChecker, store: Store) -> None:
     stale = shown[shown["outdated"]]
     if not len(stale):
         return
     fit = next(stale.itertuples())
-    changes = present.changes(fit.config_id, fit.config, fit.code, fit.problem, fit.fingerprint)
+    changes = checker.changes(fit.config_id, fit.config, fit.code, fit.problem, fit.fingerprint)
     cause = f" ({named(changes)})" if changes else ""
     raise ValueError(
         f"the code or the data has changed{cause} since {len(stale):,} fits of "

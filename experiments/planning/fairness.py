@@ -6,7 +6,7 @@ from functools import cache
 from omegaconf import OmegaConf
 
 from ...conf.catalog import catalog
-from ..records.names import UNIT_INPUTS, scaling_alone
+from ..records.names import UNIT_INPUTS, find_self_scaling_methods
 from .jobs import Job
 
 _MOST_NAMED = 4
@@ -33,7 +33,7 @@ def warnings_for(jobs: list[Job]) -> list[str]:
             sentences += _on_length(job)
     for title in dict.fromkeys(job.configuration.data.title for job in jobs):
         cells = [job.configuration for job in jobs if job.configuration.data.title == title]
-        if names := scaling_alone(
+        if names := find_self_scaling_methods(
             (c.method, c.facts.scales_input, c.identity.features) for c in cells if not c.steps
         ):
             sentences.append(

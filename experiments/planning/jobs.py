@@ -15,7 +15,7 @@ from ..methods.kinds.users import UsersMethod
 from ..methods.method import Code, Method
 from ..records.configuration import Configuration
 from ..records.identity import Values
-from ..records.names import digest, plain
+from ..records.names import digest, normalise_numbers
 from ..records.plan import Plan
 from .data import Data
 from .problem_names import origin_key
@@ -74,7 +74,9 @@ class Job:
     @cached_property
     def record_columns(self) -> dict[str, Any]:
         """The shared values of this job's records, with all the parameters of its built model."""
-        return replace(self.configuration, parameters=plain(self.method.describe())).columns
+        return replace(
+            self.configuration, parameters=normalise_numbers(self.method.describe())
+        ).columns
 
     def plan(self, disk: Disk) -> Plan:
         """Return the description of this job that a results folder keeps."""

@@ -80,7 +80,7 @@ class Planner:
             data=_data_facts(dataset, data.problems),
             facts=_method_facts(settings.method, method),
             changes=identity.changes_from(usual),
-            is_told=method.is_told,
+            receives_n_clusters=method.is_told,
             is_imputed=method.imputes,
             steps=method.steps,
             network=network or None,

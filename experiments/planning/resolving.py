@@ -19,7 +19,7 @@ from ..methods.parcel import Parcel
 from ..methods.signatures import other_keywords, parameters
 from ..methods.targets import is_ours, object_named
 from ..records.identity import Identity
-from ..records.names import IMPORTED, plain
+from ..records.names import IMPORTED, normalise_numbers
 from ..records.recipes import ONLY_IN_PAPER
 
 OWN_FILES = "rcur.datasets.load_file_problem"
@@ -67,7 +67,11 @@ def source_of(dataset: DataSettings) -> Source:
         is_loaders = isinstance(amount, str) if key == "missing" else key in taken
         if amount is None or not is_loaders:
             arguments.pop(key, None)
-            corruptions |= {key: plain(amount)} if amount or (key == "view" and amount == 0) else {}
+            corruptions |= (
+                {key: normalise_numbers(amount)}
+                if amount or (key == "view" and amount == 0)
+                else {}
+            )
     if (unknown := sorted(arguments.keys() - taken)) and not other_keywords(loader):
         raise ValueError(
             f"dataset.{unknown[0]}={arguments[unknown[0]]} is not valid here; this data set takes "
@@ -138,7 +142,7 @@ def method_of(settings: Settings) -> Method:
         spellings = getattr(object_named(target, name), "spellings", {})
     for key, parse in spellings.items():
         if key in params:
-            params[key] = plain(parse(params[key]))
+            params[key] = normalise_numbers(parse(params[key]))
     if is_ours(target):
         params = _hashed(Scope.METHOD, params)
     facts = {key: value for key, value in asked.values.items() if key not in params}
@@ -176,6 +180,6 @@ def _arguments(scope: Scope, target: str, values: FileValues, owner: str) -> dic
     """Return the keys that go to a ``_target_``. A user's code gets its numbers as written."""
     if is_ours(target):  # none of ours has a parameter with a fact's name
         arguments = {k: v for k, v in values.items() if _is_argument(scope, k)}
-        return {k: v if isinstance(v, list) else plain(v) for k, v in arguments.items()}
+        return {k: v if isinstance(v, list) else normalise_numbers(v) for k, v in arguments.items()}
     taken = parameters(object_named(target, owner))
     return {k: v for k, v in values.items() if k in taken or _is_argument(scope, k)}

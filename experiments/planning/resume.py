@@ -7,8 +7,8 @@ import numpy as np
 
 from ..inputs.versions import Disk, named
 from ..records.location import save_base
-from ..records.present import FAILED_RECHECK, Present
 from ..records.side_files import add_truths
+from ..records.staleness import FAILED_RECHECK, StalenessChecker
 from ..records.store import Store, record_keys
 from .jobs import Job, Task
 
@@ -36,8 +36,8 @@ def resumed(jobs: list[Job], store: Store) -> Resumed:
     disk, by_id = Disk(store.base), {job.id: job for job in jobs}
     plans = [job.plan(disk) for job in jobs]
     tasks = {task.key: task for job in jobs for task in job.tasks()}
-    present = Present(store, coming=plans)
-    records = present.records.assign(changes=present.changes_of_records())
+    checker = StalenessChecker(store, coming=plans)
+    records = checker.records.assign(changes=checker.changes_of_records())
     records = records[records["config_id"].isin(by_id)].sort_values("finished")
     done = {}
     causes: dict[Any, tuple[str, ...]] = {}

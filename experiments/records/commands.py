@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import yaml
 
-from .atomic import write_whole
+from .atomic import write_atomically
 
 RUNS = "runs"
 _FILE_NAME = "command.yaml"
@@ -61,7 +61,7 @@ class StoredCommand:
     def write(self, run_folder: Path) -> None:
         """Write the command into the folder of its run."""
         content = asdict(self) | {"caller": self.caller.value}
-        write_whole(run_folder / _FILE_NAME, as_yaml(content))
+        write_atomically(run_folder / _FILE_NAME, as_yaml(content))
 
 
 def as_yaml(content: Any) -> str:

@@ -36,7 +36,7 @@ class Configuration:
     data: DataFacts
     facts: MethodFacts
     changes: tuple[str, ...]  # the keys of the settings that differ from the defaults
-    is_told: bool = True  # whether the number of clusters reaches the method
+    receives_n_clusters: bool = True  # whether the number of clusters reaches the method
     is_imputed: bool = False
     steps: Sequence[str] = ()  # of ``STEPS``
     network: dict[str, str] | None = None  # a description of its pretrained features
@@ -52,7 +52,7 @@ class Configuration:
             data=DataFacts.of(about, catalog("dataset").get(identity.dataset)),
             facts=MethodFacts.of(about["method"]),
             changes=tuple(about["changed"]),
-            is_told=about["is_told"],
+            receives_n_clusters=about["is_told"],
             is_imputed=about["imputed"],
             steps=about.get("steps", ()),
             network=about.get("network"),
@@ -66,7 +66,7 @@ class Configuration:
             **self.data.stored(),
             "method": self.facts.stored(),
             "changed": self.changes,
-            "is_told": self.is_told,
+            "is_told": self.receives_n_clusters,
             "imputed": self.is_imputed,
             "steps": self.steps or None,
             "network": self.network,

@@ -12,7 +12,7 @@ import pandas as pd
 from ..inputs.input import Inputs
 from ..inputs.versions import differences
 from .configuration import Configuration, configurations
-from .file_format import mapped
+from .file_format import map_distinct
 from .identity import DATA, Identity, Values, is_same_value
 from .plan import Plan
 from .recipes import base_recipe
@@ -57,7 +57,7 @@ class _Latest:
         if len(plan.grid) > 1:
             self.grids[place] = plan.grid
 
-    def described(self, config: Configuration) -> Configuration:
+    def describe(self, config: Configuration) -> Configuration:
         """Return a configuration as these plans see it."""
         if each := self.defaults.get(_place(config)):
             config = self._against_defaults(config, each)
@@ -92,7 +92,7 @@ class _Latest:
         return grid.index(config.id) if config.id in grid else None
 
 
-def described(records: pd.DataFrame, plans: list[Plan]) -> pd.DataFrame:
+def describe_records(records: pd.DataFrame, plans: list[Plan]) -> pd.DataFrame:
     """Return the records with ``about`` and ``variant`` as the latest plans have them.
 
     The columns ``default_on`` and ``place_in_grid`` are added, for ``analysis.rows.Row``. The
@@ -104,12 +104,14 @@ def described(records: pd.DataFrame, plans: list[Plan]) -> pd.DataFrame:
             records = records[(records["dataset"] != dataset) | ~records["problem"].isin(names)]
     configs = configurations(records.loc[records.groupby("config_id")["finished"].idxmax()])
     configs |= {p.configuration.id: p.configuration for p in plans if p.configuration.id in configs}
-    columns = {config_id: latest.described(config).columns for config_id, config in configs.items()}
+    columns = {config_id: latest.describe(config).columns for config_id, config in configs.items()}
     return records.assign(
-        about=mapped(records["config_id"], lambda one: columns[one]["about"]),
-        variant=mapped(records["config_id"], lambda one: columns[one]["variant"]).astype(str),
-        default_on=mapped(records["config_id"], lambda one: latest.default_on(configs[one])),
-        place_in_grid=mapped(records["config_id"], lambda one: latest.place_in_grid(configs[one])),
+        about=map_distinct(records["config_id"], lambda one: columns[one]["about"]),
+        variant=map_distinct(records["config_id"], lambda one: columns[one]["variant"]).astype(str),
+        default_on=map_distinct(records["config_id"], lambda one: latest.default_on(configs[one])),
+        place_in_grid=map_distinct(
+            records["config_id"], lambda one: latest.place_in_grid(configs[one])
+        ),
     )
 
 

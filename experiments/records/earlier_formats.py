@@ -13,9 +13,9 @@ import numpy as np
 import pandas as pd
 
 from ...conf.catalog import catalog
-from .file_format import FURTHER_SCORES, OWN_COLUMNS, mapped
+from .file_format import FURTHER_SCORES, OWN_COLUMNS, map_distinct
 from .identity import Identity, Values
-from .names import IMPUTED, plain
+from .names import IMPUTED, normalise_numbers
 from .plan import Plan
 
 _FIRST_RELEASE = '{"release": "0.1.0"}'  # the code of its records, since it kept no versions
@@ -43,7 +43,7 @@ def upgraded_records(records: pd.DataFrame, columns: Collection[str]) -> pd.Data
     records = records.assign(**{name: _ADDED[name] for name in columns if name not in records})
     kinds = records.groupby(["config_id", "about"], sort=False).ngroup()
     abouts = list(map(_about, records[~kinds.duplicated()].to_dict("records")))
-    return records.assign(about=mapped(kinds, abouts.__getitem__))[list(columns)]
+    return records.assign(about=map_distinct(kinds, abouts.__getitem__))[list(columns)]
 
 
 def _about(row: dict[str, Any]) -> str:
@@ -110,12 +110,12 @@ def with_aliases(records: pd.DataFrame, plans: list[Plan]) -> pd.DataFrame:
     configs = records.drop_duplicates("config_id")
     for config_id, text in zip(configs["config_id"], configs["config"], strict=True):
         identity = Identity.parsed(text)
-        today = replace(identity, source="", params=plain(identity.params)).id
+        today = replace(identity, source="", params=normalise_numbers(identity.params)).id
         if today != config_id and today in planned:
             aliases[config_id] = today
     for column in ("fingerprint", "config_id"):
         if not aliases.keys().isdisjoint(records[column].unique()):
-            renamed = mapped(records[column], lambda old: aliases.get(old, old))
+            renamed = map_distinct(records[column], lambda old: aliases.get(old, old))
             records = records.assign(**{column: renamed.astype(str)})
     return records
 

@@ -128,7 +128,7 @@ def _column(name: str, arrays: dict[str, np.ndarray]) -> object:
     return values.astype(bool) if COLUMNS[name] is bool else values
 
 
-def mapped(column: pd.Series, function: Callable[[Any], Any]) -> pd.Series:
+def map_distinct(column: pd.Series, function: Callable[[Any], Any]) -> pd.Series:
     """Return a function of each value. Equal values share one result, and its memory."""
     codes, distinct = pd.factorize(column)
     results = np.fromiter(map(function, distinct), object, len(distinct))

@@ -14,7 +14,7 @@ from pathlib import Path, PurePosixPath
 
 from ..inputs.input import Input, Inputs
 from ..inputs.modules import Owner, owner_of
-from .atomic import write_whole
+from .atomic import write_atomically
 from .plan import Plan
 
 _FILE_NAME = "location.json"
@@ -66,7 +66,7 @@ def save_base(folder: Path, base: Path) -> None:
     """Store where the folder and its base are now."""
     location = {"folder": os.path.abspath(folder), "base": str(base)}
     if location != _read_location(folder):
-        write_whole(folder / _FILE_NAME, json.dumps(location))
+        write_atomically(folder / _FILE_NAME, json.dumps(location))
 
 
 def _read_location(folder: Path) -> dict[str, str] | None:

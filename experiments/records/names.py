@@ -35,7 +35,7 @@ _INPUTS = {
 UNIT_INPUTS = ("unit", "unit_principal")
 
 
-def scaling_alone(methods: Iterable[tuple[str, bool, str]]) -> list[str]:
+def find_self_scaling_methods(methods: Iterable[tuple[str, bool, str]]) -> list[str]:
     """Return the methods that scale their input themselves, if a rival works on other lengths.
 
     Each method comes with its name, whether it does so, and its form of the data.
@@ -56,12 +56,12 @@ def digest(*parts: Any) -> str:
     return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:16]
 
 
-def plain(value: Any) -> Any:
+def normalise_numbers(value: Any) -> Any:
     """Return one spelling of each number: 5.0 is 5, and infinity, which JSON lacks, is "inf"."""
     if isinstance(value, dict):
-        return {key: plain(item) for key, item in value.items()}
+        return {key: normalise_numbers(item) for key, item in value.items()}
     if isinstance(value, list):
-        return list(map(plain, value))
+        return list(map(normalise_numbers, value))
     if isinstance(value, float):
         return int(value) if value.is_integer() else value if math.isfinite(value) else str(value)
     return value

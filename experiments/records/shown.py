@@ -8,10 +8,10 @@ import pandas as pd
 
 from ..inputs.versions import version_labels
 from .configuration import configurations
-from .descriptions import described
-from .file_format import KEY, mapped
+from .descriptions import describe_records
+from .file_format import KEY, map_distinct
 from .plan import Plan
-from .present import Present
+from .staleness import StalenessChecker
 from .store import Store, record_keys
 
 
@@ -21,11 +21,11 @@ def shown_records(
     """Return the records that a folder's tables show, and the fits that failed."""
     if store.is_reference:  # the bundled results are made of records that count
         return store.read().assign(outdated=False, unchecked=False, old_version=""), _failures([])
-    return shown_of(store, Present(store), just_run)
+    return select_shown_records(store, StalenessChecker(store), just_run)
 
 
-def shown_of(
-    store: Store, present: Present, just_run: Collection[str] = ()
+def select_shown_records(
+    store: Store, checker: StalenessChecker, just_run: Collection[str] = ()
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Return the records that tables show, and the fits that failed with the present inputs.
 
@@ -33,19 +33,19 @@ def shown_of(
     known only from the latest run, unless that is of a method in ``just_run``. ``old_version``
     names the code of a configuration of which no record counts.
     """
-    records = present.records.assign(outdated=present.changes_of_records().astype(bool))
+    records = checker.records.assign(outdated=checker.changes_of_records().astype(bool))
     fit, merits = ["config_id", "problem", "trial"], ["graphs", "histories", "finished"]
     ranked = records[fit + merits].assign(counts=~records["outdated"])
     best = ranked.sort_values(["counts", *merits]).drop_duplicates(fit, keep="last").index
     del ranked
     shown = records if len(best) == len(records) else records.loc[best.sort_values()]
-    plans = {plan.configuration.id: plan for plan in present.plans}
+    plans = {plan.configuration.id: plan for plan in checker.plans}
     if shown["outdated"].any():
         shown = shown[~shown["outdated"] | _stands_in(shown, plans)]
     versions = _versions(shown)
     is_old = shown.groupby("config_id")["outdated"].transform("all").astype(bool)
     shown = shown.assign(
-        unchecked=present.unchecked(shown) & ~shown["method"].isin(just_run),
+        unchecked=checker.unchecked(shown) & ~shown["method"].isin(just_run),
         old_version=versions.where(is_old, ""),
     )
     notes = store.failure_notes()
@@ -55,11 +55,11 @@ def shown_of(
         key, plan = tuple(note[column] for column in KEY), plans.get(note["config_id"])
         if plan and key not in done:
             config, code = plan.configuration, json.dumps(note.get("code", plan.code))
-            if not present.changes(config.id, config.identity.text, code, *key[1:3]):
+            if not checker.changes(config.id, config.identity.text, code, *key[1:3]):
                 texts = [config.columns[column] for column in ("config", "about")]
                 why = note["message"], note.get("kind", "failed")
                 failed.append([*key, plan.method, note.get("group"), *why, *texts])
-    return described(shown, present.plans), _failures(failed)
+    return describe_records(shown, checker.plans), _failures(failed)
 
 
 def _failures(rows: list[list[Any]]) -> pd.DataFrame:
@@ -71,7 +71,7 @@ def _versions(records: pd.DataFrame) -> pd.Series:
     """Return a name for the code of each record. That of the records which count comes last."""
     codes = records[["outdated", "finished", "code"]]
     codes = codes.sort_values(["outdated", "finished"], ascending=[False, True])["code"].unique()
-    return mapped(records["code"], version_labels(codes).get)
+    return map_distinct(records["code"], version_labels(codes).get)
 
 
 def _stands_in(records: pd.DataFrame, plans: dict[str, Plan]) -> pd.Series:

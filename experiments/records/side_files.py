@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from .atomic import write_whole
+from .atomic import write_atomically
 from .names import digest
 
 GRAPHS, EMBEDDINGS = "graphs", "embeddings"  # the folders of the two kinds of sketch
@@ -74,4 +74,4 @@ def read_sketch(
 def _save(path: Path, **arrays: Any) -> None:
     buffer = io.BytesIO()
     np.savez_compressed(buffer, **arrays)
-    write_whole(path, buffer.getvalue())
+    write_atomically(path, buffer.getvalue())

@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from .atomic import write_whole
+from .atomic import write_atomically
 
 STALE = "stale"  # the folder of the marks
 Mark = tuple[str, float]
@@ -25,7 +25,9 @@ def marks_for(records: pd.DataFrame) -> list[Mark]:
 
 def add_marks(folder: Path, marks: Iterable[Mark]) -> None:
     """Store marks in a results folder."""
-    write_whole(folder / STALE / f"{uuid.uuid4().hex}.json", json.dumps({"fits": sorted(marks)}))
+    write_atomically(
+        folder / STALE / f"{uuid.uuid4().hex}.json", json.dumps({"fits": sorted(marks)})
+    )
 
 
 def is_marked(records: pd.DataFrame, notes: list[dict[str, list[Mark]]]) -> np.ndarray:

@@ -28,7 +28,7 @@ import pandas as pd
 import rcur
 
 from ..inputs.input import Inputs
-from .atomic import write_whole
+from .atomic import write_atomically
 from .earlier_formats import plans_with_aliases, upgraded_plans, upgraded_records, with_aliases
 from .file_format import COLUMNS, KEY, SETTING, DamagedFileError, decode, encode
 from .location import find_base, update_base
@@ -118,7 +118,7 @@ class Store:
     def add(self, records: pd.DataFrame) -> Path:
         """Write records as a new file."""
         path = self.folder / "records" / f"{uuid.uuid4().hex}.h5"
-        write_whole(path, encode(records))
+        write_atomically(path, encode(records))
         return path
 
     def move(self, method: str, aside: "Store", only: Collection[str] | None = None) -> int:
@@ -186,7 +186,7 @@ class Store:
             keys = plan.stored() if isinstance(plan, Plan) else plan
             name = uuid.uuid5(uuid.NAMESPACE_OID, json.dumps(keys)).hex
             content = json.dumps({**keys, "time": now, "number": number})
-            write_whole(self.folder / "plans" / f"{name}.json", content)
+            write_atomically(self.folder / "plans" / f"{name}.json", content)
 
     def add_plan(self, plan: Plan | dict[str, Any]) -> None:
         """Store the plan of one job."""
@@ -208,7 +208,7 @@ class Store:
         name = uuid.uuid5(uuid.NAMESPACE_OID, json.dumps([note, details.get("code")])).hex
         lines = details.pop("traceback", "").splitlines()
         content = {**note, "message": message, "traceback": lines, **details}
-        write_whole(self.folder / "failures" / f"{name}.json", json.dumps(content, indent=1))
+        write_atomically(self.folder / "failures" / f"{name}.json", json.dumps(content, indent=1))
 
     def failure_notes(self) -> list[dict[str, Any]]:
         """Return the last failure of each task, with each version of its code."""

@@ -15,7 +15,7 @@ from ..inputs.versions import label
 from ..output.files import write_changed, write_table_files
 from ..paper.findings import Findings, findings_of
 from ..records.configuration import Configuration, value_text
-from ..records.file_format import OWN_COLUMNS, mapped
+from ..records.file_format import OWN_COLUMNS, map_distinct
 from ..records.identity import DATA
 from ..records.shown import shown_records
 from ..records.store import Store
@@ -91,7 +91,7 @@ def records_csv(records: pd.DataFrame) -> str:
     table = records.drop(columns=["labels", "about", "history", "histories", "cut"]).assign(
         kappa=records["kappa"].map(lambda kappa: "" if math.isnan(kappa) else f"{kappa:g}"),
         code=records["code"].map(cache(label)),
-        parameters=mapped(kinds, parameters.__getitem__),
+        parameters=map_distinct(kinds, parameters.__getitem__),
     )
     for column in ("dataset", "problem", "group", "method", "sampler", "variant"):
         table[column] = table[column].map(csv_text)
@@ -100,7 +100,7 @@ def records_csv(records: pd.DataFrame) -> str:
     for key in _varying_settings(configs):
         cells = [_setting_cell(config, key) for config in configs]
         name = f"method.{key}" if key in table else key  # as in Results.frame
-        table[name] = mapped(kinds, cells.__getitem__)
+        table[name] = map_distinct(kinds, cells.__getitem__)
     return str(table.to_csv(index=False, lineterminator="\n"))
 
 

@@ -28,7 +28,7 @@ from ..inputs.modules import Owner, owner_of
 from ..planning.jobs import Job
 from ..records.commands import RUNS, Caller, FitGroup, StoredCommand, as_yaml
 from ..records.location import relative_path
-from ..records.names import digest, plain
+from ..records.names import digest, normalise_numbers
 from ..records.store import Store
 from .invocation import Invocation, file_version, script_files
 
@@ -139,7 +139,7 @@ def _composed_config(job: Job) -> dict[str, Any]:
     if "method" not in config:  # a program's object has no YAML file
         identity = job.configuration.identity
         config["method"] = {"name": identity.method, "_target_": identity.target}
-        config["method"] |= plain(identity.params)
+        config["method"] |= normalise_numbers(identity.params)
     return config
 
 

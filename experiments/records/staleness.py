@@ -16,7 +16,7 @@ import pandas as pd
 
 from ..inputs.input import Input, Inputs, Kind, unpack
 from ..inputs.versions import TARGET, WEIGHTS, Disk, differences, parsed
-from .file_format import mapped
+from .file_format import map_distinct
 from .identity import Identity
 from .plan import Plan
 from .store import Store
@@ -26,7 +26,7 @@ OTHER_DATA, FAILED_RECHECK = "its data", "the recheck"
 _SHARED = (Kind.FILE, Kind.SCRIPT, Kind.NOTEBOOK)  # the inputs that several methods may use
 
 
-class Present:
+class StalenessChecker:
     """A folder's records, and the inputs of its methods and data sets as they are now.
 
     ``coming`` has the plans of a run that is about to start, and ``brief`` is as in ``Store.read``.
@@ -67,8 +67,8 @@ class Present:
             for fit in self.records[~kinds.duplicated()].itertuples()
         ]
         # A marked record that has no other change gets the extra kind at the end.
-        is_only_marked = self._is_marked & ~mapped(kinds, found.__getitem__).astype(bool)
-        return mapped(
+        is_only_marked = self._is_marked & ~map_distinct(kinds, found.__getitem__).astype(bool)
+        return map_distinct(
             kinds.mask(is_only_marked, len(found)), [*found, [FAILED_RECHECK]].__getitem__
         )
 
@@ -96,7 +96,7 @@ class Present:
             lacking = parsed(code).keys() - self.disk.versions(parsed(code)).keys()
             return not all(Input.parse(name).kind is Kind.GIVEN for name in lacking)
 
-        mask = mapped(records["code"], lacks_code).astype(bool)
+        mask = map_distinct(records["code"], lacks_code).astype(bool)
         if self._lost_data:
             places = zip(
                 (Identity.parsed(config).data_key for config in records["config"]),
