@@ -13,10 +13,10 @@ from .analysis.runs import Runs
 from .config.composer import Composer
 from .config.settings import Settings
 from .methods.failure import Failure
-from .planning.fairness import warnings_for
+from .planning.fairness import collect_fairness_warnings
 from .planning.jobs import Job
 from .planning.planner import Planner
-from .planning.resume import locate_inputs, resumed
+from .planning.resume import locate_inputs, resume_jobs
 from .planning.sample import take_sample
 from .records.store import Store
 from .reporting.folder_tables import write_tables
@@ -75,7 +75,7 @@ def _plan_and_run(
     jobs = Planner(composer, trials_for(sweep)).jobs(sweep)  # settings → jobs
     take_sample(jobs)
     _describe_own_sets(jobs)
-    for sentence in warnings_for(jobs):
+    for sentence in collect_fairness_warnings(jobs):
         _log.warning("%s", sentence)
     return jobs, run_jobs(jobs, store, engine, log, launched_at)
 
@@ -102,7 +102,7 @@ def run_jobs(
     jobs have made those.
     """
     _refuse_reference(store)
-    missing, messages, reused = resumed(jobs, store)  # jobs → tasks
+    missing, messages, reused = resume_jobs(jobs, store)  # jobs → tasks
     if log is not None:
         log.add(jobs, store)
     changed, remarks = recheck(reused, Dispatcher(engine, jobs, is_recheck=True), store.folder)
@@ -113,7 +113,7 @@ def run_jobs(
             "it uses has changed. Its stored fits are marked as stale. stale=keep skips this check."
         )
     if changed:
-        missing, messages, _ = resumed(jobs, store)
+        missing, messages, _ = resume_jobs(jobs, store)
     announce(jobs, missing, [*messages, *remarks])
     failures = run_tasks(missing, store, Dispatcher(engine, jobs))  # tasks → records
     _set_aside_replaced(jobs, store)

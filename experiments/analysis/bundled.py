@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ..inputs.input import Input, Kind
-from ..inputs.versions import parsed
+from ..inputs.versions import parse_inputs
 from ..records.configuration import configurations
 from ..records.file_format import KEY
 from .rows import Row, read_rows
@@ -70,7 +70,9 @@ def _taken_names(users: pd.DataFrame, own: dict[str, Row], ours: dict[str, Row])
     for config in (c for c in own.values() if not c.old_version or c.method not in current):
         target = config.settings["target"]
         is_object = (
-            not parsed(codes[config.id]).keys().isdisjoint([target, Input(Kind.GIVEN, target).key])
+            not parse_inputs(codes[config.id])
+            .keys()
+            .isdisjoint([target, Input(Kind.GIVEN, target).key])
         )
         has_other_class = (config.method, target) not in targets and "target" not in config.changed
         has_other_defaults = ids.get(config.description, config.id) != config.id

@@ -45,7 +45,7 @@ from ..methods.failure import Failure
 from ..methods.method import Method
 from ..methods.seeds import seeded
 from ..methods.targets import is_ours
-from ..planning.resolving import method_of
+from ..planning.resolving import resolve_method
 from ..records.atomic import write_atomically
 from ..records.names import STEPS
 from ..running.trials import Trials
@@ -304,7 +304,7 @@ def _estimator(args: Namespace, points: Points) -> tuple[Any, Method]:
         able = [name for name, keys in methods.items() if keys.get("estimates_clusters")]
         able.sort(key=lambda name: methods[name].get("order", 0))
         raise ValueError(f"--clusters auto needs --method {' or '.join(able)}")
-    method = method_of(asked.with_method(values=values)).checked(Trials())
+    method = resolve_method(asked.with_method(values=values)).checked(Trials())
     if not method.is_told:
         _log.warning("Warning: %s is not told the number of clusters.", args.method)
     with seeded(check_integer("--seed", args.seed, minimum=0)):

@@ -18,10 +18,10 @@ from ..config.paths import allow_imports_from
 from ..config.settings import Settings, refuse_launcher
 from ..inputs.workspace import start_run
 from ..methods.kinds.imported import ImportedLabels
-from ..methods.label_files import count_to_tell, file_stem
+from ..methods.label_files import count_target_clusters, file_stem
 from ..methods.octave import as_cell
 from ..planning.data import Loader
-from ..planning.resolving import network_of
+from ..planning.resolving import resolve_network
 from ..records.atomic import write_atomically
 from ..records.names import IMPORTED
 from ..tables.escape import plain_name
@@ -33,7 +33,7 @@ def main(args: Namespace) -> int:
     _, own, configs = data_configs(args, "out")
     loader = Loader()
     for subfolder, asked in configs.items():
-        form = None if network_of(asked) else asked.features
+        form = None if resolve_network(asked) else asked.features
         features = check_choice("features", form or "raw", FEATURES)
         problems = loader.chosen(asked)[0]
         folder = Path(own.get("out", "problems")).expanduser() / subfolder
@@ -48,7 +48,7 @@ def main(args: Namespace) -> int:
                 content,
                 {
                     "X": as_cell(X) if isinstance(X, list) else X,
-                    "n_clusters": count_to_tell(problem),
+                    "n_clusters": count_target_clusters(problem),
                 },
             )
             write_atomically(folder / f"{file_stem(problem.name)}.mat", content.getvalue())

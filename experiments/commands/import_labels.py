@@ -10,7 +10,7 @@ import numpy as np
 
 from ..config.settings import MethodSettings
 from ..inputs.input import Input, Kind
-from ..inputs.versions import parsed
+from ..inputs.versions import parse_inputs
 from ..methods.answer import Answer
 from ..methods.label_files import file_stem, read_answers
 from ..planning.jobs import Job, Task
@@ -65,7 +65,7 @@ def _version(job: Job, answers: Answers, store: Store) -> str:
         and trial < job.trials
     )
     earlier = [
-        parsed(code).get(Input(Kind.GIVEN, f"labels of {job.id}").key)
+        parse_inputs(code).get(Input(Kind.GIVEN, f"labels of {job.id}").key)
         for code in records["code"][:1]
     ]
     if is_same and any(earlier):

@@ -6,7 +6,7 @@ from itertools import product
 
 import pandas as pd
 
-from ..inputs.versions import differences, named, parsed, version_labels
+from ..inputs.versions import differences, format_input_names, parse_inputs, version_labels
 from ..records.configuration import Configuration, configurations
 from ..records.plan import Plan
 from ..records.shown import select_shown_records, shown_records
@@ -72,9 +72,10 @@ def _show_versions(records: pd.DataFrame, used: pd.DataFrame, plans: list[Plan])
     rows = []
     for config_id, of_config in records.groupby("config_id"):
         of_config = of_config.sort_values("finished")
-        latest = last.get(config_id) or parsed(of_config["code"].iloc[-1])
+        latest = last.get(config_id) or parse_inputs(of_config["code"].iloc[-1])
         changes = {
-            code: named(differences(parsed(code), latest)) for code in set(of_config["code"])
+            code: format_input_names(differences(parse_inputs(code), latest))
+            for code in set(of_config["code"])
         }
         if any(changes.values()):
             versions = of_config["code"].map(version_labels(of_config["code"]))

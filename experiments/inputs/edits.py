@@ -9,8 +9,8 @@ from pathlib import Path
 from types import CodeType, FunctionType
 from typing import Any
 
-from .fingerprint import code_digest, compiled, file_digest, instructions, nested
-from .modules import Owner, owner_of
+from .fingerprint import code_digest, compile_source, file_digest, instructions, walk_code
+from .modules import Owner, find_owner
 from .packages import changed_since_start
 
 _first_seen: dict[int, tuple[Any, str]] = {}  # each import's spec, and its file's digest then
@@ -49,19 +49,21 @@ def _is_old_function(function: FunctionType) -> bool:
     """Return whether a function's file now defines it otherwise."""
     code, namespace = function.__code__, function.__globals__
     path = Path(code.co_filename)
-    if owner_of(str(path)) is not Owner.USER or "@pytest_ar" in namespace:  # rewritten
+    if find_owner(str(path)) is not Owner.USER or "@pytest_ar" in namespace:  # rewritten
         return False
     is_from_file = str(path) == namespace.get("__file__") and path.is_file()
     if not is_from_file or not changed_since_start(path, -1):
         return False
     digest = _outline if _is_autoreloaded(namespace, path) else code_digest
-    namesakes = [c for c in nested(compiled(path.read_bytes())) if c.co_name == code.co_name]
+    namesakes = [
+        c for c in walk_code(compile_source(path.read_bytes())) if c.co_name == code.co_name
+    ]
     return digest(code) not in map(digest, namesakes)
 
 
 def _outline(code: CodeType) -> Any:
     """Return what is the same whether a function is compiled in its file or, by IPython, alone."""
-    steps = (step for inner in nested(code) for step in instructions(inner))
+    steps = (step for inner in walk_code(code) for step in instructions(inner))
     skipped = ("JUMP", "FOR_ITER", "SEND", "PUSH_NULL")
     kept = (value for name, value in steps if not any(part in name for part in skipped))
     return [value for value in kept if not isinstance(value, CodeType)]
@@ -73,7 +75,7 @@ def _is_old_module(namespace: dict[str, Any], path: Path) -> bool:
     if id(spec) in _first_seen and _is_autoreloaded(namespace, path):
         _first_seen[id(spec)] = spec, digest  # IPython 9 patches a module without a new import
     if id(spec) not in _first_seen and _may_be_newer(namespace, path):
-        steps = instructions(compiled(path.read_bytes()))
+        steps = instructions(compile_source(path.read_bytes()))
         stores = Counter(name for kind, name in steps if kind == "STORE_NAME")
         for (before, value), (kind, name) in pairwise(steps):
             is_constant = before in ("LOAD_CONST", "LOAD_SMALL_INT") and value is not None

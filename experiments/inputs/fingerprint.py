@@ -40,12 +40,12 @@ def instructions(code: CodeType) -> list[tuple[str, Any]]:
     return found
 
 
-def nested(code: CodeType) -> Iterator[CodeType]:
+def walk_code(code: CodeType) -> Iterator[CodeType]:
     """Yield compiled code, and that of every function and class within it."""
     yield code
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
-            yield from nested(constant)
+            yield from walk_code(constant)
 
 
 @lru_cache(maxsize=4096)
@@ -63,7 +63,7 @@ def code_digest(code: CodeType) -> str:
 
 
 @lru_cache(maxsize=512)
-def compiled(source: bytes) -> CodeType:
+def compile_source(source: bytes) -> CodeType:
     """Return a file's code. Source that is not valid gives code that only names its hash."""
     try:
         return compile(source, "", "exec", dont_inherit=True)
@@ -92,7 +92,7 @@ def file_digest(path: str | Path) -> str:
         return ABSENT
     if path.suffix == ".m":  # less its blank lines and whole-line comments
         content = re.sub(rb"(?m)^\s*([%#](?![{}]).*)?\n", b"", content.replace(b"\r", b""))
-    return code_digest(compiled(content)) if path.suffix == ".py" else short_hash(content)
+    return code_digest(compile_source(content)) if path.suffix == ".py" else short_hash(content)
 
 
 @lru_cache(maxsize=256)
@@ -124,6 +124,6 @@ def definition_digest(script: str | Path, name: str) -> str:
         return ABSENT
     try:
         found = statements(ast.parse(Path(script).read_bytes()), True)
-        return code_digest(compiled("\n".join(map(ast.unparse, found)).encode()))
+        return code_digest(compile_source("\n".join(map(ast.unparse, found)).encode()))
     except (SyntaxError, ValueError):
         return file_digest(script)

@@ -15,13 +15,13 @@ from types import CodeType
 
 import rcur
 
-from .fingerprint import code_digest, compiled, file_digest, instructions, nested
+from .fingerprint import code_digest, compile_source, file_digest, instructions, walk_code
 from .input import Input, Inputs, Kind, pack
 from .packages import (
     changed_since_start,
+    find_packages,
     holds_packages,
     library_version,
-    packages_of,
     version_in_use,
 )
 
@@ -45,7 +45,7 @@ Owner = Enum("Owner", ["USER", "RCUR", "PACKAGE", "PYTHON"])
 
 
 @cache
-def owner_of(file: str) -> Owner:
+def find_owner(file: str) -> Owner:
     """Return whose file this is."""
     folders = _folders(os.path.abspath(file))  # as text, since Path is slow on every module
     if not _OURS.isdisjoint(map(os.path.normcase, folders)):
@@ -70,7 +70,7 @@ def file_inputs(paths: Iterable[str]) -> Inputs:
 
 def package_inputs(module: str, is_new: bool = False) -> Inputs:
     """Return the version in use of each package that provides a top-level module."""
-    packages = packages_of(module)
+    packages = find_packages(module)
     return pack(Input(Kind.PACKAGE, one, version_in_use(one, module, is_new)) for one in packages)
 
 
@@ -90,12 +90,14 @@ def our_code(module: str) -> CodeType:
     path = our_file(module)
     assert path is not None
     is_unknown = module in sys.modules and changed_since_start(path)
-    return compiled(path.read_bytes() + is_unknown * f"\nunknown = {uuid.uuid4().int}".encode())
+    return compile_source(
+        path.read_bytes() + is_unknown * f"\nunknown = {uuid.uuid4().int}".encode()
+    )
 
 
-def imports_of(code: CodeType, package: str) -> Iterator[Import]:
+def find_imports(code: CodeType, package: str) -> Iterator[Import]:
     """Yield each import that compiled code makes, within its functions too."""
-    for steps in map(instructions, nested(code)):
+    for steps in map(instructions, walk_code(code)):
         for place, (name, module) in enumerate(steps):
             if name == "IMPORT_NAME":  # the two instructions before it give its dots and its names
                 with suppress(ImportError):
@@ -103,7 +105,7 @@ def imports_of(code: CodeType, package: str) -> Iterator[Import]:
                     yield whole, steps[place - 1][1] or ()
 
 
-class Imported:
+class ImportGraph:
     """Follows imports without running them, and notes the version of all that they reach."""
 
     def __init__(self, imports: Iterable[Import]) -> None:
@@ -130,18 +132,20 @@ class Imported:
                     self._add(name, file)
 
     def _add(self, module: str, file: str) -> None:
-        owner = owner_of(file)
+        owner = find_owner(file)
         if owner is Owner.PACKAGE and "." not in module:
             self.inputs |= package_inputs(module)
         elif owner is Owner.USER:
             self.files[module] = file
             self.inputs |= file_inputs([file])
             if file.endswith(".py"):
-                self._follow(compiled(Path(file).read_bytes()), module, file, is_for_rcur=False)
+                self._follow(
+                    compile_source(Path(file).read_bytes()), module, file, is_for_rcur=False
+                )
 
     def _follow(self, code: CodeType, module: str, file: object, is_for_rcur: bool) -> None:
         package = module if str(file).endswith("__init__.py") else module.rpartition(".")[0]
-        for imported, names in imports_of(code, package):
+        for imported, names in find_imports(code, package):
             self._visit(imported, names, is_for_rcur)
 
 
@@ -152,7 +156,9 @@ def _homes(module: str, names: tuple[str, ...]) -> set[str]:
     if file.stem != "__init__":
         return {module}
     stub = file.with_suffix(".pyi")  # it lists the names of a package that imports them lazily
-    imports = imports_of(compiled(stub.read_bytes()) if stub.exists() else our_code(module), module)
+    imports = find_imports(
+        compile_source(stub.read_bytes()) if stub.exists() else our_code(module), module
+    )
     passed_on = {name: home for home, taken in imports for name in taken if home != module}
     wanted = passed_on if names in ((), ("*",)) else names
     homes = {passed_on.get(name, f"{module}.{name}") for name in wanted}

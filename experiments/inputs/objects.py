@@ -14,11 +14,11 @@ from .fingerprint import (
     code_digest,
     definition_digest,
     instructions,
-    nested,
     short_hash,
+    walk_code,
 )
 from .input import Input, Inputs, Kind
-from .modules import Import, Imported, Owner, imports_of, owner_of
+from .modules import Import, ImportGraph, Owner, find_imports, find_owner
 
 # A class's entries that say where it stands in its file, or that Python adds by itself.
 _NOT_CODE = ("__doc__", "__firstlineno__", "__slotnames__", "__dict__", "__weakref__", "_abc_impl")
@@ -27,7 +27,7 @@ Version = tuple[str, frozenset[Import]]
 BEFORE_FITS: dict[Version, Version] = {}
 
 
-class Reached:
+class ObjectFingerprint:
     """All that an object reaches: a hash of it, what it imports, and the user's definitions."""
 
     def __init__(self, root: Any) -> None:
@@ -38,7 +38,7 @@ class Reached:
         self.root, self.current = root, (short_hash(self._content(root)), frozenset(self._imports))
         self.digest, self.imports = BEFORE_FITS.get(self.current, self.current)
 
-    def inputs(self, imported: Imported) -> Inputs:
+    def inputs(self, imported: ImportGraph) -> Inputs:
         """Return the versions of its definitions. Raises if a module is older than its file."""
         refuse_old_code(imported.files, self._functions)
         return self._definitions
@@ -71,8 +71,8 @@ class Reached:
             return self._content((value.__bases__, entries))
         code, known = value.__code__, value.__globals__
         self._functions.append(value)
-        self._imports.update(imports_of(code, known.get("__package__") or ""))
-        steps = (step for inner in nested(code) for step in instructions(inner))
+        self._imports.update(find_imports(code, known.get("__package__") or ""))
+        steps = (step for inner in walk_code(code) for step in instructions(inner))
         names = {name for kind, name in steps if kind in ("LOAD_GLOBAL", "LOAD_NAME")}
         used = {name: known[name] for name in sorted(names) if name in known}
         if getattr(sys.modules.get(value.__module__), "__name__", "__main__") == "__main__":
@@ -120,5 +120,5 @@ class Reached:
 
 def _is_users(module: str | None) -> bool:
     if file := getattr(sys.modules.get(module or ""), "__file__", None):
-        return module == "__main__" or owner_of(file) is Owner.USER
+        return module == "__main__" or find_owner(file) is Owner.USER
     return module not in sys.builtin_module_names

@@ -24,7 +24,7 @@ def library_version(module: str) -> str:
     return str(loaded or metadata.version("scikit-learn" if module == "sklearn" else module))
 
 
-def packages_of(module: str) -> list[str]:
+def find_packages(module: str) -> list[str]:
     """Return the installed packages that provide a top-level module."""
     # The search takes half a second, and installing a package changes the time of its folder.
     folders = filter(holds_packages, sys.path)

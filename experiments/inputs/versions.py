@@ -23,7 +23,7 @@ TARGET = Input(Kind.GIVEN, "as").key  # the class or the function that a method'
 
 
 @cache
-def parsed(text: str) -> Inputs:
+def parse_inputs(text: str) -> Inputs:
     """Return the inputs that a record's column ``code`` holds."""
     return without_scoring(json.loads(text))
 
@@ -40,7 +40,7 @@ def differences(first: Inputs, second: Inputs) -> list[str]:
     return sorted(name for name in first.keys() & second.keys() if first[name] != second[name])
 
 
-def named(inputs: list[str]) -> str:
+def format_input_names(inputs: list[str]) -> str:
     """Return the names of some inputs, for a message."""
     plain = [name for name in inputs if Input.parse(name).kind is not Kind.GIVEN] or inputs
     names = [
@@ -52,7 +52,7 @@ def named(inputs: list[str]) -> str:
 
 def label(text: str) -> str:
     """Return a short name for a version of the code."""
-    release = parsed(text).get("release")
+    release = parse_inputs(text).get("release")
     return f"release {release}" if release else hashlib.sha256(text.encode()).hexdigest()[:8]
 
 
@@ -61,7 +61,7 @@ def version_labels(texts: Iterable[str]) -> dict[str, str]:
     groups: dict[str, Inputs] = {}
     labels = {}
     for text in dict.fromkeys(texts):
-        code = parsed(text)
+        code = parse_inputs(text)
         name = next((n for n, other in groups.items() if not differences(code, other)), label(text))
         groups[name], labels[text] = groups.get(name, {}) | code, name
     return labels
@@ -77,7 +77,7 @@ def settings_digest(path: str | Path) -> str:
     return file_digest(path)
 
 
-class Disk:
+class InputsOnDisk:
     """The user's files as they are now. Paths lead from a results folder, and so move with it."""
 
     def __init__(self, folder: Path) -> None:

@@ -15,7 +15,7 @@ from typing import Any
 from hydra.utils import get_object
 
 from .input import Input, Inputs, Kind
-from .modules import NUMERICAL, Owner, file_inputs, owner_of, package_inputs
+from .modules import NUMERICAL, Owner, file_inputs, find_owner, package_inputs
 
 _NO_INPUTS = ("/proc/", "/sys/", "/dev/", "/etc/", "/run/")
 _WRITES = os.O_WRONLY | os.O_CREAT | os.O_TRUNC
@@ -96,9 +96,9 @@ class Workspace:
     def _note_imports(self, names: set[str]) -> None:
         for name in names:
             file = _location(sys.modules.get(name))
-            if file.endswith((".so", ".pyd")) and owner_of(file) is Owner.USER:
+            if file.endswith((".so", ".pyd")) and find_owner(file) is Owner.USER:
                 self.inputs |= file_inputs([file])
-            elif file and "." not in name and owner_of(file) is Owner.PACKAGE:
+            elif file and "." not in name and find_owner(file) is Owner.PACKAGE:
                 self.inputs |= {} if name in NUMERICAL else package_inputs(name, is_new=True)
 
 
@@ -124,7 +124,7 @@ def _on_event(event: str, arguments: tuple[Any, ...]) -> None:
         return
     file, is_written = os.path.abspath(os.fsdecode(arguments[0])), bool(arguments[2] & _WRITES)
     script = getattr(sys.modules["__main__"], "__file__", None)  # a warning quotes its line
-    if owner_of(file) is not Owner.USER or file.startswith(_NO_INPUTS) or file == script:
+    if find_owner(file) is not Owner.USER or file.startswith(_NO_INPUTS) or file == script:
         return
     if "__pycache__" in file:
         if file.endswith(".pyc"):
@@ -152,7 +152,7 @@ def users_modules() -> dict[str, Any]:
     unknown = {name: m for name, m in sys.modules.copy().items() if _others.get(name) is not m}
     for name, module in unknown.items():
         place = "" if name in ("__main__", "__mp_main__") else _location(module)
-        (users if place and owner_of(place) is Owner.USER else _others)[name] = module
+        (users if place and find_owner(place) is Owner.USER else _others)[name] = module
     return users
 
 

@@ -7,8 +7,8 @@ import scipy.sparse
 
 from rcur.validation import Matrix, dense
 
-from .estimator import fitted_labels, last_step
-from .history import History, history_of
+from .estimator import fit_and_predict, last_step
+from .history import History, parse_history
 
 UNASSIGNED = -1
 _KINDS = ("labels", "matrix", "anchors", "embedding")  # the first that is there gives the labels
@@ -36,7 +36,7 @@ class Answer(NamedTuple):
     cut_from: str = ""
 
 
-def answer_of(returned: Any, n_points: int, n_clusters: Any, seed: int) -> Answer:
+def parse_answer(returned: Any, n_points: int, n_clusters: Any, seed: int) -> Answer:
     """Return a method's labels, or else make them. A matrix C is cut as the graph |C| + |C|ᵀ."""
     parts = _parts(returned, n_points)
     given = {kind: _checked(kind, parts[kind], n_points) for kind in _KINDS if kind in parts}
@@ -54,7 +54,7 @@ def answer_of(returned: Any, n_points: int, n_clusters: Any, seed: int) -> Answe
         labels=labels,
         coefficients=C,
         affinity=affinity,
-        history=history_of(parts.get("history")),
+        history=parse_history(parts.get("history")),
         anchors=given.get("anchors"),
         embedding=given.get("embedding"),
         cut_from="" if first == "labels" else first,
@@ -83,7 +83,7 @@ def _checked(kind: str, value: Any, n: int) -> Matrix:
                 f"the method returned shape {array.shape} for {n} points; it must return a label "
                 f'for each point, a {n} × {n} matrix, or a dict such as {{"embedding": Z}}'
             )
-        return checked_labels(dense(array).ravel())
+        return check_labels(dense(array).ravel())
     if array.ndim != 2 or array.shape[0] != n or (kind == "matrix" and array.shape[1] != n):
         needed = f"be {n} × {n}" if kind == "matrix" else f"have a row for each of the {n} points"
         raise ValueError(f"the method's {kind} has the shape {array.shape}, and must {needed}")
@@ -119,7 +119,7 @@ def _is_missing(label: Any) -> bool:
     return label is None or (isinstance(label, float | np.floating) and bool(np.isnan(label)))
 
 
-def checked_labels(labels: np.ndarray) -> np.ndarray:
+def check_labels(labels: np.ndarray) -> np.ndarray:
     """Return labels as integers. −1, the mark of a point in no cluster, stays as it is."""
     if labels.dtype.kind == "O":
         missing = sum(map(_is_missing, labels))
@@ -170,7 +170,7 @@ def _affinity(C: Matrix) -> Matrix:
 def fit_model(model: Any, X: Any, n_clusters: int | str, seed: int) -> Answer:
     """Fit a method's model, and check what it returns."""
     n_points = (X[0] if isinstance(X, list) else X).shape[0]
-    return answer_of(fitted_labels(model, X), n_points, n_clusters, seed)
+    return parse_answer(fit_and_predict(model, X), n_points, n_clusters, seed)
 
 
 def with_matrices(answer: Answer, model: Any) -> Answer:

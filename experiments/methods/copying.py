@@ -5,16 +5,22 @@ from contextlib import suppress
 from types import CellType, FunctionType, MethodType
 from typing import Any
 
-from .construction import constructed, given_value, held_arguments, kept_arguments, learned
-from .differences import differences_between, parts_of
+from .construction import (
+    construct_like,
+    fitted_attributes,
+    held_arguments,
+    kept_arguments,
+    recover_argument,
+)
+from .differences import differences_between, get_parts
 from .estimator import inner_estimators, is_estimator
 from .seeds import GLOBAL_GENERATORS
-from .signatures import clusters_parameter, other_keywords, parameters
+from .signatures import clusters_parameter, parameters, var_keyword_name
 
 Memo = dict[int, Any]  # as in deepcopy: each object's copy, by the id of the original
 
 
-def copied(value: Any) -> Any:
+def copy_model(value: Any) -> Any:
     """Return a deep copy, which shares the parts that cannot be copied, such as a lock."""
     shared: Memo = {id(generator): generator for generator in GLOBAL_GENERATORS}
     try:
@@ -27,8 +33,8 @@ def copied(value: Any) -> Any:
         duplicate = copy.deepcopy(value, memo := dict(shared))
     # The memo also holds the shared parts, and under its own id a list of the originals.
     for part in [part for key, part in memo.items() if key not in (id(part), id(memo))]:
-        holder: Any = part if isinstance(part, list) else parts_of(part)
-        for name, item in list((parts_of(part) or {}).items()):
+        holder: Any = part if isinstance(part, list) else get_parts(part)
+        for name, item in list((get_parts(part) or {}).items()):
             if isinstance(item, FunctionType):
                 holder[name] = _rebind(item, memo)
     return duplicate
@@ -38,7 +44,7 @@ def _find_uncopyable(value: Any, found: Memo, seen: set[int]) -> None:
     if id(value) in seen or isinstance(value, MethodType):
         return
     seen.add(id(value))
-    parts = dict(enumerate(value)) if isinstance(value, tuple) else parts_of(value) or {}
+    parts = dict(enumerate(value)) if isinstance(value, tuple) else get_parts(value) or {}
     try:
         copy.copy(value) if parts and not hasattr(value, "__deepcopy__") else copy.deepcopy(value)
     except Exception:
@@ -68,28 +74,28 @@ def forget_fit(estimator: Any) -> None:
     """Take from an estimator, and from those within it, what they have learned in a fit."""
     for inner in inner_estimators(estimator).values():
         forget_fit(inner)
-    if not (fitted := learned(estimator)):
+    if not (fitted := fitted_attributes(estimator)):
         return
     new = {}
     with suppress(Exception):
-        new = vars(constructed(estimator, held_arguments(estimator)))
+        new = vars(construct_like(estimator, held_arguments(estimator)))
     if any(new.get(key) is None for key in fitted):  # else its constructor has set them all
         for key in fitted:
             setattr(estimator, key, new[key]) if key in new else delattr(estimator, key)
 
 
-def own_parts(estimator: Any) -> list[str] | None:
+def find_custom_attributes(estimator: Any) -> list[str] | None:
     """Return the attributes that constructing it again would lose; None if that is unknown."""
     kind, kept = type(estimator), kept_arguments(estimator)
     unknown = {*parameters(kind), *held_arguments(estimator)} - kept.keys()
-    options = other_keywords(kind)
+    options = var_keyword_name(kind)
     if unknown - {clusters_parameter(kind), "random_state"} or (
         options and not hasattr(estimator, options)
     ):
         return None
     try:
-        arguments = kept | {key: given_value(estimator, key, 1) for key in unknown}
-        places = differences_between(estimator, constructed(estimator, arguments))
+        arguments = kept | {key: recover_argument(estimator, key, 1) for key in unknown}
+        places = differences_between(estimator, construct_like(estimator, arguments))
         return list(dict.fromkeys(str(place[0]) if place else "state" for place in places))
     except Exception:
         return None

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from ..inputs.objects import Reached
+from ..inputs.objects import ObjectFingerprint
 
-Place = tuple[Any, ...]  # the attributes, keys and indices that lead to a part of an object
-NOTHING = object()  # what an object has at a place that it lacks
+PartPath = tuple[Any, ...]  # the attributes, keys and indices that lead to a part of an object
+MISSING = object()  # what an object has at a place that it lacks
 GENERATORS = (np.random.Generator, np.random.RandomState, random.Random)
 
 
@@ -19,7 +19,7 @@ def is_same(first: Any, second: Any) -> bool:
     return next(differences_between(first, second), None) is None
 
 
-def parts_of(value: Any) -> dict[Any, Any] | None:
+def get_parts(value: Any) -> dict[Any, Any] | None:
     """Return the parts that can be changed one by one, or None for a value that is one whole."""
     if isinstance(value, dict | list):
         return value if isinstance(value, dict) else dict(enumerate(value))
@@ -29,24 +29,24 @@ def parts_of(value: Any) -> dict[Any, Any] | None:
 
 def differences_between(
     first: Any, second: Any, seen: frozenset[int] = frozenset()
-) -> Iterator[Place]:
+) -> Iterator[PartPath]:
     """Yield the places at which two objects differ."""
     if first is second or id(first) in seen:
         return
     seen |= {id(first)}
-    parts, others = parts_of(first), parts_of(second)
+    parts, others = get_parts(first), get_parts(second)
     if type(first) is not type(second) or (isinstance(first, list) and len(first) != len(second)):
         yield ()
     elif parts is not None and others is not None:
         for key in parts | others:
-            pair = parts.get(key, NOTHING), others.get(key, NOTHING)
+            pair = parts.get(key, MISSING), others.get(key, MISSING)
             yield from ((key, *rest) for rest in differences_between(*pair, seen))
-    elif Reached(first).digest != Reached(second).digest:
+    elif ObjectFingerprint(first).digest != ObjectFingerprint(second).digest:
         yield ()
 
 
-def part_at(value: Any, place: Place) -> Any:
+def get_part(value: Any, place: PartPath) -> Any:
     """Return what an object has at a place."""
     for key in place:
-        value = (parts_of(value) or {}).get(key, NOTHING)
+        value = (get_parts(value) or {}).get(key, MISSING)
     return value

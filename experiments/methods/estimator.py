@@ -5,19 +5,25 @@ from dataclasses import dataclass
 from enum import Enum
 from typing import Any, NamedTuple
 
-from .construction import has_default, held_arguments, is_from_library, kept_arguments, learned
+from .construction import (
+    fitted_attributes,
+    has_default,
+    held_arguments,
+    is_from_library,
+    kept_arguments,
+)
 from .setting import set_values
 from .signatures import (
     SEED_NAMES,
     clusters_parameter,
     defaults,
-    name_of,
-    other_keywords,
+    get_name,
     parameters,
+    var_keyword_name,
 )
 
 
-class Route(Enum):
+class ClusterCountRoute(Enum):
     """How the number of clusters reaches a method."""
 
     PARAMETER = "by a parameter"
@@ -25,15 +31,15 @@ class Route(Enum):
     NONE = "not at all"
 
 
-class Built(NamedTuple):
+class BuiltModel(NamedTuple):
     """Something with ``fit_predict`` or ``fit``, ready for one fit."""
 
     model: Any
-    route: Route
+    route: ClusterCountRoute
 
 
 @dataclass(frozen=True)
-class ForFit:
+class FitSpec:
     """The number of clusters and the seed of one fit.
 
     ``written`` has the class, key and value of each setting of a YAML file's inner estimators,
@@ -52,7 +58,7 @@ class ForFit:
         """Return whether the harness decides this parameter."""
         if self.is_from_factory and key in SEED_NAMES and not has_default(estimator, key):
             return False
-        return (name_of(estimator), key, getattr(estimator, key, None)) not in self.written
+        return (get_name(estimator), key, getattr(estimator, key, None)) not in self.written
 
 
 def is_estimator(value: Any) -> bool:
@@ -72,7 +78,7 @@ def last_step(model: Any) -> Any:
     return last_step(model.steps[-1][1]) if _is_pipeline(model) else model
 
 
-def fitted_labels(model: Any, X: Any) -> Any:
+def fit_and_predict(model: Any, X: Any) -> Any:
     """Fit the model, and return what it gives for the points."""
     if hasattr(model, "fit_predict"):
         return model.fit_predict(X)
@@ -81,7 +87,7 @@ def fitted_labels(model: Any, X: Any) -> Any:
         return last_step(model).labels_
     if hasattr(model, "predict"):
         return model.predict(X)
-    raise ValueError(f"{name_of(model)} has no fit_predict method, and its fit set no labels_")
+    raise ValueError(f"{get_name(model)} has no fit_predict method, and its fit set no labels_")
 
 
 def inner_estimators(model: Any) -> dict[str, Any]:
@@ -89,16 +95,16 @@ def inner_estimators(model: Any) -> dict[str, Any]:
     parts = held_arguments(model)
     if type(model).__module__.startswith("sklearn.") or _is_pipeline(model):
         parts |= {key: value for key, value in model.get_params().items() if "__" not in key}
-    return to_be_fitted(parts, is_from_library(model) or bool(learned(model)))
+    return select_estimators_to_fit(parts, is_from_library(model) or bool(fitted_attributes(model)))
 
 
-def to_be_fitted(parts: dict[str, Any], even_if_fitted: bool = False) -> dict[str, Any]:
+def select_estimators_to_fit(parts: dict[str, Any], even_if_fitted: bool = False) -> dict[str, Any]:
     """Return the estimators among these values, less those that are there for their own fit."""
     return {
         name: part
         for name, part in parts.items()
-        if is_estimator(part) and name_of(part) != "FrozenEstimator"
-        if even_if_fitted or gives_labels(part) or not learned(part)
+        if is_estimator(part) and get_name(part) != "FrozenEstimator"
+        if even_if_fitted or gives_labels(part) or not fitted_attributes(part)
     }
 
 
@@ -112,7 +118,7 @@ def inner_settings(estimators: dict[str, Any]) -> dict[str, Any]:
     return found
 
 
-def finds_its_own(estimator: Any, key: str) -> bool:
+def infers_n_clusters(estimator: Any, key: str) -> bool:
     """Return whether the user has set the number of clusters to None, or to a word like "auto"."""
     value = getattr(estimator, key, 0)
     return isinstance(value, str) or (
@@ -120,15 +126,15 @@ def finds_its_own(estimator: Any, key: str) -> bool:
     )
 
 
-def for_fit(
-    estimator: Any, fit: ForFit, given: dict[str, Any], needs_clusters: bool = True
-) -> Route:
+def configure_estimator(
+    estimator: Any, fit: FitSpec, given: dict[str, Any], needs_clusters: bool = True
+) -> ClusterCountRoute:
     """Set the ``given`` values in place. They may be those of inner estimators.
 
     Unless ``given`` has them, every step gets the seed, and the step that gives the labels gets
     the number of clusters.
     """
-    kind, route = type(estimator), Route.NONE
+    kind, route = type(estimator), ClusterCountRoute.NONE
     own = {key: value for key, value in given.items() if "__" not in key}
     values: dict[str, Any] = {}
     if "random_state" in parameters(kind) or "random_state" in held_arguments(estimator):
@@ -138,17 +144,21 @@ def for_fit(
     if needs_clusters and (key := clusters_parameter(kind)):
         needs_clusters = False
         if isinstance(getattr(estimator, key, None), str):  # "auto" is no handicap to warn of
-            route = Route.PARAMETER
-        elif key not in own and fit.may_set(estimator, key) and not finds_its_own(estimator, key):
-            values[key], route = fit.n_clusters, Route.PARAMETER
+            route = ClusterCountRoute.PARAMETER
+        elif (
+            key not in own and fit.may_set(estimator, key) and not infers_n_clusters(estimator, key)
+        ):
+            values[key], route = fit.n_clusters, ClusterCountRoute.PARAMETER
     values = {key: value for key, value in values.items() if fit.may_set(estimator, key)}
     inner = {k: v for k, v in inner_estimators(estimator).items() if k not in own}
     only = estimator.steps[-1][0] if _is_pipeline(estimator) else None
-    inner_route = inner_for_fit(inner | to_be_fitted(own), fit, given, needs_clusters, only)
+    inner_route = configure_inner_estimators(
+        inner | select_estimators_to_fit(own), fit, given, needs_clusters, only
+    )
     if needs_clusters:
         route = inner_route
-        if route is Route.NONE and fit.may_use_keywords and other_keywords(kind):
-            values["n_clusters"], route = fit.n_clusters, Route.KEYWORDS
+        if route is ClusterCountRoute.NONE and fit.may_use_keywords and var_keyword_name(kind):
+            values["n_clusters"], route = fit.n_clusters, ClusterCountRoute.KEYWORDS
     # Where all its arguments are known, a part that its seed does not explain is its author's.
     keeps_weights = (
         fit.is_from_factory or parameters(kind).keys() <= kept_arguments(estimator).keys()
@@ -159,13 +169,13 @@ def for_fit(
     return route
 
 
-def inner_for_fit(
+def configure_inner_estimators(
     estimators: dict[str, Any],
-    fit: ForFit,
+    fit: FitSpec,
     given: dict[str, Any],
     needs_clusters: bool,
     only: str | None = None,
-) -> Route:
+) -> ClusterCountRoute:
     """Prepare a model's estimators in place. Return how the number of clusters reaches them."""
     if unknown := {key.partition("__")[0] for key in given if "__" in key} - estimators.keys():
         raise ValueError(f"the method has no inner estimator {min(unknown)}")
@@ -173,12 +183,12 @@ def inner_for_fit(
     # Where several hold different numbers of clusters, the user has chosen those.
     if len({repr(getattr(estimators[name], "n_clusters", None)) for name in takers}) > 1:
         takers = [name for name in takers if has_default(estimators[name], "n_clusters")]
-    route = Route.NONE
+    route = ClusterCountRoute.NONE
     for name, inner in estimators.items():
         prefix = f"{name}__"
         below = {k.removeprefix(prefix): v for k, v in given.items() if k.startswith(prefix)}
-        reached = for_fit(inner, fit, below, needs_clusters and name in takers)
-        route = route if reached is Route.NONE else reached
+        reached = configure_estimator(inner, fit, below, needs_clusters and name in takers)
+        route = route if reached is ClusterCountRoute.NONE else reached
     return route
 
 

@@ -4,8 +4,8 @@ import traceback
 from dataclasses import dataclass
 from enum import Enum
 
-from ..inputs.modules import Owner, owner_of
-from .parcel import NotSentError
+from ..inputs.modules import Owner, find_owner
+from .payload import NotSentError
 
 
 class Kind(Enum):
@@ -51,7 +51,7 @@ def as_failure(outcome: "Failure | str") -> Failure:
     return outcome if isinstance(outcome, Failure) else Failure(outcome)
 
 
-def last_place(error: BaseException) -> str:
+def locate_error(error: BaseException) -> str:
     """Return the user's file and line that were reached last."""
     frames = _users_frames(error) or traceback.extract_tb(error.__traceback__)
     return f"{frames[-1].filename} line {frames[-1].lineno}"
@@ -60,5 +60,5 @@ def last_place(error: BaseException) -> str:
 def _users_frames(error: BaseException) -> list[traceback.FrameSummary]:
     """Return the frames of the user's code, or else the last frame that is not rcur's."""
     frames = traceback.extract_tb(error.__traceback__)
-    foreign = [f for f in frames if owner_of(f.filename) not in (Owner.RCUR, Owner.PYTHON)]
-    return [frame for frame in foreign if owner_of(frame.filename) is Owner.USER] or foreign[-1:]
+    foreign = [f for f in frames if find_owner(f.filename) not in (Owner.RCUR, Owner.PYTHON)]
+    return [frame for frame in foreign if find_owner(frame.filename) is Owner.USER] or foreign[-1:]

@@ -12,7 +12,7 @@ LONGEST = 200  # values of a series that a record keeps
 History = dict[str, np.ndarray]
 
 
-def history_of(given: Any, name: str = "objective") -> History:
+def parse_history(given: Any, name: str = "objective") -> History:
     """Return checked series, from a dict of them, a dict for each iteration, or a single one."""
     if given is None:
         return {}
@@ -28,16 +28,16 @@ def history_of(given: Any, name: str = "objective") -> History:
     return {key: values for key, values in found.items() if len(values)}
 
 
-def history_of_estimator(estimator: Any) -> History:
+def read_estimator_history(estimator: Any) -> History:
     """Return its ``history_`` and its ``loss_curve_``. Either may mean something else to it."""
     found: History = {}
     for attribute, name in (("loss_curve_", "loss"), ("history_", "objective")):
         with suppress(ValueError):
-            found |= history_of(getattr(estimator, attribute, None), name)
+            found |= parse_history(getattr(estimator, attribute, None), name)
     return found
 
 
-def stored_history(history: History) -> str:
+def serialise_history(history: History) -> str:
     """Return the JSON that a record keeps: evenly spaced iterations, from 1, and their values."""
     thinned = {}
     for name, values in history.items():

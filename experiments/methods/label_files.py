@@ -9,7 +9,7 @@ import numpy as np
 from ...datasets.problem import DataError, Problem
 from ...datasets.reading.files import in_folder, on_disk
 from ...datasets.reading.label_files import read_label_columns
-from .answer import answer_of
+from .answer import parse_answer
 
 _SUFFIXES = (".npy", ".npz", ".mat", ".txt", ".csv", ".tsv")
 _TRIAL = re.compile(r"(.*?)[._-](?:trial|seed|run)?[_-]?(\d+)")
@@ -20,7 +20,7 @@ def file_stem(name: str) -> str:
     return re.sub(r'[\\/:*?"<>|]', "_", name)
 
 
-def count_to_tell(problem: Problem) -> int:
+def count_target_clusters(problem: Problem) -> int:
     """Return the number of clusters to find, with one more where outliers are a class."""
     return problem.n_clusters + (problem.outlier_label is not None)
 
@@ -72,7 +72,9 @@ def _trials(problem: Problem, files: list[tuple[Any, Path]]) -> list[np.ndarray]
                 trials = [table]
             else:
                 trials = list(table.T if len(table) == count else table)
-            found += [answer_of(one, count, count_to_tell(problem), 0).labels for one in trials]
+            found += [
+                parse_answer(one, count, count_target_clusters(problem), 0).labels for one in trials
+            ]
         except ValueError as error:
             raise DataError(f"{problem.name}: {error}") from error
     return found

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .signatures import names_the_clusters
+from .signatures import is_n_clusters_name
 
 _SIGNATURE = re.compile(r"^\s*function\b(?:([^=(\n]*)=)?[^(\n]*(?:\(([^)]*)\))?", re.MULTILINE)
 _ASSIGNMENT = re.compile(r"\s*(\[[\w\s,~]*\]|\w+)\s*=(?!=)(.*)", re.DOTALL)
@@ -81,8 +81,8 @@ class Call:
             self.outputs.pop()
         names = ["k", "varargin"] if inputs == ["varargin"] else inputs[1:]
         free = [name for name in names if name not in keys]
-        named = list(filter(names_the_clusters, names))
-        short = [name for name in free if names_the_clusters(name, short=True)]
+        named = list(filter(is_n_clusters_name, names))
+        short = [name for name in free if is_n_clusters_name(name, short=True)]
         if candidates := [name for name in named or short if name in free]:
             self.clusters = candidates[0] if len(candidates) == 1 else None
         takes = f"{file.name} takes ({', '.join(inputs)})"

@@ -17,8 +17,8 @@ from ... import datasets
 from ...datasets.features import JOINED, in_form, side_by_side
 from ..inputs.fingerprint import ABSENT
 from ..inputs.input import Input, Inputs, Kind, pack
-from ..inputs.modules import NUMERICAL, Imported, file_inputs
-from ..inputs.objects import Reached
+from ..inputs.modules import NUMERICAL, ImportGraph, file_inputs
+from ..inputs.objects import ObjectFingerprint
 from ..inputs.versions import PYTHON
 from ..records.names import FILLED, normalise_numbers
 from .answer import fit_model
@@ -178,7 +178,7 @@ class Method(ABC):
             for X in problems:
                 fit_model(self.build(n_clusters=2, seed=0), X, n_clusters=2, seed=0)
 
-    def _code(self, targets: list[str], objects: Sequence[Reached] = ()) -> Code:
+    def _code(self, targets: list[str], objects: Sequence[ObjectFingerprint] = ()) -> Code:
         """Return the inputs behind some dotted names and objects, and those that any method has."""
         targets = [*(f"{library}.__version__" for library in NUMERICAL), *targets]
         if self.features != "raw" or self.joins:
@@ -191,7 +191,7 @@ class Method(ABC):
             targets.append("rcur.views.filled")
         imports = [(module, (name,)) for module, _, name in (t.rpartition(".") for t in targets)]
         with self.running():
-            imported = Imported([*imports, *(i for one in objects for i in one.imports)])
+            imported = ImportGraph([*imports, *(i for one in objects for i in one.imports)])
         inputs = PYTHON | pack(Input(Kind.GIVEN, f"views {step}") for step in self.steps)
         for one in objects:
             inputs |= one.inputs(imported)

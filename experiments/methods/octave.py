@@ -17,10 +17,10 @@ from rcur.views import are_views
 
 from ..inputs.input import Input, Kind, pack
 from ..inputs.modules import file_inputs
-from .answer import UnusableAnswerError, answer_of
+from .answer import UnusableAnswerError, parse_answer
 from .external import External
 from .matlab_call import Call
-from .octave_process import ask, executable, start, text_of
+from .octave_process import decode_text, executable, send_request, start
 
 Folders = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
 
@@ -162,7 +162,7 @@ class Octave:
         """Cluster the rows of X, which may be a list of views. ``y`` is ignored."""
         views = list(map(_as_columns, X if are_views(X) else [X]))
         parameters, call = self.line.program(self.parameters)
-        reply = ask(
+        reply = send_request(
             X=as_cell(views) if are_views(X) else views[0],
             k=float(self.n_clusters),
             seed=float(self.random_state),
@@ -170,11 +170,11 @@ class Octave:
             parameters=parameters,
             call=call,
         )
-        if message := text_of(reply["message"]):
+        if message := decode_text(reply["message"]):
             raise (_RefusedError if reply["is_refused"].item() else OctaveError)(message)
         began = time.process_time(), time.perf_counter()
         n_points = views[0].shape[1]
-        answer = answer_of(_parts(reply, n_points), n_points, self.n_clusters, self.random_state)
+        answer = parse_answer(_parts(reply, n_points), n_points, self.n_clusters, self.random_state)
         self.labels_, self.coef_, self.affinity_matrix_ = answer[:3]
         self.embedding_ = answer.embedding
         self.history_ = _series(reply["history"])
@@ -182,10 +182,10 @@ class Octave:
         self.seconds_ = processor + time.process_time() - began[0]
         self.wall_seconds_ = wall + time.perf_counter() - began[1]
         self.last_fit_ = External(
-            loaded_files=tuple(text_of(reply["files"]).splitlines()),
+            loaded_files=tuple(decode_text(reply["files"]).splitlines()),
             seconds=(self.seconds_, self.wall_seconds_),
             cut_from=answer.cut_from,
-            environment={key: text_of(reply[key]) for key in ("octave", "octave_blas")},
+            environment={key: decode_text(reply[key]) for key in ("octave", "octave_blas")},
         )
         return self.labels_
 

@@ -39,7 +39,7 @@ def executable() -> str:
     raise ValueError("MATLAB code needs GNU Octave on the PATH, or in OCTAVE_EXECUTABLE")
 
 
-def ask(**request: Any) -> dict[str, Any]:
+def send_request(**request: Any) -> dict[str, Any]:
     """Hand these variables to ``rcur_serve.m``, and return those of its reply."""
     process = start()
     assert process.stdin
@@ -61,7 +61,7 @@ def ask(**request: Any) -> dict[str, Any]:
         return dict(scipy.io.loadmat(file))
 
 
-def text_of(array: np.ndarray) -> str:
+def decode_text(array: np.ndarray) -> str:
     """Return a text that a reply holds as bytes."""
     return array.astype("u1").tobytes().decode(errors="replace")
 

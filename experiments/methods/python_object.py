@@ -10,18 +10,18 @@ from typing import Any
 
 import numpy as np
 
-from ..inputs.objects import Reached
+from ..inputs.objects import ObjectFingerprint
 from .building import build, clusters_key
-from .construction import has_default, is_from_library, kept_arguments, learned
-from .copying import copied, forget_fit, own_parts
-from .estimator import ForFit, finds_its_own, inner_estimators, inner_settings, is_estimator
+from .construction import fitted_attributes, has_default, is_from_library, kept_arguments
+from .copying import copy_model, find_custom_attributes, forget_fit
+from .estimator import FitSpec, infers_n_clusters, inner_estimators, inner_settings, is_estimator
 from .function import takes_points
-from .parcel import Parcel, rewound
+from .payload import Payload, restoring_generators
 from .seeds import seeded
-from .signatures import clusters_parameter, defaults, name_of, parameters, unwrapped
+from .signatures import clusters_parameter, defaults, get_name, parameters, unwrap_partial
 
 # Two fits that differ in all that the harness sets, to tell that from the user's settings.
-_PROBES = [ForFit(k, k - 2, may_use_keywords=False, is_trial=True) for k in (2, 3)]
+_PROBES = [FitSpec(k, k - 2, may_use_keywords=False, is_trial=True) for k in (2, 3)]
 _log = logging.getLogger(__name__)
 
 
@@ -33,25 +33,25 @@ class PythonObject:
             raise ValueError(
                 f"{name} is a {type(source).__name__}; give an estimator, a class or a function"
             )
-        self.target = f"{getattr(unwrapped(source), '__module__', None)}.{name_of(source)}"
+        self.target = f"{getattr(unwrap_partial(source), '__module__', None)}.{get_name(source)}"
         #: The arguments that the user has given a value.
         self.given_keys = set(source.keywords) if isinstance(source, partial) else set()
         #: What an estimator object holds beyond its arguments, and what it loses.
         self.remark = ""
-        with rewound(Parcel(source, self.target).generators):
+        with restoring_generators(Payload(source, self.target).generators):
             if is_estimator(source):
                 source, self.remark = _as_it_starts(name, source)
-        self.parcel = Parcel(_with_arguments(source), self.target)
-        source = self.parcel.content[0]
+        self.payload = Payload(_with_arguments(source), self.target)
+        source = self.payload.content[0]
         #: What it is, apart from its settings. The harness's own values are no part of that.
-        self.definition = Reached(_without_settings(self._probe({}, _PROBES[0]), source))
+        self.definition = ObjectFingerprint(_without_settings(self._probe({}, _PROBES[0]), source))
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"definition": None}  # only planning needs it
 
     def takes(self, key: str) -> bool:
         """Whether a sweep may set this parameter. ``step__key`` is one of an inner estimator."""
-        source, arguments = self.parcel.content
+        source, arguments = self.payload.content
         if key in self.settings({}):
             return True
         if is_estimator(source):
@@ -67,8 +67,8 @@ class PythonObject:
         first, second = (self._all_settings(changes, probe) for probe in _PROBES)
         return {key: value for key, value in first.items() if second.get(key) == value}
 
-    def _all_settings(self, changes: dict[str, Any], fit: ForFit) -> dict[str, Any]:
-        source, arguments = self.parcel.content
+    def _all_settings(self, changes: dict[str, Any], fit: FitSpec) -> dict[str, Any]:
+        source, arguments = self.payload.content
         model = self._probe(changes, fit)
         own = kept_arguments(model) if is_estimator(source) else arguments
         inner = inner_settings(inner_estimators(model)) if is_estimator(model) else {}
@@ -81,9 +81,9 @@ class PythonObject:
             if key != "keep_history"  # it changes no result
         }
 
-    def _probe(self, changes: dict[str, Any], fit: ForFit) -> Any:
-        source, arguments = self.parcel.content
-        with seeded(0), rewound(self.parcel.generators):
+    def _probe(self, changes: dict[str, Any], fit: FitSpec) -> Any:
+        source, arguments = self.payload.content
+        with seeded(0), restoring_generators(self.payload.generators):
             try:
                 return build(source, arguments | changes, fit).model
             except (KeyError, TypeError):  # it may insist on n_clusters among its ** keywords
@@ -109,9 +109,9 @@ def _with_arguments(source: Any) -> tuple[Any, dict[str, Any]]:
 
 def _as_it_starts(name: str, given: Any) -> tuple[Any, str]:
     """Return an unfitted copy, or the call that makes it if that loses nothing; and a remark."""
-    forget_fit(estimator := copied(given))
-    lost = [key for key in learned(given) if key not in learned(estimator)]
-    own = None if is_from_library(estimator) else own_parts(estimator)
+    forget_fit(estimator := copy_model(given))
+    lost = [key for key in fitted_attributes(given) if key not in fitted_attributes(estimator)]
+    own = None if is_from_library(estimator) else find_custom_attributes(estimator)
     remark = f"; it keeps its {', '.join(own)}" if own else ""
     if lost and not is_from_library(estimator):
         _log.warning(
@@ -122,7 +122,7 @@ def _as_it_starts(name: str, given: Any) -> tuple[Any, str]:
     if own != []:
         return estimator, remark
     arguments = kept_arguments(estimator)
-    if not finds_its_own(estimator, key := clusters_parameter(type(estimator)) or "n_clusters"):
+    if not infers_n_clusters(estimator, key := clusters_parameter(type(estimator)) or "n_clusters"):
         arguments.pop(key, None)
     if has_default(estimator, "seed"):
         arguments.pop("seed", None)
@@ -132,7 +132,9 @@ def _as_it_starts(name: str, given: Any) -> tuple[Any, str]:
 
 def _without_settings(model: Any, source: Any) -> list[Any]:
     """Return a method's function or classes, and each estimator that no settings describe."""
-    is_described = not is_estimator(source) or is_from_library(source) or own_parts(source) == []
+    is_described = (
+        not is_estimator(source) or is_from_library(source) or find_custom_attributes(source) == []
+    )
     found = [(type(source) if is_estimator(source) else source) if is_described else model]
     for inner in inner_estimators(model).values():
         found += _without_settings(inner, inner)
@@ -151,7 +153,7 @@ def _described(value: Any, in_full: bool) -> Any:
         return os.fspath(value)
     if isinstance(value, list | tuple):
         return [_described(item, in_full) for item in value]
-    if is_estimator(value) and not in_full and not learned(value):
-        return name_of(value)
-    name = value.__name__ if inspect.isclass(value) else name_of(value)
-    return f"{name} {Reached(value).digest[:8]}"
+    if is_estimator(value) and not in_full and not fitted_attributes(value):
+        return get_name(value)
+    name = value.__name__ if inspect.isclass(value) else get_name(value)
+    return f"{name} {ObjectFingerprint(value).digest[:8]}"

@@ -6,15 +6,15 @@ from .construction import held_arguments, is_from_library
 from .estimator import is_estimator, last_step
 from .external import ask_external
 from .function import Function
-from .signatures import defaults, name_of, names_the_clusters
+from .signatures import defaults, get_name, is_n_clusters_name
 
 
-class Named(int):
+class NamedInt(int):
     """A number that prints as its meaning, so that a model shows where the number went."""
 
     meaning: str
 
-    def __new__(cls, value: int, meaning: str = "") -> "Named":
+    def __new__(cls, value: int, meaning: str = "") -> "NamedInt":
         number = super().__new__(cls, value)
         number.meaning = meaning
         return number
@@ -23,7 +23,7 @@ class Named(int):
         return f"<{self.meaning}>"
 
 
-def call_of(model: Any) -> str:
+def format_call(model: Any) -> str:
     """Return the call that a model stands for, on one line."""
     if last_step(model) is model and (call := ask_external(model).call):
         return call
@@ -36,10 +36,10 @@ def _replaced_default(model: Function) -> str:
     """Say so if the number of clusters takes the place of a default that may count other things."""
     for key, default in defaults(model.function).items():
         is_count = getattr(model.arguments.get(key), "meaning", "") == "n_clusters"
-        if is_count and default is not None and not names_the_clusters(key):
+        if is_count and default is not None and not is_n_clusters_name(key):
             return (
                 f". That replaces the default {key}={default}; to keep it, give functools.partial("
-                f"{name_of(model.function)}, {key}={default}), or `{key}: {default}` in its YAML "
+                f"{get_name(model.function)}, {key}={default}), or `{key}: {default}` in its YAML "
                 "file"
             )
     return ""
@@ -49,4 +49,4 @@ def _construction(value: Any) -> str:
     if not is_estimator(value) or is_from_library(value):
         return f"{value!r:.300}"
     held = held_arguments(value) or getattr(value, "__dict__", {})
-    return f"{name_of(value)}({', '.join(f'{k}={_construction(v)}' for k, v in held.items())})"
+    return f"{get_name(value)}({', '.join(f'{k}={_construction(v)}' for k, v in held.items())})"

@@ -23,12 +23,12 @@ def defaults(source: Any) -> dict[str, Any]:
     return {name: p.default for name, p in parameters(source).items() if p.default is not p.empty}
 
 
-def other_keywords(source: Any) -> str | None:
+def var_keyword_name(source: Any) -> str | None:
     """Return the name of the ``**`` parameter, if there is one."""
     return next((p.name for p in _all_parameters(source) if p.kind is p.VAR_KEYWORD), None)
 
 
-def names_the_clusters(name: str, short: bool = False) -> bool:
+def is_n_clusters_name(name: str, short: bool = False) -> bool:
     """Return whether a name says "the number of clusters", or with ``short``, may say so."""
     return bool((_SHORT if short else _OF_CLUSTERS).fullmatch(name.lower().replace("_", "")))
 
@@ -39,17 +39,17 @@ def clusters_parameter(source: Any) -> str | None:
     # Elsewhere, as in PCA, n_components counts something else.
     if any(k.__module__.startswith("sklearn.mixture") for k in getattr(source, "__mro__", ())):
         return "n_components" if "n_components" in taken else None
-    return "n_clusters" if "n_clusters" in taken else next(filter(names_the_clusters, taken), None)
+    return "n_clusters" if "n_clusters" in taken else next(filter(is_n_clusters_name, taken), None)
 
 
-def unwrapped(source: Any) -> Any:
+def unwrap_partial(source: Any) -> Any:
     """Return the function or class behind a ``functools.partial``."""
-    return unwrapped(source.func) if isinstance(source, partial) else source
+    return unwrap_partial(source.func) if isinstance(source, partial) else source
 
 
-def name_of(source: Any) -> str:
+def get_name(source: Any) -> str:
     """Return the name of a function, a class, or an object's class."""
-    source = unwrapped(source)
+    source = unwrap_partial(source)
     return str(getattr(source, "__name__", type(source).__name__))
 
 

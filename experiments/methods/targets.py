@@ -14,7 +14,7 @@ def is_ours(target: str) -> bool:
     return target.startswith("rcur.") and not target.startswith("rcur.experiments.")
 
 
-def object_named(target: str, owner: str) -> Any:
+def import_target(target: str, owner: str) -> Any:
     """Return what a ``_target_`` names. A user's module is imported in its owner's workspace."""
     if is_ours(target):
         with suppress(ImportError):
@@ -22,7 +22,7 @@ def object_named(target: str, owner: str) -> Any:
     return workspace(owner, True).imported(target)
 
 
-def nodes_of(value: Any) -> Iterator[dict[str, Any]]:
+def find_target_nodes(value: Any) -> Iterator[dict[str, Any]]:
     """Yield the mappings with a ``_target_``, at any depth."""
     if isinstance(value, dict):
         if "_target_" in value:
@@ -30,9 +30,9 @@ def nodes_of(value: Any) -> Iterator[dict[str, Any]]:
         value = list(value.values())
     if isinstance(value, list):
         for item in value:
-            yield from nodes_of(item)
+            yield from find_target_nodes(item)
 
 
-def targets_in(values: Any) -> list[str]:
+def find_targets(values: Any) -> list[str]:
     """Return each ``_target_`` among these values."""
-    return [node["_target_"] for node in nodes_of(values)]
+    return [node["_target_"] for node in find_target_nodes(values)]

@@ -14,8 +14,8 @@ from ...conf.catalog import FOLDER, catalog
 from ...datasets.download.cache import cache_folder
 from ...datasets.download.digests import built_in
 from ..inputs.fingerprint import ABSENT
-from ..inputs.modules import Inputs, Owner, owner_of
-from ..inputs.versions import parsed
+from ..inputs.modules import Inputs, Owner, find_owner
+from ..inputs.versions import parse_inputs
 from ..records.location import absolute_path, input_path
 from .selection import Selection
 
@@ -58,7 +58,7 @@ def sort_files(
 ) -> Files:
     """Return the files that the records and the commands name, and the included ones."""
     plans, commands = selection.current_plans, selection.commands
-    inputs = [parsed(code) for code in selection.records["code"].unique()]
+    inputs = [parse_inputs(code) for code in selection.records["code"].unique()]
     inputs += [plan.code | plan.settings_files for plan in plans]
     code = _files_of(inputs, base)
     code |= {absolute_path(base, path) for command in commands for path in command.code}
@@ -141,7 +141,7 @@ def sha256(path: str | Path) -> str:
 def _files_of(all_inputs: Iterable[Inputs], base: Path) -> set[str]:
     names = {name for inputs in all_inputs for name in inputs if inputs[name] != ABSENT}
     paths = {absolute_path(base, path) for path in map(input_path, names) if path}
-    users = (path for path in paths if owner_of(path) is Owner.USER)
+    users = (path for path in paths if find_owner(path) is Owner.USER)
     return {file for path in users for file in expand(path) or [path]}
 
 
@@ -190,4 +190,4 @@ def _named_in_code(code: set[str], directories: set[str]) -> set[str]:
                 with suppress(OSError):
                     if os.path.isfile(path) and not path.endswith(_OUTPUTS):
                         found.add(path)
-    return {path for path in found if owner_of(path) is Owner.USER}
+    return {path for path in found if find_owner(path) is Owner.USER}

@@ -15,11 +15,11 @@ from packaging.utils import canonicalize_name
 
 import rcur
 
-from ..inputs.fingerprint import compiled
+from ..inputs.fingerprint import compile_source
 from ..inputs.input import Kind, unpack
-from ..inputs.modules import NUMERICAL, imports_of
-from ..inputs.packages import packages_of
-from ..inputs.versions import parsed
+from ..inputs.modules import NUMERICAL, find_imports
+from ..inputs.packages import find_packages
+from ..inputs.versions import parse_inputs
 from ..records.configuration import configurations
 
 _RECORDED_PACKAGES = ("numpy", "scipy", "scikit-learn", "numba")
@@ -57,7 +57,7 @@ def package_versions(records: pd.DataFrame, code: Iterable[str]) -> dict[str, st
         if name in _RECORDED_PACKAGES
     }
     for text in records["code"].unique():
-        for package in unpack(parsed(text), Kind.PACKAGE):
+        for package in unpack(parse_inputs(text), Kind.PACKAGE):
             recorded[canonicalize_name(package.name)] = package.version.split()[0]
     wanted = ["rcur", *recorded, *_imported_packages(code)]
     for config in configurations(records).values():
@@ -72,10 +72,10 @@ def package_versions(records: pd.DataFrame, code: Iterable[str]) -> dict[str, st
 
 def _imported_packages(code: Iterable[str]) -> list[str]:
     files = [Path(path) for path in code if path.endswith(".py")]
-    imports = (one for file in files for one in imports_of(compiled(file.read_bytes()), ""))
+    imports = (one for file in files for one in find_imports(compile_source(file.read_bytes()), ""))
     modules = {module.partition(".")[0] for module, _ in imports}
     modules -= {"rcur", *NUMERICAL, *sys.stdlib_module_names, *(file.stem for file in files)}
-    return [package for module in sorted(modules) for package in packages_of(module)]
+    return [package for module in sorted(modules) for package in find_packages(module)]
 
 
 def _with_dependencies(wanted: list[str]) -> dict[str, str]:

@@ -11,7 +11,7 @@ from typing import Any
 import pandas as pd
 
 from ..inputs.modules import Inputs
-from ..inputs.versions import PYTHON, Disk, parsed
+from ..inputs.versions import PYTHON, InputsOnDisk, parse_inputs
 from ..records.commands import RUNS, StoredCommand
 from ..records.file_format import map_distinct
 from ..records.location import absolute_path, input_path
@@ -37,7 +37,10 @@ class ResultsWriter:
         self.store = Store(pack / RESULTS)
         self._source, self._layout, self._anonymiser = source, layout, anonymiser
         self._directory = directory
-        self._source_disk, self._packed_disk = Disk(source.base), Disk(self.store.base)
+        self._source_disk, self._packed_disk = (
+            InputsOnDisk(source.base),
+            InputsOnDisk(self.store.base),
+        )
         self._text = cache(self._clean_text)
         self._input = cache(self._packed_input)
 
@@ -46,7 +49,8 @@ class ResultsWriter:
         columns = {name: map_distinct(records[name], self._text) for name in _TEXT_COLUMNS}
         columns |= {name: map_distinct(records[name], self._json) for name in _JSON_COLUMNS}
         columns["code"] = map_distinct(
-            records["code"], lambda code: json.dumps(self._inputs(parsed(code)), sort_keys=True)
+            records["code"],
+            lambda code: json.dumps(self._inputs(parse_inputs(code)), sort_keys=True),
         )
         self.store.add(records.assign(**columns))
 

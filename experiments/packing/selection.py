@@ -9,8 +9,8 @@ import pandas as pd
 
 from ..inputs.fingerprint import ABSENT
 from ..inputs.input import Kind, unpack
-from ..inputs.modules import Owner, owner_of
-from ..inputs.versions import PYTHON, named, parsed
+from ..inputs.modules import Owner, find_owner
+from ..inputs.versions import PYTHON, format_input_names, parse_inputs
 from ..records.commands import Caller, StoredCommand, fits_of_command, read_commands
 from ..records.location import absolute_path, input_path
 from ..records.names import IMPORTED
@@ -69,7 +69,7 @@ def _refuse_stale(shown: pd.DataFrame, checker: StalenessChecker, store: Store) 
         return
     fit = next(stale.itertuples())
     changes = checker.changes(fit.config_id, fit.config, fit.code, fit.problem, fit.fingerprint)
-    cause = f" ({named(changes)})" if changes else ""
+    cause = f" ({format_input_names(changes)})" if changes else ""
     raise ValueError(
         f"the code or the data has changed{cause} since {len(stale):,} fits of "
         f"{', '.join(stale['method'].unique())} were made. Undo the change, run them again, or "
@@ -80,7 +80,7 @@ def _refuse_stale(shown: pd.DataFrame, checker: StalenessChecker, store: Store) 
 def _refuse_missing_code(shown: pd.DataFrame, store: Store) -> None:
     """Raise if code cannot be checked. Tables accept such records, with a note."""
     for method, code in shown[["method", "code"]].drop_duplicates().itertuples(index=False):
-        inputs = parsed(code)
+        inputs = parse_inputs(code)
         for name, version in inputs.items():
             stored = input_path(name)
             if stored is None or version == ABSENT or not stored.endswith((".py", ".m")):
@@ -91,7 +91,7 @@ def _refuse_missing_code(shown: pd.DataFrame, store: Store) -> None:
                     f"{path}, which the fits of {method} used, is gone. If the project has moved, "
                     "repeat a run into this results folder, which then finds the code again"
                 )
-            if inputs.get("python") != PYTHON["python"] and owner_of(path) is Owner.USER:
+            if inputs.get("python") != PYTHON["python"] and find_owner(path) is Owner.USER:
                 raise ValueError(
                     f"the fits of {method} were made with Python {inputs.get('python')}. Pack "
                     "them with that version, which alone can tell whether their code has changed"
@@ -155,7 +155,7 @@ def _omissions(records: pd.DataFrame, reasons: pd.Series) -> list[str]:
     for (method, config, code, reason), count in columns.value_counts(sort=False).items():
         if f'"target": "{IMPORTED}"' in config:
             reason = "their labels were imported"
-        elif not reason and unpack(parsed(code), Kind.NOTEBOOK):
+        elif not reason and unpack(parse_inputs(code), Kind.NOTEBOOK):
             reason = "a notebook made them, and its cells cannot be packed"
         elif not reason:
             reason = "the folder has no command for them; run it again, which reuses the fits"

@@ -15,12 +15,12 @@ from ..inputs.input import Inputs
 from ..inputs.modules import file_inputs
 from ..inputs.versions import PYTHON
 from ..inputs.workspace import workspace
-from ..methods.failure import last_place
+from ..methods.failure import locate_error
 from ..methods.targets import is_ours
 from ..records.names import digest
 from ..records.store import Store
 from .problem_names import ProblemNames
-from .resolving import OWN_FILES, Source, network_of, source_of
+from .resolving import OWN_FILES, Source, resolve_network, resolve_source
 
 
 class Data(NamedTuple):
@@ -48,8 +48,8 @@ class Loader:
 
     def load(self, settings: Settings) -> Data:
         """Return the data that some settings ask for."""
-        source = source_of(settings.dataset)
-        if (network := network_of(settings)) and source.target == OWN_FILES:
+        source = resolve_source(settings.dataset)
+        if (network := resolve_network(settings)) and source.target == OWN_FILES:
             # Photos are too large to be read as pixels first.
             source = replace(source, arguments=source.arguments | {"features": network})
         clean = digest(settings.dataset.name, source.target, source.arguments, settings.results_dir)
@@ -70,7 +70,7 @@ class Loader:
     def chosen(self, settings: Settings) -> tuple[list[Problem], dict[str, str]]:
         """Return the problems that a job runs on, and a description of their network."""
         problems = sample(_of_group(self.load(settings).problems, settings.dataset), settings)
-        if (name := network_of(settings)) is None:
+        if (name := resolve_network(settings)) is None:
             return problems, {}
         key = digest(name, list(map(id, problems)))
         if key not in self._in_features:
@@ -143,7 +143,7 @@ def _from_users_loader(source: Source) -> list[Problem]:
         raise
     except Exception as error:
         cause = f"{type(error).__name__}: {error}"
-        raise DataError(f"{target} failed with {cause}, at {last_place(error)}") from error
+        raise DataError(f"{target} failed with {cause}, at {locate_error(error)}") from error
     places = [str(value) for value in source.selectors.values() if value is not None]
     problems = list(map(copy.copy, problems))
     for problem in problems:

@@ -12,7 +12,7 @@ from .jobs import Job
 _MOST_NAMED = 4
 
 
-def warnings_for(jobs: list[Job]) -> list[str]:
+def collect_fairness_warnings(jobs: list[Job]) -> list[str]:
     """Return a warning for each method that lacks the number of clusters, or has odd input."""
     sentences = []
     for job in jobs:

@@ -10,7 +10,7 @@ import numpy as np
 from ...datasets.problem import Problem, fingerprints
 from ..config.settings import Settings
 from ..inputs.input import Inputs
-from ..inputs.versions import Disk
+from ..inputs.versions import InputsOnDisk
 from ..methods.kinds.users import UsersMethod
 from ..methods.method import Code, Method
 from ..records.configuration import Configuration
@@ -78,7 +78,7 @@ class Job:
             self.configuration, parameters=normalise_numbers(self.method.describe())
         ).columns
 
-    def plan(self, disk: Disk) -> Plan:
+    def plan(self, disk: InputsOnDisk) -> Plan:
         """Return the description of this job that a results folder keeps."""
         prints = self.data.fingerprints
         exact = fingerprints((p for p in self.problems if p.decimals is not None), exact=True)

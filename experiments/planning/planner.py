@@ -17,7 +17,7 @@ from ..inputs.input import Input, Kind
 from ..inputs.versions import TARGET, WEIGHTS
 from ..inputs.workspace import start_run
 from ..methods.kinds.users import UsersMethod
-from ..methods.label_files import count_to_tell
+from ..methods.label_files import count_target_clusters
 from ..methods.method import Method, Trial
 from ..methods.targets import is_ours
 from ..records.configuration import Configuration
@@ -25,7 +25,7 @@ from ..records.facts import DataFacts, MethodFacts
 from ..records.recipes import base_recipe, recipe_name
 from .data import Loader
 from .jobs import Job
-from .resolving import identity_of, method_of, shown_facts, source_of
+from .resolving import build_identity, resolve_method, resolve_source, shown_facts
 from .settings_files import settings_files
 
 
@@ -43,8 +43,8 @@ class Planner:
     def jobs(self, sweep: list[Settings]) -> list[Job]:
         """Return a job for each of the settings. Nothing is loaded until all have passed."""
         for settings in sweep:
-            source_of(settings.dataset)
-        methods = [method_of(settings).checked(self._trial) for settings in sweep]
+            resolve_source(settings.dataset)
+        methods = [resolve_method(settings).checked(self._trial) for settings in sweep]
         jobs = list(map(self._job, sweep, methods))
         grids: dict[tuple[str, str, int], list[str]] = {}
         files: dict[str, str] = {}
@@ -61,7 +61,7 @@ class Planner:
         dataset, data = settings.dataset, self._loader.load(settings)
         method = method.for_data(list({id(p.pool): p.pool for p in data.problems}.values()))
         usual, (problems, network) = self._usual(settings, method), self._loader.chosen(settings)
-        method.check_counts({count_to_tell(problem) for problem in problems})
+        method.check_counts({count_target_clusters(problem) for problem in problems})
         code = method.inputs()
         code.inputs[TARGET] = usual["target"]
         if settings.graphs and isinstance(method, UsersMethod):
@@ -73,7 +73,7 @@ class Planner:
             code.inputs[Input(Kind.GIVEN, f"features {name}").key] = " ".join(
                 [*network.values(), method.features]
             )
-        identity = identity_of(settings, method, data.problems[0].variant)
+        identity = build_identity(settings, method, data.problems[0].variant)
         configuration = Configuration(
             id=identity.id,
             identity=identity,
@@ -106,8 +106,8 @@ class Planner:
         choice = settings.dataset.choice, settings.method.choice, recipe
         if choice not in self._defaults:
             defaults = self._composer.defaults(settings, recipe)
-            self._defaults[choice] = identity_of(
-                defaults, method_of(defaults).like(method), ""
+            self._defaults[choice] = build_identity(
+                defaults, resolve_method(defaults).like(method), ""
             ).settings
         return self._defaults[choice]
 
@@ -129,4 +129,4 @@ def _data_facts(dataset: DataSettings, problems: list[Problem]) -> DataFacts:
         totals = dataset.totals or Counter(problem.group for problem in problems)
     facts = {"title": dataset.title, "kind": dataset.kind, "totals": dict(totals)}
     altered = [problem.name for problem in problems if problem.altered]
-    return DataFacts.of(facts | source_of(dataset).shown | {"altered": altered or None})
+    return DataFacts.of(facts | resolve_source(dataset).shown | {"altered": altered or None})

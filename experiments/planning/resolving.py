@@ -15,9 +15,9 @@ from ..methods.kinds.from_file import FromFile
 from ..methods.kinds.from_program import FromProgram
 from ..methods.kinds.imported import ImportedLabels
 from ..methods.method import Method
-from ..methods.parcel import Parcel
-from ..methods.signatures import other_keywords, parameters
-from ..methods.targets import is_ours, object_named
+from ..methods.payload import Payload
+from ..methods.signatures import parameters, var_keyword_name
+from ..methods.targets import import_target, is_ours
 from ..records.identity import Identity
 from ..records.names import IMPORTED, normalise_numbers
 from ..records.recipes import ONLY_IN_PAPER
@@ -43,7 +43,7 @@ class Source:
 
     def load(self) -> Any:
         """Call the loader."""
-        return object_named(self.target, self.target)(**self.arguments)
+        return import_target(self.target, self.target)(**self.arguments)
 
     def hashed(self) -> dict[str, Any]:
         """Return the settings that say what the data is."""
@@ -55,9 +55,9 @@ class Source:
         return _hashed(Scope.DATASET, data)
 
 
-def source_of(dataset: DataSettings) -> Source:
+def resolve_source(dataset: DataSettings) -> Source:
     """Part a data set's keys. Raises if one is neither the loader's nor the harness's."""
-    loader = object_named(dataset.target, dataset.target)
+    loader = import_target(dataset.target, dataset.target)
     arguments = _arguments(Scope.DATASET, dataset.target, dataset.values, dataset.target)
     taken = parameters(loader).keys()
     corruptions: dict[str, Any] = {}
@@ -72,7 +72,7 @@ def source_of(dataset: DataSettings) -> Source:
                 if amount or (key == "view" and amount == 0)
                 else {}
             )
-    if (unknown := sorted(arguments.keys() - taken)) and not other_keywords(loader):
+    if (unknown := sorted(arguments.keys() - taken)) and not var_keyword_name(loader):
         raise ValueError(
             f"dataset.{unknown[0]}={arguments[unknown[0]]} is not valid here; this data set takes "
             f"{', '.join(dict.fromkeys([*taken, *CORRUPTIONS]))}"
@@ -87,18 +87,18 @@ def shown_facts(scope: Scope, values: FileValues, arguments: FileValues) -> dict
     return {name: values[name] for name in names if name in values and name not in arguments}
 
 
-def network_of(settings: Settings) -> str | None:
+def resolve_network(settings: Settings) -> str | None:
     """Return the pretrained network that ``features=`` names, if it names one."""
     features = settings.features
     is_model = features and features not in FEATURES and names_a_model(str(features))
     return str(features) if is_model else None
 
 
-def identity_of(settings: Settings, method: Method, data_variant: str) -> Identity:
+def build_identity(settings: Settings, method: Method, data_variant: str) -> Identity:
     """Return all that decides a result, except the code, the problem and the trial."""
     return Identity(
         dataset=settings.dataset.name,
-        data=source_of(settings.dataset).hashed(),
+        data=resolve_source(settings.dataset).hashed(),
         data_variant=data_variant,
         method=method.name,
         target=method.target,
@@ -108,11 +108,11 @@ def identity_of(settings: Settings, method: Method, data_variant: str) -> Identi
     )
 
 
-def method_of(settings: Settings) -> Method:
+def resolve_method(settings: Settings) -> Method:
     """Return the configured method. An estimator's ``spellings`` bring its settings to one form."""
     asked = settings.method
     # A network comes first, and a method then scales its features as it does any data.
-    features = (None if network_of(settings) else settings.features) or asked.features
+    features = (None if resolve_network(settings) else settings.features) or asked.features
     if features not in FEATURES:
         raise ValueError(
             f"features={features!r} is not valid; choose from {', '.join(FEATURES)}, or for all "
@@ -131,7 +131,7 @@ def method_of(settings: Settings) -> Method:
             files,
             settings.takes_missing,
             given=given,
-            changes=Parcel(changes, target),
+            changes=Payload(changes, target),
         )
     values = dict(asked.values)
     if "authors_bugs" in values:  # a user's class may extend rcur.yaml, and lack these parameters
@@ -139,7 +139,7 @@ def method_of(settings: Settings) -> Method:
     params = _arguments(Scope.METHOD, target, values, name)
     spellings = SPELLINGS
     if not is_ours(target):
-        spellings = getattr(object_named(target, name), "spellings", {})
+        spellings = getattr(import_target(target, name), "spellings", {})
     for key, parse in spellings.items():
         if key in params:
             params[key] = normalise_numbers(parse(params[key]))
@@ -181,5 +181,5 @@ def _arguments(scope: Scope, target: str, values: FileValues, owner: str) -> dic
     if is_ours(target):  # none of ours has a parameter with a fact's name
         arguments = {k: v for k, v in values.items() if _is_argument(scope, k)}
         return {k: v if isinstance(v, list) else normalise_numbers(v) for k, v in arguments.items()}
-    taken = parameters(object_named(target, owner))
+    taken = parameters(import_target(target, owner))
     return {k: v for k, v in values.items() if k in taken or _is_argument(scope, k)}

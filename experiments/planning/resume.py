@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..inputs.versions import Disk, named
+from ..inputs.versions import InputsOnDisk, format_input_names
 from ..records.location import save_base
 from ..records.side_files import add_truths
 from ..records.staleness import FAILED_RECHECK, StalenessChecker
@@ -13,7 +13,7 @@ from ..records.store import Store, record_keys
 from .jobs import Job, Task
 
 
-class Reused(NamedTuple):
+class ReusedFit(NamedTuple):
     """A stored fit of a user's method, which a run would take as it is."""
 
     task: Task
@@ -22,18 +22,18 @@ class Reused(NamedTuple):
     environment: str
 
 
-class Resumed(NamedTuple):
+class ResumeState(NamedTuple):
     """The tasks that no record covers, what to tell the user of them, and the fits to check."""
 
     missing: list[Task]
     messages: list[str]
-    reused: list[Reused]
+    reused: list[ReusedFit]
 
 
-def resumed(jobs: list[Job], store: Store) -> Resumed:
+def resume_jobs(jobs: list[Job], store: Store) -> ResumeState:
     """Store the jobs' plans and true labels, and find which of their fits the folder has."""
     locate_inputs(jobs, store)
-    disk, by_id = Disk(store.base), {job.id: job for job in jobs}
+    disk, by_id = InputsOnDisk(store.base), {job.id: job for job in jobs}
     plans = [job.plan(disk) for job in jobs]
     tasks = {task.key: task for job in jobs for task in job.tasks()}
     checker = StalenessChecker(store, coming=plans)
@@ -47,7 +47,7 @@ def resumed(jobs: list[Job], store: Store) -> Resumed:
         causes[key] = causes.get(key, fit.changes) and tuple(fit.changes)
         is_whole = fit.graphs >= asked.graphs and fit.histories >= asked.history
         if key in tasks and is_whole and (not fit.changes or asked.keeps_stale):
-            done[key] = Reused(tasks[key], fit.labels, fit.wall_seconds, fit.environment)
+            done[key] = ReusedFit(tasks[key], fit.labels, fit.wall_seconds, fit.environment)
     missing = [task for key, task in tasks.items() if key not in done]
     for job in {task.job.id: task.job for task in missing}.values():
         job.method.try_out()
@@ -63,7 +63,7 @@ def resumed(jobs: list[Job], store: Store) -> Resumed:
     messages = [_message(*reason, count) for reason, count in reasons.items()]
     checked = {job.id for job in jobs if job.is_users and not job.settings.keeps_stale}
     reused = [fit for key, fit in done.items() if key[0] in checked and len(fit.labels)]
-    return Resumed(missing, messages, reused)
+    return ResumeState(missing, messages, reused)
 
 
 def locate_inputs(jobs: list[Job], store: Store) -> None:
@@ -77,7 +77,7 @@ def locate_inputs(jobs: list[Job], store: Store) -> None:
 def _cause(changes: tuple[str, ...]) -> str:
     if changes == (FAILED_RECHECK,):
         return "were made before a change that repeated fits have shown"
-    return f"were made by other code (changed since: {named(list(changes))})"
+    return f"were made by other code (changed since: {format_input_names(list(changes))})"
 
 
 def _message(method: str, cause: str, kept: bool, count: int) -> str:

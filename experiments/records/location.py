@@ -13,7 +13,7 @@ from contextlib import suppress
 from pathlib import Path, PurePosixPath
 
 from ..inputs.input import Input, Inputs
-from ..inputs.modules import Owner, owner_of
+from ..inputs.modules import Owner, find_owner
 from .atomic import write_atomically
 from .plan import Plan
 
@@ -49,7 +49,7 @@ def find_base(folder: Path, read_plans: Callable[[], list[Plan]]) -> Path:
 
 def update_base(folder: Path, plans: list[Plan], run_inputs: Iterable[Inputs]) -> Path:
     """Return the base from which most stored paths lead to a run's inputs, which are absolute."""
-    in_use = {path for path in _paths(run_inputs) if owner_of(path) is Owner.USER}
+    in_use = {path for path in _paths(run_inputs) if find_owner(path) is Owner.USER}
     candidates, stored = _known_bases(folder), _stored_paths(plans)
     if base := _first_with_files(candidates, stored):
         candidates.insert(0, base)  # it wins a tie
@@ -107,7 +107,7 @@ def _first_with_files(candidates: list[Path], stored: list[str]) -> Path | None:
     for paths in (code, stored):
         for base in candidates:
             files = (absolute_path(base, path) for path in paths)
-            if any(os.path.exists(file) and owner_of(file) is Owner.USER for file in files):
+            if any(os.path.exists(file) and find_owner(file) is Owner.USER for file in files):
                 return base
     return None
 

@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 
 from ..inputs.input import Input, Inputs, Kind, unpack
-from ..inputs.versions import TARGET, WEIGHTS, Disk, differences, parsed
+from ..inputs.versions import TARGET, WEIGHTS, InputsOnDisk, differences, parse_inputs
 from .file_format import map_distinct
 from .identity import Identity
 from .plan import Plan
@@ -33,7 +33,7 @@ class StalenessChecker:
     """
 
     def __init__(self, store: Store, coming: Sequence[Plan] = (), brief: bool = False) -> None:
-        self.disk = Disk(store.base)
+        self.disk = InputsOnDisk(store.base)
         plans = store.read_plans([replace(plan, time=math.inf) for plan in coming])
         self.records = store.read(brief, plans)
         self._is_marked = store.is_marked_stale(self.records)
@@ -73,7 +73,7 @@ class StalenessChecker:
         )
 
     def _find_other_inputs(self, config_id: str, identity: Identity, code: str) -> list[str]:
-        inputs = parsed(code)
+        inputs = parse_inputs(code)
         if planned := self._planned.get(config_id):  # then all of its inputs are known
             now = self.disk.versions(inputs | planned) | planned
             changed = differences(inputs, now) or sorted((inputs.keys() ^ now.keys()) - {WEIGHTS})
@@ -93,7 +93,7 @@ class StalenessChecker:
 
         @cache
         def lacks_code(code: str) -> bool:
-            lacking = parsed(code).keys() - self.disk.versions(parsed(code)).keys()
+            lacking = parse_inputs(code).keys() - self.disk.versions(parse_inputs(code)).keys()
             return not all(Input.parse(name).kind is Kind.GIVEN for name in lacking)
 
         mask = map_distinct(records["code"], lacks_code).astype(bool)
@@ -109,7 +109,7 @@ class StalenessChecker:
     def _latest_inputs(self) -> defaultdict[str, Inputs]:
         """Return each method's inputs as its latest run had them, if the disk allows that run."""
         times = self.records.groupby(["method", "code"])["finished"].max()
-        runs = [(time, method, parsed(code)) for (method, code), time in times.items()]
+        runs = [(time, method, parse_inputs(code)) for (method, code), time in times.items()]
         runs += [(plan.time, plan.method, plan.code) for plan in self.plans]
         per_setting = {name for plan in self.plans for name in plan.per_setting}
         own: defaultdict[str, Inputs] = defaultdict(dict)

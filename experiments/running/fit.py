@@ -18,13 +18,13 @@ from ..inputs.fingerprint import code_digest
 from ..inputs.input import Inputs, Kind, unpack
 from ..inputs.modules import NUMERICAL, our_code
 from ..inputs.packages import installed_version, library_version
-from ..inputs.versions import differences, named
+from ..inputs.versions import differences, format_input_names
 from ..inputs.workspace import start_run
 from ..methods.answer import Answer, UnusableAnswerError, fit_model, with_matrices
 from ..methods.estimator import last_step
 from ..methods.external import ask_external
 from ..methods.failure import Failure
-from ..methods.history import history_of_estimator, stored_history
+from ..methods.history import read_estimator_history, serialise_history
 from ..methods.seeds import seeded
 from ..planning.jobs import Work
 from . import clock
@@ -108,7 +108,7 @@ def _fit(
     inputs = method.loaded(model, work.modules)
     _check(inputs, work.code)
     seconds, wall_seconds = (end - start).tolist()
-    history = answer.history or history_of_estimator(last_step(model))
+    history = answer.history or read_estimator_history(last_step(model))
     n_iter = _reported(model, "n_iter_")
     cut_from = external.cut_from or answer.cut_from
     if work.wants_graphs or work.wants_coordinates:
@@ -123,7 +123,7 @@ def _fit(
         n_iter=max(map(len, history.values())) if history and n_iter < 0 else n_iter,
         converged=_reported(model, "converged_"),
         environment=environment(external.environment),
-        history=stored_history(history),
+        history=serialise_history(history),
         inputs=inputs,
     )
 
@@ -150,8 +150,8 @@ def _check_installation(planned: Inputs) -> None:
 def _check(inputs: Inputs, planned: Inputs) -> None:
     if changed := differences(inputs, planned):
         raise RuntimeError(
-            f"the worker has other code than the run ({named(changed)}); give both the same, "
-            "restart the workers, and run again"
+            f"the worker has other code than the run ({format_input_names(changed)}); "
+            "give both the same, restart the workers, and run again"
         )
 
 

@@ -12,7 +12,7 @@ from typing import Any
 import yaml
 
 from ..inputs.fingerprint import ABSENT, file_digest, short_hash
-from ..inputs.modules import Owner, owner_of
+from ..inputs.modules import Owner, find_owner
 from ..inputs.versions import settings_digest
 from ..inputs.workspace import users_modules
 from ..records.commands import Caller
@@ -65,7 +65,7 @@ class ScriptFiles:
             path
             for path, is_read in self._is_only_read.copy().items()
             if is_read and not path.startswith(_SYSTEM) and not path.endswith(".pyc")
-            if owner_of(path) is Owner.USER and os.path.isfile(path)
+            if find_owner(path) is Owner.USER and os.path.isfile(path)
         ]
 
 
@@ -75,7 +75,7 @@ script_files = ScriptFiles()
 def script_path() -> str | None:
     """Return the user's script that Python is running. A notebook or a console has none."""
     path = getattr(sys.modules["__main__"], "__file__", None)
-    if path and os.path.isfile(path) and owner_of(path) is Owner.USER:
+    if path and os.path.isfile(path) and find_owner(path) is Owner.USER:
         return os.path.abspath(path)
     return None
 

@@ -21,7 +21,7 @@ import numpy as np
 import rcur
 
 from ..methods.failure import Failure, as_failure
-from ..planning.resume import Reused
+from ..planning.resume import ReusedFit
 from .engines import Engine
 from .environment import arithmetic_differences, environment
 from .fit import Fit
@@ -45,7 +45,7 @@ class Rechecked(NamedTuple):
 class _Repeats:
     """A stored fit, and the outcomes of repeating it."""
 
-    stored: Reused
+    stored: ReusedFit
     answers: list[np.ndarray] = field(default_factory=list)
     failures: list[Failure] = field(default_factory=list)
     is_comparable: bool = True  # whether the processor and the BLAS are those of the stored fit
@@ -66,9 +66,9 @@ class _Repeats:
         return any(not _agree(self.answers[0], labels) for labels in self.answers[1:])
 
 
-def recheck(reused: list[Reused], engine: Engine, folder: Path) -> Rechecked:
+def recheck(reused: list[ReusedFit], engine: Engine, folder: Path) -> Rechecked:
     """Repeat a few stored fits of each method, to find the methods that have changed."""
-    by_method: defaultdict[str, list[Reused]] = defaultdict(list)
+    by_method: defaultdict[str, list[ReusedFit]] = defaultdict(list)
     for fit in reused:
         by_method[fit.task.job.method.name].append(fit)
     samples = {name: list(map(_Repeats, _choose(fits))) for name, fits in by_method.items()}
@@ -98,16 +98,16 @@ def recheck(reused: list[Reused], engine: Engine, folder: Path) -> Rechecked:
     return result
 
 
-def _choose(fits: list[Reused]) -> list[Reused]:
+def _choose(fits: list[ReusedFit]) -> list[ReusedFit]:
     """Return a few quick fits, spread over the jobs. The choice never depends on a score."""
     here = environment()
 
-    def priority(fit: Reused) -> tuple[Any, ...]:
+    def priority(fit: ReusedFit) -> tuple[Any, ...]:
         # The seed is a hash, so it shuffles the problems in the same way in every run.
         is_foreign = not _has_same_arithmetic(fit, here)
         return is_foreign, fit.seconds > _SECONDS, fit.task.trial, fit.task.seed
 
-    by_job: defaultdict[str, list[Reused]] = defaultdict(list)
+    by_job: defaultdict[str, list[ReusedFit]] = defaultdict(list)
     for fit in sorted(fits, key=priority):
         if fit.seconds <= _LONGEST:
             by_job[fit.task.job.id].append(fit)
@@ -155,7 +155,7 @@ def _warn_of_differences(name: str, sample: list[_Repeats], folder: Path) -> Non
     )
 
 
-def _has_same_arithmetic(fit: Reused, now: str) -> bool:
+def _has_same_arithmetic(fit: ReusedFit, now: str) -> bool:
     """Return whether a fit had this environment's processor and BLAS, as far as it records."""
     # Records of 0.6.0 and earlier imply NumPy's BLAS by its version, but nothing about Octave's.
     is_unknown = "octave" in json.loads(now) and "octave" not in json.loads(fit.environment)

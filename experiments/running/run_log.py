@@ -24,7 +24,7 @@ from typing import Any, BinaryIO, Self, TextIO
 
 from ...datasets.download.locate import data_roots
 from ..config.composer import Composer
-from ..inputs.modules import Owner, owner_of
+from ..inputs.modules import Owner, find_owner
 from ..planning.jobs import Job
 from ..records.commands import RUNS, Caller, FitGroup, StoredCommand, as_yaml
 from ..records.location import relative_path
@@ -158,7 +158,7 @@ def _import_folders(jobs: list[Job]) -> list[str]:
         if "." not in name and file.endswith("__init__.py"):
             folders.append(os.path.dirname(os.path.dirname(file)))
     unique = dict.fromkeys(folders)
-    return [one for one in unique if os.path.isdir(one) and owner_of(one) is Owner.USER]
+    return [one for one in unique if os.path.isdir(one) and find_owner(one) is Owner.USER]
 
 
 def _versions(paths: Iterable[str], store: Store) -> dict[str, str]:

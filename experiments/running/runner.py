@@ -14,7 +14,7 @@ from tqdm import tqdm
 
 from ..inputs.fingerprint import ABSENT
 from ..inputs.input import Kind, unpack
-from ..inputs.versions import Disk
+from ..inputs.versions import InputsOnDisk
 from ..methods.failure import Failure, as_failure
 from ..planning.jobs import Job, Task
 from ..records.side_files import EMBEDDINGS, GRAPHS, add_sketch
@@ -121,13 +121,13 @@ def _keep(task: Task, fit: Fit, store: Store, writer: Writer) -> None:
 @lru_cache(maxsize=64)
 def _code_column(base: Path, inputs: tuple[tuple[str, str], ...]) -> str:
     """Most records have the same text, and hold one copy of it between them."""
-    return json.dumps(Disk(base).stored(dict(inputs)), sort_keys=True)
+    return json.dumps(InputsOnDisk(base).stored(dict(inputs)), sort_keys=True)
 
 
 def _note_failure(task: Task, failures: list[Failure], store: Store) -> None:
     """Store a fit's failure with its traceback, and print the user's lines of the first."""
     failure = failures[-1]
-    code = Disk(store.base).stored(task.job.code.inputs)
+    code = InputsOnDisk(store.base).stored(task.job.code.inputs)
     details = {"group": task.problem.group, "code": code, "traceback": failure.traceback}
     details["kind"] = failure.kind.value
     store.add_failure(task.key, failure.message, details)

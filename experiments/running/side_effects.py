@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from ..config.settings import Settings
-from ..inputs.objects import BEFORE_FITS, Reached
+from ..inputs.objects import BEFORE_FITS, ObjectFingerprint
 
 # The objects that have changed their own state lately. Several may share one cache.
 _self_changing: deque[Any] = deque(maxlen=16)
@@ -24,17 +24,17 @@ def ignoring_side_effects(sweep: Iterable[Settings] = ()) -> Iterator[None]:
     methods = [settings.method for settings in sweep]
     for given in {method.given for method in methods if method.given}:
         # Building a model may have changed the state since the object was handed over.
-        given.definition = Reached(given.definition.root)
+        given.definition = ObjectFingerprint(given.definition.root)
         roots[id(given.definition.root)] = given.definition.root
     for method in methods:
-        arguments = method.given.parcel.content[1] | dict(method.changes) if method.given else {}
+        arguments = method.given.payload.content[1] | dict(method.changes) if method.given else {}
         roots |= {id(value): value for value in arguments.values() if callable(value)}
-    before = [Reached(root) for root in roots.values()]
+    before = [ObjectFingerprint(root) for root in roots.values()]
     try:
         yield
     finally:
         for old in before:
-            if (now := Reached(old.root).current) != old.current:
+            if (now := ObjectFingerprint(old.root).current) != old.current:
                 BEFORE_FITS[now] = old.digest, old.imports
                 if not any(root is old.root for root in _self_changing):
                     _self_changing.append(old.root)

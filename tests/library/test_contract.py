@@ -19,7 +19,7 @@ from rcur.baselines import BDR, EDSC, EKSS, LRR, LSR, RSIM, SIM, SSC, SSCOMP, TS
 from rcur.baselines.replica import Replica
 from rcur.datasets import make_subspaces, make_two_lines
 from rcur.experiments.config.composer import Composer
-from rcur.experiments.planning.resolving import method_of
+from rcur.experiments.planning.resolving import resolve_method
 
 SCALE_FREE = [
     *(RCUR(sampler=sampler) for sampler in ("uniform", "lev", "len", "deim")),
@@ -83,7 +83,7 @@ CONFIGURED = {path.stem for path in ROOT.glob("conf/method/*.yaml")}
 @pytest.mark.filterwarnings("ignore:Graph is not")
 @pytest.mark.slow
 def test_every_configured_method_repeats_with_its_seed(name):
-    method = method_of(Composer().sweep(["dataset=digits", f"method={name}"], False)[0])
+    method = resolve_method(Composer().sweep(["dataset=digits", f"method={name}"], False)[0])
     X, _ = make_subspaces(3, 4, 30, 25, noise=0.3, random_state=0)
     first, second = (method.build(3, 7).fit_predict(X) for _ in range(2))
     assert first.shape == (75,)
@@ -96,9 +96,9 @@ def test_umap_repeats_with_its_seed():
     script = """
 from rcur.datasets import make_subspaces
 from rcur.experiments.config.composer import Composer
-from rcur.experiments.planning.resolving import method_of
+from rcur.experiments.planning.resolving import resolve_method
 [settings] = Composer().sweep(["dataset=digits", "method=umap", "method.n_neighbors=3"], False)
-method = method_of(settings)
+method = resolve_method(settings)
 X, _ = make_subspaces(3, 4, 30, 8, noise=0.3, random_state=0)
 first, second = (method.build(3, 7).fit_predict(X).tolist() for _ in range(2))
 assert len(first) == 24 and first == second

@@ -5,10 +5,10 @@ from typing import Any, Self
 
 from threadpoolctl import threadpool_limits
 
-from ..estimator import ForFit
+from ..estimator import FitSpec
 from ..method import Code, Method, Trial
-from ..targets import targets_in
-from .from_file import built_from_file
+from ..targets import find_targets
+from .from_file import build_from_file
 
 
 class BuiltIn(Method):
@@ -18,11 +18,11 @@ class BuiltIn(Method):
 
     def build(self, n_clusters: int | str, seed: int) -> Any:
         """Return the estimator of one fit."""
-        return built_from_file(self, ForFit(n_clusters, seed)).model
+        return build_from_file(self, FitSpec(n_clusters, seed)).model
 
     def inputs(self) -> Code:
         """Return the version of each of our modules that it imports."""
-        return self._code([self.target, *targets_in(self.params)])
+        return self._code([self.target, *find_targets(self.params)])
 
     def hashed_params(self) -> dict[str, Any]:
         """Return the parameters, which have their standard spellings already."""

@@ -4,12 +4,12 @@ from dataclasses import dataclass, replace
 from typing import Any, Self
 
 from ...inputs.input import Input, Kind
-from ...inputs.objects import Reached
+from ...inputs.objects import ObjectFingerprint
 from ...inputs.workspace import Workspace, workspace
 from ..building import build
-from ..estimator import Built, ForFit
+from ..estimator import BuiltModel, FitSpec
 from ..method import Code
-from ..parcel import Parcel
+from ..payload import Payload
 from ..python_object import PythonObject
 from .users import UsersMethod
 
@@ -19,17 +19,20 @@ class FromProgram(UsersMethod):
     """``params`` only describe the object, and ``changes`` are its swept values."""
 
     given: PythonObject
-    changes: Parcel
+    changes: Payload
 
     @property
     def workspace(self) -> Workspace:
         """The program's own modules, or in a worker, those that are imported for the object."""
-        return workspace(self.name, self.given.parcel.has_travelled)
+        return workspace(self.name, self.given.payload.has_travelled)
 
     def inputs(self) -> Code:
         """Return the version of the object itself, and of all that it and its arguments reach."""
         definition = self.given.definition
-        objects = [definition, Reached(self.given.parcel.content[1] | self.changes.content)]
+        objects = [
+            definition,
+            ObjectFingerprint(self.given.payload.content[1] | self.changes.content),
+        ]
         code = self._users_code([self.target], objects)
         code.inputs[Input(Kind.GIVEN, self.target).key] = definition.digest
         return code
@@ -55,8 +58,8 @@ class FromProgram(UsersMethod):
         return self.given.remark
 
     def _generators(self) -> list[Any]:
-        return self.given.parcel.generators + self.changes.generators
+        return self.given.payload.generators + self.changes.generators
 
-    def _built(self, fit: ForFit) -> Built:
-        source, arguments = self.given.parcel.content
+    def _built(self, fit: FitSpec) -> BuiltModel:
+        source, arguments = self.given.payload.content
         return build(source, arguments | self.changes.content, fit)

@@ -10,18 +10,18 @@ from typing import Any, Self
 import numpy as np
 
 from ...inputs.input import Input, Inputs, Kind
-from ...inputs.objects import Reached
+from ...inputs.objects import ObjectFingerprint
 from ...inputs.workspace import Workspace
-from ..answer import answer_of
-from ..estimator import Built, ForFit, Route, gives_labels, last_step
+from ..answer import parse_answer
+from ..estimator import BuiltModel, ClusterCountRoute, FitSpec, gives_labels, last_step
 from ..external import ask_external
 from ..failure import Failure
-from ..function import Function, possible_count
+from ..function import Function, find_n_clusters_candidate
 from ..method import PROBE_COUNT, Code, Method, Trial
-from ..parcel import rewound
+from ..payload import restoring_generators
 from ..seeds import seeded
 from ..setting import WouldLoseError
-from ..shown_call import Named, call_of
+from ..shown_call import NamedInt, format_call
 
 _log = logging.getLogger(__name__)
 
@@ -39,7 +39,7 @@ class UsersMethod(Method):
         """The modules that the method runs with."""
 
     @abstractmethod
-    def _built(self, fit: ForFit) -> Built:
+    def _built(self, fit: FitSpec) -> BuiltModel:
         """Return the model of one fit, and how it gets the number of clusters."""
 
     @abstractmethod
@@ -52,7 +52,7 @@ class UsersMethod(Method):
         if self.workspace.is_entered:
             yield
             return
-        with self.workspace.entered(), rewound(self._generators()):
+        with self.workspace.entered(), restoring_generators(self._generators()):
             yield
 
     def build(self, n_clusters: int | str, seed: int) -> Any:
@@ -65,8 +65,8 @@ class UsersMethod(Method):
         with seeded(0), self.running():
             return self._built(self._for_fit(PROBE_COUNT, 0, is_trial=True)).model
 
-    def _for_fit(self, n_clusters: int | str, seed: int, is_trial: bool) -> ForFit:
-        return ForFit(n_clusters, seed, (), self.may_use_keywords, self.count_key, is_trial)
+    def _for_fit(self, n_clusters: int | str, seed: int, is_trial: bool) -> FitSpec:
+        return FitSpec(n_clusters, seed, (), self.may_use_keywords, self.count_key, is_trial)
 
     def check_counts(self, counts: Collection[int]) -> None:
         """Raise if it cannot get these numbers of clusters without losing something."""
@@ -81,12 +81,14 @@ class UsersMethod(Method):
 
     def checked(self, trial: Trial) -> Self:
         """Return the method with all that a look and a trial show. Raises if it cannot be built."""
-        fit = self._for_fit(Named(PROBE_COUNT, "n_clusters"), Named(0, "seed"), is_trial=True)
+        fit = self._for_fit(NamedInt(PROBE_COUNT, "n_clusters"), NamedInt(0, "seed"), is_trial=True)
         try:
             with seeded(0), self.running():
                 model, route = self._built(fit)
-                call = call_of(model) + self._remark()
-            is_told = route is Route.PARAMETER or (route is Route.KEYWORDS and self._heeds(trial))
+                call = format_call(model) + self._remark()
+            is_told = route is ClusterCountRoute.PARAMETER or (
+                route is ClusterCountRoute.KEYWORDS and self._heeds(trial)
+            )
         except (TypeError, ValueError) as error:
             if self.may_use_keywords and "n_clusters" in str(error):
                 with suppress(TypeError, ValueError):
@@ -112,7 +114,7 @@ class UsersMethod(Method):
 
     def _count_in(self, step: Function, trial: Trial) -> str | None:
         """Return a function's second argument, if in trials it sets the number of clusters."""
-        key = None if self.count_key else possible_count(step.function)
+        key = None if self.count_key else find_n_clusters_candidate(step.function)
         if key is None or self._is_given(key):
             return None
         told = self.with_count_in(key)
@@ -137,7 +139,7 @@ class UsersMethod(Method):
         """Import the method, and start what it runs in, so that no time limit covers that."""
         ask_external(self.example()).start()
         if with_spectral_step:
-            answer_of(np.ones((104, 104)), 104, 2, 0)
+            parse_answer(np.ones((104, 104)), 104, 2, 0)
 
     def loaded(self, model: Any, modules: dict[str, str]) -> Inputs:
         """Return the inputs that a fit has shown, with the modules where the run has them."""
@@ -151,7 +153,7 @@ class UsersMethod(Method):
                 inputs[Input(Kind.FILE, file).key] = inputs.pop(here)
         return inputs
 
-    def _users_code(self, targets: list[str], objects: Sequence[Reached] = ()) -> Code:
+    def _users_code(self, targets: list[str], objects: Sequence[ObjectFingerprint] = ()) -> Code:
         model = self.example()
         external = ask_external(model)
         if external.call or isinstance(last_step(model), Function):  # either may return a matrix

@@ -15,7 +15,7 @@ from helpers import made_up, own
 from rcur import clustering_error, connectivity, subspace_preserving_error
 from rcur.datasets import make_subspaces
 from rcur.experiments import Measure, Results, load_results, run
-from rcur.experiments.inputs.versions import parsed
+from rcur.experiments.inputs.versions import parse_inputs
 from rcur.experiments.store import Store
 
 SETS = {f"s{k}": make_subspaces(k, 2, 12, 10, noise=0.2, random_state=k) for k in (2, 3, 4)}
@@ -147,7 +147,7 @@ def test_the_scoring_code_is_no_input_of_a_fit():
     codes = Store("outputs").read()["code"]
     assert codes.str.contains("rcur.spectral.step").all()
     assert not codes.str.contains("rcur.metrics").any()
-    assert parsed('{"rcur.metrics": "of an earlier release", "numpy": "2"}') == {"numpy": "2"}
+    assert parse_inputs('{"rcur.metrics": "of an earlier release", "numpy": "2"}') == {"numpy": "2"}
 
 
 def test_bundled_trials_do_not_hide_a_measure_of_the_users_fits():

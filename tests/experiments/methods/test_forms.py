@@ -22,7 +22,7 @@ from sklearn.pipeline import make_pipeline
 from helpers import QUICK, needs_posix, own, write_method
 from rcur.experiments import run
 from rcur.experiments.methods.building import build
-from rcur.experiments.methods.estimator import ForFit
+from rcur.experiments.methods.estimator import FitSpec
 from rcur.experiments.store import Store
 
 TRUTH = np.repeat([0, 1, 2], 15)
@@ -121,7 +121,7 @@ def test_a_copy_is_what_the_constructor_would_make_or_is_refused(keeps, numbers)
     original = space["M"](*numbers[:4])
     before = state(original)
     try:
-        copy = build(original, {"a": numbers[6]}, ForFit(*numbers[4:6])).model
+        copy = build(original, {"a": numbers[6]}, FitSpec(*numbers[4:6])).model
     except ValueError as error:
         assert "functools.partial(M" in str(error)
         assert set(keeps) != {KEEPS[0]}
@@ -132,7 +132,7 @@ def test_a_copy_is_what_the_constructor_would_make_or_is_refused(keeps, numbers)
 
 def test_only_the_step_that_gives_the_labels_gets_the_count():
     pipeline = make_pipeline(FeatureAgglomeration(n_clusters=20), KMeans(n_init=1))
-    model = build(pipeline, {}, ForFit(3, 7)).model
+    model = build(pipeline, {}, FitSpec(3, 7)).model
     assert (model[0].n_clusters, model[1].n_clusters, model[1].random_state) == (20, 3, 7)
     frame = own(run({"p": pipeline}, grid={"featureagglomeration__n_clusters": [5]}, **OWN))
     assert set(frame["featureagglomeration__n_clusters"]) == {5, 20}

@@ -17,8 +17,8 @@ from helpers import QUICK, ROOT, errors, needs_posix, write_hopkins, write_metho
 from rcur.datasets import make_subspaces
 from rcur.experiments.config.composer import Composer
 from rcur.experiments.inputs.fingerprint import file_digest
-from rcur.experiments.inputs.modules import Owner, owner_of
-from rcur.experiments.planning.resolving import method_of
+from rcur.experiments.inputs.modules import Owner, find_owner
+from rcur.experiments.planning.resolving import resolve_method
 from rcur.experiments.records.shown import shown_records
 from rcur.experiments.records.store import Store
 
@@ -218,7 +218,7 @@ def test_docstrings_and_comments_are_no_code():
 
 
 def test_rcurs_code_covers_its_kernels_and_packages():
-    code = method_of(Composer().sweep([], False)[0]).inputs().inputs
+    code = resolve_method(Composer().sweep([], False)[0]).inputs().inputs
     assert {
         "rcur.kernels.simd",
         "rcur.spectral.dense",
@@ -299,7 +299,7 @@ def test_no_file_of_a_package_is_taken_for_the_users_under_any_name():
     loaded = {name: getattr(module, "__dict__", {}) for name, module in sys.modules.items()}
     files = {name: v["__file__"] for name, v in loaded.items() if v.get("__file__") in installed}
     assert len(files) > 500
-    assert not [name for name, file in files.items() if owner_of(file) is not Owner.PACKAGE]
+    assert not [name for name, file in files.items() if find_owner(file) is not Owner.PACKAGE]
 
 
 @pytest.mark.slow

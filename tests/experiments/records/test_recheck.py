@@ -12,7 +12,7 @@ import pytest
 from rcur.experiments import load_results, run
 from rcur.experiments.methods.answer import Answer
 from rcur.experiments.methods.failure import Failure, Kind
-from rcur.experiments.planning.resume import Reused
+from rcur.experiments.planning.resume import ReusedFit
 from rcur.experiments.running.environment import environment
 from rcur.experiments.running.fit import Fit
 from rcur.experiments.running.recheck import recheck
@@ -102,7 +102,7 @@ def rechecked(stored, fit):
     reused = []
     for n, mistakes in enumerate(stored):
         task = SimpleNamespace(job=job, key=n, trial=0, seed=n * 7 % 11)
-        reused.append(Reused(task, with_mistakes(mistakes), 0.1, environment()))
+        reused.append(ReusedFit(task, with_mistakes(mistakes), 0.1, environment()))
 
     def outcomes(tasks):
         for task in tasks:

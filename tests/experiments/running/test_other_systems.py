@@ -13,7 +13,7 @@ import pytest
 
 from helpers import QUICK, ROOT, is_gone, needs_posix, wait_for, write_method
 from rcur.experiments import Octave
-from rcur.experiments.inputs.modules import Owner, owner_of
+from rcur.experiments.inputs.modules import Owner, find_owner
 from rcur.experiments.running import clock
 from rcur.experiments.store import Store
 
@@ -59,7 +59,7 @@ def test_the_search_for_children_is_no_part_of_a_fits_time(monkeypatch):
 
 
 def test_the_compiled_standard_library_of_windows_is_pythons():
-    assert owner_of(os.path.join(sys.base_prefix, "DLLs", "_ssl.pyd")) is Owner.PYTHON
+    assert find_owner(os.path.join(sys.base_prefix, "DLLs", "_ssl.pyd")) is Owner.PYTHON
 
 
 def test_the_benchmarks_import_without_the_module_resource(monkeypatch):

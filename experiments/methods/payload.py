@@ -21,9 +21,9 @@ from typing import Any, NamedTuple, NoReturn
 import cloudpickle
 import numpy as np
 
-from ..inputs.modules import Imported, Owner, owner_of
-from ..inputs.objects import Reached
-from .differences import GENERATORS, NOTHING
+from ..inputs.modules import ImportGraph, Owner, find_owner
+from ..inputs.objects import ObjectFingerprint
+from .differences import GENERATORS, MISSING
 from .seeds import GLOBAL_GENERATORS
 
 _LOCKS = {type(make()): make for make in (threading.Lock, threading.RLock)}
@@ -41,7 +41,7 @@ class NotSentError(SystemExit):
     """A fit has used a value that could not be sent. No ``except Exception`` may hide that."""
 
 
-class Parcel:
+class Payload:
     """An object that travels as bytes, which are opened in the method's workspace."""
 
     def __init__(self, content: Any, title: str) -> None:
@@ -71,16 +71,16 @@ class Parcel:
 
     @cached_property
     def _variables(self) -> list[Variable]:
-        names = Imported(Reached(self._content).imports).files
-        return variables_of(sys.modules[name] for name in names if name in sys.modules)
+        names = ImportGraph(ObjectFingerprint(self._content).imports).files
+        return collect_variables(sys.modules[name] for name in names if name in sys.modules)
 
     @cached_property
     def generators(self) -> list[Any]:
         """The random generators that the object, or one of its modules, holds."""
-        return generators_in([self.content, *(variable.value for variable in self._variables)])
+        return find_generators([self.content, *(variable.value for variable in self._variables)])
 
 
-def variables_of(modules: Iterable[ModuleType]) -> list[Variable]:
+def collect_variables(modules: Iterable[ModuleType]) -> list[Variable]:
     """Return all that these modules hold, apart from the code that importing them defines."""
     return [found for module in modules for found in _held_by(module, module.__name__, ())]
 
@@ -107,12 +107,12 @@ def _is_defined_elsewhere(name: str, value: Any) -> bool:
         return True
     home = vars(sys.modules.get(type(value).__module__, sys))
     return (
-        home.get(name, NOTHING) is value
-        and owner_of(home.get("__file__") or "<frozen") is not Owner.USER
+        home.get(name, MISSING) is value
+        and find_owner(home.get("__file__") or "<frozen") is not Owner.USER
     )
 
 
-def generators_in(values: Iterable[Any]) -> list[Any]:
+def find_generators(values: Iterable[Any]) -> list[Any]:
     """Return the random generators that these values hold, at any depth."""
     found: list[Any] = []
     for value in values:
@@ -122,7 +122,7 @@ def generators_in(values: Iterable[Any]) -> list[Any]:
 
 
 @contextmanager
-def rewound(generators: list[Any]) -> Iterator[None]:
+def restoring_generators(generators: list[Any]) -> Iterator[None]:
     """Put generators back afterwards, so that each fit finds them as the program has them."""
     states = list(map(copy.deepcopy, generators))
     try:
