@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from ..records.names import counted
@@ -96,14 +97,20 @@ class Comparison:
         """Return the records behind a method's scores."""
         if not self.methods[method].is_swept:
             return self.runs.fits(self.configs[method][0], self.problems)
-        return self._chosen_fits(self._requested_selection(method))
+        return self._fits_of(self._requested_selection(method).pairs())
 
-    def _chosen_fits(self, selection: Selection) -> pd.DataFrame:
-        choices = selection.scores["choice"]
-        return pd.concat(
-            self.runs.fits(selection.settings[k], choices.index[choices == k])
-            for k in sorted(set(choices))
-        )
+    def _fits_of(self, pairs: list[tuple[Row, str]]) -> pd.DataFrame:
+        """Return the records of these pairs of a setting and a problem."""
+        wanted, rows = set(pairs), dict.fromkeys(row for row, _ in pairs)
+        frames = [self.runs.fits(row) for row in rows]
+        # Filtering once is much faster than filtering each frame.
+        mask = [
+            (row, problem) in wanted
+            for row, frame in zip(rows, frames, strict=True)
+            for problem in frame["problem"].tolist()
+        ]
+        fits = pd.concat(frames) if frames[1:] else frames[0]
+        return fits if all(mask) else fits[np.array(mask)]
 
     def provenance(self, method: str, of_all_settings: bool = False) -> Provenance:
         """Return what stands behind the method's figures, or behind all its swept settings."""
@@ -118,11 +125,10 @@ class Comparison:
         selection = None
         if of_all_settings:
             selection = self.selection(method, ORACLE)
-            shown = filter(None, [selection, self.selection(method, TUNED)])
-            fits = pd.concat(
-                [self.runs.fits(configs[0], self.problems), *map(self._chosen_fits, shown)]
-            )
-            fits, label = fits[~fits.index.duplicated()], self.family(method)
+            pairs = [(configs[0], problem) for problem in self.problems.tolist()]
+            for shown in filter(None, [selection, self.selection(method, TUNED)]):
+                pairs += shown.pairs()
+            fits, label = self._fits_of(pairs), self.family(method)
         elif request.is_swept:
             fits, selection = self.fits(method), self._requested_selection(method)
         else:

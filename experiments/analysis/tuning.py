@@ -29,6 +29,10 @@ class Selection(NamedTuple):
         """Return the setting that each problem got."""
         return [self.settings[index] for index in self.scores["choice"]]
 
+    def pairs(self) -> list[tuple[Row, str]]:
+        """Return each problem with its setting."""
+        return list(zip(self.chosen(), self.scores.index.tolist(), strict=True))
+
 
 def widest_shared(coverages: Sequence[frozenset[str]]) -> frozenset[str]:
     """Return the largest set of problems on which two settings have both run.
@@ -93,7 +97,9 @@ class _Grid:
     def __init__(self, runs: Runs, settings: list[Row], problems: pd.Index) -> None:
         self._settings, self._problems = settings, problems
         self._tables = [runs.scores(row) for row in settings]
-        self._failed = np.column_stack([~problems.isin(table.index) for table in self._tables])
+        # Each problem's position in each table, or -1 where the setting has no result.
+        self._places = np.column_stack([t.index.get_indexer(problems) for t in self._tables])
+        self._failed = self._places < 0
         self.criterion = runs.criterion
         values = self._column(self.criterion.column)
         if np.isnan(values[~self._failed]).any():  # such as bundled fits, which keep no labels
@@ -102,15 +108,17 @@ class _Grid:
         losses = -values if self.criterion.higher_is_better else values
         # A failure counts as the worst result on its problem. An infinite loss would rule the
         # setting out on every other problem too.
-        self.losses = np.where(self._failed, np.nanmax(losses, axis=1, keepdims=True), losses)
+        worst = np.where(self._failed, -np.inf, losses).max(axis=1, keepdims=True)
+        self.losses = np.where(self._failed, worst, losses)
 
     def _column(self, name: str) -> np.ndarray:
-        return np.column_stack([table[name].reindex(self._problems) for table in self._tables])
+        """Return a column of the scores. Its entries for failures are arbitrary."""
+        columns = [t[name].to_numpy()[self._places[:, k]] for k, t in enumerate(self._tables)]
+        return np.column_stack(columns)
 
-    def scenes(self) -> pd.Series:
-        """Return the scene of each problem."""
-        scenes = pd.concat([table["scene"] for table in self._tables])
-        return scenes[~scenes.index.duplicated()].loc[self._problems]
+    def scenes(self) -> np.ndarray:
+        """Return the scene of each problem, from the first setting that finished it."""
+        return self._column("scene")[np.arange(len(self._problems)), self._failed.argmin(axis=1)]
 
     def select(self, costs: np.ndarray, wanted: pd.Index) -> Selection:
         """Give each wanted problem the setting of least cost among those that finished it."""
@@ -119,8 +127,9 @@ class _Grid:
         failures = np.broadcast_to(self._failed.sum(axis=0), failed.shape)
         # The last key counts most. Of equal costs, the setting with fewer failures wins.
         choices = np.lexsort((failures, costs[rows].round(_DECIMALS), failed))[:, 0]
-        parts = [self._tables[k].loc[wanted[choices == k]] for k in np.unique(choices)]
-        scores = pd.concat(parts).loc[wanted].assign(choice=choices)
+        starts = np.cumsum([0, *map(len, self._tables)])
+        scores = pd.concat(self._tables).iloc[starts[choices] + self._places[rows, choices]]
+        scores = scores.assign(choice=choices)
         return Selection(self._settings, self.criterion, scores)
 
 
