@@ -7,7 +7,7 @@ from pathlib import Path
 
 import lazy_loader
 
-__version__ = "0.6.0"
+__version__ = "0.7.0"
 
 # In a checkout, baselines/, datasets/, experiments/ and conf/ stand beside this folder.
 # A wheel has them inside it.
