@@ -16,7 +16,7 @@ from .analysis.published import Quote
 from .analysis.requests import split_names
 from .analysis.runs import Runs
 from .analysis.titles import plain_key
-from .analysis.unnamed import measured, method_names, swept_keys
+from .analysis.unnamed import method_names, resolve_methods_and_measures, swept_keys
 from .records.identity import DATA
 from .tables.means import means_table
 from .tables.result_table import ResultTable, Style
@@ -42,7 +42,7 @@ def styled_table(
 
     def in_style(style: Style) -> ResultTable:
         runs = with_titles(question.runs, style.titles)
-        found = compared(runs, question.methods, question.datasets, question.free)
+        found = compare_named(runs, question.methods, question.datasets, question.free)
         shown = [m.styled(style.percent, style.digits, runs.titles) for m in question.measures]
         return make(found, shown)
 
@@ -72,7 +72,7 @@ def tuning_question(
     runs: Runs, methods: Names, datasets: Names, over: Names, measure: Any
 ) -> Question:
     """Return the question of a table in which each method brings all its swept settings."""
-    runs, names, measures = measured(runs, methods, [measure], swept=True)
+    runs, names, measures = resolve_methods_and_measures(runs, methods, [measure], swept=True)
     return Question(runs, names, datasets, measures, swept_keys(runs, over, names))
 
 
@@ -91,7 +91,7 @@ def history_comparisons(
         )
     runs = Runs(fits, runs.failures).titled(runs.titles.given)
     names = [name for name in method_names(runs, methods) if runs.method(name).name in with_series]
-    return compared(runs, names, datasets)
+    return compare_named(runs, names, datasets)
 
 
 def with_titles(runs: Runs, titles: Mapping[str, str] | None) -> Runs:
@@ -125,7 +125,7 @@ def is_switch(runs: Runs, key: str) -> bool:
     return not key.startswith(DATA) and all(isinstance(value, bool) for value in values)
 
 
-def compared(
+def compare_named(
     runs: Runs, names: list[str], datasets: Names, free: Iterable[str] | None = ()
 ) -> list[Comparison]:
     """Return the comparisons on the data sets that a user has named, or on all."""
@@ -139,7 +139,7 @@ def changed_keys(runs: Runs, names: list[str]) -> list[str]:
     return list({key: 0 for c in runs.configs if c.method in methods for key in c.method_changes})
 
 
-def only_one(found: list[Comparison], who: str) -> Comparison:
+def require_one_comparison(found: list[Comparison], who: str) -> Comparison:
     """Return the single comparison, or ask the user to choose."""
     if len(found) > 1:
         names = ", ".join(comparison.name for comparison in found)
@@ -155,13 +155,13 @@ def curve_figures(
     if set(over) & set(SIZES):
         if len(over) > 1:
             raise ValueError(f"{' and '.join(SIZES)} are axes of curves, and of no heat map")
-        found = compared(runs, names, datasets)
+        found = compare_named(runs, names, datasets)
         if measure.column == TIME.column:
             return [[time_curves(found, over[0], measure)]]
         return [[size_curves(comparison, over[0], measure)] for comparison in found]
     keys = swept_keys(runs, over, names) or []
     if datasets is None:
-        found = compared(runs, names, None, keys)
+        found = compare_named(runs, names, None, keys)
         configs = [c for comparison in found for of in comparison.configs.values() for c in of]
         forms = (
             ":".join([c.dataset, *c.pairs([k for k in c.data_changes if k not in keys])])

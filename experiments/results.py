@@ -17,16 +17,22 @@ from .analysis.rows import FOLDER_COLUMNS
 from .analysis.runs import Runs
 from .analysis.significance import Paired
 from .analysis.summaries import mean_ranks, pair_test
-from .analysis.unnamed import GRID, measured, method_names, swept_keys, too_large
+from .analysis.unnamed import (
+    GRID,
+    method_names,
+    resolve_methods_and_measures,
+    swept_keys,
+    too_large,
+)
 from .output.comparison_files import write_comparison
 from .questions import (
     Names,
     Question,
     ablation_table,
-    compared,
+    compare_named,
     curve_figures,
     history_comparisons,
-    only_one,
+    require_one_comparison,
     styled_table,
     tuning_question,
     with_titles,
@@ -201,7 +207,9 @@ class Results:
         ``quoted`` is a file of published numbers, with the columns method, dataset, measure,
         value and source.
         """
-        runs, names, chosen = measured(self._runs, methods, measures, swept=over is not None)
+        runs, names, chosen = resolve_methods_and_measures(
+            self._runs, methods, measures, swept=over is not None
+        )
         quotes = read_quotes(quoted, chosen) if quoted else []
         if over is not None:
             return ablation_table(runs, names, chosen, datasets, over, by_group, spread, quotes)
@@ -235,8 +243,10 @@ class Results:
         self, first: str, second: str, dataset: str | None = None, measure: Any = "error"
     ) -> Paired:
         """Return the first method's mean less the second's, with its 95% interval and p-value."""
-        runs, names, [chosen] = measured(self._runs, [first, second], [measure])
-        comparison = only_one(compared(runs, names, dataset and [dataset]), "both ran")
+        runs, names, [chosen] = resolve_methods_and_measures(self._runs, [first, second], [measure])
+        comparison = require_one_comparison(
+            compare_named(runs, names, dataset and [dataset]), "both ran"
+        )
         for note in caveats(
             comparison.provenance(name)
             for name in comparison.methods
@@ -264,7 +274,7 @@ class Results:
         """
         if versus is not None:
             methods = [versus, *method_names(self._runs, methods)]
-        runs, names, chosen = measured(self._runs, methods, [measure])
+        runs, names, chosen = resolve_methods_and_measures(self._runs, methods, [measure])
         return styled_table(
             lambda found, shown: tests_table(found, shown[0], versus),
             Question(runs, names, datasets, chosen),
@@ -274,8 +284,8 @@ class Results:
         self, methods: Names = None, datasets: Names = None, measure: Any = "error"
     ) -> ResultTable:
         """Return mean ranks over three data sets or more. Each set of a suite counts as one."""
-        runs, names, [chosen] = measured(self._runs, methods, [measure])
-        found = compared(runs, names, datasets)
+        runs, names, [chosen] = resolve_methods_and_measures(self._runs, methods, [measure])
+        found = compare_named(runs, names, datasets)
         if (ranking := mean_ranks(found, chosen)) is None:
             raise ValueError("mean ranks need at least two methods, up to date, on three data sets")
         return styled_table(
@@ -341,11 +351,11 @@ class Results:
             stored = (self._runs.stored[i] for c in self._runs.own for i in c.stored_ids)
             swept = {config.method for config in stored if keys & set(config.changed)}
             methods = [name for name in names if name in swept]
-        runs, names, [chosen] = measured(self._runs, methods, [measure])
+        runs, names, [chosen] = resolve_methods_and_measures(self._runs, methods, [measure])
         runs = with_titles(runs, titles)
         figures = curve_figures(runs, names, dataset, over, chosen)
         found = [curves for figure in figures for curves in figure]
-        new = curve_plots(found, ax, True, runs.titles)[0].finished(escape, notes)
+        new = curve_plots(found, ax, True, runs.titles)[0].finish(escape, notes)
         return new if ax is None else ax
 
     def plot_history(
@@ -370,7 +380,7 @@ class Results:
         from .figures.convergence import history_plot
 
         found = history_comparisons(self._runs.titled(titles), series, methods, dataset)
-        new = history_plot(found, series, problem, log, ax, True).finished(escape, notes)
+        new = history_plot(found, series, problem, log, ax, True).finish(escape, notes)
         return new if ax is None else ax
 
     def plot_affinities(
@@ -388,8 +398,8 @@ class Results:
         from .figures.affinities import affinity_plot
 
         runs = with_titles(self._runs, titles)
-        found = compared(runs, method_names(runs, methods), dataset and [dataset])
-        return affinity_plot(found, problem, runs.folder, True).finished(True, False).figure
+        found = compare_named(runs, method_names(runs, methods), dataset and [dataset])
+        return affinity_plot(found, problem, runs.folder, True).finish(True, False).figure
 
     def plot_embedding(
         self,
@@ -407,8 +417,8 @@ class Results:
         from .figures.affinities import embedding_plot
 
         runs = with_titles(self._runs, titles)
-        found = compared(runs, method_names(runs, methods), dataset and [dataset])
-        return embedding_plot(found, problem, runs.folder, True).finished(True, False).figure
+        found = compare_named(runs, method_names(runs, methods), dataset and [dataset])
+        return embedding_plot(found, problem, runs.folder, True).finish(True, False).figure
 
     def write(
         self,

@@ -134,7 +134,7 @@ class Ranking(NamedTuple):
     sets: int
 
     @property
-    def can_part(self) -> bool:
+    def has_enough_sets(self) -> bool:
         """Whether there are enough data sets for Wilcoxon's test to reach the level at all."""
         return 2 * 0.5**self.sets < LEVEL
 

@@ -66,7 +66,7 @@ def has_run(runs: Runs, method: str) -> bool:
     )
 
 
-def measured(
+def resolve_methods_and_measures(
     runs: Runs, methods: Any, measures: Any, swept: bool = False
 ) -> tuple[Runs, list[str], list[Measure]]:
     """Return the fits that have the requested measures, the methods' names, and the measures."""

@@ -15,7 +15,7 @@ from ..analysis.comparison import Comparison
 from ..analysis.titles import plain_key
 from ..records.side_files import EMBEDDINGS, GRAPHS, SAMPLE, read_sketch, read_truths, sample_rows
 from ..tables.escape import plain_name
-from .plotting import COLUMN, Plot, for_print, literal, panel_grid, panels, set_title
+from .plotting import COLUMN, Plot, literal, panel_grid, panels, set_title, with_print_style
 
 _IN_A_ROW = 3
 _SPARSE = 0.05  # the share of links below which each is drawn larger
@@ -66,7 +66,7 @@ def _sketches(
     return comparison, f"{problem} of {comparison.title}", sketches
 
 
-@for_print
+@with_print_style
 def affinity_plot(
     found: list[Comparison], problem: str, folder: Path | None, in_pyplot: bool = False
 ) -> Plot:
@@ -95,7 +95,7 @@ def affinity_plot(
     return Plot(f"{plain_name(problem)}_affinities", caption, figure, provenances)
 
 
-@for_print
+@with_print_style
 def embedding_plot(
     found: list[Comparison], problem: str | None, folder: Path | None, in_pyplot: bool = False
 ) -> Plot:

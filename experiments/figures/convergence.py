@@ -13,16 +13,16 @@ from .plotting import (
     COLOURS,
     DASHES,
     Plot,
-    for_print,
     literal,
     panel_grid,
     set_title,
     shared_legend,
-    wrapped,
+    with_print_style,
+    wrap_text,
 )
 
 
-@for_print
+@with_print_style
 def history_plot(
     found: list[Comparison],
     series: str,
@@ -65,7 +65,7 @@ def _draw(axes: Any, comparison: Comparison, series: str, problem: str | None) -
     for method in comparison.methods:
         k, provenance = comparison.asked.index(method), comparison.provenance(method)
         curve, colour = convergence(comparison, method, series, problem), COLOURS[k % len(COLOURS)]
-        label = wrapped(provenance.label + provenance.marks, axes.figure, 0.7)
+        label = wrap_text(provenance.label + provenance.marks, axes.figure, 0.7)
         [lines[label]] = axes.plot(
             curve["median"], color=colour, ls=DASHES[k % len(DASHES)], label=label
         )

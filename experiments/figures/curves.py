@@ -19,14 +19,14 @@ from .plotting import (
     MARKERS,
     PAGE,
     Plot,
-    for_print,
     literal,
     panel_grid,
     panels,
     set_title,
     shared_legend,
     width_share,
-    wrapped,
+    with_print_style,
+    wrap_text,
 )
 
 _LOG_FROM = 20  # the ratio of an axis's ends
@@ -44,7 +44,7 @@ _AXES = {
 }
 
 
-@for_print
+@with_print_style
 def curve_plots(
     found: list[Curves], axes: Any = None, in_pyplot: bool = False, titles: Titles | None = None
 ) -> list[Plot]:
@@ -71,7 +71,7 @@ def curve_plots(
         lines: dict[str, Any] = {}
         for panel, curves in zip(own, found, strict=True):
             lines |= _draw_curves(panel, curves, names[0], labels)
-        heading = wrapped(f"with {held}", own[0].figure, 0.9) if held else None
+        heading = wrap_text(f"with {held}", own[0].figure, 0.9) if held else None
         if axes is not None:
             own[0].legend(lines.values(), lines, title=heading)
         elif len(own) == 1:
@@ -97,7 +97,7 @@ def curve_plots(
         for panel, curves in zip(own, found, strict=True):
             _draw_heat_map(panel, curves, label, names, is_alone=len(found) == 1)
         if axes is None and len(found) > 1:
-            own[0].figure.suptitle(wrapped(f"{first.measure.title} of {label}", own[0].figure))
+            own[0].figure.suptitle(wrap_text(f"{first.measure.title} of {label}", own[0].figure))
         of_label = [one for one in provenances if label.startswith(one.label)]
         whole = caption.replace(" against ", f" of {label} against ", 1)
         if held := _fixed_text({k: v for k, v in first.fixed.items() if label.startswith(k)}):
@@ -160,7 +160,7 @@ def _draw_curves(axes: Any, curves: Curves, x_name: str, labels: list[str]) -> d
         style = {
             "color": COLOURS[k % len(COLOURS)],
             "linestyle": DASHES[k % len(DASHES)],
-            "label": wrapped(str(label), axes.figure, 0.85),
+            "label": wrap_text(str(label), axes.figure, 0.85),
         }
         if points["x"].isna().all():
             lines.append(axes.axhline(points["value"].iloc[0], **style))
@@ -181,7 +181,8 @@ def _draw_curves(axes: Any, curves: Curves, x_name: str, labels: list[str]) -> d
     if not curves.measure.higher_is_better and not is_growth:
         axes.set_ylim(0, 1.08 * axes.get_ylim()[1])
     axes.set(
-        xlabel=wrapped(x_name, axes.figure, width_share(axes)), ylabel=literal(curves.measure.title)
+        xlabel=wrap_text(x_name, axes.figure, width_share(axes)),
+        ylabel=literal(curves.measure.title),
     )
     set_title(axes, _title(curves))
     axes.grid(alpha=0.3)

@@ -65,11 +65,11 @@ class Plot(NamedTuple):
         """Return the caption with all the notes, or with only those that explain a mark."""
         return " ".join([self.caption, *caveats(self.provenances, only_marks=not notes)])
 
-    def finished(self, escape: bool, notes: bool) -> Any:
+    def finish(self, escape: bool, notes: bool) -> Any:
         """Return the axes for a user, if asked with mathematics in the texts and notes below."""
         for note in caveats(self.provenances, only_marks=True):
             _log.warning("%s", note)
-        if notes and (text := wrapped(" ".join(caveats(self.provenances)), self.figure, 1.1)):
+        if notes and (text := wrap_text(" ".join(caveats(self.provenances)), self.figure, 1.1)):
             self.figure.set_figheight(self.figure.get_figheight() + 0.12 * len(text.splitlines()))
             self.figure.supxlabel(text, x=0.02, ha="left", size=7)
         for one in [] if escape else self.figure.findobj(Text):
@@ -83,12 +83,12 @@ class Plot(NamedTuple):
         """Whether it is made for both columns of a paper."""
         return bool(self.figure.get_figwidth() > COLUMN)
 
-    def rendered(self, kind: str) -> bytes:
+    def render(self, kind: str) -> bytes:
         """Return the content of a file of this format."""
-        return rendered(self.figure, kind)
+        return render(self.figure, kind)
 
 
-def for_print(draw: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+def with_print_style(draw: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
     """Let a function draw in the type sizes and colours of a figure at its printed size."""
 
     @wraps(draw)
@@ -163,7 +163,7 @@ def with_distinct_names(plots: Iterable[Plot]) -> list[Plot]:
     return found
 
 
-def wrapped(text: str, figure: Any, share: float = 1.0) -> str:
+def wrap_text(text: str, figure: Any, share: float = 1.0) -> str:
     """Return literal text, in lines that fit this share of a figure's width."""
     inches = figure.get_figure().get_figwidth() * share
     return literal(textwrap.fill(text, int(_LETTERS_AN_INCH * inches)))
@@ -171,7 +171,7 @@ def wrapped(text: str, figure: Any, share: float = 1.0) -> str:
 
 def set_title(axes: Any, text: str) -> None:
     """Set a title that stays within the figure."""
-    axes.set_title(wrapped(text, axes.figure, 0.85 * width_share(axes)))
+    axes.set_title(wrap_text(text, axes.figure, 0.85 * width_share(axes)))
 
 
 def width_share(axes: Any) -> float:
@@ -234,7 +234,7 @@ def show_matrix(axes: Any, matrix: Any, title: str, top: float = 1.0) -> Any:
     return axes.imshow(matrix, vmin=0, vmax=top, cmap="viridis")
 
 
-def rendered(figure: Figure, kind: str) -> bytes:
+def render(figure: Figure, kind: str) -> bytes:
     """Return the content of a file of this format, with no date inside."""
     buffer = io.BytesIO()
     extra: dict[str, Any] = {"metadata": {"CreationDate": None}} if kind == "pdf" else {}
@@ -244,6 +244,6 @@ def rendered(figure: Figure, kind: str) -> bytes:
 
 def save(figure: Figure, path: Path) -> bytes:
     """Write in the format of the suffix. Returns the content."""
-    content = rendered(figure, path.suffix[1:].lower())
+    content = render(figure, path.suffix[1:].lower())
     write_atomically(path, content)
     return content

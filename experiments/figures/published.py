@@ -8,7 +8,7 @@ import numpy as np
 from ..analysis.measures import Measure
 from ..analysis.published import UNDECIDED, Check
 from ..analysis.verdicts import AGREES, HIGHER, LOWER
-from .plotting import COLOURS, Plot, for_print, literal, panel_grid, set_title, shared_legend
+from .plotting import COLOURS, Plot, literal, panel_grid, set_title, shared_legend, with_print_style
 
 _STYLES: dict[str, dict[str, Any]] = {
     AGREES: {"color": COLOURS[0], "marker": "o"},
@@ -18,7 +18,7 @@ _STYLES: dict[str, dict[str, Any]] = {
 }
 
 
-@for_print
+@with_print_style
 def published_plot(
     checks: Sequence[Check],
     shown: dict[Measure, Measure],

@@ -6,13 +6,13 @@ from ..analysis.comparison import Comparison
 from ..analysis.significance import Ranking
 from ..records.names import counted
 from ..tables.comparisons import rank_marks
-from .plotting import COLUMN, PAGE, Plot, for_print, literal, panels
+from .plotting import COLUMN, PAGE, Plot, literal, panels, with_print_style
 
 _BAR_SPACING = 0.4  # in rows of names
 _MOST_IN_A_COLUMN = 8  # methods
 
 
-@for_print
+@with_print_style
 def rank_plot(ranking: Ranking, found: list[Comparison]) -> Plot:
     """Draw methods along an axis of mean rank. A bar joins those that no test tells apart."""
     count, half = len(ranking.ranks), (len(ranking.ranks) + 1) // 2

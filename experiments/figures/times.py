@@ -3,14 +3,14 @@
 from ..analysis.comparison import Comparison
 from ..records.names import counted
 from ..tables.escape import plain_name
-from .plotting import COLUMN, PAGE, Plot, for_print, label_points, panels, set_title
+from .plotting import COLUMN, PAGE, Plot, label_points, panels, set_title, with_print_style
 
 _TICKS = [0, 0.5, 1, 2, 5, 10, 20, 50]
 _WIDE_RANGE = 6  # the ratio of the errors beyond which the axis is logarithmic
 _MOST_IN_A_COLUMN = 10  # methods
 
 
-@for_print
+@with_print_style
 def time_plots(comparison: Comparison) -> list[Plot]:
     """Return a point for each method. There is no figure if none has a time."""
     points = {}

@@ -12,7 +12,7 @@ from ..analysis.histories import History
 from ..analysis.significance import Ranking
 from ..analysis.titles import Titles
 from ..tables.escape import Verbatim
-from ..tables.latex import breakable
+from ..tables.latex import escape_with_breaks
 from ..tables.result_table import ResultTable
 from .files import replace_files
 from .section import Float, section_document
@@ -55,8 +55,8 @@ def write_comparison(folder: Path, parts: ComparisonFiles) -> None:
             floats.append(_table_float(f"{name}.tex", latex))
     own = Verbatim([] if parts.escape else parts.tables[0].table.users_texts)
     for plot in _plots(parts):
-        plot.finished(parts.escape, notes=False)
-        files |= {f"{plot.name}.{kind}": plot.rendered(kind) for kind in ("png", "pdf")}
+        plot.finish(parts.escape, notes=False)
+        files |= {f"{plot.name}.{kind}": plot.render(kind) for kind in ("png", "pdf")}
         floats.append(_figure_float(plot, own, bool(parts.notes)))
     replace_files(folder, files | {"tables.tex": section_document(floats)})
 
@@ -96,7 +96,7 @@ def write_section(folder: str | os.PathLike[str], *parts: Any) -> Path:
                 _log.warning("Part %d is empty, and is left out. %s", number, part.table.footnote)
         elif plot := getattr(getattr(part, "figure", None), "plot", None):
             plot = plot._replace(name=f"{number}_{plot.name}")
-            files[f"{plot.name}.pdf"] = plot.rendered("pdf")
+            files[f"{plot.name}.pdf"] = plot.render("pdf")
             floats.append(_figure_float(plot, Verbatim([]), notes=False))
         else:
             raise ValueError(f"part {number} is no table or figure that Results has made")
@@ -106,7 +106,7 @@ def write_section(folder: str | os.PathLike[str], *parts: Any) -> Path:
 
 def _plots(parts: ComparisonFiles) -> list[Any]:
     found = parts.comparisons
-    ranking = parts.ranking if parts.ranking and parts.ranking.can_part else None
+    ranking = parts.ranking if parts.ranking and parts.ranking.has_enough_sets else None
     pictures = parts.affinities or parts.embedding
     if not (ranking or parts.curves or parts.with_time or pictures or parts.histories):
         return parts.plots
@@ -137,7 +137,7 @@ def _table_float(file: str, latex: str) -> Float:
 
 
 def _figure_float(plot: Any, own: Verbatim, notes: bool) -> Float:
-    caption = own.restored(breakable(own.hidden(plot.whole_caption(notes))))
+    caption = own.restored(escape_with_breaks(own.hidden(plot.whole_caption(notes))))
     environment = "figure*" if plot.is_wide else "figure"
     latex = "\n".join(
         [

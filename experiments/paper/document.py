@@ -53,7 +53,7 @@ def document_files(findings: Findings, exhibits: list[Exhibit]) -> dict[str, str
         if isinstance(content, Table):
             parts.append(_table(number, content))
         elif isinstance(content, Plot):
-            files[f"figure{number}.pdf"] = content.rendered("pdf")
+            files[f"figure{number}.pdf"] = content.render("pdf")
             parts.append(_figure(number, content))
         else:
             parts.append(latex_text(content.replace("`", "")))

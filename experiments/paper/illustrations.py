@@ -15,16 +15,16 @@ from ..figures.plotting import (
     PaperFigure,
     Plot,
     draw_tracks,
-    for_print,
     literal,
     panels,
     show_matrix,
+    with_print_style,
 )
 
 _CATEGORIES = {"C2": "checkerboard", "T2": "traffic", "A2": "articulated"}
 
 
-@for_print
+@with_print_style
 def two_lines_figure() -> Plot:
     """Draw Figure 1: noisy points on two lines, and their ideal and actual similarity."""
     X, labels = make_two_lines(random_state=0)
@@ -44,7 +44,7 @@ def two_lines_figure() -> Plot:
     return Plot("two_lines", caption, figure)
 
 
-@for_print
+@with_print_style
 def median_figure() -> Plot:
     """Draw Figure 2: the similarity matrices of single draws, around their thresholded median."""
     D = make_two_lines(random_state=0)[0].T
@@ -65,7 +65,7 @@ def median_figure() -> Plot:
     return Plot("median_of_draws", caption, figure)
 
 
-@for_print
+@with_print_style
 def tracks_figure(data_dir: Location) -> Plot | None:
     """Draw Figure 3: a sequence of each category. Return None if Hopkins155 is absent."""
     try:
@@ -89,7 +89,7 @@ def tracks_figure(data_dir: Location) -> Plot | None:
     return Plot("data_sequences", caption, figure)
 
 
-@for_print
+@with_print_style
 def faces_figure(data_dir: Location) -> Plot | None:
     """Draw Figure 6: two images of subject 1. Return None if those images are absent."""
     try:

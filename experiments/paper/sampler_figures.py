@@ -9,7 +9,7 @@ from matplotlib.lines import Line2D
 
 from ..analysis.aggregate import ALL, ordered_rows, select
 from ..analysis.caveats import caveats
-from ..figures.plotting import COLOURS, MARKERS, PAGE, Plot, for_print, panels
+from ..figures.plotting import COLOURS, MARKERS, PAGE, Plot, panels, with_print_style
 from ..records.names import SAMPLERS, kappa_label
 from .selection import CELL, origin_notes
 from .verdicts import published
@@ -60,7 +60,7 @@ def kappa_figure(cells: pd.DataFrame, dataset: str) -> Plot | None:
     return _error_figure(f"{dataset}_by_kappa", subject, parts, marks_worst=dataset == "yaleb")
 
 
-@for_print
+@with_print_style
 def _error_figure(
     name: str, subject: str, parts: dict[str, list[_Series]], marks_worst: bool = False
 ) -> Plot | None:

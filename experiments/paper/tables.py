@@ -12,7 +12,7 @@ from ..analysis.aggregate import ALL, ordered_rows, select
 from ..analysis.caveats import caveats
 from ..records.names import SAMPLERS, counted, kappa_label
 from ..tables.escape import slug
-from ..tables.overviews import marks_of
+from ..tables.overviews import comparison_marks
 from ..tables.table import DAGGER, Cell, Panel, Table, best_in_bold, number
 from .selection import has_table_groups, origin_notes
 from .verdicts import METHODS_TABLE, published, table_number
@@ -101,7 +101,7 @@ def _row_cells(
 def _marks(cells: list[dict[str, Any] | None]) -> list[str]:
     """Return the marks of a row. Across two groupings of subjects, a partial run gets a dagger."""
     if len({has_table_groups(cell["config"]) for cell in cells if cell}) < 2:
-        return marks_of(cells)
+        return comparison_marks(cells)
     return [
         DAGGER * bool(cell["problems"] < cell["total"]) + cell["provenance"].marks if cell else ""
         for cell in cells

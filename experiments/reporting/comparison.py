@@ -15,12 +15,12 @@ from ..analysis.requests import split_names
 from ..analysis.runs import NothingSharedError, Runs
 from ..analysis.significance import Ranking
 from ..analysis.summaries import mean_ranks
-from ..analysis.unnamed import has_run, measured, swept_keys
+from ..analysis.unnamed import has_run, resolve_methods_and_measures, swept_keys
 from ..output.comparison_files import ComparisonFiles
 from ..questions import (
     Names,
     ablation_table,
-    compared,
+    compare_named,
     curve_figures,
     history_comparisons,
     is_switch,
@@ -71,7 +71,7 @@ class ComparisonBuilder:
         self._all_runs, self._options = all_runs, options
         self._over = [] if options.over is None else split_names(options.over)
         self._is_swept = bool(self._over) and self._over[0] not in SIZES
-        runs, self._names, self._measures = measured(
+        runs, self._names, self._measures = resolve_methods_and_measures(
             all_runs, options.methods, options.measures, self._is_swept
         )
         self._runs = with_titles(runs, options.titles)
@@ -115,7 +115,7 @@ class ComparisonBuilder:
         if not names:
             return []
         try:
-            return compared(self._runs, names, self._options.datasets, self._data_keys)
+            return compare_named(self._runs, names, self._options.datasets, self._data_keys)
         except NothingSharedError as error:
             if self._options.published is None:
                 raise
@@ -166,7 +166,9 @@ class ComparisonBuilder:
     def _grids(self, criterion: Measure) -> list[Comparison]:
         if criterion.name not in self._grid_cache:
             runs, datasets = self._runs.measuring([criterion]), self._options.datasets
-            self._grid_cache[criterion.name] = compared(runs, self._names, datasets, self._keys)
+            self._grid_cache[criterion.name] = compare_named(
+                runs, self._names, datasets, self._keys
+            )
         return self._grid_cache[criterion.name]
 
     def _chosen(self) -> ResultTable | None:

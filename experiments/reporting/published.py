@@ -33,7 +33,7 @@ class VerdictTable(ResultTable):
 
         Each measure has a panel, so ``ax`` must hold as many axes as there are measures.
         """
-        new = self.draw(ax, in_pyplot=True).finished(escape, notes=False)
+        new = self.draw(ax, in_pyplot=True).finish(escape, notes=False)
         return new if ax is None else ax
 
     def draw(self, ax: Any = None, in_pyplot: bool = False) -> "Plot":

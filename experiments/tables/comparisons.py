@@ -12,7 +12,7 @@ from ..analysis.measures import Measure
 from ..analysis.significance import LEVEL, Ranking
 from ..analysis.summaries import has_one_trial, is_over_trials, pair_tests, ranked_comparisons
 from ..records.names import counted
-from .result_table import ResultTable, table_of
+from .result_table import ResultTable, build_table
 from .table import Cell, Panel, best_in_bold, number
 
 
@@ -54,7 +54,7 @@ def tests_table(
     notes += [*(c.coverage() for c in tested), *comparison_notes(tested, measure)]
     for title in dict.fromkeys(c.short_title for c in tested if c.example.data.shared_points):
         notes.append(f"The problems of {title} share points, so its intervals are too narrow.")
-    table = table_of(
+    table = build_table(
         "tests", "Paired tests", caption, panels, notes, found, [measure], (measure.column,)
     )
     return ResultTable(frame, table)
@@ -178,15 +178,15 @@ def ranks_table(found: list[Comparison], ranking: Ranking, measure: Measure) -> 
         [Cell(found[0].label(row.method)), figure, _p_value(row.p_holm)]
         for row, figure in zip(frame.itertuples(), figures, strict=True)
     ]
-    header = ["Method", "Mean rank", "p (Holm)"][: 2 + ranking.can_part]
+    header = ["Method", "Mean rank", "p (Holm)"][: 2 + ranking.has_enough_sets]
     note = (
         "The p-values are of Wilcoxon's signed-rank test against the first method, with Holm's "
         "correction over all pairs."
-        if ranking.can_part
+        if ranking.has_enough_sets
         else "A test of ranks needs six data sets, so it and its diagram are left out."
     )
     sets = counted(ranking.sets, "data set")
-    table = table_of(
+    table = build_table(
         name="ranks",
         title="Mean ranks",
         caption=f"{measure.title}: mean rank over {sets}, where 1 is the best.",

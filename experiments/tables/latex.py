@@ -68,7 +68,7 @@ def latex(table: Table, places: tuple[Place, ...]) -> str:
     return _floats(split, place, limits)
 
 
-def breakable(text: str, widest: float = 14) -> str:
+def escape_with_breaks(text: str, widest: float = 14) -> str:
     """Escape text, and let a word break if it is wider than the limit, in units of the type."""
     words = []
     for word in text.split():
@@ -195,7 +195,7 @@ def _float(
     def cell_text(cell: Cell, width: float, alignment: str) -> str:
         is_wrapped = _text_width(cell.text, place, cell.bold) > width + 0.01
         text = (
-            breakable(cell.text, 0.9 * width / place.size / _STRETCH[place.size])
+            escape_with_breaks(cell.text, 0.9 * width / place.size / _STRETCH[place.size])
             if is_wrapped
             else latex_text(cell.text)
         )
@@ -230,7 +230,7 @@ def _float(
             f"% {MARK}. Needs \\usepackage{{booktabs}}.",
             rf"\begin{{{place.environment}}}[{position}]",
             r"\centering\small\setlength{\belowcaptionskip}{4pt}",
-            rf"\caption{{{breakable(caption)}}}",
+            rf"\caption{{{escape_with_breaks(caption)}}}",
             *labels,
             rf"\fontsize{{{place.size}}}{{{place.size + 2}}}\selectfont"
             rf"\setlength{{\tabcolsep}}{{{place.gap}pt}}",
@@ -238,7 +238,7 @@ def _float(
             *lines,
             r"\bottomrule",
             r"\end{tabular}",
-            *([_NOTES % breakable(table.footnote)] if table.footnote else []),
+            *([_NOTES % escape_with_breaks(table.footnote)] if table.footnote else []),
             f"\\end{{{place.environment}}}\n",
         ]
     )

@@ -18,7 +18,7 @@ from ..analysis.scores import spread_over_problems, spread_over_trials
 from ..analysis.summaries import means
 from ..analysis.titles import plain_key
 from ..records.configuration import value_text
-from .result_table import ResultTable, table_of
+from .result_table import ResultTable, build_table
 from .table import Cell, Panel, best_in_bold, number
 
 _SPREADS = {False: None, True: "trials", "trials": "trials", "problems": "problems"}
@@ -92,7 +92,7 @@ def means_table(
         caption += " The best is in bold, and the second is underlined."
     name = "ablation" if ablation else "means"
     details = [measure.column for measure in measures], by_group, over
-    table = table_of(name, name.title(), caption, [panel], notes, found, measures, details)
+    table = build_table(name, name.title(), caption, [panel], notes, found, measures, details)
     table.notes, table.legend = [*legend, *table.notes], [*legend, *table.legend]
     return ResultTable(frame, table)
 

@@ -43,7 +43,7 @@ def overview_tables(runs: Runs, cells: pd.DataFrame, for_page: bool = False) -> 
             yield table(f"{stem}_shared", subject, configs, summarise(runs, shared))
 
 
-def marks_of(cells: list[dict[str, Any] | None]) -> list[str]:
+def comparison_marks(cells: list[dict[str, Any] | None]) -> list[str]:
     """The marks of cells that are compared. A dagger is for one that lacks problems of another."""
     current = [cell for cell in cells if cell is not None and not cell["provenance"].is_outdated]
     whole = is_complete(cell["covered"] for cell in current)
@@ -133,7 +133,7 @@ def _rows(
     for group in groups:
         column = [by_place.get((config.id, group)) for config in configs]
         means = [math.nan if cell is None else cell["mean"] for cell in column]
-        figures.append(best_in_bold(means, marks_of(column)))
+        figures.append(best_in_bold(means, comparison_marks(column)))
     return [
         [
             Cell(config.label),

@@ -11,7 +11,7 @@ from ..analysis.measures import Measure
 from ..analysis.published import FEW_RUNS, NO_VALUE, PARTIAL, STALE, UNDECIDED, WIDE, Check, Checks
 from ..analysis.verdicts import AGREES, HIGHER, LOWER
 from ..records.names import counted
-from .result_table import ResultTable, Style, table_of
+from .result_table import ResultTable, Style, build_table
 from .table import Cell, Panel, number
 
 _RULE = (
@@ -57,7 +57,9 @@ def verdicts_table(result: Checks, style: Style) -> ResultTable:
     if result.unmatched:
         notes.append(Concern(unmatched_note(result.unmatched)))
     found = [check.comparison for check in checks]
-    table = table_of("verdicts", "Verdicts", caption, panels, notes, found, [*shown.values()], ())
+    table = build_table(
+        "verdicts", "Verdicts", caption, panels, notes, found, [*shown.values()], ()
+    )
     return ResultTable(pd.DataFrame(map(_record, checks)), table)
 
 

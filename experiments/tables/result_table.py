@@ -122,7 +122,7 @@ class ResultTable:
         return self.markdown()
 
 
-def table_of(
+def build_table(
     name: str,
     title: str,
     caption: str,

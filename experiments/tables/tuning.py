@@ -13,7 +13,7 @@ from ..analysis.summaries import tuning_table
 from ..analysis.tuning import Selection, value_order, varying_keys
 from ..records.configuration import value_text
 from .escape import plain_name
-from .result_table import ResultTable, table_of
+from .result_table import ResultTable, build_table
 from .table import Cell, Panel, best_in_bold, number
 
 _DEFINITIONS = (
@@ -40,7 +40,7 @@ def tuned_table(found: list[Comparison], measure: Measure) -> ResultTable:
     subject = f"Mean {measure.title.lower()}" if is_error else measure.title
     caption = f"{subject} with the default, tuned and oracle settings."
     details = (frame["settings"].tolist(),)
-    table = table_of(name, "Tuning", caption, panels, notes, found, [], details, provenances)
+    table = build_table(name, "Tuning", caption, panels, notes, found, [], details, provenances)
     return ResultTable(frame, table)
 
 
@@ -113,7 +113,7 @@ def chosen_table(found: list[Comparison]) -> ResultTable:
         notes.append("A number in brackets counts the problems that got that setting.")
     notes += [_grid_note(found[0], family, list(rows.values())) for family, rows in tried.items()]
     caption = f"The settings chosen by {listed(criteria) or 'tuning'}."
-    table = table_of("chosen", "Chosen settings", caption, panels, notes, found, [], (), [])
+    table = build_table("chosen", "Chosen settings", caption, panels, notes, found, [], (), [])
     return ResultTable(pd.DataFrame(records, columns=_CHOSEN_COLUMNS), table)
 
 
