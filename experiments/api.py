@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from .config.arguments import sweep_of
+from .config.arguments import build_sweep
 from .config.composer import Composer
 from .config.paths import allow_imports_from
 from .records.store import Store
@@ -86,7 +86,7 @@ def run(
         print(f"The results go to {redirected}, as RCUR_RESULTS_DIR asks.")
         given["results_dir"] = redirected
     with ignoring_side_effects():  # it builds the models, to look at them
-        sweep = sweep_of(composer, methods, given, grid, depends_on)
+        sweep = build_sweep(composer, methods, given, grid, depends_on)
     overrides = dict.fromkeys(word for one in sweep for word in one.overrides)
     with ignoring_side_effects(sweep):
         invocation = program_invocation([*overrides])

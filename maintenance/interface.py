@@ -30,7 +30,7 @@ def interface(root: Path) -> list[str]:
         lines += [f"flag {command} {flag}" for flag in flags]
     for file in (root / "conf").glob("*/*.yaml"):
         choice = f"{file.parent.name}={file.stem}"
-        config = composer.one([choice])
+        config = composer.compose([choice])
         lines += [f"choice {choice}", *(f"key - {key}" for key in config)]
         if isinstance(group := config.get(file.parent.name), dict):
             lines += [f"key {choice} {key}" for key in group]

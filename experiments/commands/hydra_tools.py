@@ -40,11 +40,11 @@ def main(args: argparse.Namespace) -> int:
         _complete(args.settings)
         return 0
     composer = Composer(args.config_dir)
-    jobs = composer.expanded([] if args.hydra_help else args.settings)
+    jobs = composer.expand_sweep([] if args.hydra_help else args.settings)
     # Hydra prints one config, and knows neither our experiments nor our grids.
     wants_every_job = args.cfg is True or (args.cfg == "job" and (args.multirun or len(jobs) > 1))
     if wants_every_job and not (args.package or args.info or args.hydra_help):
-        print(composer.printed(args.settings, args.multirun), end="")
+        print(composer.format_configs(args.settings, args.multirun), end="")
     elif len(jobs) > 1:
         raise ValueError("Hydra shows this for one job; give each setting one value")
     else:

@@ -17,7 +17,7 @@ from .settings import MethodSettings, Settings, refuse_launcher
 Change = dict[str, Any]
 
 
-def sweep_of(
+def build_sweep(
     composer: Composer,
     methods: Any,
     settings: dict[str, Any],
@@ -129,7 +129,7 @@ def _sweep_of_file(
 ) -> tuple[list[Settings], set[str]]:
     """The settings of a method that has a YAML file, and the changed keys that the file has."""
     first = composer.sweep([f"method={quoted(name)}", *words], multirun=True)[0]
-    known = composer.one(first.overrides)["method"]
+    known = composer.compose(first.overrides)["method"]
     keys = {key for change in changes for key in change if _has_key(known, key)}
     own_changes = (
         tuple(f"method.{key}={as_override(value)}" for key, value in change.items() if key in keys)

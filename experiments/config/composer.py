@@ -63,7 +63,7 @@ class Composer:
         """Return the settings of every job that the overrides ask for."""
         return list(map(self._settings, self._configs(overrides, multirun)))
 
-    def printed(self, overrides: Sequence[str], multirun: bool) -> str:
+    def format_configs(self, overrides: Sequence[str], multirun: bool) -> str:
         """Return the configs of those jobs as YAML."""
         configs = self._configs(overrides, multirun)
         shown = (without_bookkeeping(cfg) | {"choices": cfg["choices"]} for cfg in configs)
@@ -72,7 +72,7 @@ class Composer:
     def check_effects(self, words: Sequence[str], sweep: list[Settings]) -> None:
         """Refuse an added key that nothing reads, and warn of a setting that no job uses."""
         distinct = dict.fromkeys(settings.overrides for settings in sweep)
-        check_effects(words, list(map(self.one, distinct)))
+        check_effects(words, list(map(self.compose, distinct)))
 
     def defaults(self, settings: Settings, recipe: str = "") -> Settings:
         """Return the default settings of a job's method and data set, under a recipe if given.
@@ -81,14 +81,14 @@ class Composer:
         """
         dataset, method = settings.dataset.choice, settings.method
         if not method.has_file:
-            usual = self._settings(self.one([f"dataset={dataset}", "~method"]))
+            usual = self._settings(self.compose([f"dataset={dataset}", "~method"]))
             return replace(usual, method=replace(method, changes={}))
         words = [f"dataset={dataset}", f"method={method.choice}"]
         if recipe:
             words.append(f"recipe={recipe}")
-        cfg = self.one(words)
+        cfg = self.compose(words)
         if self.config_dir and dataset in catalog("dataset") and method.choice in catalog("method"):
-            built_in = Composer().one(words)
+            built_in = Composer().compose(words)
             if built_in["method"]["_target_"] == cfg["method"]["_target_"]:
                 cfg = built_in
         return self._settings(cfg)
@@ -100,7 +100,7 @@ class Composer:
     def _method_files(self) -> dict[str, Config]:
         return self.catalog("method")
 
-    def one(self, overrides: Sequence[str]) -> Config:
+    def compose(self, overrides: Sequence[str]) -> Config:
         """Return a resolved config, with its overrides and the file chosen of each group."""
         # Hydra takes a tenth of a second, and a sweep asks for the same config again and again.
         if (files := deciding_files(self.config_dir, overrides)) is None:
@@ -128,7 +128,7 @@ class Composer:
                     waiting.append(base[1:] if base.startswith("/") else f"{group}/{base}")
         return sorted(found)
 
-    def expanded(self, overrides: Sequence[str]) -> list[list[str]]:
+    def expand_sweep(self, overrides: Sequence[str]) -> list[list[str]]:
         """Return the overrides of each combination of the swept values, in Hydra's grammar."""
         return self._expand(quote_paths(overrides, multirun=True), multirun=True)
 
@@ -189,7 +189,7 @@ class Composer:
         return None
 
     def _no_such_key(self, key: str, overrides: Sequence[str]) -> str:
-        usual = self.one([word for word in overrides if key_of(word) in ("method", "dataset")])
+        usual = self.compose([word for word in overrides if key_of(word) in ("method", "dataset")])
         return no_such_key(key, usual)
 
     def _tell_replacements(self, choices: dict[str, Any]) -> None:
@@ -210,7 +210,7 @@ class Composer:
         """Return every config that the overrides ask for, in each run of an experiment."""
         configs = []
         for chosen in self._expand(quote_paths(overrides, multirun), multirun):
-            cfg = self.one(chosen)
+            cfg = self.compose(chosen)
             given = set(map(key_of, chosen))
             if swept := [word for word in cfg["swept"] if key_of(word) not in given]:
                 configs += self._configs([*chosen, *swept], multirun=True)

@@ -70,7 +70,7 @@ def _submit(composer: Composer, sweep: list[Settings], job: TaskFunction) -> lis
 
 def _own_overrides(composer: Composer, settings: Settings) -> list[str]:
     """Return the overrides of one job, with the plain values that it has from a grid."""
-    composed = composer.one(settings.overrides)["method"]
+    composed = composer.compose(settings.overrides)["method"]
     from_grid = (
         f"++method.{key}={as_override(value)}"
         for key, value in settings.method.values.items()

@@ -68,5 +68,5 @@ def test_each_name_flag_key_and_target_is_still_there(today):
 def test_each_choice_leads_to_code(group):
     composer = Composer()
     for file in (ROOT / "conf" / group).glob("*.yaml"):
-        target = composer.one([f"{group}={file.stem}"])[group]["_target_"]
+        target = composer.compose([f"{group}={file.stem}"])[group]["_target_"]
         assert callable(pkgutil.resolve_name(target))

@@ -46,7 +46,7 @@ def test_it_equals_a_whole_composition(overrides):
 
 
 def test_a_config_has_neither_an_earlier_override_nor_an_earlier_file():
-    assert Composer("own").one(["method=mine", "method.tol=1"])["method"]["tol"] == 1
-    assert Composer("own").one(["method=mine"])["method"]["tol"] == 7
+    assert Composer("own").compose(["method=mine", "method.tol=1"])["method"]["tol"] == 1
+    assert Composer("own").compose(["method=mine"])["method"]["tol"] == 7
     Path("own/method/mine.yaml").write_text("_target_: mine.Mine\ntol: 8")
-    assert Composer("own").one(["method=mine", "seed=1"])["method"]["tol"] == 8
+    assert Composer("own").compose(["method=mine", "seed=1"])["method"]["tol"] == 8
