@@ -201,9 +201,12 @@ class Runs:
             chosen = of_one_version(changed_in(configs, keys))
             other_input = of_one_version(changed_in(configs, [*keys, "features"]))
             # Where it ran with one other input alone, its name stands for that.
-            is_better = other_input and (
-                not chosen or (chosen[0].old_version and not other_input[0].old_version)
+            # A bundled run with another input never displaces the user's stale default.
+            own_ids = {config_id for row in self.own for config_id in row.stored_ids}
+            is_newer = any(
+                row.stored_ids[0] in own_ids and not row.old_version for row in other_input
             )
+            is_better = other_input and (not chosen or (chosen[0].old_version and is_newer))
             if is_better and len({config.settings["features"] for config in other_input}) == 1:
                 chosen = other_input
             found += chosen

@@ -6,8 +6,9 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from helpers import QUICK, own, write_hopkins, write_sequence, write_yale
+from helpers import QUICK, made_up, own, write_hopkins, write_sequence, write_yale
 from rcur.experiments import load_results
+from rcur.experiments.analysis.runs import Runs
 from rcur.experiments.store import Store
 
 CELL = ["sampler=lev", "kappa=5", "trials=1"]
@@ -106,3 +107,11 @@ def test_notes_tell_rows_with_one_title_apart(rcur):
     rcur("run", *QUICK, "method.features=planar")
     notes = Path("outputs/tables/simulated_all_methods.md").read_text().splitlines()[-1]
     assert "for RCUR (features=planar)" in notes
+
+
+def test_a_stale_default_is_not_replaced_by_a_bundled_run_with_another_input():
+    stale = made_up("mine", {"p": 1, "q": 1}).assign(outdated=True, old_version="old")
+    planar = made_up("mine", {"p": 9, "q": 9}, features="planar")
+    runs = Runs(pd.concat([stale, planar.assign(reference=True, outdated=False, old_version="")]))
+    [chosen] = runs.matching(runs.method("mine"))
+    assert chosen.old_version == "old"
