@@ -158,7 +158,8 @@ def caveats(
     """Return the notes for cells that stand side by side. A note on all data is said once.
 
     ``shown`` has "trials" or "settings" if the table has a column of their numbers, "time" if
-    it has times, and "weights" if it has the subspace-preserving error.
+    it has times, "weights" if it has the subspace-preserving error, and "recipe" if it names
+    RCUR's recipe.
     ``only_marks`` keeps the sentences that explain a mark.
     """
     by_data: dict[str, list[Provenance]] = {}
@@ -301,7 +302,7 @@ def _sentences(cells: list[Provenance], shown: Collection[str]) -> Iterable[str]
         if cell.versions > 1:
             yield f"the row of {cell.label} mixes {cell.versions} versions of its code"
     for cell in cells:
-        if cell.recipe:
+        if cell.recipe and "recipe" not in shown:
             yield Concern(f"{cell.label} has recipe={cell.recipe}, which is not the default here")
     if names := having(lambda cell: cell.is_imported):
         yield Concern(f"the labels of {names} were imported, and have no time")

@@ -1,4 +1,4 @@
-"""What a results folder says about the paper: its tables, figures and verdict."""
+"""The comparison of a set of records with the paper: its tables, claims and verdict."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -37,7 +37,7 @@ SOURCE = (
 
 
 class Findings:
-    """Our results beside the published ones."""
+    """The cells of some runs, compared with the published values and tested for the claims."""
 
     def __init__(self, runs: Runs, cells: pd.DataFrame) -> None:
         #: The cells, with one for each of the paper's. Those of stale records carry a mark.
@@ -84,12 +84,13 @@ class Findings:
             yield claim, f"{', '.join(parts)} of {counted(counts.total(), 'test')}"
 
     def comparison_csv(self) -> str:
-        """Return a row for each published mean."""
+        """Return the text of comparison.csv, which has a row for each published mean."""
         verdict = ["verdict", "difference", "interval", "margin"]
         both = [prefix + name for name in STATISTICS for prefix in ("", "paper_")]
         columns = ["table", *CELL, *verdict, *both, "problems", "total", "weak"]
         table = self.comparison[columns].round(4)
-        flawed = [b for b in self.comparison["provenance"].dropna() if b.marks or b.altered]
+        provenances = self.comparison["provenance"].dropna()
+        flawed = [source for source in provenances if source.marks or source.altered]
         if notes := caveats(flawed, ["trials"]):
             table["caveats"] = csv_text(" ".join(notes))
         return str(table.to_csv(index=False, lineterminator="\n"))

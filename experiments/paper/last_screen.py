@@ -1,4 +1,4 @@
-"""What a run prints of its results beside the published ones."""
+"""The text with which a run ends: the measured values beside the published ones."""
 
 import math
 import textwrap
@@ -20,11 +20,13 @@ _SIGNS = {"lower": "<", "higher": ">", UNDECIDED: "?"}
 
 
 def job_summary(runs: Runs, cells: pd.DataFrame) -> str:
-    """One configuration's statistics, beside the published ones if its data is the paper's."""
+    """Return one configuration's statistics, beside the published ones if the paper has any."""
     first = cells.iloc[0]
     config = first["config"]
-    figures = published().drop_duplicates(CELL)
-    table = cells.merge(figures if has_papers_data(config) else figures[:0], "left", on=CELL)
+    paper_values = published().drop_duplicates(CELL)
+    table = cells.merge(
+        paper_values if has_papers_data(config) else paper_values[:0], "left", on=CELL
+    )
     if not config.data.mean_over_groups:
         table = table[table["group"] != ALL].copy()
     table.loc[table["problems"] < 2, "std"] = math.nan
@@ -85,7 +87,7 @@ def reproduction_summary(
             "< and >: ours is lower or higher by more than chance allows. ?: undecided.\n",
             paragraph(sentences),
             "docs/differences.md explains the differences.\n",
-            "`rcur paper` writes one document with all nine tables and eight figures.",
+            "`rcur paper` writes one document with all nine tables and eight paper_values.",
             f"The LaTeX of each table is in {folder / 'tables'}. To compile them all:",
             f"    cd {folder} && pdflatex tables.tex",
         ]

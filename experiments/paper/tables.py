@@ -36,7 +36,7 @@ def result_tables(cells: pd.DataFrame, names_own: bool = False) -> Iterator[Tabl
     for dataset, of_dataset in cells.groupby("dataset"):
         rcur = of_dataset[(of_dataset["method"] == "rcur") & of_dataset["sampler"].isin(SAMPLERS)]
         for (variant, kappa), part in rcur.groupby(["variant", "kappa"]):
-            # One changed setting beside the usual ones is a row of the table of all that ran.
+            # One changed setting beside the defaults is a row of the table of all that ran.
             if not variant or part["sampler"].nunique() > 2 or not len(select(rcur)):
                 yield _sampler_table(str(dataset), kappa, variant, of_dataset, names_own)
         if dataset in set(_table_of_methods()["dataset"]):
@@ -48,6 +48,7 @@ def result_tables(cells: pd.DataFrame, names_own: bool = False) -> Iterator[Tabl
 def _sampler_table(
     dataset: str, kappa: Any, variant: Any, cells: pd.DataFrame, names_own: bool
 ) -> Table:
+    """Return the samplers at one κ, in the layout of the paper's Tables 1, 2 and 4 to 9."""
     columns = {
         title: select(cells, variant, method="rcur", sampler=sampler, kappa=kappa)
         for sampler, title in SAMPLERS.items()
@@ -56,11 +57,11 @@ def _sampler_table(
         columns["RSIM"] = select(cells, variant, method="rsim")
     used = pd.concat(columns.values())
     groups = [group for group in ordered_rows(used) if group != ALL]
-    listed = [column.to_dict("records") for column in columns.values()]
+    records = [column.to_dict("records") for column in columns.values()]
     panels = []
     for pair in (("mean", "median"), ("std", "seconds")):
         rows = [
-            [Cell(group), *(cell for name in pair for cell in _row_cells(listed, group, name))]
+            [Cell(group), *(cell for name in pair for cell in _row_cells(records, group, name))]
             for group in groups
         ]
         header = [cells["config"].iloc[0].data.group_title, *columns, *columns]
@@ -80,13 +81,17 @@ def _sampler_table(
     )
     if paper:
         name, title = f"table{paper}_{name}", f"Table {paper}: {title}"
-    notes = [*origin_notes(used, names_own), *caveats(used["provenance"], ["trials", "time"])]
+    notes = [
+        *origin_notes(used, names_own),
+        *caveats(used["provenance"], ["trials", "time", "recipe"]),
+    ]
     return Table(name, title, caption, panels, notes=notes)
 
 
 def _row_cells(
     columns: list[list[dict[str, Any]]], group: str, statistic: str, bold: str = "mean"
 ) -> list[Cell]:
+    """Return one statistic of a group for each column. The best of ``bold`` is in bold."""
     least = 2 if statistic in ("median", "std") else 1  # a group of one problem has neither
     found = [
         next((c for c in rows if c["group"] == group and c["total"] >= least), None)
@@ -117,7 +122,7 @@ def _problem_count(column: list[dict[str, Any]], group: str) -> Cell:
 
 
 def _coverage(columns: Columns) -> str:
-    """Say how many problems and trials stand behind the columns."""
+    """Return sentences with the number of problems and trials of each column."""
     titles: dict[str, list[str]] = {}
     for title, cells in columns.items():
         if len(cells):
@@ -147,20 +152,21 @@ def _table_of_methods() -> pd.DataFrame:
 
 
 def _methods_table(variant: str, cells: pd.DataFrame, names_own: bool) -> Iterator[Table]:
+    """Yield the methods on Yale B in the layout of the paper's Table 3, if any has run."""
     columns = {
         catalog("method")[method]["title"]: select(cells, variant, method=method)
         for method in _table_of_methods()["method"].unique()
     }
     columns["RCUR"] = select(columns["RCUR"], variant, sampler="uniform", kappa=math.inf)
     used = pd.concat(columns.values())
-    listed = [column.to_dict("records") for column in columns.values()]
+    records = [column.to_dict("records") for column in columns.values()]
     rows = []
     for group in ordered_rows(used) if len(used) else []:
         if group not in (ALL, "38"):
-            counts = [_problem_count(column, group) for column in listed]
+            counts = [_problem_count(column, group) for column in records]
             rows += [
-                [Cell(group), Cell("Average"), *_row_cells(listed, group, "mean")],
-                [Cell(""), Cell("Median"), *_row_cells(listed, group, "median", bold="median")],
+                [Cell(group), Cell("Average"), *_row_cells(records, group, "mean")],
+                [Cell(""), Cell("Median"), *_row_cells(records, group, "median", bold="median")],
                 [Cell(""), Cell("Problems"), *counts],
             ]
     if rows:
@@ -183,5 +189,8 @@ def _methods_table(variant: str, cells: pd.DataFrame, names_own: bool) -> Iterat
             caption,
             panels,
             2,
-            [*origin_notes(used[used["group"] != "38"], names_own), *caveats(used["provenance"])],
+            [
+                *origin_notes(used[used["group"] != "38"], names_own),
+                *caveats(used["provenance"], ["recipe"]),
+            ],
         )

@@ -79,13 +79,13 @@ def comparison_tables(comparison: pd.DataFrame, names_own: bool = False) -> dict
             caption,
             [_verdicts(cells, name)],
             3,
-            [*origin_notes(cells, names_own), *caveats(cells["provenance"], ["trials"])],
+            [*origin_notes(cells, names_own), *caveats(cells["provenance"], ["trials", "recipe"])],
         )
     return tables
 
 
 def cause_tables(comparison: pd.DataFrame) -> Iterator[Table]:
-    """Yield the tests of why cells differ: one table for each benchmark."""
+    """Yield the unguarded replica beside the published values, for each benchmark."""
     for dataset, cells in comparison.groupby("paper_dataset"):
         name = short_title(cells["dataset"].iloc[0])
         shown = cells.drop_duplicates([*CELL, "variant"])

@@ -33,13 +33,13 @@ METHODS_TABLE = 3  # the one that compares methods; the others compare samplers
 @cache
 def published() -> pd.DataFrame:
     """Return the published values, with its swapped A and O rows corrected: a row per mean."""
-    figures = pd.read_csv(Path(__file__).with_name("published.csv"), dtype={"group": str})
-    figures["sampler"] = figures["sampler"].fillna("")
+    values = pd.read_csv(Path(__file__).with_name("published.csv"), dtype={"group": str})
+    values["sampler"] = values["sampler"].fillna("")
     keys = ["table", *CELL]
-    table = figures[figures["statistic"] == "mean"][keys]
+    table = values[values["statistic"] == "mean"][keys]
     for statistic in STATISTICS:
-        values = figures[figures["statistic"] == statistic][[*keys, "value"]]
-        table = table.merge(values.rename(columns={"value": f"paper_{statistic}"}), "left", on=keys)
+        column = values[values["statistic"] == statistic][[*keys, "value"]]
+        table = table.merge(column.rename(columns={"value": f"paper_{statistic}"}), "left", on=keys)
     return table
 
 
@@ -50,7 +50,7 @@ def short_title(dataset: str) -> str:
 
 
 def table_number(dataset: str, kappa: float) -> int | None:
-    """Return the paper's table of the samplers on this data set at this κ, if it has one."""
+    """Return the number of the paper's table of samplers for a data set and κ, or None."""
     rows = published().query("dataset == @dataset and kappa == @kappa and table != @METHODS_TABLE")
     return int(rows["table"].iloc[0]) if len(rows) else None
 
@@ -61,18 +61,16 @@ def compare_with_paper(cells: pd.DataFrame, stand_ins: StandIns | None = None) -
     ``stand_ins`` maps a data set and method of the paper to the pair of ours that takes its
     place. With it, only those cells are judged, in each variant that ran.
     """
-    figures = published()
+    values = published()
     if stand_ins is None:
         ours = select(cells)
     else:
         ours = cells
-        pairs = zip(figures["dataset"], figures["method"], strict=True)
+        pairs = zip(values["dataset"], values["method"], strict=True)
         places = [stand_ins.get(pair, (None, None)) for pair in pairs]
-        figures = figures.assign(dataset=[p[0] for p in places], method=[p[1] for p in places])
-    figures = figures.assign(
-        paper_dataset=published()["dataset"], paper_method=published()["method"]
-    )
-    table = figures.merge(ours, "left" if stand_ins is None else "inner", on=CELL)
+        values = values.assign(dataset=[p[0] for p in places], method=[p[1] for p in places])
+    values = values.assign(paper_dataset=published()["dataset"], paper_method=published()["method"])
+    table = values.merge(ours, "left" if stand_ins is None else "inner", on=CELL)
     judged = [_judge(row, ours) for row in table.to_dict("records")]
     table = pd.concat([table, pd.DataFrame(judged, columns=Judgement._fields)], axis=1)
     wide = np.array(list(map(is_wide, table["margin"], table["paper_mean"])), bool)
@@ -108,6 +106,7 @@ def compare_causes(cells: pd.DataFrame) -> pd.DataFrame:
 
 
 def _judge(row: Any, ours: pd.DataFrame) -> Judgement:
+    """Estimate the standard errors of one cell, as the module describes, and apply the rule."""
     if pd.isna(row["mean"]):
         return Judgement(np.nan, np.nan, np.nan, NOT_RUN)
     difference, count = row["mean"] - row["paper_mean"], row["problems"]
