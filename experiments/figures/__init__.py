@@ -1,1 +1,1 @@
-"""From data frames to figures, for any method and data set."""
+"""Figures of the results of any method on any data set."""

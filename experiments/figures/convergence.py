@@ -1,4 +1,4 @@
-"""A convergence plot: one series of each method against the iteration."""
+"""Convergence plots: a recorded series, such as the objective, against the iteration."""
 
 from typing import Any
 
@@ -31,21 +31,29 @@ def history_plot(
     axes: Any = None,
     in_pyplot: bool = False,
 ) -> Plot:
-    """Draw a panel for each data set, since the objectives of two cannot be pooled."""
+    """Draw each method's values of a series against the iteration.
+
+    Each data set has a separate panel, because objective values are not comparable across data
+    sets.
+    """
     if problem is None:
         parts = [part for comparison in found for part in comparison.by_set()]
     else:
-        parts = [c for c in found if problem in c.problems] or found[:1]
-        parts = [c.of_set(problem) if c.is_of_sets and problem in c.problems else c for c in parts]
-    own = panel_grid(len(parts), axes, in_pyplot, below=0.2 * (len(parts) > 1))
+        parts = []
+        for comparison in found:
+            if problem in comparison.problems:
+                parts.append(comparison.of_set(problem) if comparison.is_of_sets else comparison)
+        # If no comparison has the problem, drawing the first raises an error that says so.
+        parts = parts or found[:1]
+    panel_axes = panel_grid(len(parts), axes, in_pyplot, below=0.2 * (len(parts) > 1))
     lines: dict[str, Any] = {}
-    for panel, comparison in zip(own, parts, strict=True):
-        lines |= _draw(panel, comparison, series, problem)
+    for panel, comparison in zip(panel_axes, parts, strict=True):
+        lines |= _draw_panel(panel, comparison, series, problem)
         panel.set(xlabel="Iteration", ylabel=literal(series), yscale="log" if log else "linear")
-    if len(own) == 1 or axes is not None:
-        own[0].legend(lines.values(), lines)
+    if len(panel_axes) == 1 or axes is not None:
+        panel_axes[0].legend(lines.values(), lines)
     else:
-        shared_legend(own, lines, 3)
+        shared_legend(panel_axes, lines, 3)
     caption = f"Convergence of the {series} on {listed(part.short_title for part in parts)}"
     if problem is not None:
         caption += "." if parts[0].is_of_sets else f", in the problem {problem}."
@@ -55,12 +63,17 @@ def history_plot(
         caption += "."
     provenances = [part.provenance(method) for part in parts for method in part.methods]
     return Plot(
-        plain_name(f"{found[0].name} {series} history"), caption, own[0].figure, provenances
+        plain_name(f"{found[0].name} {series} history"), caption, panel_axes[0].figure, provenances
     )
 
 
-def _draw(axes: Any, comparison: Comparison, series: str, problem: str | None) -> dict[str, Any]:
-    """Draw one problem, or the median over the fits with a band from quartile to quartile."""
+def _draw_panel(
+    axes: Any, comparison: Comparison, series: str, problem: str | None
+) -> dict[str, Any]:
+    """Draw a curve for each method, and return the lines by label.
+
+    Without ``problem``, a curve is the median over the fits, with an interquartile band.
+    """
     lines = {}
     for method in comparison.methods:
         k, provenance = comparison.asked.index(method), comparison.provenance(method)
@@ -75,6 +88,8 @@ def _draw(axes: Any, comparison: Comparison, series: str, problem: str | None) -
             )
     axes.xaxis.set_major_locator(MaxNLocator(5, integer=True))
     axes.grid(alpha=0.3)
-    where = "" if comparison.is_of_sets else problem or counted(len(comparison.problems), "problem")
-    set_title(axes, ", ".join(filter(None, [comparison.short_title, where])))
+    scope = ""
+    if not comparison.is_of_sets:
+        scope = problem or counted(len(comparison.problems), "problem")
+    set_title(axes, ", ".join(filter(None, [comparison.short_title, scope])))
     return lines

@@ -1,4 +1,4 @@
-"""A measure against a swept setting, as curves; or against two, as heat maps."""
+"""Curves of a measure against one swept setting, and heat maps against two."""
 
 import math
 from collections.abc import Mapping
@@ -29,11 +29,11 @@ from .plotting import (
     wrap_text,
 )
 
-_LOG_FROM = 20  # the ratio of an axis's ends
+_LOG_FROM = 20  # an axis is logarithmic if its largest value is this many times its smallest
 _HEIGHT, _LINE = 2.1, 0.14  # of the axes with their titles, and of a line of text, in inches
 _MARGINS, _CELL_WIDTH, _CELL_HEIGHT = 0.6, 0.3, 0.19  # of a heat map, in inches
-_DIGIT_WIDTH = 0.68  # with some space, in units of the type size
-_AXES = {
+_DIGIT_WIDTH = 0.68  # including spacing, in units of the font size
+_AXIS_TITLES = {
     "n_clusters": "Number of clusters",
     "n_points": "Number of points",
     "dataset.added_noise": "Added noise",
@@ -48,85 +48,97 @@ _AXES = {
 def curve_plots(
     found: list[Curves], axes: Any = None, in_pyplot: bool = False, titles: Titles | None = None
 ) -> list[Plot]:
-    """Draw one figure of curves, or of heat maps for each method. Each data set has a panel."""
+    """Draw one figure of curves, or for two settings, a figure of heat maps for each method.
+
+    Each item of ``found`` is one data set, and gets one panel.
+    """
     first, titles = found[0], titles or Titles()
     keys = [key.removeprefix(DATA) for key in first.keys]
     names = [
-        titles.of(key) or _AXES.get(full, key) for key, full in zip(keys, first.keys, strict=True)
+        titles.of(key) or _AXIS_TITLES.get(full, key)
+        for key, full in zip(keys, first.keys, strict=True)
     ]
     stem = plain_name("_".join([first.dataset, *keys]))
     against = " and ".join(
-        f"the {name[0].lower()}{name[1:]}" if name in _AXES.values() else name for name in names
+        f"the {name[0].lower()}{name[1:]}" if name in _AXIS_TITLES.values() else name
+        for name in names
     )
     caption = f"{first.measure.title} against {against} on {listed(c.title for c in found)}"
-    caption += (
-        f", over {_extent(first)}." if _title(first) != first.title and not found[1:] else "."
-    )
+    if len(found) == 1 and _title(first) != first.title:
+        caption += f", over {_problem_count_text(first)}"
+    caption += "."
     provenances = [provenance for curves in found for provenance in curves.provenances]
     labels = list(dict.fromkeys(label for curves in found for label in curves.points["label"]))
     if len(keys) == 1:
-        held = _fixed_text(first.fixed)
-        below = _legend_height(first) + _LINE * bool(held)
-        own = panel_grid(len(found), axes, in_pyplot, _HEIGHT, below)
+        fixed = _fixed_text(first.fixed)
+        below = _legend_height(first) + _LINE * bool(fixed)
+        panel_axes = panel_grid(len(found), axes, in_pyplot, _HEIGHT, below)
         lines: dict[str, Any] = {}
-        for panel, curves in zip(own, found, strict=True):
+        for panel, curves in zip(panel_axes, found, strict=True):
             lines |= _draw_curves(panel, curves, names[0], labels)
-        heading = wrap_text(f"with {held}", own[0].figure, 0.9) if held else None
+        heading = wrap_text(f"with {fixed}", panel_axes[0].figure, 0.9) if fixed else None
         if axes is not None:
-            own[0].legend(lines.values(), lines, title=heading)
-        elif len(own) == 1:
+            panel_axes[0].legend(lines.values(), lines, title=heading)
+        elif len(panel_axes) == 1:
             place = {"loc": "upper center", "bbox_to_anchor": (0.43, -0.26), "columnspacing": 1}
             columns = _legend_columns(first)
-            own[0].legend(lines.values(), lines, ncols=columns, title=heading, **place)
+            panel_axes[0].legend(lines.values(), lines, ncols=columns, title=heading, **place)
         else:
-            shared_legend(own, lines, _legend_columns(first) * (1 + (len(own) > 2)), heading)
-        if held:
-            caption += f" Fixed: {held}."
+            columns = _legend_columns(first)
+            if len(panel_axes) > 2:  # the figure is as wide as the page
+                columns *= 2
+            shared_legend(panel_axes, lines, columns, heading)
+        if fixed:
+            caption += f" Fixed: {fixed}."
         if any(curves.points["failed"].any() for curves in found):
             caption += " A setting that failed has no point."
-        return [Plot(stem, caption, own[0].figure, provenances)]
-    # A label has the marks of its own panel, such as that of a failed trial.
+        return [Plot(stem, caption, panel_axes[0].figure, provenances)]
+    # Marks, such as that of a failed trial, differ between panels, but a method needs one label.
     found = [_with_shared_marks(curves, labels) for curves in found]
     labels, plots = list(found[0].points.dropna(subset=["x", "y"])["label"].unique()), []
     if in_pyplot and len(labels) != 1:
         raise ValueError(
-            f"a heat map is of one method that has {' and '.join(keys)}; give methods="
+            f"a heat map shows one method that has {' and '.join(keys)}; give methods="
         )
     for label in labels:
-        own = _heat_map_panels(found, axes, in_pyplot)
-        for panel, curves in zip(own, found, strict=True):
+        panel_axes = _heat_map_panels(found, axes, in_pyplot)
+        for panel, curves in zip(panel_axes, found, strict=True):
             _draw_heat_map(panel, curves, label, names, is_alone=len(found) == 1)
         if axes is None and len(found) > 1:
-            own[0].figure.suptitle(wrap_text(f"{first.measure.title} of {label}", own[0].figure))
-        of_label = [one for one in provenances if label.startswith(one.label)]
-        whole = caption.replace(" against ", f" of {label} against ", 1)
-        if held := _fixed_text({k: v for k, v in first.fixed.items() if label.startswith(k)}):
-            whole += f" Fixed: {held}."
-        plots.append(Plot(f"{stem}_{plain_name(label)}", whole, own[0].figure, of_label))
+            panel_axes[0].figure.suptitle(
+                wrap_text(f"{first.measure.title} of {label}", panel_axes[0].figure)
+            )
+        method_provenances = [p for p in provenances if label.startswith(p.label)]
+        method_caption = caption.replace(" against ", f" of {label} against ", 1)
+        fixed = _fixed_text({k: v for k, v in first.fixed.items() if label.startswith(k)})
+        if fixed:
+            method_caption += f" Fixed: {fixed}."
+        file_stem = f"{stem}_{plain_name(label)}"
+        plots.append(Plot(file_stem, method_caption, panel_axes[0].figure, method_provenances))
     return plots
 
 
 def _with_shared_marks(curves: Curves, labels: list[str]) -> Curves:
-    """Give each method the label with the most marks that it has in any panel."""
+    """Relabel each method with its most heavily marked label from any panel."""
     marked = {label.rstrip(OUTDATED + FAILED): label for label in sorted(labels, key=len)}
     shared = curves.points["label"].str.rstrip(OUTDATED + FAILED).map(marked)
     return curves._replace(points=curves.points.assign(label=shared))
 
 
 def _fixed_text(fixed: Mapping[str, str]) -> str:
-    """Return the other swept parameters, with their method's name if there are several methods."""
+    """Describe the parameters that are held fixed, naming the method if there are several."""
     if len(fixed) == 1:
         return next(iter(fixed.values()))
     return "; ".join(f"{values} for {label}" for label, values in fixed.items() if values)
 
 
-def _extent(curves: Curves) -> str:
+def _problem_count_text(curves: Curves) -> str:
     return counted(curves.problems, "problem")
 
 
 def _title(curves: Curves) -> str:
     is_named = curves.problems == 1 or curves.keys[0] in SIZES
-    return curves.title if is_named else f"{curves.title}, {_extent(curves)}"
+    return curves.title if is_named else f"{curves.title}, {_problem_count_text(curves)}"
 
 
 def _legend_columns(curves: Curves) -> int:
@@ -139,8 +151,11 @@ def _legend_height(curves: Curves) -> float:
     return _LINE * math.ceil(lines / _legend_columns(curves))
 
 
-def _ordered(texts: pd.Series) -> tuple[list[str], list[float] | None]:
-    """Return a setting's values in order, and as numbers if all are finite ones."""
+def _sort_values(texts: pd.Series) -> tuple[list[str], list[float] | None]:
+    """Return a setting's distinct values as text, and as floats if all are finite, else None.
+
+    Numeric values are sorted.
+    """
     distinct = list(texts.dropna().unique())
     try:
         distinct.sort(key=float)
@@ -151,9 +166,12 @@ def _ordered(texts: pd.Series) -> tuple[list[str], list[float] | None]:
 
 
 def _draw_curves(axes: Any, curves: Curves, x_name: str, labels: list[str]) -> dict[str, Any]:
-    """Draw a line for each method. A method that lacks the setting is a level line."""
-    texts, numbers = _ordered(curves.points["x"])
-    places = dict(zip(texts, numbers or range(len(texts)), strict=True))
+    """Draw a line for each method, and return the lines by label.
+
+    A method that does not have the swept setting is drawn as a horizontal line.
+    """
+    texts, numbers = _sort_values(curves.points["x"])
+    positions = dict(zip(texts, numbers or range(len(texts)), strict=True))
     lines = []
     for label, points in curves.points.groupby("label", sort=False):
         k = labels.index(str(label))
@@ -165,20 +183,23 @@ def _draw_curves(axes: Any, curves: Curves, x_name: str, labels: list[str]) -> d
         if points["x"].isna().all():
             lines.append(axes.axhline(points["value"].iloc[0], **style))
         else:
-            line = points.assign(place=points["x"].map(places)).sort_values("place")
+            line = points.assign(place=points["x"].map(positions)).sort_values("place")
             marker = MARKERS[k % len(MARKERS)]
             lines += axes.plot(line["place"], line["value"], marker=marker, **style)
-    is_growth = curves.measure.column == "seconds" and curves.keys[0].startswith((DATA, *SIZES))
-    if is_growth:
+    # Time against the size of the data follows a power law, which log-log axes show as a line.
+    is_scaling_plot = curves.measure.column == "seconds" and curves.keys[0].startswith(
+        (DATA, *SIZES)
+    )
+    if is_scaling_plot:
         axes.set_yscale("log")
-    if numbers and numbers[0] > 0 and (is_growth or numbers[-1] >= _LOG_FROM * numbers[0]):
+    if numbers and numbers[0] > 0 and (is_scaling_plot or numbers[-1] >= _LOG_FROM * numbers[0]):
         axes.set_xscale("log")
-        if numbers[-1] < _LOG_FROM * numbers[0]:  # the powers of ten would be too few
+        if numbers[-1] < _LOG_FROM * numbers[0]:  # too narrow for ticks at powers of ten
             axes.set_xticks([numbers[0], numbers[-1]], [texts[0], texts[-1]])
             axes.xaxis.set_minor_formatter("")
     elif numbers is None or (curves.keys == ["n_clusters"] and len(texts) < 12):
-        axes.set_xticks(list(places.values()), map(literal, texts))
-    if not curves.measure.higher_is_better and not is_growth:
+        axes.set_xticks(list(positions.values()), map(literal, texts))
+    if not curves.measure.higher_is_better and not is_scaling_plot:
         axes.set_ylim(0, 1.08 * axes.get_ylim()[1])
     axes.set(
         xlabel=wrap_text(x_name, axes.figure, width_share(axes)),
@@ -190,7 +211,7 @@ def _draw_curves(axes: Any, curves: Curves, x_name: str, labels: list[str]) -> d
 
 
 def _heat_map_panels(found: list[Curves], given: Any, in_pyplot: bool) -> list[Any]:
-    """Return axes with room for a value in each cell."""
+    """Return the axes of the heat maps, large enough to print a value in each cell."""
     if given is not None:
         return panel_grid(len(found), given, in_pyplot)
     across, down = (max(c.points[axis].nunique() for c in found) for axis in "xy")
@@ -208,26 +229,26 @@ def _heat_map_panels(found: list[Curves], given: Any, in_pyplot: bool) -> list[A
 def _draw_heat_map(axes: Any, curves: Curves, label: str, names: list[str], is_alone: bool) -> None:
     """Draw a cell for each pair of values that the method ran with. Darker is worse."""
     points, measure = curves.points[curves.points["label"] == label], curves.measure
-    xs, ys = _ordered(points["x"])[0], _ordered(points["y"])[0]
+    xs, ys = _sort_values(points["x"])[0], _sort_values(points["y"])[0]
     grid = points.pivot(index="y", columns="x", values="value").loc[ys, xs].to_numpy(float)
     colours = "Oranges_r" if measure.higher_is_better else "Oranges"
     image = axes.imshow(grid, cmap=colours, origin="lower", aspect="auto")
-    # The room of one cell, in points, decides the type size and the angle of the ticks.
+    # The width of one cell, in points, determines the font size and the angle of the tick labels.
     inches = axes.figure.get_figure().get_figwidth() * width_share(axes)
-    room = 72 * max(inches - _MARGINS, inches / 2) / len(xs)
+    cell_width = 72 * max(inches - _MARGINS, inches / 2) / len(xs)
     digits = 1 if measure.scale == 100 else measure.digits
     for point in points.itertuples():
         if point.failed:
-            text, ink = "failed", "black"
+            text, text_colour = "failed", "black"
         elif math.isnan(point.value):
             continue
         else:
             text = f"{point.value:.{digits}f}"
-            ink = "white" if sum(image.to_rgba(point.value)[:3]) < 1.4 else "black"
-        size = min(7, room / (_DIGIT_WIDTH * len(text)))
+            text_colour = "white" if sum(image.to_rgba(point.value)[:3]) < 1.4 else "black"
+        size = min(7, cell_width / (_DIGIT_WIDTH * len(text)))
         place = xs.index(point.x), ys.index(point.y)
-        axes.text(*place, text, ha="center", va="center", color=ink, size=size)
-    is_crowded = 7.5 * _DIGIT_WIDTH * max(map(len, xs)) > room
+        axes.text(*place, text, ha="center", va="center", color=text_colour, size=size)
+    is_crowded = 7.5 * _DIGIT_WIDTH * max(map(len, xs)) > cell_width
     slant = {"rotation": 45, "ha": "right", "rotation_mode": "anchor"} if is_crowded else {}
     axes.set_xticks(range(len(xs)), map(literal, xs), **slant)
     axes.set_yticks(range(len(ys)), map(literal, ys))

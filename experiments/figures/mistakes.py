@@ -1,4 +1,4 @@
-"""The tracks that a stored fit got wrong."""
+"""A figure of the motion tracks that a stored fit misclustered."""
 
 from typing import Any
 
@@ -12,7 +12,7 @@ from .plotting import Plot, draw_tracks, literal, panels
 
 
 def mistakes_plot(problem: Problem, fit: Any, method: str, dataset: str) -> Plot:
-    """Draw tracks in the colours of a record's labels, with a cross on each wrong track."""
+    """Draw tracks coloured by predicted cluster, with a cross on each misclustered track."""
     tracks, labels = as_tracks(problem.X), fit["labels"]
     wrong = np.zeros(len(labels), bool)
     wrong[problem.scored] = misclustered(problem.labels[problem.scored], labels[problem.scored])

@@ -1,4 +1,4 @@
-"""Every general figure that the records of a folder can fill."""
+"""The figures, other than the paper's, that can be drawn from a results folder."""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -13,17 +13,21 @@ from .times import time_plots
 
 
 def result_figures(runs: Runs) -> Iterator[Plot]:
-    """Yield each data set's methods at their default settings, and then the swept settings."""
+    """Yield the figures that compare the methods on each data set, and then the sweeps' curves."""
     for dataset in sorted({config.dataset for config in runs.configs}):
         configs = [c for c in runs.configs if c.dataset == dataset and c.is_contender]
-        usual = min(configs, key=lambda config: len(config.condition), default=None)
-        rivals = [c for c in configs if usual and c.condition == usual.condition]
-        if len(defaults := [c for c in rivals if not c.method_changes]) > 1:
-            rivals = defaults
-        if len(rivals) > 1:
+        if not configs:
+            continue
+        # The shortest condition is the one closest to the unmodified data.
+        condition = min((config.condition for config in configs), key=len)
+        competitors = [config for config in configs if config.condition == condition]
+        defaults = [config for config in competitors if not config.method_changes]
+        if len(defaults) > 1:
+            competitors = defaults
+        if len(competitors) > 1:
             with suppress(NothingSharedError):
                 comparison, *others = comparisons(
-                    runs, [c.name for c in rivals], [rivals[0].data_name]
+                    runs, [c.name for c in competitors], [competitors[0].data_name]
                 )
                 if others:  # every set has a method that failed, so no figure can hold them all
                     continue

@@ -14,11 +14,15 @@ from rcur.tracks import as_tracks
 from ...datasets.reading.points import Points
 from .plotting import draw_tracks, panels, save, show_matrix
 
-_MOST_POINTS = 1500
+_MAX_POINTS = 1500
 
 
 def plot_fit(model: Any, points: Points, labels: np.ndarray, path: Path) -> None:
-    """Draw a cube's pixels as a map, tracks by their motion, or else the method's graph."""
+    """Save a figure of one fit, chosen by the kind of data.
+
+    An image cube is drawn as a map of clusters, motion data as tracks, and other data as the
+    method's affinity matrix.
+    """
     if points.map_shape is not None:
         save(_map_figure(points, labels), path)
     elif points.kind == "motion":
@@ -33,12 +37,13 @@ def plot_fit(model: Any, points: Points, labels: np.ndarray, path: Path) -> None
 
 
 def _map_figure(points: Points, labels: np.ndarray) -> Figure:
+    """Draw the pixels coloured by cluster, beside the true labels if there are any."""
     maps = {"Clusters": np.unique(labels, return_inverse=True)[1]}
     if points.labels is not None:
         classes = np.unique(points.labels, return_inverse=True)[1]
-        maps["True labels (blank: none)"] = (
-            classes if points.scored is None else np.where(points.scored, classes, -1)
-        )
+        if points.scored is not None:
+            classes = np.where(points.scored, classes, -1)
+        maps["True labels (blank: none)"] = classes
     figure, axes = panels(1, len(maps), 5 * len(maps), 5)
     for panel, (title, map_labels) in zip(axes, maps.items(), strict=True):
         picture = np.ma.masked_less(points.for_all(map_labels), 0).reshape(points.map_shape)
@@ -58,16 +63,16 @@ def _affinity_figure(model: Any) -> Figure:
     """Draw the sorted affinity, the cost by rank, and the evidence for the number of clusters."""
     if not hasattr(model, "affinity_matrix_"):
         raise ValueError(f"--plot needs an affinity matrix, and {type(model).__name__} has none")
-    curves = [
-        (values, labels)
-        for name, labels in (
-            ("rank_costs_", {"title": "Cost by rank", "xlabel": "rank", "ylabel": "cost"}),
-            ("cluster_scores_", {"title": "Evidence", "xlabel": "number of clusters"}),
-        )
-        if (values := getattr(model, name, None))
-    ]
+    curves = []
+    for attribute, axis_labels in (
+        ("rank_costs_", {"title": "Cost by rank", "xlabel": "rank", "ylabel": "cost"}),
+        ("cluster_scores_", {"title": "Evidence", "xlabel": "number of clusters"}),
+    ):
+        values = getattr(model, attribute, None)
+        if values:
+            curves.append((values, axis_labels))
     evidence = getattr(model, "count_evidence_", {})
-    if evidence:  # it takes the place of the one score that decided
+    if evidence:  # the panel of all scores replaces the curve of the deciding score
         curves = []
     best = list(getattr(model, "candidate_scores_", {}).items())[:14]
     count = 1 + len(curves) + bool(evidence) + bool(best)
@@ -76,7 +81,8 @@ def _affinity_figure(model: Any) -> Figure:
         axes[-1].barh(*zip(*best[::-1], strict=True))
         axes[-1].set(title="The best candidates", xlabel="score")
     labels = model.labels_[getattr(model, "landmarks_", slice(None))]
-    order = np.argsort(labels, kind="stable")[:: math.ceil(len(labels) / _MOST_POINTS)]
+    # Sort the points by cluster, and subsample them evenly if there are too many to draw.
+    order = np.argsort(labels, kind="stable")[:: math.ceil(len(labels) / _MAX_POINTS)]
     W = model.affinity_matrix_[order][:, order]
     W = W.toarray() if scipy.sparse.issparse(W) else W
     image = show_matrix(

@@ -1,4 +1,7 @@
-"""What all figures share. They are drawn without pyplot, so no display or global state is used."""
+"""Shared styles and helpers for figures.
+
+By default figures are drawn without pyplot, so they need no display and no global state.
+"""
 
 import io
 import logging
@@ -22,11 +25,11 @@ from ..analysis.caveats import Provenance, caveats
 from ..records.atomic import write_atomically
 
 COLUMN, PAGE = 3.25, 6.75  # the widths of a two-column paper, in inches
-# Okabe and Ito's colours stay apart for the colour-blind. Markers and dashes do so in grey print.
+# Okabe and Ito's palette is safe for colour-blind readers. Markers and dashes are for greyscale.
 COLOURS = ["#0072B2", "#E69F00", "#000000", "#56B4E9", "#D55E00", "#009E73", "#CC79A7"]
 MARKERS = "osD^vP<X>*"
 DASHES = ["-", "--", "-.", ":"]
-_PRINT: Any = {
+_PRINT_STYLE: Any = {
     **dict.fromkeys(["font.size", "axes.titlesize", "figure.titlesize", "figure.labelsize"], 8),
     **dict.fromkeys(
         ["xtick.labelsize", "ytick.labelsize", "legend.fontsize", "legend.title_fontsize"], 7.5
@@ -36,7 +39,7 @@ _PRINT: Any = {
     "lines.linewidth": 1.2,
     "legend.frameon": False,
 }
-_LETTERS_AN_INCH = 14
+_CHARACTERS_PER_INCH = 14
 _log = logging.getLogger(__name__)
 
 Arguments = ParamSpec("Arguments")
@@ -44,9 +47,9 @@ Result = TypeVar("Result")
 
 
 class PaperFigure(Figure):
-    """Whoever saves it gets TrueType fonts, since some publishers refuse those of Type 3."""
+    """A figure that is saved with TrueType fonts, since some publishers reject Type 3 fonts."""
 
-    plot: "Plot | None" = None  # its name and its caption
+    plot: "Plot | None" = None  # holds the figure's file name and caption
 
     def savefig(self, *arguments: Any, **options: Any) -> None:
         with matplotlib.rc_context({"pdf.fonttype": 42, "ps.fonttype": 42}):
@@ -54,7 +57,7 @@ class PaperFigure(Figure):
 
 
 class Plot(NamedTuple):
-    """A figure with its file name, its caption, and what stands behind its figures."""
+    """A figure with a file name, a caption, and the provenance of the plotted values."""
 
     name: str
     caption: str
@@ -62,38 +65,44 @@ class Plot(NamedTuple):
     provenances: Sequence[Provenance] = ()
 
     def whole_caption(self, notes: bool) -> str:
-        """Return the caption with all the notes, or with only those that explain a mark."""
+        """Return the caption with all notes, or if not ``notes``, those that explain marks."""
         return " ".join([self.caption, *caveats(self.provenances, only_marks=not notes)])
 
     def finish(self, escape: bool, notes: bool) -> Any:
-        """Return the axes for a user, if asked with mathematics in the texts and notes below."""
+        """Prepare the figure for a user, and return the first axes.
+
+        Notes that explain marks are logged as warnings. ``notes=True`` writes all notes below the
+        figure, and ``escape=False`` lets matplotlib read ``$...$`` as mathematics.
+        """
         for note in caveats(self.provenances, only_marks=True):
             _log.warning("%s", note)
-        if notes and (text := wrap_text(" ".join(caveats(self.provenances)), self.figure, 1.1)):
+        text = wrap_text(" ".join(caveats(self.provenances)), self.figure, 1.1) if notes else ""
+        if text:
             self.figure.set_figheight(self.figure.get_figheight() + 0.12 * len(text.splitlines()))
             self.figure.supxlabel(text, x=0.02, ha="left", size=7)
-        for one in [] if escape else self.figure.findobj(Text):
-            one.set_text(one.get_text().replace(r"\$", "$"))
+        if not escape:
+            for artist in self.figure.findobj(Text):
+                artist.set_text(artist.get_text().replace(r"\$", "$"))
         if isinstance(self.figure, PaperFigure):
             self.figure.plot = self
         return self.figure.axes[0]
 
     @property
     def is_wide(self) -> bool:
-        """Whether it is made for both columns of a paper."""
+        """Whether the figure spans both columns of a two-column paper."""
         return bool(self.figure.get_figwidth() > COLUMN)
 
     def render(self, kind: str) -> bytes:
-        """Return the content of a file of this format."""
+        """Return the figure as the bytes of a file in the format ``kind``, such as "pdf"."""
         return render(self.figure, kind)
 
 
 def with_print_style(draw: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
-    """Let a function draw in the type sizes and colours of a figure at its printed size."""
+    """Decorate a drawing function to use the font sizes and colours of printed figures."""
 
     @wraps(draw)
     def styled(*arguments: Arguments.args, **options: Arguments.kwargs) -> Result:
-        with matplotlib.rc_context(_PRINT):
+        with matplotlib.rc_context(_PRINT_STYLE):
             return draw(*arguments, **options)
 
     return styled
@@ -102,9 +111,17 @@ def with_print_style(draw: Callable[Arguments, Result]) -> Callable[Arguments, R
 def panels(
     rows: int, columns: int, width: float, height: float, in_pyplot: bool = False, **options: Any
 ) -> tuple[Figure, Any]:
-    """A figure, and its axes as a flat array. Only one ``in_pyplot`` can be shown on a screen."""
+    """Create a figure of the given size in inches, and return it with a flat array of axes.
+
+    Only a figure that is created with ``in_pyplot=True`` can be shown on a screen.
+    """
     settings: dict[str, Any] = {"figsize": (width, height), "layout": "constrained"}
-    settings["dpi"] = 220 if width <= COLUMN else 150 if width <= PAGE else 110
+    if width <= COLUMN:
+        settings["dpi"] = 220
+    elif width <= PAGE:
+        settings["dpi"] = 150
+    else:
+        settings["dpi"] = 110
     if in_pyplot:
         import matplotlib.pyplot as plt
 
@@ -112,7 +129,8 @@ def panels(
     else:
         figure = PaperFigure(**settings)
     axes = figure.subplots(rows, columns, squeeze=False, **options).ravel()
-    for panel in axes:  # ticks are made when the figure is drawn, and the style is gone by then
+    # Ticks are created lazily, after the style's context has ended, so fix their size now.
+    for panel in axes:
         panel.tick_params(which="both", labelsize=matplotlib.rcParams["xtick.labelsize"])
     return figure, axes
 
@@ -120,12 +138,14 @@ def panels(
 def panel_grid(
     count: int, given: Any, in_pyplot: bool, height: float = 2.1, below: float = 0
 ) -> list[Any]:
-    """Return axes for so many data sets or methods. One has this height, and several are smaller.
+    """Return ``count`` axes: the user's ``given`` axes, or else those of a new figure.
 
-    ``given`` are a user's own axes, and ``below`` is the room for a legend, in inches.
+    ``height`` applies to a single panel; several panels are smaller. ``below`` is the space for a
+    legend. Both are in inches.
     """
     if given is not None:
-        if len(axes := list(np.ravel(given))) != count:
+        axes = list(np.ravel(given))
+        if len(axes) != count:
             raise ValueError(f"this figure has {count} panels; give as many axes, or one data set")
         return axes
     columns = min(count, 4) if count not in (5, 6) else 3
@@ -141,7 +161,10 @@ def panel_grid(
 def shared_legend(
     axes: list[Any], lines: dict[str, Any], columns: int, title: str | None = None
 ) -> None:
-    """Name the lines once, below the figure. With its names given, it keeps one such as _a."""
+    """Add one legend for all panels below the figure.
+
+    The labels are passed explicitly, since matplotlib would otherwise drop a label such as "_a".
+    """
     axes[0].figure.legend(
         lines.values(),
         lines,
@@ -153,7 +176,7 @@ def shared_legend(
 
 
 def with_distinct_names(plots: Iterable[Plot]) -> list[Plot]:
-    """Return the figures with a number added to each name that comes again."""
+    """Return the plots, with a numeric suffix on each repeated file name."""
     seen: Counter[str] = Counter()
     found = []
     for plot in plots:
@@ -164,59 +187,60 @@ def with_distinct_names(plots: Iterable[Plot]) -> list[Plot]:
 
 
 def wrap_text(text: str, figure: Any, share: float = 1.0) -> str:
-    """Return literal text, in lines that fit this share of a figure's width."""
+    """Escape text, and wrap it into lines that fit the fraction ``share`` of a figure's width."""
     inches = figure.get_figure().get_figwidth() * share
-    return literal(textwrap.fill(text, int(_LETTERS_AN_INCH * inches)))
+    return literal(textwrap.fill(text, int(_CHARACTERS_PER_INCH * inches)))
 
 
 def set_title(axes: Any, text: str) -> None:
-    """Set a title that stays within the figure."""
+    """Set a panel's title, wrapped to the panel's width."""
     axes.set_title(wrap_text(text, axes.figure, 0.85 * width_share(axes)))
 
 
 def width_share(axes: Any) -> float:
-    """Return the share of its figure's width that a panel has."""
+    """Return the fraction of the figure's width that a panel occupies."""
     place = axes.get_subplotspec()
     return 1 / place.get_geometry()[1] if place else 1.0
 
 
 def literal(text: str) -> str:
-    """Return text that matplotlib will not read as mathematics."""
+    """Escape dollar signs, so that matplotlib does not read the text as mathematics."""
     return text.replace("$", r"\$")
 
 
 def label_points(axes: Any, points: dict[str, tuple[float, float]]) -> None:
-    """Write each point's name at the nearest place where it covers no other point or name."""
+    """Label each point at the nearest offset where the label covers no other point or label."""
     axes.figure.draw_without_rendering()
     frame = axes.get_window_extent()
-    reach = axes.figure.dpi / 30
-    taken = [
-        Bbox([xy - reach, xy + reach]) for xy in axes.transData.transform(list(points.values()))
+    marker_radius = axes.figure.dpi / 30
+    occupied = [
+        Bbox([xy - marker_radius, xy + marker_radius])
+        for xy in axes.transData.transform(list(points.values()))
     ]
-    places = [(dx, dy) for dy in (0, 9, -9, 18, -18, 28, -28, 40, -40) for dx in (5, -5, 20, -20)]
+    offsets = [(dx, dy) for dy in (0, 9, -9, 18, -18, 28, -28, 40, -40) for dx in (5, -5, 20, -20)]
     for name, point in points.items():
         text = axes.annotate(
-            literal(name), point, places[0], textcoords="offset points", va="center"
+            literal(name), point, offsets[0], textcoords="offset points", va="center"
         )
-        for dx, dy in sorted(places, key=lambda place: math.hypot(*place)):
+        for dx, dy in sorted(offsets, key=lambda offset: math.hypot(*offset)):
             text.set(position=(dx, dy), ha="left" if dx > 0 else "right")
             box = text.get_window_extent().padded(1)
             inside = frame.contains(*box.min) and frame.contains(*box.max)
-            if inside and not box.count_overlaps(taken):
+            if inside and not box.count_overlaps(occupied):
                 break
-        taken.append(box)
-        if (abs(dx), dy) != (5, 0):
+        occupied.append(box)
+        if (abs(dx), dy) != (5, 0):  # a label that is not next to its point needs a leader line
             line = {"arrowstyle": "-", "color": "grey", "linewidth": 0.6, "shrinkA": 0}
             axes.annotate("", point, (dx, dy), textcoords="offset points", arrowprops=line)
 
 
 def draw_tracks(axes: Any, tracks: np.ndarray, labels: np.ndarray) -> np.ndarray:
-    """Draw each track in its motion's colour, and return where each is first seen."""
+    """Draw tracks coloured by motion, and return the first observed position of each track."""
     starts = tracks[np.arange(len(tracks)), np.isfinite(tracks[:, :, 0]).argmax(axis=1)]
     motions = [label for label in np.unique(labels) if label != -1]
-    styles = {-1: ("black", "outliers")} | {
-        m: (f"C{k}", f"motion {m}") for k, m in enumerate(motions)
-    }
+    styles = {-1: ("black", "outliers")}
+    for k, motion in enumerate(motions):
+        styles[motion] = (f"C{k}", f"motion {motion}")
     for label in np.unique(labels):
         members, (colour, title) = labels == label, styles[label]
         lines = LineCollection(list(tracks[members]), colors=colour, linewidths=0.5, alpha=0.5)
@@ -235,7 +259,7 @@ def show_matrix(axes: Any, matrix: Any, title: str, top: float = 1.0) -> Any:
 
 
 def render(figure: Figure, kind: str) -> bytes:
-    """Return the content of a file of this format, with no date inside."""
+    """Return a figure as the bytes of a file. A PDF has no date, so the bytes are reproducible."""
     buffer = io.BytesIO()
     extra: dict[str, Any] = {"metadata": {"CreationDate": None}} if kind == "pdf" else {}
     figure.savefig(buffer, format=kind, dpi="figure", **extra)
@@ -243,7 +267,7 @@ def render(figure: Figure, kind: str) -> bytes:
 
 
 def save(figure: Figure, path: Path) -> bytes:
-    """Write in the format of the suffix. Returns the content."""
+    """Save a figure in the format that the path's suffix names, and return the file's bytes."""
     content = render(figure, path.suffix[1:].lower())
     write_atomically(path, content)
     return content

@@ -1,4 +1,4 @@
-"""Our means against published values, with a panel for each measure."""
+"""A scatter plot of our means against published values, with a panel for each measure."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -25,15 +25,18 @@ def published_plot(
     axes: Any = None,
     in_pyplot: bool = False,
 ) -> Plot:
-    """Draw a point for each number. ``shown`` maps each measure to its style in the table."""
-    own = panel_grid(len(shown), axes, in_pyplot, height=2.6, below=0.25)
+    """Draw our mean against each published value, with the margin as an error bar.
+
+    ``shown`` maps each measure to the styled measure that the table of verdicts uses.
+    """
+    panel_axes = panel_grid(len(shown), axes, in_pyplot, height=2.6, below=0.25)
     handles: dict[str, Any] = {}
-    for panel, (measure, styled) in zip(own, shown.items(), strict=True):
-        of_measure = [check for check in checks if check.quote.measure == measure]
+    for panel, (measure, styled) in zip(panel_axes, shown.items(), strict=True):
+        measure_checks = [check for check in checks if check.quote.measure == measure]
         for verdict, style in _STYLES.items():
             points = [
                 (check.quote.value, check.ours, check.judgement.margin)
-                for check in of_measure
+                for check in measure_checks
                 if check.judgement.verdict == verdict
             ]
             if points:
@@ -47,12 +50,12 @@ def published_plot(
         set_title(panel, styled.title)
         panel.grid(alpha=0.3)
     if axes is None:
-        shared_legend(own, handles, len(handles))
+        shared_legend(panel_axes, handles, len(handles))
     else:
-        own[0].legend(handles.values(), map(literal, handles))
+        panel_axes[0].legend(handles.values(), map(literal, handles))
     caption = (
-        "Our means against the published values. A bar is the margin, so it reaches the "
-        "diagonal where the two agree."
+        "Our means against the published values. An error bar shows the margin, and reaches the "
+        "diagonal where the two values agree."
     )
     provenances = [check.comparison.provenance(check.method) for check in checks]
-    return Plot("ours_against_published", caption, own[0].figure, provenances)
+    return Plot("ours_against_published", caption, panel_axes[0].figure, provenances)

@@ -9,17 +9,17 @@ from ..tables.comparisons import rank_marks
 from .plotting import COLUMN, PAGE, Plot, literal, panels, with_print_style
 
 _BAR_SPACING = 0.4  # in rows of names
-_MOST_IN_A_COLUMN = 8  # methods
+_MAX_METHODS_IN_COLUMN = 8  # with more methods, the figure is as wide as the page
 
 
 @with_print_style
 def rank_plot(ranking: Ranking, found: list[Comparison]) -> Plot:
-    """Draw methods along an axis of mean rank. A bar joins those that no test tells apart."""
+    """Draw methods on an axis of mean rank. Bars join methods that do not differ significantly."""
     count, half = len(ranking.ranks), (len(ranking.ranks) + 1) // 2
-    width, letters = (COLUMN, 14) if count <= _MOST_IN_A_COLUMN else (PAGE, 32)
+    width, line_length = (COLUMN, 14) if count <= _MAX_METHODS_IN_COLUMN else (PAGE, 32)
     names = {
         method: textwrap.fill(
-            f"{found[0].label(method)}{rank_marks(found, method)} ({rank:.2f})", letters
+            f"{found[0].label(method)}{rank_marks(found, method)} ({rank:.2f})", line_length
         )
         for method, rank in ranking.ranks.items()
     }
@@ -27,9 +27,9 @@ def rank_plot(ranking: Ranking, found: list[Comparison]) -> Plot:
     first_row = 0.8 + _BAR_SPACING * len(ranking.groups)
     figure, [axes] = panels(1, 1, width, 0.5 + (0.05 + 0.12 * lines) * (first_row + half))
     margin = 0.05 * count
-    for place, (method, rank) in enumerate(ranking.ranks.items()):
-        on_left = place < half
-        row = first_row + (place if on_left else count - 1 - place)
+    for position, (method, rank) in enumerate(ranking.ranks.items()):
+        on_left = position < half
+        row = first_row + (position if on_left else count - 1 - position)
         edge = 1 - margin if on_left else count + margin
         axes.plot([rank, rank, edge], [0, row, row], color="grey", linewidth=0.7, clip_on=False)
         axes.annotate(
@@ -50,7 +50,7 @@ def rank_plot(ranking: Ranking, found: list[Comparison]) -> Plot:
     axes.spines[["left", "right", "bottom"]].set_visible(False)
     figure.suptitle(f"Mean rank over {counted(ranking.sets, 'data set')}")
     caption = (
-        "Mean ranks, where 1 is the best. A bar joins methods of which no two differ by "
+        "Mean ranks, where 1 is the best. A bar joins methods that do not differ significantly by "
         "Wilcoxon's test with Holm's correction."
     )
     provenances = [c.provenance(method) for c in found for method in c.methods]

@@ -1,4 +1,4 @@
-"""Error against time."""
+"""A scatter plot of each method's mean error against its mean time."""
 
 from ..analysis.comparison import Comparison
 from ..records.names import counted
@@ -6,13 +6,13 @@ from ..tables.escape import plain_name
 from .plotting import COLUMN, PAGE, Plot, label_points, panels, set_title, with_print_style
 
 _TICKS = [0, 0.5, 1, 2, 5, 10, 20, 50]
-_WIDE_RANGE = 6  # the ratio of the errors beyond which the axis is logarithmic
-_MOST_IN_A_COLUMN = 10  # methods
+_WIDE_RANGE = 6  # above this ratio of the largest error to the smallest, the axis is logarithmic
+_MAX_METHODS_IN_COLUMN = 10  # with more methods, the figure is as wide as the page
 
 
 @with_print_style
 def time_plots(comparison: Comparison) -> list[Plot]:
-    """Return a point for each method. There is no figure if none has a time."""
+    """Return a list with the plot of error against time, or an empty list if no method is timed."""
     points = {}
     for method in comparison.methods:
         scores, provenance = comparison.scores(method), comparison.provenance(method)
@@ -24,7 +24,7 @@ def time_plots(comparison: Comparison) -> list[Plot]:
     if not points:
         return []
     times, errors = zip(*points.values(), strict=True)
-    size = (COLUMN, 2.3) if len(points) <= _MOST_IN_A_COLUMN else (PAGE, 4.2)
+    size = (COLUMN, 2.3) if len(points) <= _MAX_METHODS_IN_COLUMN else (PAGE, 4.2)
     figure, [axes] = panels(1, 1, *size)
     axes.plot(times, errors, "o")
     axes.margins(x=0.25, y=0.15)
@@ -34,15 +34,19 @@ def time_plots(comparison: Comparison) -> list[Plot]:
         axes.set_ylim(0, 100)
     axes.set(xscale="log", xlabel="Processor time for one fit (s)", ylabel="Mean error (%)")
     axes.xaxis.set_major_formatter(lambda value, _: f"{value:g}")
-    between = "25" if max(times) < 30 * min(times) else ""  # the first digits of more ticks
+    # On a narrow range, also label the minor ticks whose leading digit is 2 or 5.
+    labelled_digits = "25" if max(times) < 30 * min(times) else ""
     axes.xaxis.set_minor_formatter(
-        lambda value, _: f"{value:g}" if f"{value:e}"[0] in between else ""
+        lambda value, _: f"{value:g}" if f"{value:e}"[0] in labelled_digits else ""
     )
-    covered = counted(len(comparison.problems), "problem")
-    set_title(axes, comparison.title + f", {covered}" * (not comparison.is_of_sets))
+    problem_count = counted(len(comparison.problems), "problem")
+    title = comparison.title if comparison.is_of_sets else f"{comparison.title}, {problem_count}"
+    set_title(axes, title)
     axes.grid(alpha=0.3)
     label_points(axes, points)
     caption = f"Error against time on {comparison.title}"
-    caption += f", over the {covered} that all these ran." if len(comparison.problems) > 1 else "."
+    if len(comparison.problems) > 1:
+        caption += f", over the {problem_count} that all these methods ran"
+    caption += "."
     provenances = list(map(comparison.provenance, comparison.methods))
     return [Plot(f"{plain_name(comparison.name)}_error_time", caption, figure, provenances)]
