@@ -1,1 +1,1 @@
-"""One benchmark in each file. Each loader returns a list of ``Problem``."""
+"""Benchmark loaders, one module per benchmark. Each loader returns a list of ``Problem``."""

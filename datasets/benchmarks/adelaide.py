@@ -14,7 +14,7 @@ _WRONG_MATCH = 0
 
 
 def load_adelaide(data_dir: Location = None) -> list[Problem]:
-    """The 19 pairs with fundamental matrices. A group is the number of motions.
+    """Load the 19 image pairs of the fundamental-matrix set, grouped by number of motions.
 
     A point is a match (x, y, 1, x′, y′, 1). The wrong matches are scored as one more class.
     """
@@ -29,10 +29,10 @@ def load_adelaide(data_dir: Location = None) -> list[Problem]:
         logging.getLogger(__name__).warning(
             "AdelaideRMF is incomplete: found %d of its %d pairs.", len(files), len(digests.places)
         )
-    return [_problem(file, altered=not digests.is_original(file)) for file in files]
+    return [_read_pair(file, altered=not digests.is_original(file)) for file in files]
 
 
-def _problem(file: File, altered: bool) -> Problem:
+def _read_pair(file: File, altered: bool) -> Problem:
     arrays = read_arrays(file)
     if "label" not in arrays or np.shape(arrays.get("data", ())) != (6, arrays["label"].size):
         raise DataError(f"{file} lacks data (6 × matches) or label (one for each match)")

@@ -18,29 +18,29 @@ _CSV = re.compile(r"/[^/]*mnist[^/]*\.csv(\.gz)?$", re.IGNORECASE)
 
 
 def load_digits(per_digit: int = 100) -> list[Problem]:
-    """scikit-learn's 8×8 digits (Alpaydin and Kaynak), in the protocol of ``load_mnist``."""
+    """Load scikit-learn's 8×8 digits (Alpaydin and Kaynak), with ``load_mnist``'s protocol."""
     import sklearn.datasets  # slow to import
 
     X, digits = sklearn.datasets.load_digits(return_X_y=True)
-    return _problems(X.astype(np.uint8), digits, (8, 8), per_digit)
+    return _make_problems(X.astype(np.uint8), digits, (8, 8), per_digit)
 
 
 def load_mnist(data_dir: Location = None, per_digit: int = 100) -> list[Problem]:
-    """MNIST problems, from IDX files or a CSV of 784 pixels and a label.
+    """Load MNIST problems from IDX files, or from a CSV of 784 pixels and a label per row.
 
     The paper gives no protocol. Ours takes the first ``per_digit`` images of each digit, as
     raw pixels: all 45 pairs of digits, a fixed sample of 20 combinations of 3 and of 5, and
     all 10. A group is the number of digits.
     """
-    return _problems(*read_mnist(data_dir), (28, 28), per_digit)
+    return _make_problems(*read_mnist(data_dir), (28, 28), per_digit)
 
 
 def read_mnist(data_dir: Location = None) -> tuple[np.ndarray, np.ndarray]:
-    """All images, as rows of 784 bytes, and their digits."""
+    """Return all MNIST images, as rows of 784 bytes, and their digits."""
     files = find_files(data_dir, _is_mnist, "mnist")
-    # The copy that `rcur fetch mnist_test` gets must not change which digits are found.
-    usual_files = [file for file in files if file.path.parent.name != "mnist-test"]
-    if found := read_idx_part(usual_files, "train") or read_idx_part(usual_files, "t10k"):
+    # The files of `rcur fetch mnist_test` come last, so that fetching them changes no problem.
+    other_files = [file for file in files if file.path.parent.name != "mnist-test"]
+    if found := read_idx_part(other_files, "train") or read_idx_part(other_files, "t10k"):
         return found
     if tables := find_files(data_dir, _CSV.search, "mnist"):
         return _read_csv(tables[0])
@@ -53,7 +53,7 @@ def read_mnist(data_dir: Location = None) -> tuple[np.ndarray, np.ndarray]:
 
 
 def load_mnist_test(data_dir: Location = None) -> list[Problem]:
-    """The 10,000 test images, as one problem."""
+    """Load MNIST's 10,000 test images as one problem."""
     files = find_files(data_dir, _is_mnist, "mnist")
     if not (found := read_idx_part(files, "t10k")):
         raise DataNotFoundError(
@@ -64,12 +64,12 @@ def load_mnist_test(data_dir: Location = None) -> list[Problem]:
 
 
 def _is_mnist(path: str) -> bool:
-    """Fashion-MNIST's files have the same names."""
+    """Return True for an MNIST IDX file, but not for a Fashion-MNIST file of the same name."""
     return bool(_IDX.search(path)) and "fashion" not in path.lower().split("/")[-2]
 
 
 def read_idx_part(files: list[File], part: str) -> tuple[np.ndarray, np.ndarray] | None:
-    """The images and labels of "train" or "t10k", if both are among the files."""
+    """Return the images and labels of "train" or "t10k", or None if either file is missing."""
     images, labels = (
         [file for file in files if file.path.name.startswith(f"{part}-{kind}")]
         for kind in ("images", "labels")
@@ -99,13 +99,15 @@ def _read_csv(file: File) -> tuple[np.ndarray, np.ndarray]:
         raise DataError(f"{file} is cut off, or is not a table of pixels ({error})") from error
     if table.shape[1] != 785 or table.min() < 0 or table.max() > 255:
         raise DataError(f"{file} must have 785 columns of bytes: 784 pixels and the label")
+    # The label is the first or the last column.
     column = 0 if table[:, 0].any() else 784  # the corner pixels are always blank
     return np.delete(table, column, axis=1).astype(np.uint8), table[:, column]
 
 
-def _problems(
+def _make_problems(
     X: np.ndarray, digits: np.ndarray, shape: tuple[int, int], per_digit: int
 ) -> list[Problem]:
+    """Build the digit-subset problems that ``load_mnist`` describes."""
     count = check_integer("per_digit", per_digit)
     kept = np.concatenate([np.flatnonzero(digits == digit)[:count] for digit in range(10)])
     pool, digits = X[kept], digits[kept]

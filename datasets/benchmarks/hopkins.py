@@ -16,12 +16,12 @@ N_SEQUENCES = 155
 
 
 def hopkins_files(data_dir: Location = None) -> list[File]:
-    """The truth files that are there."""
+    """Return the ``<name>_truth.mat`` files found in the data folders."""
     return find_files(data_dir, HOPKINS_FILE.search, "hopkins")
 
 
 def load_hopkins155(data_dir: Location = None) -> list[Problem]:
-    """The sequences with two or three motions.
+    """Load the Hopkins155 sequences, which have two or three motions.
 
     A point is its trajectory (x₁, y₁, 1, x₂, y₂, 1, …) in normalised coordinates: the ones
     are part of the paper's matrix. Groups are C2, T2, A2, C3, T3 and A3: checkerboard,
@@ -38,7 +38,8 @@ def load_hopkins155(data_dir: Location = None) -> list[Problem]:
             f"Hopkins155 was not found in {describe_roots(data_dir)}. Run `rcur fetch hopkins`, "
             "or point data_dir= or RCUR_DATA at its folder or zip."
         )
-    problems = [p for p in map(read_sequence, files) if p.n_clusters <= 3]  # not `dancing`
+    # The archive also holds `dancing`, which has more motions and is not one of the 155.
+    problems = [p for p in map(read_sequence, files) if p.n_clusters <= 3]
     if len(problems) != N_SEQUENCES:
         logging.getLogger(__name__).warning(
             "Hopkins155 is incomplete: found %d of its %d sequences.", len(problems), N_SEQUENCES
@@ -47,7 +48,7 @@ def load_hopkins155(data_dir: Location = None) -> list[Problem]:
 
 
 def read_sequence(file: File) -> Problem:
-    """One ``<name>_truth.mat``."""
+    """Read one ``<name>_truth.mat`` file as a problem."""
     arrays = read_arrays(file)
     if not is_truth_file(arrays):
         raise DataError(f"{file} lacks x (3 × points × frames) or s (a label for each point)")
@@ -58,12 +59,15 @@ def read_sequence(file: File) -> Problem:
 
 
 def scene_of(name: str) -> str:
-    """The recording that a sequence comes from: ``cars3_g12`` is a subset of ``cars3``."""
+    """Return the name of a sequence's recording: ``cars3_g12`` is a subset of ``cars3``."""
     return re.sub(r"_g\d\d$", "", name)
 
 
 def category(name: str) -> str:
-    """C, T or A. The benchmark's files say this only through their names."""
+    """Return C (checkerboard), T (traffic) or A (articulated).
+
+    The category is inferred from the sequence's name, because the files do not store one.
+    """
     if name[0].isdigit() or name.startswith("three-cars"):
         return "C"
     return "T" if name.startswith(("cars", "truck", "kanatani1", "kanatani2")) else "A"

@@ -11,8 +11,8 @@ from rcur.options import check_integer
 from ..problem import Problem
 
 Sample = tuple[np.ndarray, np.ndarray]
-# Processors agree to about 15 decimals, so hardly any entry rounds two ways at 5.
-_problem = partial(Problem, decimals=5)
+# Processors agree to about 15 decimals, so data rounded to 5 almost always has the same hash.
+_make_problem = partial(Problem, decimals=5)
 
 
 def make_subspaces(
@@ -24,7 +24,7 @@ def make_subspaces(
     noise: float = 0.0,
     random_state: int | None = None,
 ) -> Sample:
-    """Points X and labels from random linear subspaces, ordered by subspace.
+    """Generate points X and labels from random linear subspaces, ordered by subspace.
 
     Points are uniform on each subspace's unit sphere. ``noise`` is the standard deviation of
     the Gaussian noise on each entry.
@@ -44,9 +44,9 @@ def make_subspaces(
 def make_two_lines(
     n_per_line: int = 100, *, noise: float = 0.1, random_state: int | None = None
 ) -> Sample:
-    """The paper's toy example: two random lines in the plane, with noise of variance 10⁻².
+    """Generate the paper's toy example: two random lines in the plane, noise variance 10⁻².
 
-    Points are uniform from -1 to 1 along each line, and in that order.
+    Points are uniform from -1 to 1 along each line, and sorted along the line.
     """
     rng = np.random.default_rng(random_state)
     angles = rng.uniform(0, np.pi) + np.array([0, rng.uniform(np.pi / 4, 3 * np.pi / 4)])
@@ -59,7 +59,7 @@ def make_two_lines(
 def make_motion_scene(
     n_bodies: int = 2, n_frames: int = 25, *, noise: float = 1e-3, random_state: int | None = None
 ) -> Sample:
-    """Rigid bodies seen by a moving pinhole camera, as trajectories in Hopkins155's form.
+    """Simulate rigid bodies seen by a moving pinhole camera, as Hopkins155-style tracks.
 
     The first body is the background. ``noise`` is the tracking error, where the image spans
     about -1 to 1.
@@ -67,8 +67,8 @@ def make_motion_scene(
     rng = np.random.default_rng(random_state)
     times = np.linspace(0, 1, check_integer("n_frames", n_frames))
 
-    def moved(points: np.ndarray, turn: float, travel: float) -> np.ndarray:
-        """Frames × points × 3, under a smooth random rotation and translation."""
+    def apply_motion(points: np.ndarray, turn: float, travel: float) -> np.ndarray:
+        """Apply a smooth random rotation and translation. Return frames × points × 3."""
         curve = np.column_stack([times, np.sin(np.pi * times) / 2])
         turns = Rotation.from_rotvec(curve @ rng.normal(0, turn, (2, 3))).as_matrix()
         path = curve @ rng.normal(0, travel, (2, 3))
@@ -77,8 +77,8 @@ def make_motion_scene(
     bodies = [np.tile(rng.uniform(-2, 2, (rng.integers(80, 140), 3)), (n_frames, 1, 1))]
     for _ in range(check_integer("n_bodies", n_bodies) - 1):
         shape = rng.uniform(-0.7, 0.7, (rng.integers(40, 90), 3))
-        bodies.append(moved(shape, 0.3, 0.4) + rng.uniform(-1.2, 1.2, 3))
-    seen = moved(np.concatenate(bodies, axis=1), 0.1, 0.2) + np.array([0, 0, 12])
+        bodies.append(apply_motion(shape, 0.3, 0.4) + rng.uniform(-1.2, 1.2, 3))
+    seen = apply_motion(np.concatenate(bodies, axis=1), 0.1, 0.2) + np.array([0, 0, 12])
     image = 5 * seen[:, :, :2] / seen[:, :, 2:] + rng.normal(0, noise, (*seen.shape[:2], 2))
     tracks = np.concatenate([image, np.ones((*seen.shape[:2], 1))], axis=2)
     labels = np.repeat(np.arange(n_bodies), [body.shape[1] for body in bodies])
@@ -86,9 +86,9 @@ def make_motion_scene(
 
 
 def simulated_motions(scenes: int = 8, noise: float = 1e-3) -> list[Problem]:
-    """A fixed set of scenes with two bodies (group S2) and with three (S3)."""
+    """Return a fixed set of simulated scenes with two bodies (group S2) and three (S3)."""
     return [
-        _problem(
+        _make_problem(
             f"simulated-{bodies}-bodies-{k:02d}",
             f"S{bodies}",
             *make_motion_scene(bodies, noise=noise, random_state=1000 * bodies + k),
@@ -105,20 +105,22 @@ def simulated_subspaces(
     repeats: int = 5,
     n_per_subspace: int | None = None,
 ) -> list[Problem]:
-    """A fixed set of unions of 2, 3 and 5 subspaces, each of 100 points by default.
+    """Return a fixed set of unions of 2, 3 and 5 subspaces, by default of 100 points each.
 
-    With the default settings it also has two lines in the plane. No setting applies to those,
-    so they would otherwise enter a mean as if they had its noise and its size.
+    With the default settings, the set also includes two lines in the plane. No setting applies to
+    the lines, so with other settings they would enter a mean under the wrong noise and size.
     """
     size = 100 if n_per_subspace is None else n_per_subspace
     problems = []
     if (dim, n_features, noise, size) == (4, 50, 0.03, 100):
-        problems.append(_problem("simulated-two-lines", "lines", *make_two_lines(random_state=0)))
+        problems.append(
+            _make_problem("simulated-two-lines", "lines", *make_two_lines(random_state=0))
+        )
     for count in (2, 3, 5):
         for k in range(check_integer("repeats", repeats)):
             seed = 100 * count + k
             sample = make_subspaces(count, dim, n_features, size, noise=noise, random_state=seed)
-            problems.append(_problem(f"simulated-{count}-subspaces-{k}", str(count), *sample))
+            problems.append(_make_problem(f"simulated-{count}-subspaces-{k}", str(count), *sample))
     return problems
 
 
@@ -130,7 +132,7 @@ def make_views(
     noise: float = 0.5,
     random_state: int | None = None,
 ) -> tuple[list[np.ndarray], np.ndarray]:
-    """Simulated views with these numbers of features, and the points' labels.
+    """Generate views with ``n_features`` features each, and the points' labels.
 
     In each view, a cluster has a centre with standard normal entries, and Gaussian ``noise``.
     """

@@ -9,7 +9,7 @@ from ..problem import DataError, DataNotFoundError, Problem
 from ..reading.files import File
 from ..reading.formats import read_arrays
 
-# Each set's file, its arrays of points and labels, and the shape of its images.
+# For each set: the file, the names of the point and label arrays, and the image shape.
 _SETS = {
     "BBCSport": ("BBCSport.mat", "data{1}", "truelabel{1}", None),
     "COIL20": ("COIL20.mat", "fea", "gnd", (32, 32)),
@@ -20,13 +20,14 @@ _SETS = {
     "USPS": ("usps_part.mat", "fea", "gnd", (16, 16)),
     "YaleB": ("YaleB_32x32.mat", "fea", "gnd", (32, 32)),
 }
-_CUBE = "SalinasA_corrected.mat", "SalinasA_gt.mat"
+_SALINAS_FILES = "SalinasA_corrected.mat", "SalinasA_gt.mat"
 
 
 def load_suite(data_dir: Location = None) -> list[Problem]:
-    """A problem for each set, with its values as they are in the file.
+    """Load one problem for each set of the suite, without preprocessing.
 
-    BBCSport is its first view, and SalinasA its labelled pixels. The digits are scikit-learn's.
+    BBCSport uses only the first view, and SalinasA only the labelled pixels. The digits come from
+    scikit-learn.
     """
     import sklearn.datasets  # slow to import
 
@@ -41,18 +42,16 @@ def load_suite(data_dir: Location = None) -> list[Problem]:
     problems = [Problem("digits", "digits", X, labels, image_shape=(8, 8))]
     for name, (file, points, truth, shape) in _SETS.items():
         if file in files:
-            X, labels = _arrays(files[file], points, truth)
+            X, labels = _read_named_arrays(files[file], points, truth)
             X = X.T.toarray() if hasattr(X, "toarray") else X  # words are rows in the file
             altered = not digests.is_original(files[file])
             problems.append(
                 Problem(name, name, X, labels.ravel(), image_shape=shape, altered=altered)
             )
-    if set(_CUBE) <= files.keys():
-        [cube], [labels] = (
-            _arrays(files[_CUBE[0]], "salinasA_corrected"),
-            _arrays(files[_CUBE[1]], "salinasA_gt"),
-        )
-        altered = not all(digests.is_original(files[name]) for name in _CUBE)
+    if set(_SALINAS_FILES) <= files.keys():
+        [cube] = _read_named_arrays(files[_SALINAS_FILES[0]], "salinasA_corrected")
+        [labels] = _read_named_arrays(files[_SALINAS_FILES[1]], "salinasA_gt")
+        altered = not all(digests.is_original(files[name]) for name in _SALINAS_FILES)
         problems.append(
             Problem("SalinasA", "SalinasA", cube[labels > 0], labels[labels > 0], altered=altered)
         )
@@ -63,7 +62,7 @@ def load_suite(data_dir: Location = None) -> list[Problem]:
     return sorted(problems, key=lambda problem: problem.name.lower())
 
 
-def _arrays(file: File, *names: str) -> list[Any]:
+def _read_named_arrays(file: File, *names: str) -> list[Any]:
     found = read_arrays(file)
     if not set(names) <= found.keys():
         raise DataError(f"{file} must hold {' and '.join(names)}; it holds: {', '.join(found)}")

@@ -22,16 +22,16 @@ _log = logging.getLogger(__name__)
 
 
 def load_wide(data_dir: Location = None, max_points: int | None = 2000) -> list[Problem]:
-    """The 22 sets of faces, words, tables, genes and embeddings in conf/dataset/wide.yaml."""
+    """Load the 22 sets of faces, words, tables, genes and embeddings in conf/dataset/wide.yaml."""
     return load_sets(catalog("dataset")["wide"]["sets"], data_dir, max_points)
 
 
 def load_multi_view(
     data_dir: Location = None, sets: Mapping[str, Mapping[str, Any]] | None = None
 ) -> list[Problem]:
-    """The 13 sets of conf/dataset/multi_view.yaml. Each problem's ``X`` is a list of views.
+    """Load the 13 sets of conf/dataset/multi_view.yaml. Each ``X`` is a list of views.
 
-    The files list their points class by class, so they come in a fixed random order.
+    The files sort their points by class, so the points are shuffled with a fixed seed.
     """
     return _load(sets or catalog("dataset")["multi_view"]["sets"], data_dir, None, "multi_view")
 
@@ -39,9 +39,10 @@ def load_multi_view(
 def load_sets(
     sets: Mapping[str, Mapping[str, Any]], data_dir: Location = None, max_points: int | None = None
 ) -> list[Problem]:
-    """A problem for each set: a fixed sample of at most ``max_points``, in a fixed random order.
+    """Load one problem per set: a fixed, shuffled sample of at most ``max_points`` points.
 
-    Each set names its ``file``, any ``truth_file`` beside it, and keywords of ``load_file``.
+    Each entry of ``sets`` gives a ``file``, an optional ``truth_file`` in the same folder, and
+    keyword arguments of ``load_file``.
     """
     return _load(sets, data_dir, max_points, "wide")
 
@@ -52,7 +53,7 @@ def _load(
     max_points: int | None,
     collection: str,
 ) -> list[Problem]:
-    wanted = {name for keys in sets.values() for name in _file_names(keys)}
+    wanted = {name for spec in sets.values() for name in _file_names(spec)}
     found = find_files(data_dir, lambda path: path.rpartition("/")[2] in wanted, collection)
     files = {file.path.name: file for file in found if file.archive is None}
     if not files:
@@ -61,7 +62,7 @@ def _load(
             f"{collection}`, or "
             "point data_dir= or RCUR_DATA at their unpacked folder."
         )
-    present = [name for name, keys in sets.items() if set(_file_names(keys)) <= files.keys()]
+    present = [name for name, spec in sets.items() if set(_file_names(spec)) <= files.keys()]
     if absent := [name for name in sets if name not in present]:
         _log.warning(
             "The sets are incomplete: they lack %s. See `rcur fetch %s`.",
@@ -69,22 +70,26 @@ def _load(
             collection,
         )
     size = None if max_points is None else check_integer("max_points", max_points)
-    return [_problem(name, dict(sets[name]), files, size) for name in present]
+    return [_read_problem(name, dict(sets[name]), files, size) for name in present]
 
 
-def _file_names(keys: Mapping[str, Any]) -> list[str]:
-    return [keys[key] for key in ("file", "truth_file") if key in keys]
+def _file_names(spec: Mapping[str, Any]) -> list[str]:
+    return [spec[key] for key in ("file", "truth_file") if key in spec]
 
 
-def _problem(name: str, keys: dict[str, Any], files: dict[str, File], size: int | None) -> Problem:
-    used = product(
-        map(built_in, ("suite", "wide", "multi_view")), [files[f] for f in _file_names(keys)]
+def _read_problem(
+    name: str, spec: dict[str, Any], files: dict[str, File], size: int | None
+) -> Problem:
+    set_files = [files[file_name] for file_name in _file_names(spec)]
+    collections = map(built_in, ("suite", "wide", "multi_view"))  # the collections share files
+    altered = any(
+        digests.names(str(file)) and not digests.is_original(file)
+        for digests, file in product(collections, set_files)
     )
-    altered = any(known.names(str(file)) and not known.is_original(file) for known, file in used)
-    if "truth_file" in keys:
-        keys["truth"] = str(files[keys.pop("truth_file")])
+    if "truth_file" in spec:
+        spec["truth"] = str(files[spec.pop("truth_file")])
     with _quiet_reading():
-        points = load_file(str(files[keys.pop("file")]), **keys)
+        points = load_file(str(files[spec.pop("file")]), **spec)
     if points.labels is None:
         raise DataError(f"the set {name} has no labels; give it truth or truth_file")
     rows = np.array(seeded_order(range(len(points.labels)))[:size])  # files are sorted by class
@@ -96,7 +101,7 @@ def _problem(name: str, keys: dict[str, Any], files: dict[str, File], size: int 
 
 @contextmanager
 def _quiet_reading() -> Iterator[None]:
-    """The YAML file says how to read each set, so what was left out is no news."""
+    """Suppress the readers' warnings, since the YAML file specifies how to read each set."""
     log = logging.getLogger(load_file.__module__.rpartition(".")[0])
     before = log.level
     log.setLevel(logging.ERROR)

@@ -1,4 +1,4 @@
-"""The .mat files in which Yale B is passed around."""
+"""Reading of the .mat files in which Yale B is commonly shared."""
 
 import numpy as np
 
@@ -7,11 +7,11 @@ from ..reading.faces import IMAGE_SHAPES, face_matrix
 
 
 def face_images(name: object, arrays: dict[str, np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
-    """Upright images, and their subjects counted from 1."""
+    """Return the upright images in a .mat file's arrays, and their subjects, numbered from 1."""
     found = face_matrix(arrays)
     if found is None:
         raise DataError(
-            f"{name} is no known form of Yale B: it holds {', '.join(arrays) or 'no arrays'}. "
+            f"{name} is not a known layout of Yale B: it holds {', '.join(arrays) or 'no arrays'}. "
             "Known: EYALEB_DATA with EYALEB_LABEL, fea with gnd, obj.X with obj.cids, "
             "faces with nfaces, and Y (pixels × images × subjects)."
         )
