@@ -1,4 +1,4 @@
-"""Decoded images, kept as HDF5 outside the data folder."""
+"""An HDF5 cache of decoded images, stored outside the data folder."""
 
 import hashlib
 import os
@@ -16,25 +16,25 @@ from ..reading.formats.image import read_images
 
 
 def cache_folder() -> Path:
-    """Return the folder for whatever can be computed again: RCUR_CACHE, or the user's cache."""
+    """Return the cache folder: RCUR_CACHE, or else the user's cache directory."""
     return Path(os.environ.get("RCUR_CACHE") or user_cache_path("rcur"))
 
 
 def cached_images(files: Sequence[File]) -> np.ndarray:
-    """``read_images``, decoded once for as long as the files stay the same."""
+    """Return ``read_images(files)``, cached until any of the files changes."""
     key = hashlib.sha256("\n".join(f"{file} {file.stamp}" for file in files).encode()).hexdigest()
     path = cache_folder() / f"images-{key[:16]}.h5"
-    # A cache that is absent or damaged is made again, and one that cannot be written is skipped.
+    # A missing or damaged cache is rebuilt. A cache that cannot be written is skipped.
     with suppress(OSError, KeyError, RuntimeError), h5py.File(path, "r", locking=False) as cache:
         return cache["images"][()]
     images = read_images(files)
     with suppress(OSError, RuntimeError):
-        _write(path, images)
+        _write_cache(path, images)
     return images
 
 
-def _write(path: Path, images: np.ndarray) -> None:
-    """Another process may read the cache at any time, so it appears only when it is whole."""
+def _write_cache(path: Path, images: np.ndarray) -> None:
+    """Write the cache file atomically, because another process may read it at any time."""
     path.parent.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=path.parent) as folder:
         partial = Path(folder, path.name)

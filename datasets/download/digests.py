@@ -1,4 +1,4 @@
-"""The SHA-256 of each file of a data set, kept beside its YAML file as `sha256sum` writes it."""
+"""SHA-256 checksums of a data set's files, stored beside its YAML file in `sha256sum` format."""
 
 import hashlib
 from functools import cache
@@ -9,30 +9,30 @@ from ..reading.files import File
 
 
 class Digests:
-    """A data set's files: their places within its folder, and their hashes."""
+    """The checksums of a data set's files, by path relative to the data set's folder."""
 
     def __init__(self, path: Path) -> None:
         pairs = [line.split(maxsplit=1) for line in path.read_text("utf-8").splitlines() if line]
-        self.places = {place.lstrip("*"): digest.lower() for digest, place in pairs}
-        self._names = {PurePosixPath(place).name for place in self.places}
+        self.places = {relative.lstrip("*"): digest.lower() for digest, relative in pairs}
+        self._names = {PurePosixPath(relative).name for relative in self.places}
         self._by_digest: dict[str, list[str]] = {}
-        for place, digest in self.places.items():
-            self._by_digest.setdefault(digest, []).append(place)
+        for relative, digest in self.places.items():
+            self._by_digest.setdefault(digest, []).append(relative)
 
     def names(self, path: str) -> bool:
-        """Whether one of the files has this path's name."""
+        """Return True if the path's file name is the name of one of the data set's files."""
         return path.rpartition("/")[2] in self._names
 
     def places_of(self, content: bytes) -> list[str]:
-        """Which of the files have this content."""
+        """Return the relative paths of the data set's files that have this content."""
         return self._by_digest.get(hashlib.sha256(content).hexdigest(), [])
 
     def is_original(self, file: File) -> bool:
-        """Whether a file has the content that its name should have."""
+        """Return True if the file's checksum matches the published file of the same name."""
         return any(p.rpartition("/")[2] == file.path.name for p in self.places_of(file.raw()))
 
 
 @cache
 def built_in(name: str) -> Digests:
-    """The digests of one of the project's data sets."""
+    """Load the checksums of a built-in data set."""
     return Digests(FOLDER / "dataset" / f"{name}.sha256")

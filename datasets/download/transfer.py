@@ -1,4 +1,4 @@
-"""One file from one address, with retries, resumption and a progress bar."""
+"""Download of a single file, with retries, resumption and a progress bar."""
 
 import logging
 import re
@@ -15,31 +15,31 @@ from urllib3.util import Retry
 from ..problem import DataError
 from ..reading.files import check_size
 
-TIMEOUT = 10, 60  # seconds to connect, and of silence: archives are packed on demand
+TIMEOUT = 10, 60  # seconds to connect and to read; some servers build archives on demand
 BACKOFF = 1.0  # seconds; the waits below are multiples of it
-LONGEST_WAIT = 60  # seconds; a server that asks for more has failed for now
+LONGEST_WAIT = 60  # seconds; a longer Retry-After counts as a failure
 _WAITS = (1, 2, 4, 8, 15, 30)  # a minute in all
-_WAITS_FOR_UNKNOWN_HOST = _WAITS[:3]  # one that has never answered may be gone, so try the next
-_WAITS_FOR_RATE_LIMIT = (60, 60, 60)  # GitHub asks for a minute, if it names no time
-_BUSY = (408, 500, 502, 503, 504)
+_WAITS_FOR_UNKNOWN_HOST = _WAITS[:3]  # a host that has never answered may be gone
+_WAITS_FOR_RATE_LIMIT = (60, 60, 60)  # GitHub asks for a minute, if there is no Retry-After
+_BUSY_STATUSES = (408, 500, 502, 503, 504)
 _hosts_that_answered: set[str] = set()
 _log = logging.getLogger(__name__)
 
 
 class _TemporaryError(Exception):
-    """A request has failed in a way that may pass. ``waits`` has the pause before each retry."""
+    """A request failed, but a retry may succeed. ``waits`` has the pause before each retry."""
 
     def __init__(self, message: str, waits: list[float]) -> None:
         super().__init__(message)
         self.waits = waits
 
 
-def _scaled(waits: tuple[int, ...]) -> list[float]:
+def _scale_waits(waits: tuple[int, ...]) -> list[float]:
     return [BACKOFF * wait for wait in waits]
 
 
 def download(url: str, path: Path, name: str | None = None) -> None:
-    """Write what the address serves to ``path``, and resume after any part that it holds."""
+    """Download ``url`` to ``path``, resuming after any bytes that the file already holds."""
     if not url.startswith(("http:", "https:")):  # file: and ftp:
         urllib.request.urlretrieve(url, path)
         return
@@ -51,13 +51,13 @@ def download(url: str, path: Path, name: str | None = None) -> None:
     ):
         while True:
             try:
-                if _continue(session, url, path, bar):
+                if _download_remainder(session, url, path, bar):
                     return
                 whole = f" of {bar.total:,}" if bar.total else ""
                 stop = f"the download stopped after {path.stat().st_size:,}{whole} bytes"
-                raise _TemporaryError(stop, _scaled(_WAITS))
+                raise _TemporaryError(stop, _scale_waits(_WAITS))
             except _TemporaryError as error:
-                if path.stat().st_size > furthest:  # a try that makes progress is not counted
+                if path.stat().st_size > furthest:  # progress resets the retry count
                     furthest, retries = path.stat().st_size, 0
                     continue
                 if retries >= len(error.waits):
@@ -68,22 +68,22 @@ def download(url: str, path: Path, name: str | None = None) -> None:
                 retries += 1
 
 
-def _continue(session: requests.Session, url: str, path: Path, bar: tqdm) -> bool:
-    """Ask for what ``path`` still lacks. Returns whether all of it came."""
-    have = path.stat().st_size
-    headers = {"Accept-Encoding": "identity"} | ({"Range": f"bytes={have}-"} if have else {})
-    with _request(session, url, headers, is_resumed=have > 0) as response:
-        first, total = _range_of(response)
-        if response.status_code == 416 and have:  # nothing lies beyond what we have
-            if total not in (have, None):
+def _download_remainder(session: requests.Session, url: str, path: Path, bar: tqdm) -> bool:
+    """Request the bytes that ``path`` still lacks. Return True if the file is now complete."""
+    offset = path.stat().st_size
+    headers = {"Accept-Encoding": "identity"} | ({"Range": f"bytes={offset}-"} if offset else {})
+    with _request(session, url, headers, is_resumed=offset > 0) as response:
+        first, total = _parse_content_range(response)
+        if response.status_code == 416 and offset:  # the offset is at or past the end
+            if total not in (offset, None):
                 path.write_bytes(b"")
-            return total in (have, None)
+            return total in (offset, None)
         if not response.ok:
-            raise DataError(f"it answers {response.status_code} {response.reason}")
-        # A server may ignore the range, or send another than the one that was asked for.
-        start = (have if first is None else first) if response.status_code == 206 else 0
-        if start > have:
-            raise DataError(f"it sends the bytes from {start:,}, and not from {have:,}")
+            raise DataError(f"the server answers {response.status_code} {response.reason}")
+        # A server may ignore the range, or send a different range.
+        start = (offset if first is None else first) if response.status_code == 206 else 0
+        if start > offset:
+            raise DataError(f"the server resumes at byte {start:,}, not at {offset:,}")
         length = int(response.headers.get("Content-Length") or 0)
         check_size("the download", total or start + length)
         bar.reset(total or (start + length if length else None))
@@ -101,59 +101,61 @@ def _continue(session: requests.Session, url: str, path: Path, bar: tqdm) -> boo
     return True
 
 
-def _range_of(response: requests.Response) -> tuple[int | None, int | None]:
-    """Return the first byte and the file's size, as far as Content-Range gives them."""
+def _parse_content_range(response: requests.Response) -> tuple[int | None, int | None]:
+    """Return the first byte and the total size from Content-Range, with None for unknowns."""
     parts = re.fullmatch(
         r"bytes (?:(\d+)-\d+|\*)/(?:(\d+)|\*)", response.headers.get("Content-Range", "")
     )
-    first, total = (None if not parts or parts[k] is None else int(parts[k]) for k in (1, 2))
+    if not parts:
+        return None, None
+    first, total = (None if number is None else int(number) for number in parts.groups())
     return first, total
 
 
 def _request(
     session: requests.Session, url: str, headers: dict[str, str], is_resumed: bool
 ) -> requests.Response:
-    """Return the server's response. Raise _TemporaryError if it is unreachable or busy."""
+    """Return the response. Raise _TemporaryError if the server is unreachable or busy."""
     host = urlsplit(url).netloc.rpartition("@")[2]
     try:
         response = session.get(url, headers=headers, stream=True, timeout=TIMEOUT)
     except requests.exceptions.SSLError as error:
         cause = re.search(r"\[SSL[^\]]*\] ([^(]*)", str(error))
         raise DataError(
-            f"its certificate was refused ({cause[1].strip() if cause else error}). Behind a "
-            "proxy, set REQUESTS_CA_BUNDLE to the file of your organisation's certificates"
+            f"the server's certificate was refused ({cause[1].strip() if cause else error}). "
+            "Behind a proxy, set REQUESTS_CA_BUNDLE to the file of your organisation's certificates"
         ) from error
     except (requests.ConnectionError, requests.Timeout) as error:
         is_known = is_resumed or host in _hosts_that_answered
-        waits = _scaled(_WAITS if is_known else _WAITS_FOR_UNKNOWN_HOST)
-        raise _TemporaryError(_why_unreachable(url), waits) from error
+        waits = _scale_waits(_WAITS if is_known else _WAITS_FOR_UNKNOWN_HOST)
+        raise _TemporaryError(_describe_unreachable(url), waits) from error
     _hosts_that_answered.add(host)
 
-    status, asked = response.status_code, _asked_wait(response)
-    is_limited = status == 429 or (status == 403 and asked is not None)  # GitHub sends either
-    if not is_limited and status not in _BUSY:
+    status, retry_after = response.status_code, _parse_retry_after(response)
+    is_limited = status == 429 or (status == 403 and retry_after is not None)  # GitHub sends either
+    if not is_limited and status not in _BUSY_STATUSES:
         return response
     response.close()
-    if asked is not None and asked > LONGEST_WAIT:
-        raise DataError(f"it answers {status}, and asks to wait {asked:,.0f} s")
-    if asked is not None:
-        waits = [asked] * len(_WAITS)
+    if retry_after is not None and retry_after > LONGEST_WAIT:
+        raise DataError(f"the server answers {status}, and asks to wait {retry_after:,.0f} s")
+    if retry_after is not None:
+        waits = [retry_after] * len(_WAITS)
     else:
-        waits = _scaled(_WAITS_FOR_RATE_LIMIT if is_limited else _WAITS)
-    reason = "(it limits the rate of requests)" if is_limited else response.reason
-    raise _TemporaryError(f"it answers {status} {reason}", waits)
+        waits = _scale_waits(_WAITS_FOR_RATE_LIMIT if is_limited else _WAITS)
+    reason = "(rate limit exceeded)" if is_limited else response.reason
+    raise _TemporaryError(f"the server answers {status} {reason}", waits)
 
 
-def _why_unreachable(url: str) -> str:
+def _describe_unreachable(url: str) -> str:
     proxy = requests.utils.select_proxy(url, requests.utils.get_environ_proxies(url))
     if not proxy:
-        return "it does not answer"
+        return "the server does not answer"
     address = proxy.rpartition("://")[2].rpartition("@")[2].rstrip("/")  # without a password
     variable = f"{urlsplit(url).scheme.upper()}_PROXY"
     return f"there is no answer through the proxy {address}; check it, or the variable {variable}"
 
 
-def _asked_wait(response: requests.Response) -> float | None:
+def _parse_retry_after(response: requests.Response) -> float | None:
     try:
         return float(Retry().parse_retry_after(response.headers["Retry-After"]))
     except (KeyError, InvalidHeader):
