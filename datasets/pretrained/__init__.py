@@ -1,1 +1,1 @@
-"""Images as the features of a pretrained network: the model's files, the network, and a cache."""
+"""Image features from a pretrained network: the model's files, the network, and a cache."""

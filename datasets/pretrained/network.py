@@ -1,4 +1,4 @@
-"""Runs a pretrained network on images, in batches, and remembers each image's features."""
+"""Runs a pretrained network on batches of images, and caches each image's features."""
 
 import hashlib
 import json
@@ -16,10 +16,10 @@ from ..download.cache import cache_folder
 from .cache import FeatureCache
 from .model_files import SHORT_NAMES, model_files
 
-_BATCH = 16  # images; larger batches are no quicker on a processor
+_BATCH_SIZE = 16  # images; larger batches are no faster on a CPU
 _IMAGENET = {"image_mean": [0.485, 0.456, 0.406], "image_std": [0.229, 0.224, 0.225]}
-_USUAL_SIDE = 224
-_ROUNDING = 1e-4  # two passes differ by less than this share
+_DEFAULT_SIDE = 224
+_TOLERANCE = 1e-4  # the largest relative difference between two passes that counts as rounding
 _log = logging.getLogger(__name__)
 
 
@@ -31,25 +31,30 @@ class Network:
 
     def __init__(self, features: str) -> None:
         self.files = model_files(features)
-        self.device, self.precision = _device_and_precision()
+        self.device, self.precision = _choose_device_and_precision()
         path = self.files.folder / "preprocessor_config.json"
-        stated = json.loads(path.read_bytes()) if path.is_file() else {}
-        size = stated.get("crop_size") or stated.get("size")
-        self.side = _side(size) if size else self._unstated_side()
-        self.mean, self.std = (stated.get(key) or usual for key, usual in _IMAGENET.items())
+        preprocessor = json.loads(path.read_bytes()) if path.is_file() else {}
+        size = preprocessor.get("crop_size") or preprocessor.get("size")
+        self.side = _parse_side(size) if size else self._read_side_from_config()
+        self.mean, self.std = (
+            preprocessor.get(key) or default for key, default in _IMAGENET.items()
+        )
 
-    def _unstated_side(self) -> int:
-        """Return the side of a small model. A larger one, such as DINOv2's 518, is only a bound."""
+    def _read_side_from_config(self) -> int:
+        """Return the image side from config.json, for a model with no preprocessor config.
+
+        A side above 224, such as DINOv2's 518, is only an upper bound, and is refused.
+        """
         config = json.loads((self.files.folder / "config.json").read_bytes())
-        side = _side(config.get("image_size"))
+        side = _parse_side(config.get("image_size"))
         cause = f"{self.files.name} has no preprocessor_config.json with the size of its images"
-        if side > _USUAL_SIDE:
+        if side > _DEFAULT_SIDE:
             raise ValueError(f"{cause}; save its image processor there too, with save_pretrained")
-        _log.warning("Warning: %s, so they get %d pixels a side.", cause, side)
+        _log.warning("Warning: %s, so they are resized to %d pixels a side.", cause, side)
         return side
 
     def description(self) -> dict[str, str]:
-        """Return what a record says of the network."""
+        """Return the properties of the network that are stored with each record."""
         files = self.files
         return {
             "model": files.name,
@@ -59,22 +64,22 @@ class Network:
         }
 
     def features(self, images: Iterable[Image.Image], count: int) -> np.ndarray:
-        """Return a row for each RGB image. Only one batch of the images is in memory at a time."""
+        """Return a feature row for each RGB image, with one batch of images in memory at a time."""
         identity = [self.files.revision, self.precision, "bicubic", self.side, self.mean, self.std]
-        if self.files.name not in SHORT_NAMES.values():  # earlier caches may be of a random model
+        if self.files.name not in SHORT_NAMES.values():  # older caches were not checked for this
             identity.append("repeatable")
         name = hashlib.sha256(json.dumps(identity).encode()).hexdigest()[:16]
         hashes = []
         vectors: dict[bytes, np.ndarray] = {}
         batch: dict[bytes, np.ndarray] = {}
 
-        def compute() -> None:
+        def flush_batch() -> None:
             pixels = np.stack(list(batch.values()))
-            if "_model" not in vars(self):
+            if "_model" not in vars(self):  # the first batch, as the model is not yet loaded
                 self._check_repeatable(pixels[:1])
-            found = self._forward(pixels)
-            cache.add(list(batch), found)
-            vectors.update(zip(batch, found, strict=True))
+            computed = self._forward(pixels)
+            cache.add(list(batch), computed)
+            vectors.update(zip(batch, computed, strict=True))
             batch.clear()
 
         with closing(FeatureCache(cache_folder() / f"features-{name}.sqlite")) as cache:
@@ -85,18 +90,19 @@ class Network:
                     vectors[key] = vector
                 else:
                     batch[key] = np.array(image.resize((self.side,) * 2, Image.Resampling.BICUBIC))
-                if len(batch) == _BATCH:
-                    compute()
+                if len(batch) == _BATCH_SIZE:
+                    flush_batch()
             if batch:
-                compute()
+                flush_batch()
         return np.stack([vectors[key] for key in hashes])
 
     def _check_repeatable(self, pixels: np.ndarray) -> None:
+        """Raise ValueError if two forward passes on the same pixels give different features."""
         first, second = self._forward(pixels), self._forward(pixels)
-        if np.abs(first - second).max() > _ROUNDING * np.abs(first).max():
+        if np.abs(first - second).max() > _TOLERANCE * np.abs(first).max():
             raise ValueError(
-                f"{self.files.name} gives other features of an image each time, as a model that "
-                "masks at random does; choose another, or set mask_ratio to 0 in its config.json"
+                f"{self.files.name} gives different features for the same image, as a model with "
+                "random masking does; choose another, or set mask_ratio to 0 in its config.json"
             )
 
     def _forward(self, pixels: np.ndarray) -> np.ndarray:
@@ -108,7 +114,7 @@ class Network:
         with torch.inference_mode():
             output = model(pixel_values=tensor)
         vectors = getattr(output, "pooler_output", None) if has_pooler else None
-        if vectors is None:  # the class token, or the mean of a map of channels
+        if vectors is None:  # the class token, or the spatial mean of a feature map
             hidden = output.last_hidden_state
             vectors = hidden[:, 0] if hidden.ndim == 3 else hidden.mean(dim=(2, 3))
         return np.array(vectors.flatten(1).float().cpu().numpy())  # a view would keep all tokens
@@ -131,37 +137,37 @@ class Network:
                 local_files_only=True,
                 output_loading_info=True,
             )
-        except Exception as error:  # transformers fails in many ways
+        except Exception as error:  # transformers raises many exception types
             cause = str(error).strip().partition("\n")[0]
             raise ValueError(
                 f"{name} cannot be loaded by transformers alone, and a model's own code is never "
                 f"run: {cause}"
             ) from error
-        # Whatever the files lack is filled with random weights, which must not make features.
+        # transformers initialises missing weights at random, which would corrupt the features.
         missing = [key for key in loading["missing_keys"] if "mask_token" not in key]
         if lacking := [key for key in missing if not key.startswith("pooler.")]:
             raise ValueError(f"{name} lacks weights of its network, such as {lacking[0]}")
         model = getattr(model, "vision_model", model)  # CLIP has a network for texts too
         if getattr(model, "main_input_name", "pixel_values") != "pixel_values":
-            raise ValueError(f"{name} is no model of images")
+            raise ValueError(f"{name} is not an image model")
         return model.to(self.device).eval(), not missing
 
 
-def _device_and_precision() -> tuple[str, str]:
-    """Choose bfloat16 only where the hardware has it; elsewhere it is slower than float32."""
+def _choose_device_and_precision() -> tuple[str, str]:
+    """Return the device and dtype. Without hardware support, bfloat16 is slower than float32."""
     import torch
 
     if torch.cuda.is_available():
-        is_quick = torch.cuda.is_bf16_supported(including_emulation=False)
-        return "cuda", "bfloat16" if is_quick else "float32"
+        has_bfloat16 = torch.cuda.is_bf16_supported(including_emulation=False)
+        return "cuda", "bfloat16" if has_bfloat16 else "float32"
     if torch.backends.mps.is_available():
         return "mps", "float32"
-    is_quick = getattr(torch.cpu, "_is_avx512_bf16_supported", bool)()
-    return "cpu", "bfloat16" if is_quick else "float32"
+    has_bfloat16 = getattr(torch.cpu, "_is_avx512_bf16_supported", bool)()
+    return "cpu", "bfloat16" if has_bfloat16 else "float32"
 
 
-def _side(size: Any) -> int:
-    """Return the side of the square images that a model takes, from any of its spellings."""
+def _parse_side(size: Any) -> int:
+    """Return the side of a model's square input, from a number, list or dict in its config."""
     if isinstance(size, dict):
         size = size.get("height") or size.get("shortest_edge")
-    return int(np.ravel(size or _USUAL_SIDE)[0])
+    return int(np.ravel(size or _DEFAULT_SIDE)[0])

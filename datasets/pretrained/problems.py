@@ -1,4 +1,4 @@
-"""Problems of images, with a network's features in place of their pixels."""
+"""Replaces the pixels of image problems with the features of a pretrained network."""
 
 import copy
 import math
@@ -14,17 +14,18 @@ from .network import Network
 
 
 def in_features(problems: list[Problem], network: Network) -> list[Problem]:
-    """Return copies of the problems. A pool of images that several share is computed once."""
+    """Return copies of the problems with network features. A shared pool is computed once."""
     pools: dict[int, np.ndarray] = {}
     copies = list(map(copy.copy, problems))
     for problem in copies:
         if (key := id(problem.pool)) not in pools:
-            pools[key] = network.features(_images(problem), problem.pool.shape[0])
+            pools[key] = network.features(_iterate_images(problem), problem.pool.shape[0])
         problem.pool, problem.image_shape = pools[key], None
     return copies
 
 
-def _images(problem: Problem) -> Iterator[Image.Image]:
+def _iterate_images(problem: Problem) -> Iterator[Image.Image]:
+    """Yield each point of the pool as an RGB image, with its values rescaled to 0–255."""
     if problem.has_views:
         raise DataError(f"a network needs images, and {problem.name} has several views")
     X = dense(problem.pool)
@@ -32,7 +33,7 @@ def _images(problem: Problem) -> Iterator[Image.Image]:
     shape = problem.image_shape or (X.shape[1:] if X.ndim > 2 else (side, side))
     if math.prod(shape) != X[0].size or shape[2:] not in ((), (3,)) or np.isnan(X.max()):
         raise DataError(
-            f"a network needs whole images, and the points of {problem.name} are none; give a "
+            f"a network needs complete images, which the points of {problem.name} are not; give a "
             "folder of images, or an array of images × height × width, with or without × 3"
         )
     low, high = (0, 255) if X.dtype == np.uint8 else (float(X.min()), float(X.max()))

@@ -172,5 +172,5 @@ def test_a_model_that_masks_at_random_is_refused(tiny):
     sizes = {"hidden_size": 16, "num_hidden_layers": 1, "num_attention_heads": 2}
     config = transformers.ViTMAEConfig(**sizes, intermediate_size=16, image_size=28, patch_size=2)
     transformers.ViTMAEModel(config).save_pretrained("masked")
-    with pytest.raises(ValueError, match="other features of an image each time"):
+    with pytest.raises(ValueError, match="different features for the same image"):
         Network("masked").features([Image.fromarray(IMAGES[0])], 1)
