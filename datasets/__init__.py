@@ -1,4 +1,4 @@
-"""Loaders: files in, ``Problem(name, group, X, labels)`` out.
+"""Data set loaders, which read files and return ``Problem(name, group, X, labels)`` objects.
 
 Names are imported on first use, since some loaders need libraries that are slow to import.
 """

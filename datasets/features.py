@@ -1,6 +1,7 @@
-"""The forms in which a method's authors give it the benchmarks.
+"""Feature transforms, which preprocess the benchmarks as each method's authors do.
 
-Scikit-learn and the kernels are imported on use, so that a run with nothing to do needs neither.
+Scikit-learn and the compiled kernels are imported on first use, so that a run with nothing to
+compute loads neither.
 """
 
 import hashlib
@@ -17,91 +18,95 @@ from rcur.views import Views, presence
 from .scattering import scattering_features
 
 Shape = tuple[int, ...] | None
-_DIRECTIONS = 300  # as many as RCURAuto keeps
-# A leaderboard asks for the same few reductions hundreds of times, so a worker keeps them.
-_reduced: dict[tuple[object, ...], np.ndarray] = {}
-_MOST_KEPT = 32
+_MAX_COMPONENTS = 300  # as many as RCURAuto keeps
+# A leaderboard asks for the same few reductions hundreds of times, so each worker caches them.
+_reduction_cache: dict[tuple[object, ...], np.ndarray] = {}
+_MAX_CACHED = 32
 
 
 def reduce_images(images: np.ndarray, factor: int) -> np.ndarray:
-    """The mean of each factor × factor block, in the images' own type."""
+    """Downsample images to the mean of each factor × factor block, keeping the dtype."""
     count, height, width = images.shape
     blocks = images.reshape(count, height // factor, factor, width // factor, factor)
     means = blocks.sum(axis=2, dtype=np.float32).sum(axis=3) / factor**2
     return (np.rint(means) if images.dtype.kind in "iu" else means).astype(images.dtype)
 
 
-def _planar(X: np.ndarray, _: Shape) -> np.ndarray:
+def _drop_ones(X: np.ndarray, _: Shape) -> np.ndarray:
     return as_tracks(X).reshape(len(X), -1)
 
 
-def _small(X: np.ndarray, shape: Shape) -> np.ndarray:
+def _shrink_images(X: np.ndarray, shape: Shape) -> np.ndarray:
+    """Downsample images to a height of 48 if a whole factor does so; else return ``X``."""
     if shape is None or shape[0] <= 48 or shape[0] % 48 or shape[1] % (shape[0] // 48):
         return X
     return reduce_images(X.reshape(len(X), *shape), shape[0] // 48).reshape(len(X), -1)
 
 
-def _small_unit(X: np.ndarray, shape: Shape) -> np.ndarray:
-    return _small(X, shape) / (255 if X.max() > 1 else 1)
+def _shrink_and_rescale(X: np.ndarray, shape: Shape) -> np.ndarray:
+    return _shrink_images(X, shape) / (255 if X.max() > 1 else 1)
 
 
-def _principal_one(X: np.ndarray, _: Shape) -> np.ndarray:
-    left, values = np.linalg.svd(_planar(X, None), full_matrices=False)[:2]
+def _project_and_append_one(X: np.ndarray, _: Shape) -> np.ndarray:
+    left, values = np.linalg.svd(_drop_ones(X, None), full_matrices=False)[:2]
     return np.column_stack([(left * values)[:, :12], np.ones(len(X))])
 
 
-def _balanced(X: np.ndarray, _: Shape) -> np.ndarray:
+def _balance_columns(X: np.ndarray, _: Shape) -> np.ndarray:
     from rcur.auto.preparation import column_scales
 
     scales = column_scales(X)
     return X if scales is None else X / scales
 
 
-def _unit(X: np.ndarray, _: Shape) -> np.ndarray:
+def _normalise_rows(X: np.ndarray, _: Shape) -> np.ndarray:
     from rcur.linalg import unit_rows
 
-    return unit_rows(_balanced(X, None).astype(np.float64))
+    return unit_rows(_balance_columns(X, None).astype(np.float64))
 
 
-def _unit_principal(X: np.ndarray, _: Shape) -> np.ndarray:
+def _normalise_and_project(X: np.ndarray, _: Shape) -> np.ndarray:
+    """Project the normalised points onto at most 300 singular vectors, and normalise again."""
     from sklearn.utils.extmath import randomized_svd
 
     from rcur.linalg import unit_rows
 
-    if min(X.shape) <= _DIRECTIONS:
-        return _unit(X, None)
+    if min(X.shape) <= _MAX_COMPONENTS:
+        return _normalise_rows(X, None)
     key = X.shape, X.dtype.str, hashlib.sha256(np.ascontiguousarray(X).data).digest()
-    if key not in _reduced:
-        if len(_reduced) >= _MOST_KEPT:
-            _reduced.clear()
-        unit = _unit(X, None).astype(np.float32)
-        rows = randomized_svd(unit, _DIRECTIONS, n_iter=2, random_state=0)[2]
-        _reduced[key] = unit @ rows.T
-    return unit_rows(_reduced[key].astype(np.float64))
+    if key not in _reduction_cache:
+        if len(_reduction_cache) >= _MAX_CACHED:
+            _reduction_cache.clear()
+        unit = _normalise_rows(X, None).astype(np.float32)
+        rows = randomized_svd(unit, _MAX_COMPONENTS, n_iter=2, random_state=0)[2]
+        _reduction_cache[key] = unit @ rows.T
+    return unit_rows(_reduction_cache[key].astype(np.float64))
 
 
 def in_form(X: Any, form: str, shape: Shape) -> Any:
-    """Return points in one of the ``FEATURES``. Each of several views takes it by itself."""
+    """Apply the transform ``FEATURES[form]`` to the points, or to each view separately."""
+    if form == "raw":
+        return X
     if isinstance(X, Views):
-        return X if form == "raw" else Views(map(partial(_view_in_form, form), X, presence(X).T))
-    return X if form == "raw" else FEATURES[form](dense(X), shape)
+        return Views(map(partial(_transform_view, form), X, presence(X).T))
+    return FEATURES[form](dense(X), shape)
 
 
-def _view_in_form(form: str, view: Any, has: np.ndarray) -> np.ndarray:
-    """A point that lacks the view keeps its row of NaN."""
-    present = FEATURES[form](dense(view)[has], None)
-    found = np.full((len(has), present.shape[1]), np.nan)
-    found[has] = present
-    return found
+def _transform_view(form: str, view: Any, is_present: np.ndarray) -> np.ndarray:
+    """Transform one view. A point that lacks the view keeps a row of NaN."""
+    present = FEATURES[form](dense(view)[is_present], None)
+    transformed = np.full((len(is_present), present.shape[1]), np.nan)
+    transformed[is_present] = present
+    return transformed
 
 
 def side_by_side(views: Views) -> np.ndarray:
-    """Return the views as one matrix, in which each has the same weight. Gaps stay NaN."""
+    """Concatenate the views into one matrix, with equal weights. Missing entries stay NaN."""
     parts = []
     for view in map(dense, views):
-        has = ~np.isnan(view).all(axis=1)
+        is_present = ~np.isnan(view).all(axis=1)
         scaled = np.full(view.shape, np.nan)
-        scaled[has] = _unit(np.nan_to_num(view[has]), None)
+        scaled[is_present] = _normalise_rows(np.nan_to_num(view[is_present]), None)
         parts.append(np.where(np.isnan(view), np.nan, scaled))
     return np.hstack(parts) / np.sqrt(len(views))
 
@@ -109,14 +114,14 @@ def side_by_side(views: Views) -> np.ndarray:
 JOINED = "joined"
 FEATURES: dict[str, Callable[[np.ndarray, Shape], np.ndarray]] = {
     "raw": lambda X, _: X,
-    JOINED: lambda X, _: X,  # several views side by side, which `Method.prepared` sees to
-    "balanced": _balanced,  # columns in far larger units scaled down, as RCURAuto does for itself
-    "unit": _unit,  # and each point at unit length
-    "unit_principal": _unit_principal,  # and in at most 300 principal directions
-    "planar": _planar,  # trajectories without their ones: 2F features
-    "planar_one": lambda X, _: np.column_stack([_planar(X, None), np.ones(len(X))]),
-    "principal_one": _principal_one,  # their 12 principal components, and a one
+    JOINED: lambda X, _: X,  # concatenated views; `Method` does the concatenation
+    "balanced": _balance_columns,  # columns of much larger scale are shrunk, as in RCURAuto
+    "unit": _normalise_rows,  # balanced, with each point scaled to unit length
+    "unit_principal": _normalise_and_project,  # unit, in at most 300 principal components
+    "planar": _drop_ones,  # trajectories without the homogeneous ones: 2F features
+    "planar_one": lambda X, _: np.column_stack([_drop_ones(X, None), np.ones(len(X))]),
+    "principal_one": _project_and_append_one,  # 12 principal components of planar, and a one
     "scattering": scattering_features,
-    "small": _small,  # images at 48×42
-    "small_unit": _small_unit,  # and with pixels in [0, 1]
+    "small": _shrink_images,  # images at 48×42
+    "small_unit": _shrink_and_rescale,  # small, with pixels in [0, 1]
 }

@@ -1,4 +1,4 @@
-"""A user's data in any of the usual forms, as checked problems."""
+"""Conversion of a user's in-memory data to validated problems."""
 
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -11,27 +11,31 @@ from rcur.views import are_views
 from .problem import DataError, Problem
 from .reading.labels import warn_of_outliers
 
-_FORMS = "a Problem, a pair (X, y), or a list or a dict of those"
+_ACCEPTED_FORMS = "a Problem, a pair (X, y), or a list or a dict of those"
 
 
 def as_problems(data: Any, source: str) -> list[Problem]:
-    """From a Problem, a pair (X, y), or a list or dict of those. ``source`` is for messages.
+    """Convert a Problem, a pair (X, y), or a list or dict of those, to a list of problems.
 
-    A dict's keys name its problems. Each has a group of its own name, unless it is a Problem.
+    The keys of a dict become the problems' names. A pair forms a group with the same name as the
+    problem. ``source`` describes the origin of the data in error messages.
     """
-    if _is_one(data):
+    if _is_single_problem(data):
         named = [("data", data)]
     elif isinstance(data, Mapping):
         named = [(str(name), item) for name, item in data.items()]
     elif isinstance(data, Iterable) and not isinstance(data, str | bytes) and not _is_array(data):
         named = [(f"data_{number}", item) for number, item in enumerate(data, 1)]
     else:
-        raise DataError(f"{source} gave {_kind(data)}; it must be {_FORMS}")
+        raise DataError(f"{source} gave {_describe_type(data)}; it must be {_ACCEPTED_FORMS}")
     problems = []
     for name, item in named:
-        if not _is_one(item):
-            raise DataError(f"{source} gave {_kind(item)} as {name}; it must be {_FORMS}")
-        problems.append(_problem(name, item, renames=isinstance(data, Mapping)))
+        if not _is_single_problem(item):
+            raise DataError(
+                f"{source} gave {_describe_type(item)} as {name}; it must be {_ACCEPTED_FORMS}"
+            )
+        problems.append(_make_problem(name, item, rename=isinstance(data, Mapping)))
+    # A pool that several problems share is checked only once.
     for problem in {id(problem.pool): problem for problem in problems}.values():
         for X in problem.pool if problem.has_views else [problem.pool]:
             _check_points(problem, X)
@@ -42,7 +46,7 @@ def as_problems(data: Any, source: str) -> list[Problem]:
 
 
 def no_arrays() -> list[Problem]:
-    """The loader of ``dataset=arrays``, which only a program can fill."""
+    """Raise DataError: ``dataset=arrays`` was chosen, but no Python caller passed arrays."""
     raise DataError("dataset=arrays is for Python, as in run(methods, dataset=(X, y))")
 
 
@@ -50,8 +54,9 @@ def _is_array(value: Any) -> bool:
     return hasattr(value, "shape")
 
 
-def _is_one(item: Any) -> bool:
-    if isinstance(item, Problem) or _pair_of(item) is not item:
+def _is_single_problem(item: Any) -> bool:
+    """Return True if ``item`` is one problem, as opposed to a collection of problems."""
+    if isinstance(item, Problem) or _unwrap_pair(item) is not item:
         return True
     if not isinstance(item, tuple | list) or len(item) != 2:
         return False
@@ -64,8 +69,8 @@ def _holds_arrays(value: Any) -> bool:
     return isinstance(value, list | tuple) and any(np.ndim(part) for part in value[:1])
 
 
-def _pair_of(item: Any) -> Any:
-    """Scikit-learn's data sets, and what ``load_file`` returns, hold their pair by name."""
+def _unwrap_pair(item: Any) -> Any:
+    """Return (X, y) from a scikit-learn data set or a ``load_file`` result; else ``item``."""
     if isinstance(item, Mapping):
         for points, labels in (("data", "target"), ("X", "y"), ("X", "labels")):
             if (_is_array(item.get(points)) or are_views(item.get(points))) and labels in item:
@@ -76,18 +81,18 @@ def _pair_of(item: Any) -> Any:
     return item
 
 
-def _problem(name: str, item: Any, renames: bool) -> Problem:
+def _make_problem(name: str, item: Any, rename: bool) -> Problem:
     if isinstance(item, Problem):
-        return item.renamed(name) if renames else item
-    X, labels = _pair_of(item)
+        return item.renamed(name) if rename else item
+    X, labels = _unwrap_pair(item)
     try:
         problem = Problem(name, name, X, labels)
         warn_of_outliers(problem.labels[problem.scored], "put NaN or None in its place")
         return problem
+    except DataError as error:  # the message already names the problem
+        raise DataError(str(error)) from error
     except ValueError as error:
-        raise DataError(
-            str(error) if isinstance(error, DataError) else f"{name}: {error}"
-        ) from error
+        raise DataError(f"{name}: {error}") from error
 
 
 def _check_points(problem: Problem, X: Any) -> None:
@@ -99,7 +104,7 @@ def _check_points(problem: Problem, X: Any) -> None:
         raise DataError(f"{problem.name}: X holds an infinite number")
 
 
-def _kind(value: Any) -> str:
+def _describe_type(value: Any) -> str:
     if _is_array(value):
         return "points without labels"
     return "nothing" if value is None else f"a {type(value).__name__}"

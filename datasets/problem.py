@@ -1,4 +1,4 @@
-"""A clustering problem, and the errors of loading one."""
+"""The ``Problem`` class, hashes of problems, and the exceptions that loaders raise."""
 
 import copy
 import hashlib
@@ -17,47 +17,48 @@ from rcur.views import Views, align_frames, are_views, as_views, rows_of
 
 
 class DataError(ValueError):
-    """A file cannot be read as what it should be."""
+    """A data file or array is invalid, or does not have the expected format."""
 
 
 class DataNotFoundError(DataError, FileNotFoundError):
-    """A data set is not where it was looked for."""
+    """A data set was not found in any of the searched locations."""
 
 
 class Problem:
-    """Points with their true labels.
+    """A clustering problem: points and their true labels.
 
     Parameters
     ----------
     name, group : str
-        The name is unique in its data set. Tables have a row for each group.
-    X : ndarray, or a list of them
+        The name is unique within the data set. Tables have a row for each group.
+    X : ndarray or list of ndarray
         Rows are points, and NaN is a missing entry. A list holds views of the same points, and a
-        point that lacks a view has a row of NaN there. With ``rows``, it is a pool that many
-        problems share.
+        point that lacks a view has a row of NaN in that view. With ``rows``, ``X`` is a pool of
+        points that many problems share.
     labels : ndarray of shape (n_points,)
-        The true class of each point. One with NaN, None or a masked label is not scored.
-        A pandas Series is matched to a DataFrame of points by their index.
+        The true class of each point. A point whose label is NaN, None or masked is not scored.
+        A pandas Series is aligned with a DataFrame of points by index.
     rows : ndarray of int, optional
-        This problem's rows of the pool. They are copied only when ``X`` is read.
+        The rows of the pool that belong to this problem. They are copied only when ``X`` is read.
     image_shape : tuple of int, optional
         Height and width, and 3 for colour, if each point is an image in row-major order.
     variant : str
-        How the data differs from the benchmark's usual form. Tables keep variants apart.
+        How the data differs from the benchmark's standard form. Tables separate variants.
     scored : ndarray of bool, optional
-        The points whose labels count. The others are clustered too, but not judged.
+        A mask of the points to score. The other points are clustered, but not scored.
     outlier_label : optional
-        The label of the points that belong to no cluster, and are scored as a class of their own.
-        A method with a parameter ``reject_outliers`` is asked to find them; any other is told
-        of one more cluster.
+        The label of the points that belong to no cluster, which are scored as a separate class.
+        A method with a parameter ``reject_outliers`` is asked to detect the outliers; any other
+        method is asked for one more cluster.
     altered : bool
-        Whether its file differs from the benchmark's own. Tables say so.
+        Whether the problem's file differs from the published file. Tables note altered data.
     origin : tuple of str
-        The user's files that it was read from, to tell two of one name apart.
+        The user's files that the problem was read from, to distinguish problems of the same name.
     decimals : int, optional
-        For computed data, whose last bits depend on the processor: the digits that identify it.
+        The number of decimals to round to before hashing. For computed data, whose last bits
+        depend on the processor.
     labels_from : str, optional
-        Where the labels came from, in words that a run prints.
+        A description of the source of the labels, which a run prints.
     """
 
     def __init__(
@@ -83,7 +84,7 @@ class Problem:
             paired = _align_labels(labels, index) if rows is None else labels
         except ValueError as error:
             raise DataError(f"{name}: {error}") from error
-        self.pool: Any = _points(views if are_views(X) else X)
+        self.pool: Any = _convert_points(views if are_views(X) else X)
         self.rows = rows
         self.labels, unlabelled = with_gaps_marked(paired)
         how = "order" if paired is labels else "their index"
@@ -92,8 +93,8 @@ class Problem:
         self.image_shape, self.variant = image_shape, variant
         self.altered, self.origin, self.decimals = altered, origin, decimals
         self.outlier_label = outlier_label
-        self.seed_name = self.name  # seeds stay when a results folder gives it another name
-        count = len(rows) if rows is not None else (*self.pool.shape, 0)[0]
+        self.seed_name = self.name  # renaming the problem must not change its seeds
+        count = len(rows) if rows is not None else (*self.pool.shape, 0)[0]  # 0 for a scalar
         if self.labels.shape != (count,):
             raise DataError(f"{name}: {count} points, but labels of shape {self.labels.shape}")
         if unlabelled.any():
@@ -102,7 +103,7 @@ class Problem:
             self.scored = chosen & ~unlabelled
 
     def renamed(self, name: str) -> "Problem":
-        """A copy under another name. A group that was named after it follows."""
+        """Return a copy with a new name. A group named after the problem is renamed too."""
         duplicate = copy.copy(self)
         duplicate.name = name
         duplicate.group = name if self.group == self.name else self.group
@@ -110,17 +111,17 @@ class Problem:
 
     @property
     def X(self) -> Any:
-        """The points, one in each row, or a list of their views."""
+        """The points, one in each row, or a list of views."""
         return rows_of(self.pool, self.rows)
 
     @property
     def has_views(self) -> bool:
-        """Whether its points have several views."""
+        """Whether the points have several views."""
         return isinstance(self.pool, Views)
 
     @cached_property
     def n_clusters(self) -> int:
-        """The true number of clusters."""
+        """The true number of clusters, not counting the outliers."""
         return sum(
             label != self.outlier_label for label in np.unique(self.labels[self.scored]).tolist()
         )
@@ -143,9 +144,10 @@ def _align_labels(labels: Any, index: Any) -> Any:
     return np.array([values[row] if row >= 0 else None for row in rows], object)
 
 
-def _points(X: Any) -> Any:
+def _convert_points(X: Any) -> Any:
+    """Convert points to an ndarray, a CSR matrix or ``Views``. Masked entries become NaN."""
     if are_views(X):
-        views = as_views(list(map(_points, X)))
+        views = as_views(list(map(_convert_points, X)))
         return views if len(views) > 1 else views[0]
     if scipy.sparse.issparse(X):
         return X if X.format == "csr" else scipy.sparse.csr_array(X)
@@ -159,11 +161,16 @@ def _points(X: Any) -> Any:
 
 
 def seeded_order(names: Iterable[Any], seed: int = 0) -> list[Any]:
-    """A shuffle by hash: the same on every machine, and stable when names come or go."""
+    """Shuffle names by their hash.
+
+    The order is the same on every machine, and adding or removing a name does not reorder the other
+    names.
+    """
     return sorted(names, key=lambda name: hashlib.sha256(f"{seed}:{name}".encode()).digest())
 
 
 def _row_bytes(X: Any) -> Iterator[bytes]:
+    """Yield the bytes of each row of dense, sparse or multi-view points, for hashing."""
     if isinstance(X, Views):
         widths = repr([view.shape[1] for view in X]).encode()
         return (widths + b"".join(parts) for parts in zip(*map(_row_bytes, X), strict=True))
@@ -174,9 +181,12 @@ def _row_bytes(X: Any) -> Iterator[bytes]:
 
 
 def fingerprints(problems: Iterable[Problem], *, exact: bool = False) -> dict[str, str]:
-    """A hash of each problem's points and labels. A shared pool is read only once."""
+    """Return a hash of each problem's points and labels, by problem name.
+
+    A shared pool is hashed only once. With ``exact``, ``Problem.decimals`` is ignored.
+    """
     digests: dict[int, np.ndarray] = {}
-    found = {}
+    hashes = {}
     for problem in problems:
         if id(problem.pool) not in digests:
             pool = problem.pool
@@ -184,12 +194,12 @@ def fingerprints(problems: Iterable[Problem], *, exact: bool = False) -> dict[st
                 pool = pool.round(problem.decimals) + 0.0  # -0.0 becomes 0.0
             rows = [hashlib.sha256(row).digest() for row in _row_bytes(pool)]
             digests[id(problem.pool)] = np.array(rows, "S32")
-        row_digests = digests[id(problem.pool)][
-            slice(None) if problem.rows is None else problem.rows
-        ]
+        row_digests = digests[id(problem.pool)]
+        if problem.rows is not None:
+            row_digests = row_digests[problem.rows]
         classes = np.unique(problem.labels, return_inverse=True)[1].astype("<i8")
         content = problem.pool.dtype.str.encode() + row_digests.tobytes() + classes.tobytes()
         if isinstance(problem.scored, np.ndarray):
             content += problem.scored.tobytes()
-        found[problem.name] = hashlib.sha256(content).hexdigest()[:16]
-    return found
+        hashes[problem.name] = hashlib.sha256(content).hexdigest()[:16]
+    return hashes

@@ -1,4 +1,4 @@
-"""What was understood of a user's data, in a few lines."""
+"""Short descriptions of a user's data, printed to show how the data was interpreted."""
 
 from typing import Any
 
@@ -6,11 +6,11 @@ import numpy as np
 
 from rcur.views import Views, presence
 
-_MOST_CLASSES = 12  # that are listed
+_MAX_LISTED_CLASSES = 12
 
 
 def size_in_words(X: Any) -> str:
-    """Return the numbers of points, features and views."""
+    """Describe the numbers of points, features and views."""
     n = X.shape[0]
     if not isinstance(X, Views):
         return f"{n} points with {np.prod(X.shape[1:])} features each"
@@ -21,13 +21,14 @@ def size_in_words(X: Any) -> str:
 
 
 def classes_in_words(labels: np.ndarray, source: str) -> str:
-    """Return the true classes with their sizes, and where they came from."""
+    """Describe the true classes, their sizes, and the source of the labels."""
     names, sizes = np.unique(labels, return_counts=True)
     pairs = [
         f"{str(name).removesuffix('.0'):.30} ({size})"
         for name, size in zip(names, sizes, strict=True)
     ]
-    shown = ", ".join(pairs[:_MOST_CLASSES])
-    if len(pairs) > _MOST_CLASSES:
-        shown += f", …, of {sizes.min()} to {sizes.max()} points"
-    return f"The true classes are {len(names)}: {shown}. They come from {source}."
+    shown = ", ".join(pairs[:_MAX_LISTED_CLASSES])
+    if len(pairs) > _MAX_LISTED_CLASSES:
+        shown += f", … ({sizes.min()} to {sizes.max()} points each)"
+    count = "1 true class" if len(names) == 1 else f"{len(names)} true classes"
+    return f"{count}, with sizes in brackets: {shown}. The labels come from {source}."

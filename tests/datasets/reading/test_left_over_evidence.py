@@ -101,7 +101,7 @@ def test_a_sweep_is_advised_in_its_own_keys(rcur):
 @pytest.mark.usefixtures("no_bundled_results", "no_tables")
 def test_both_commands_show_what_they_understood(rcur):
     np.savez("x.npz", X=X, y=Y)
-    shown = "The true classes are 3: 0 (20), 1 (20), 2 (20). They come from its array y"
+    shown = "0 (20), 1 (20), 2 (20). The labels come from its array y"
     assert shown in rcur("run", "dataset=file", "path=x.npz", "method=kmeans", "trials=1")[2]
     messages = rcur("cluster", "x.npz", "-k", 2, "--method", "kmeans")[2]
     assert shown in messages
