@@ -1,1 +1,1 @@
-"""From data frames to tables, in Markdown and LaTeX, for any method and data set."""
+"""Markdown and LaTeX tables of the results of any method on any data set."""

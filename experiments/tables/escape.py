@@ -1,4 +1,4 @@
-"""Text that stays text in LaTeX, Markdown, CSV and file names."""
+"""Escape plain text for LaTeX, Markdown, CSV and file names."""
 
 import hashlib
 import re
@@ -10,7 +10,7 @@ _GREEK = (
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau "
     "upsilon phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"
 )
-# These look like Latin letters, and LaTeX has no others for them.
+# These Greek letters look like Latin letters, and have no LaTeX command.
 _LIKE_LATIN = "Alpha Beta Epsilon Zeta Eta Iota Kappa Mu Nu Omicron Rho Tau Chi omicron"
 _SYMBOLS = {"∞": "infty", "×": "times", "±": "pm", "≤": "leq", "≥": "geq", "≈": "approx"}
 _SYMBOLS |= {"·": "cdot", "→": "to", "ℓ": "ell", "ς": "varsigma", "∗": "ast", "√": "surd"}
@@ -57,7 +57,7 @@ _ACCENTS = set("\u0300\u0301\u0302\u0303\u0308\u030c\u0327")
 
 
 def latex_text(text: str) -> str:
-    """Escape text for pdflatex. Letters that its default fonts lack become their code points."""
+    """Escape text for pdflatex. A character that the default fonts lack becomes "(U+XXXX)"."""
     return "".join(map(_latex_letter, unicodedata.normalize("NFC", text)))
 
 
@@ -66,7 +66,7 @@ def _latex_letter(letter: str) -> str:
     if letter in _LATEX:
         return _LATEX[letter]
     form = unicodedata.decomposition(letter).partition(" ")[0]
-    if form.startswith("<"):  # a superscript, a subscript, or another shape of plain letters
+    if form.startswith("<"):  # a superscript, a subscript, or another compatibility form
         text = latex_text(unicodedata.normalize("NFKC", letter))
         command = {"<super>": r"\textsuperscript", "<sub>": r"\textsubscript"}.get(form)
         return f"{command}{{{text}}}" if command else text
@@ -78,23 +78,27 @@ def _latex_letter(letter: str) -> str:
 
 
 class Verbatim:
-    """Lets some texts pass through ``latex_text`` as they are, for a user who writes LaTeX.
+    """Protects a user's LaTeX fragments from being escaped by ``latex_text``.
 
-    Each is swapped for letters of Unicode's private area, which are about as wide as it will be.
+    Before layout, each fragment is replaced by a placeholder from Unicode's private use area, of
+    about the fragment's printed width. After escaping, the fragments are put back.
     """
 
     def __init__(self, texts: Iterable[str]) -> None:
         self._texts = sorted({t for t in texts if latex_text(t) != t}, key=len, reverse=True)
 
     def hidden(self, text: str) -> str:
-        """Return a text with the stand-ins."""
-        for number, own in enumerate(self._texts, 1):
-            printed = len(re.sub(r"\\[A-Za-z]+", "x", own).strip("${}_^"))
-            text = text.replace(own, chr(0xF0000 + number) + chr(0xF0000) * (printed // 10))
+        """Return the text with each protected fragment replaced by a placeholder."""
+        for number, fragment in enumerate(self._texts, 1):
+            printed_length = len(re.sub(r"\\[A-Za-z]+", "x", fragment).strip("${}_^"))
+            # An escaped placeholder, "(U+F0001)", is about ten characters wide. U+F0000 is padding.
+            text = text.replace(
+                fragment, chr(0xF0000 + number) + chr(0xF0000) * (printed_length // 10)
+            )
         return text
 
     def restored(self, latex: str) -> str:
-        """Return LaTeX with the texts in place of their escaped stand-ins."""
+        """Return the LaTeX with each escaped placeholder replaced by the original fragment."""
         texts = ["", *self._texts]
         return re.sub(r"\(U\+F(0[0-9A-F]{3})\)", lambda found: texts[int(found[1], 16)], latex)
 
@@ -111,12 +115,12 @@ def csv_text(text: str) -> str:
 
 
 def plain_name(text: str) -> str:
-    """Return text as part of a file name or a label. Different texts may get the same name."""
+    """Reduce text to a part of a file name or a label. Different texts may collide."""
     letters = unicodedata.normalize("NFKD", text).lower()
     return re.sub(r"[^a-z0-9]+", "_", letters).strip("_")[:60]
 
 
 def slug(text: str) -> str:
-    """Return text as part of a file name, with a hash that keeps different texts apart."""
+    """Reduce text to a part of a file name, with a hash suffix that prevents collisions."""
     plain = re.sub(r"[^a-z0-9]+", "_", text.lower()).strip("_")[:40]
     return plain if plain == text else f"{plain}_{hashlib.sha256(text.encode()).hexdigest()[:4]}"

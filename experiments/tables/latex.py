@@ -1,7 +1,7 @@
-"""A table in LaTeX, laid out so that it fits its page. It needs only the package booktabs.
+"""Lay out a table in LaTeX so that the table fits the page. Only booktabs is needed.
 
-LaTeX cannot be asked how wide a text is, so we add up the widths of its letters in Computer
-Modern, which is wider than the Times of most journals. Lengths are in points.
+Text widths are estimated without running LaTeX, from the widths of the letters in Computer Modern,
+which is wider than the Times of most journals. Lengths are in points.
 """
 
 import math
@@ -13,63 +13,70 @@ from .escape import latex_text
 from .table import MARK, Cell, Panel, Table
 
 
-class Place(NamedTuple):
-    """Where a table may stand, and in which type."""
+class Layout(NamedTuple):
+    """A candidate layout: the float environment, the available space, and the font size."""
 
     environment: str
     width: float
     height: float
     size: int
-    gap: float  # on each side of a column
+    gap: float  # the padding on each side of a column (\tabcolsep)
 
 
-# A column of 3.25 inches has 235 points, and that of LaTeX's own two-column article 229.
+# The layouts are tried in order. A column of 3.25 inches is 235 points wide, and a column of
+# LaTeX's two-column article class is 229.
 IN_A_PAPER = (
-    Place("table", 227, 500, 9, 4),
-    Place("table", 227, 500, 8, 2.5),
-    Place("table*", 465, 500, 9, 5),
-    Place("table*", 465, 500, 8, 3),
+    Layout("table", 227, 500, 9, 4),
+    Layout("table", 227, 500, 8, 2.5),
+    Layout("table*", 465, 500, 9, 5),
+    Layout("table*", 465, 500, 8, 3),
 )
 ON_A_PAGE = (
-    Place("table", 525, 670, 9, 6),
-    Place("table", 525, 670, 7, 3),
-    Place("table", 525, 670, 7, 1.6),
+    Layout("table", 525, 670, 9, 6),
+    Layout("table", 525, 670, 7, 3),
+    Layout("table", 525, 670, 7, 1.6),
 )
 
-# In units of the type's size. Small type is drawn wider, and bold wider still.
-_LETTERS = {"il.,:;'![]| ": 0.3, "fjrst()-I": 0.4, "0123456789aceghovxyz/–†‡§?*$_{}": 0.52}
-_LETTERS |= {"bdknpquJS": 0.56, "m%#@HKNOQ": 0.84, "MW∞—": 1.03}
+# Letter widths, in units of the font size. Small fonts are relatively wider, and so is bold.
+_LETTER_WIDTHS = {"il.,:;'![]| ": 0.3, "fjrst()-I": 0.4, "0123456789aceghovxyz/–†‡§?*$_{}": 0.52}
+_LETTER_WIDTHS |= {"bdknpquJS": 0.56, "m%#@HKNOQ": 0.84, "MW∞—": 1.03}
 _OTHER_LETTER = 0.78
 _STRETCH = {9: 1.04, 8: 1.08, 7: 1.16}
 _BOLD = 1.16
-_NAMES_SHARE = 0.38  # of the width, beyond which the rows' names are wrapped
-_WIDEST_TITLE = 80  # of a column, beyond which it is wrapped
-_WIDEST_PIECE = 6  # of a word that is broken, in units of the type
+_NAMES_SHARE = 0.38  # row names are wrapped beyond this fraction of the table's width
+_WIDEST_TITLE = 80  # column titles are wrapped beyond this width
+_WIDEST_PIECE = 6  # the maximum width between break points in a long word, in font sizes
 _CAPTION_LINE = 12
 _NOTES = r"\par\smallskip{\footnotesize\raggedright %s\par}"
-# Several tables of one document may have this label, and the first gets it.
+# Defines a label only once, since several tables of one document may carry the same label.
 _SHARED_LABEL = (
     r"\ifcsname rcur:%s\endcsname\else\expandafter\gdef\csname rcur:%s\endcsname{}\label{%s}\fi"
 )
 
 
-def latex(table: Table, places: tuple[Place, ...]) -> str:
-    """Return a table as the narrowest float that holds it, or else wrapped and split."""
-    for place in places:
-        if _width(table, place, None) <= place.width:
-            return _floats(table, place, None)
-    place = places[-1]
-    limits = _limits(table, place)
-    for most in range(len(table.panels[0].header) - table.text_columns, 0, -1):
-        parts = [part for panel in table.panels for part in panel.split(table.text_columns, most)]
+def latex(table: Table, layouts: tuple[Layout, ...]) -> str:
+    """Return a table's LaTeX in the first layout that is wide enough.
+
+    If no layout is wide enough, long texts are wrapped and the columns are split into stacked
+    panels.
+    """
+    for layout in layouts:
+        if _table_width(table, layout, None) <= layout.width:
+            return _render_floats(table, layout, None)
+    layout = layouts[-1]
+    limits = _wrap_limits(table, layout)
+    for max_columns in range(len(table.panels[0].header) - table.text_columns, 0, -1):
+        parts = [
+            part for panel in table.panels for part in panel.split(table.text_columns, max_columns)
+        ]
         split = replace(table, panels=parts)
-        if _width(split, place, limits) <= place.width:
+        if _table_width(split, layout, limits) <= layout.width:
             break
-    return _floats(split, place, limits)
+    return _render_floats(split, layout, limits)
 
 
 def escape_with_breaks(text: str, widest: float = 14) -> str:
-    """Escape text, and let a word break if it is wider than the limit, in units of the type."""
+    """Escape text, and add break points to words wider than ``widest`` font sizes."""
     words = []
     for word in text.split():
         pieces = [""]
@@ -83,67 +90,74 @@ def escape_with_breaks(text: str, widest: float = 14) -> str:
     return " ".join(words)
 
 
-class _Limits(NamedTuple):
-    """The widths beyond which a row's name, and a column's title, are wrapped."""
+class _WrapLimits(NamedTuple):
+    """The widths beyond which row names and column titles are wrapped."""
 
     name: float
     title: float
 
 
-def _limits(table: Table, place: Place) -> _Limits:
-    return _Limits(_NAMES_SHARE * place.width / table.text_columns**0.5, _WIDEST_TITLE)
+def _wrap_limits(table: Table, layout: Layout) -> _WrapLimits:
+    return _WrapLimits(_NAMES_SHARE * layout.width / table.text_columns**0.5, _WIDEST_TITLE)
 
 
 @cache
 def _letter_width(letter: str) -> float:
     if (written := latex_text(letter)).startswith("(U+"):
         return sum(map(_letter_width, written))
-    return next((width for letters, width in _LETTERS.items() if letter in letters), _OTHER_LETTER)
+    return next(
+        (width for letters, width in _LETTER_WIDTHS.items() if letter in letters), _OTHER_LETTER
+    )
 
 
-def _text_width(text: str, place: Place, bold: bool = False) -> float:
-    scale = place.size * _STRETCH[place.size] * (_BOLD if bold else 1)
+def _text_width(text: str, layout: Layout, bold: bool = False) -> float:
+    scale = layout.size * _STRETCH[layout.size] * (_BOLD if bold else 1)
     return scale * sum(map(_letter_width, text))
 
 
-def _column_widths(table: Table, place: Place, limits: _Limits | None) -> list[float]:
+def _column_widths(table: Table, layout: Layout, limits: _WrapLimits | None) -> list[float]:
+    """Estimate the width of each column. With ``limits``, names and titles are wrapped."""
     name_limit, title_limit = limits or (math.inf, math.inf)
     widths = [0.0] * len(table.panels[0].header)
     for panel in table.panels:
         for k, title in enumerate(panel.header):
             is_name = k < table.text_columns
-            of_title = min(_text_width(title, place), name_limit if is_name else title_limit)
-            of_cells = max(
-                (_text_width(r[k].text, place, r[k].bold) for r in panel.rows), default=0
+            title_width = min(_text_width(title, layout), name_limit if is_name else title_limit)
+            cell_width = max(
+                (_text_width(row[k].text, layout, row[k].bold) for row in panel.rows), default=0
             )
-            widths[k] = max(widths[k], of_title, min(of_cells, name_limit) if is_name else of_cells)
+            if is_name:  # numbers are never wrapped
+                cell_width = min(cell_width, name_limit)
+            widths[k] = max(widths[k], title_width, cell_width)
     for panel in table.panels:
-        unit = panel.span_width
+        span_width = panel.span_width
         for k, span in enumerate(panel.spans):
-            room = sum(widths[panel.lead + k * unit :][:unit]) + 2 * place.gap * (unit - 1)
-            needed = min(_text_width(span, place), max(room, title_limit))
-            widths[panel.lead - 1 + (k + 1) * unit] += max(
-                0, needed - room
-            )  # LaTeX widens the last column
+            room = sum(widths[panel.lead + k * span_width :][:span_width]) + 2 * layout.gap * (
+                span_width - 1
+            )
+            needed = min(_text_width(span, layout), max(room, title_limit))
+            # If a spanning title is wider than its columns, LaTeX widens the last of them.
+            last_column = panel.lead - 1 + (k + 1) * span_width
+            widths[last_column] += max(0, needed - room)
     return widths
 
 
-def _width(table: Table, place: Place, limits: _Limits | None) -> float:
-    return sum(width + 2 * place.gap for width in _column_widths(table, place, limits))
+def _table_width(table: Table, layout: Layout, limits: _WrapLimits | None) -> float:
+    return sum(width + 2 * layout.gap for width in _column_widths(table, layout, limits))
 
 
-def _floats(table: Table, place: Place, limits: _Limits | None) -> str:
+def _render_floats(table: Table, layout: Layout, limits: _WrapLimits | None) -> str:
     """Return one float, or several if the rows would run off the page."""
-    widths = _column_widths(table, place, limits)
+    widths = _column_widths(table, layout, limits)
     caption_lines = math.ceil(
-        1.2 * _text_width(table.caption + table.footnote, place._replace(size=9)) / place.width
+        1.2 * _text_width(table.caption + table.footnote, layout._replace(size=9)) / layout.width
     )
-    room = max(10, (place.height - _CAPTION_LINE * caption_lines) // (place.size + 2))
+    room = max(10, (layout.height - _CAPTION_LINE * caption_lines) // (layout.size + 2))
 
-    def lines_of(texts: list[str], widths: list[float]) -> int:
-        """Estimate the number of wrapped lines, which are never quite full."""
+    def count_lines(texts: list[str], widths: list[float]) -> int:
+        """Estimate a row's height in lines, allowing for wrapped lines being partly empty."""
         shares = [
-            _text_width(text, place) / (width + 0.01)
+            _text_width(text, layout) / (width + 0.01)
             for text, width in zip(texts, widths, strict=False)
         ]
         return max((math.ceil(1.4 * share) for share in shares if share > 1), default=1)
@@ -151,54 +165,55 @@ def _floats(table: Table, place: Place, limits: _Limits | None) -> str:
     pages: list[list[Panel]] = [[]]
     used = 0.0
     for panel in table.panels:
-        head = 1.0 + lines_of(panel.header, widths)
+        header_lines = 1.0 + count_lines(panel.header, widths)
         if panel.spans:
-            unit = panel.span_width
+            span_width = panel.span_width
             rooms = [
-                sum(widths[k : k + unit]) + 2 * place.gap * (unit - 1)
-                for k in range(panel.lead, len(widths), unit)
+                sum(widths[k : k + span_width]) + 2 * layout.gap * (span_width - 1)
+                for k in range(panel.lead, len(widths), span_width)
             ]
-            head += 0.5 + lines_of(panel.spans, rooms)
-        heights = [lines_of([cell.text for cell in row], widths) for row in panel.rows]
-        if pages[-1] and head + sum(heights) <= room < used + head + sum(heights):
-            pages.append([])  # rather than part a panel that a page can hold
+            header_lines += 0.5 + count_lines(panel.spans, rooms)
+        heights = [count_lines([cell.text for cell in row], widths) for row in panel.rows]
+        if pages[-1] and header_lines + sum(heights) <= room < used + header_lines + sum(heights):
+            pages.append([])  # start a new page rather than split a panel that fits on one
             used = 0
         pages[-1].append(replace(panel, rows=[]))
-        used += head
+        used += header_lines
         for row, lines in zip(panel.rows, heights, strict=True):
             if used + lines > room:
                 if not pages[-1][-1].rows:
                     pages[-1].pop()
                 pages.append([replace(panel, rows=[])])
-                used = head
+                used = header_lines
             pages[-1][-1].rows.append(row)
             used += lines
     labels = table.labels or [f"tab:{table.name}"]
     floats = []
     for number, panels in enumerate(filter(None, pages), 1):
         caption = table.caption if number == 1 else f"{table.title}, continued."
-        own = [label + f"_{number}" * (number > 1) for label in labels]
-        anchors = [
-            _SHARED_LABEL % ((label,) * 3) if own[1:] else rf"\label{{{label}}}" for label in own
-        ]
+        page_labels = labels if number == 1 else [f"{label}_{number}" for label in labels]
+        if len(page_labels) > 1:
+            anchors = [_SHARED_LABEL % (label, label, label) for label in page_labels]
+        else:
+            anchors = [rf"\label{{{page_labels[0]}}}"]
         part = replace(table, panels=panels, notes=table.notes if number == 1 else table.legend)
-        floats.append(_float(part, caption, anchors, place, limits))
+        floats.append(_render_float(part, caption, anchors, layout, limits))
     return "\\clearpage\n".join(floats)
 
 
-def _float(
-    table: Table, caption: str, labels: list[str], place: Place, limits: _Limits | None
+def _render_float(
+    table: Table, caption: str, labels: list[str], layout: Layout, limits: _WrapLimits | None
 ) -> str:
+    """Return the LaTeX of one float, with a caption, labels, the tabular and the notes."""
     count = len(table.panels[0].header)
-    widths = _column_widths(table, place, limits)
+    widths = _column_widths(table, layout, limits)
 
-    def cell_text(cell: Cell, width: float, alignment: str) -> str:
-        is_wrapped = _text_width(cell.text, place, cell.bold) > width + 0.01
-        text = (
-            escape_with_breaks(cell.text, 0.9 * width / place.size / _STRETCH[place.size])
-            if is_wrapped
-            else latex_text(cell.text)
-        )
+    def format_cell(cell: Cell, width: float, alignment: str) -> str:
+        is_wrapped = _text_width(cell.text, layout, cell.bold) > width + 0.01
+        if is_wrapped:
+            text = escape_with_breaks(cell.text, 0.9 * width / layout.size / _STRETCH[layout.size])
+        else:
+            text = latex_text(cell.text)
         if cell.bold:
             text = rf"\textbf{{{text}}}"
         elif cell.underlined:
@@ -207,38 +222,43 @@ def _float(
             return text
         return rf"\parbox[t]{{{math.floor(width)}pt}}{{\{alignment} {text}\strut}}"
 
-    def line(cells: list[Cell]) -> str:
+    def format_row(cells: list[Cell]) -> str:
         sides = ["raggedright" if k < table.text_columns else "raggedleft" for k in range(count)]
-        return " & ".join(map(cell_text, cells, widths, sides)) + r" \\"
+        return " & ".join(map(format_cell, cells, widths, sides)) + r" \\"
 
     lines: list[str] = []
     for panel in table.panels:
         lines.append(r"\midrule" if lines else r"\toprule")
         if panel.spans:
-            unit, spans, rules = panel.span_width, [], []
-            for start, span in zip(range(panel.lead, count, unit), panel.spans, strict=True):
-                room = sum(widths[start : start + unit]) + 2 * place.gap * (unit - 1)
-                text = cell_text(Cell(span), room, "centering")
-                spans.append(rf"\multicolumn{{{unit}}}{{c}}{{{text}}}")
-                rules += [rf"\cmidrule(lr){{{start + 1}-{start + unit}}}"] if span else []
+            span_width, spans, rules = panel.span_width, [], []
+            for start, span in zip(range(panel.lead, count, span_width), panel.spans, strict=True):
+                room = sum(widths[start : start + span_width]) + 2 * layout.gap * (span_width - 1)
+                text = format_cell(Cell(span), room, "centering")
+                spans.append(rf"\multicolumn{{{span_width}}}{{c}}{{{text}}}")
+                if span:
+                    rules.append(rf"\cmidrule(lr){{{start + 1}-{start + span_width}}}")
             lines += [" & " * panel.lead + " & ".join(spans) + r" \\", " ".join(rules)]
-        lines += [line(list(map(Cell, panel.header))), r"\midrule", *map(line, panel.rows)]
+        lines += [
+            format_row(list(map(Cell, panel.header))),
+            r"\midrule",
+            *map(format_row, panel.rows),
+        ]
     columns = "l" * table.text_columns + "r" * (count - table.text_columns)
-    position = "tp" if place.environment.endswith("*") else "htbp"
+    position = "tp" if layout.environment.endswith("*") else "htbp"
     return "\n".join(
         [
             f"% {MARK}. Needs \\usepackage{{booktabs}}.",
-            rf"\begin{{{place.environment}}}[{position}]",
+            rf"\begin{{{layout.environment}}}[{position}]",
             r"\centering\small\setlength{\belowcaptionskip}{4pt}",
             rf"\caption{{{escape_with_breaks(caption)}}}",
             *labels,
-            rf"\fontsize{{{place.size}}}{{{place.size + 2}}}\selectfont"
-            rf"\setlength{{\tabcolsep}}{{{place.gap}pt}}",
+            rf"\fontsize{{{layout.size}}}{{{layout.size + 2}}}\selectfont"
+            rf"\setlength{{\tabcolsep}}{{{layout.gap}pt}}",
             rf"\begin{{tabular}}{{{columns}}}",
             *lines,
             r"\bottomrule",
             r"\end{tabular}",
             *([_NOTES % escape_with_breaks(table.footnote)] if table.footnote else []),
-            f"\\end{{{place.environment}}}\n",
+            f"\\end{{{layout.environment}}}\n",
         ]
     )

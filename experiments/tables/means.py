@@ -1,4 +1,4 @@
-"""The table that the field's papers print: methods as rows, and measures side by side."""
+"""The table of means that papers print: a row for each method, and a column for each measure."""
 
 import logging
 import math
@@ -27,7 +27,10 @@ _log = logging.getLogger(__name__)
 
 
 class _Block(NamedTuple):
-    """The columns of one data set, or of one of its groups. ``names`` are how a user calls it."""
+    """The columns of one data set, or of one group of problems in a data set.
+
+    ``names`` are the names by which a file of quoted values may refer to the block.
+    """
 
     title: str
     names: list[str]
@@ -43,27 +46,30 @@ def means_table(
     ablation: Rows | None = None,
     quotes: Sequence[Quote] = (),
 ) -> ResultTable:
-    """Return a table of means. ``spread`` adds ± over the "trials" or the "problems".
+    """Return a table of means.
 
-    With ``ablation``, the rows are named by a column for each of its settings.
+    ``spread`` adds ± the standard deviation over the "trials" or the "problems". With ``ablation``,
+    a column for each ablated setting identifies the rows.
     """
     if spread not in _SPREADS:
         raise ValueError(f"spread={spread!r} is not valid; choose from true, trials, problems")
     over = _SPREADS[spread]
-    blocks = [
-        block for comparison in found for block in _blocks(comparison, by_group, len(found) == 1)
+    blocks = []
+    for comparison in found:
+        blocks += _build_blocks(comparison, by_group, len(found) == 1)
+    columns = [
+        _build_column(block, m, over, m is measures[0]) for block in blocks for m in measures
     ]
-    columns = [_column(block, m, over, m is measures[0]) for block in blocks for m in measures]
     names = {"Method": list(map(found[0].label, found[0].asked))}
     frame = means(found, measures)
     if ablation:
         names = _settings_columns(found, ablation)
         settings = pd.DataFrame.from_dict(ablation, "index")
-        taken = {key: f"{key}_setting" for key in frame}
-        frame = frame.join(settings.rename(columns=taken), on="method")
-    rows = [
-        list(row) for row in zip(*(map(Cell, n) for n in names.values()), *columns, strict=True)
-    ]
+        # A setting may have the name of an existing column.
+        new_names = {key: f"{key}_setting" for key in frame}
+        frame = frame.join(settings.rename(columns=new_names), on="method")
+    name_columns = [list(map(Cell, texts)) for texts in names.values()]
+    rows = [list(row) for row in zip(*name_columns, *columns, strict=True)]
     quoted = _quoted_rows(quotes, blocks, measures, len(names), over)
     titles = [block.title for block in blocks]
     if len(measures) > 1:
@@ -72,18 +78,20 @@ def means_table(
     else:
         corner = names if ablation else [measures[0].title]
         panel = Panel([*corner, *titles], rows + quoted, [], len(names))
-    # The notes of a set that some method did not finish are those of its collection.
-    provenances = [
-        replace(part.provenance(method), data=comparison.short_title)
-        for comparison in found
-        for part in (comparison, *comparison.unfinished)
-        for method in part.methods
-    ]
-    notes = [_spread_note(over, provenances)] if any("±" in c.text for r in rows for c in r) else []
+    # A set that some method did not finish is noted under the title of the whole collection.
+    provenances = []
+    for comparison in found:
+        for part in (comparison, *comparison.unfinished):
+            for method in part.methods:
+                provenances.append(replace(part.provenance(method), data=comparison.short_title))
+    notes = []
+    if any("±" in cell.text for row in rows for cell in row):
+        notes.append(_spread_note(over, provenances))
     notes += [comparison.coverage() for comparison in found]
-    legend = [_left_out_of_mean(c) for c in found if c.unfinished and len(c.problems) > 1]
-    legend += [_QUOTED] * bool(quoted)
-    notes += _missing_measures(found, measures)
+    legend = [_unfinished_sets_note(c) for c in found if c.unfinished and len(c.problems) > 1]
+    if quoted:
+        legend.append(_QUOTED)
+    notes += _missing_measure_notes(found, measures)
     notes += caveats(provenances, [measure.needs_note for measure in measures])
     subject = measures[0].title if len(measures) == 1 else "Clustering results"
     where = listed(comparison.short_title for comparison in found)
@@ -97,8 +105,8 @@ def means_table(
     return ResultTable(frame, table)
 
 
-def _missing_measures(found: list[Comparison], measures: list[Measure]) -> list[str]:
-    """Return a note on the dashes of measures that need labels, which some records lack."""
+def _missing_measure_notes(found: list[Comparison], measures: list[Measure]) -> list[str]:
+    """Return notes on the measures that are missing because some records have no labels."""
     lacking: dict[str, list[str]] = {}  # the methods, by measure
     for comparison in found:
         for method in comparison.methods:
@@ -123,7 +131,7 @@ def _spread_note(over: str | None, provenances: list[Provenance]) -> str:
     return f"Mean ± standard deviation over {runs if over == 'trials' else 'the problems'}."
 
 
-def _left_out_of_mean(comparison: Comparison) -> str:
+def _unfinished_sets_note(comparison: Comparison) -> str:
     sets = listed(part.short_title for part in comparison.unfinished)
     return f"The mean leaves out {sets}, which not every method finished."
 
@@ -135,18 +143,24 @@ def _quoted_rows(
     lead: int,
     over: str | None,
 ) -> list[list[Cell]]:
-    """Return a row for each quoted method and source. Its figures are never ranked."""
-    places = [(set(map(plain_key, block.names)), m) for block in blocks for m in measures]
+    """Return a row for each quoted method and source. Quoted values are never ranked."""
+    # For each column of values: the names of the column's data set, and the column's measure.
+    columns = [(set(map(plain_key, block.names)), m) for block in blocks for m in measures]
     rows: dict[str, list[Cell]] = {}
     for quote in quotes:
         title = blocks[0].comparison.runs.titles.of(quote.method) or quote.method
-        of_data = [k for k, (names, _) in enumerate(places) if plain_key(quote.dataset) in names]
-        if not of_data:
+        matching_columns = [
+            k for k, (names, _) in enumerate(columns) if plain_key(quote.dataset) in names
+        ]
+        if not matching_columns:
             _log.warning("The table has no column %r for %s.", quote.dataset, quote.method)
-        for k in of_data:
-            measure, theirs = places[k][1], quote.measure
-            if (measure.column, measure.is_median) == (theirs.column, theirs.is_median):
-                row = rows.setdefault(f"{title} [{quote.source}]", [Cell("–")] * len(places))
+        for k in matching_columns:
+            measure, quoted_measure = columns[k][1], quote.measure
+            if (measure.column, measure.is_median) == (
+                quoted_measure.column,
+                quoted_measure.is_median,
+            ):
+                row = rows.setdefault(f"{title} [{quote.source}]", [Cell("–")] * len(columns))
                 shown = [quote.value, quote.std] if over == "trials" else [quote.value]
                 numbers = (
                     number(v * measure.factor, measure.digits) for v in shown if not math.isnan(v)
@@ -156,10 +170,16 @@ def _quoted_rows(
 
 
 def _settings_columns(found: list[Comparison], ablation: Rows) -> dict[str, list[str]]:
-    """Return a column for each setting, with a tick for True, and one of several methods."""
+    """Return the columns that identify an ablation's rows, by column title.
+
+    Each setting has a column, with a tick for True. A "Method" column comes first if the rows are
+    of several methods.
+    """
 
     def text(value: object) -> str:
-        return "✓" * value if isinstance(value, bool) else value_text(value)
+        if isinstance(value, bool):
+            return "✓" if value else ""
+        return value_text(value)
 
     keys = list(dict.fromkeys(key for values in ablation.values() for key in values))
     runs = found[0].runs
@@ -167,16 +187,25 @@ def _settings_columns(found: list[Comparison], ablation: Rows) -> dict[str, list
         runs.titles.of(key) or key: [text(row.get(key, "–")) for row in ablation.values()]
         for key in keys
     }
-    configs = {row: of[0] for comparison in found for row, of in comparison.configs.items()}
-    titles = [
-        runs.titles.method(configs[row], keys) if values and row in configs else found[0].label(row)
-        for row, values in ablation.items()
-    ]
+    configs = {}
+    for comparison in found:
+        configs |= {row: row_configs[0] for row, row_configs in comparison.configs.items()}
+    titles = []
+    for row, values in ablation.items():
+        if values and row in configs:
+            titles.append(runs.titles.method(configs[row], keys))
+        else:
+            titles.append(found[0].label(row))
     return {"Method": titles} | columns if len(set(titles)) > 1 else columns
 
 
-def _blocks(comparison: Comparison, by_group: bool, is_alone: bool) -> list[_Block]:
-    """Return the blocks of columns. A set has its own, unless its whole collection is there."""
+def _build_blocks(comparison: Comparison, by_group: bool, is_alone: bool) -> list[_Block]:
+    """Return a comparison's blocks of columns.
+
+    Each data set gets a block, except that a complete built-in collection gets only one. With
+    ``by_group``, each group of problems gets a block too. ``is_alone`` says that the table has no
+    other comparison.
+    """
     config, titles = comparison.example, comparison.runs.titles
     scores = comparison.scores(next(iter(comparison.methods)))
     parts: dict[str, tuple[Comparison, str | None]] = {g: (comparison, g) for g in scores["group"]}
@@ -189,7 +218,8 @@ def _blocks(comparison: Comparison, by_group: bool, is_alone: bool) -> list[_Blo
     by_set = comparison.is_of_sets and (
         config.data.separate_sets or is_part or comparison.unfinished
     )
-    if not (len(parts) > 1 if by_set else by_group):
+    is_split = len(parts) > 1 if by_set else by_group
+    if not is_split:
         return [whole]
     blocks = []
     for group in in_order(set(parts), config):
@@ -198,44 +228,55 @@ def _blocks(comparison: Comparison, by_group: bool, is_alone: bool) -> list[_Blo
             title = f"{comparison.short_title}: {title}"
         elif not is_alone and config.condition:
             title += f" ({config.condition})"
-        own = [title] if config.condition and not is_alone else [title, group]
-        blocks.append(_Block(title, own, *parts[group]))
-    if by_set and len(scores) == 1:  # a mean would repeat that one
+        block_names = [title] if config.condition and not is_alone else [title, group]
+        blocks.append(_Block(title, block_names, *parts[group]))
+    if by_set and len(scores) == 1:  # a mean would repeat the only finished set
         return blocks
-    title = "Mean" if by_set else "All" if is_alone else comparison.short_title
+    if by_set:
+        title = "Mean"
+    elif is_alone:
+        title = "All"
+    else:
+        title = comparison.short_title
     return [*blocks, whole._replace(title=title, names=[*names, title])]
 
 
-def _column(block: _Block, measure: Measure, over: str | None, is_first: bool) -> list[Cell]:
-    """Return a cell for each method. The first of a block says why a method has no figure."""
+def _build_column(block: _Block, measure: Measure, over: str | None, is_first: bool) -> list[Cell]:
+    """Return one measure's column of a block, with a cell for each method.
 
-    def within(table: pd.DataFrame) -> pd.DataFrame:
+    For a method that failed, the block's first column gives the cause, and the others a dash.
+    """
+
+    def select_group(table: pd.DataFrame) -> pd.DataFrame:
         return table if block.group is None else table[table["group"] == block.group]
 
     comparison, values, spreads = block.comparison, [], []
     for method in comparison.methods:
-        scores = within(comparison.scores(method))
+        scores = select_group(comparison.scores(method))
         values.append(measure.of(scores))
         if measure.is_median:
             spreads.append(math.nan)
         elif over == "trials":
-            spreads.append(spread_over_trials(within(comparison.fits(method)), measure.column))
+            spreads.append(
+                spread_over_trials(select_group(comparison.fits(method)), measure.column)
+            )
+        elif over == "problems":
+            spreads.append(spread_over_problems(scores, measure.column))
         else:
-            spreads.append(spread_over_problems(scores, measure.column) if over else math.nan)
+            spreads.append(math.nan)
     marks = [comparison.provenance(method).marks for method in comparison.methods]
-    if block.group and comparison.example.data.separate_sets:  # only that set may be outdated
-        for k, method in enumerate(comparison.methods):
-            if (
-                not comparison.methods[method].is_swept
-                and not within(comparison.fits(method))["outdated"].any()
-            ):
+    # A user's data sets go stale independently, so a set that is up to date loses the mark.
+    if block.group and comparison.example.data.separate_sets:
+        for k, (method, request) in enumerate(comparison.methods.items()):
+            if not request.is_swept and not select_group(comparison.fits(method))["outdated"].any():
                 marks[k] = marks[k].replace(OUTDATED, "")
     values = [value * measure.factor for value in values]
-    figures = best_in_bold(values, marks, measure.digits, measure.higher_is_better, True)
+    value_cells = best_in_bold(values, marks, measure.digits, measure.higher_is_better, True)
     cells = {
-        method: Cell(one.why if is_first else "–") for method, one in comparison.failed.items()
+        method: Cell(failure.why if is_first else "–")
+        for method, failure in comparison.failed.items()
     }
-    for method, cell, spread in zip(comparison.methods, figures, spreads, strict=True):
+    for method, cell, spread in zip(comparison.methods, value_cells, spreads, strict=True):
         text = f"{cell.text} ± {number(spread * measure.factor, measure.digits).text}"
         cells[method] = cell if math.isnan(spread) else cell._replace(text=text)
     return [cells[method] for method in comparison.asked]

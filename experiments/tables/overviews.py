@@ -1,4 +1,4 @@
-"""For each data set, a table of every method and setting that ran."""
+"""Overview tables: every method and setting that ran on each data set."""
 
 import math
 from collections.abc import Iterator
@@ -17,73 +17,91 @@ from ..records.names import counted
 from .escape import slug
 from .table import DAGGER, Cell, Panel, Table, best_in_bold, number
 
-_MOST_ROWS = 44  # of a leaderboard; with more, its grids would bury the defaults
-_MOST_COLUMNS = 12  # of groups; more are shown by their subtotals
+_MAX_LEADERBOARD_ROWS = (
+    44  # a longer leaderboard is preceded by a table of the default settings alone
+)
+_MAX_GROUP_COLUMNS = 12  # with more groups of problems, only the subtotals are shown
 
 
 def overview_tables(runs: Runs, cells: pd.DataFrame, for_page: bool = False) -> Iterator[Table]:
-    """Return each data set's table, and one of the shared problems if its rows differ.
+    """Yield each data set's table, and one on the shared problems if the rows ran different ones.
 
-    ``for_page`` adds ACC, and opens with a table that has none of a grid's settings.
+    ``for_page`` is for the HTML report: it adds an ACC column and, if a grid has run, starts with a
+    table of the default settings alone.
     """
-    table = partial(_table, with_acc=for_page)
-    for dataset, of_dataset in cells.groupby("dataset"):
+    table = partial(_build_overview, with_acc=for_page)
+    for dataset, dataset_cells in cells.groupby("dataset"):
         configs = [config for config in runs.configs if config.dataset == dataset]
         stem = slug(str(dataset))
         kind = "leaderboard" if configs[0].data.leaderboard else "all_methods"
         defaults = [config for config in configs if not config.method_changes]
-        is_long = kind == "leaderboard" and len(configs) > _MOST_ROWS
-        if defaults and (is_long or (for_page and any(c.place_in_grid for c in configs))):
-            of_defaults = of_dataset[of_dataset["config_id"].isin([c.id for c in defaults])]
-            yield table(f"{stem}_{kind}", "each method at its default", defaults, of_defaults)
+        is_long = kind == "leaderboard" and len(configs) > _MAX_LEADERBOARD_ROWS
+        separates_grid = for_page and any(config.place_in_grid for config in configs)
+        if defaults and (is_long or separates_grid):
+            default_cells = dataset_cells[dataset_cells["config_id"].isin([c.id for c in defaults])]
+            yield table(f"{stem}_{kind}", "each method at its default", defaults, default_cells)
             kind = "grid" if for_page else "all_methods"
-        yield table(f"{stem}_{kind}", "every method and setting that ran", configs, of_dataset)
+        yield table(f"{stem}_{kind}", "every method and setting that ran", configs, dataset_cells)
         if shared := _shared_problems(runs, configs):
             subject = "every method and setting, on the problems that all of them ran"
             yield table(f"{stem}_shared", subject, configs, summarise(runs, shared))
 
 
 def comparison_marks(cells: list[dict[str, Any] | None]) -> list[str]:
-    """The marks of cells that are compared. A dagger is for one that lacks problems of another."""
+    """Return the marks for cells that are compared with each other.
+
+    A cell gets a dagger if it lacks a problem that another up-to-date cell covers.
+    """
     current = [cell for cell in cells if cell is not None and not cell["provenance"].is_outdated]
     whole = is_complete(cell["covered"] for cell in current)
     lacking = {
         cell["config_id"] for cell, is_whole in zip(current, whole, strict=True) if not is_whole
     }
-    return [
-        ""
-        if cell is None
-        else (DAGGER if cell["config_id"] in lacking else "") + cell["provenance"].marks
-        for cell in cells
-    ]
+    marks = []
+    for cell in cells:
+        if cell is None:
+            marks.append("")
+        elif cell["config_id"] in lacking:
+            marks.append(DAGGER + cell["provenance"].marks)
+        else:
+            marks.append(cell["provenance"].marks)
+    return marks
 
 
-def _by_condition(configs: list[Row]) -> dict[str, list[Row]]:
+def _group_by_condition(configs: list[Row]) -> dict[str, list[Row]]:
     conditions = sorted({config.condition for config in configs})
     return {name: [c for c in configs if c.condition == name] for name in conditions}
 
 
 def _shared_problems(runs: Runs, configs: list[Row]) -> dict[str, pd.Index]:
-    """Return by configuration the problems that all ran, where some ran others too."""
+    """Return, by configuration id, the problems that all comparable configurations ran.
+
+    Configurations that all ran exactly the same problems are omitted.
+    """
     found: dict[str, pd.Index] = {}
-    for rivals in _by_condition([config for config in configs if not config.old_version]).values():
+    for comparable in _group_by_condition(
+        [config for config in configs if not config.old_version]
+    ).values():
         with suppress(ValueError):  # they share nothing, or ran on other copies of the data
-            shared = runs.shared_problems(rivals)
-            if any(len(runs.scores(config)) > len(shared) for config in rivals):
-                found |= {config.id: shared.rename("problem") for config in rivals}
+            shared = runs.shared_problems(comparable)
+            if any(len(runs.scores(config)) > len(shared) for config in comparable):
+                found |= {config.id: shared.rename("problem") for config in comparable}
     return found
 
 
-def _table(
+def _build_overview(
     name: str, subject: str, configs: list[Row], cells: pd.DataFrame, with_acc: bool
 ) -> Table:
-    """Return a panel for each form of the data, since only its own rows can be compared."""
+    """Build an overview table, with a panel for each variant of the data.
+
+    Results on different variants, such as two levels of added noise, are not comparable.
+    """
     groups = ordered_rows(cells)
-    if len(groups) > _MOST_COLUMNS and (subtotals := configs[0].data.subtotals):
+    if len(groups) > _MAX_GROUP_COLUMNS and (subtotals := configs[0].data.subtotals):
         groups = [group for group in groups if group in (*subtotals, ALL)]
     if not configs[0].data.mean_over_groups:
         groups = [group for group in groups if group != ALL]
-    scores = ["nmi", "ari"] if cells["nmi"].notna().any() else []  # format 1 has neither
+    scores = ["nmi", "ari"] if cells["nmi"].notna().any() else []  # format version 1 stores neither
     titles = [Titles().group(configs[0], group) for group in groups]
     header = [
         *titles,
@@ -94,11 +112,13 @@ def _table(
         "Trials",
     ]
     present = set(cells["config_id"])
-    conditions = _by_condition([config for config in configs if config.id in present])
+    conditions = _group_by_condition([config for config in configs if config.id in present])
     panels = []
-    for condition, rivals in conditions.items():
+    for condition, comparable in conditions.items():
         corner = f"Method ({condition})" if condition else "Method"
-        panels.append(Panel([corner, *header], _rows(rivals, cells, groups, scores, with_acc)))
+        panels.append(
+            Panel([corner, *header], _build_rows(comparable, cells, groups, scores, with_acc))
+        )
     data = configs[0].whole_title
     caption = (
         f"Mean clustering error (%) on {data} of {subject}. The best of each column is in bold"
@@ -115,29 +135,30 @@ def _table(
     return Table(name, f"{data}: {subject}", caption + ".", panels, notes=notes)
 
 
-def _rows(
+def _build_rows(
     configs: list[Row],
     cells: pd.DataFrame,
     groups: list[str],
     scores: list[str],
     with_acc: bool,
 ) -> list[list[Cell]]:
+    """Return a panel's rows, one for each configuration."""
     records = cells[cells["config_id"].isin([config.id for config in configs])].to_dict("records")
-    by_place = {(cell["config_id"], cell["group"]): cell for cell in records}
-    overall = {cell["config_id"]: cell for cell in records}  # the last of each covers it all
+    by_config_and_group = {(cell["config_id"], cell["group"]): cell for cell in records}
+    overall = {cell["config_id"]: cell for cell in records}  # the last cell covers all groups
     if configs[0].data.leaderboard:  # the best first, and partial runs last
         configs = sorted(
             configs, key=lambda c: (-overall[c.id]["dataset_problems"], overall[c.id]["mean"])
         )
-    figures = []
+    group_columns = []
     for group in groups:
-        column = [by_place.get((config.id, group)) for config in configs]
+        column = [by_config_and_group.get((config.id, group)) for config in configs]
         means = [math.nan if cell is None else cell["mean"] for cell in column]
-        figures.append(best_in_bold(means, comparison_marks(column)))
+        group_columns.append(best_in_bold(means, comparison_marks(column)))
     return [
         [
             Cell(config.label),
-            *(column[k] for column in figures),
+            *(column[k] for column in group_columns),
             *[number(100 - overall[config.id]["mean"])] * with_acc,
             *(number(overall[config.id][score], 3) for score in [*scores, "seconds"]),
             Cell(f"{overall[config.id]['dataset_problems']:,}"),

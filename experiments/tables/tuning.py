@@ -1,4 +1,4 @@
-"""The tables of tuning: default, tuned and oracle values, and the settings that were chosen."""
+"""Tables of tuning: the default, tuned and oracle values, and the chosen settings."""
 
 from collections import Counter
 
@@ -18,7 +18,7 @@ from .table import Cell, Panel, best_in_bold, number
 
 _DEFINITIONS = (
     "Tuned: each problem gets the setting that was best on the other scenes or sets. "
-    "Oracle: the setting that is best on the test labels, which is no fair result."
+    "Oracle: the setting that is best on the test labels, which is not a fair result."
 )
 _CHOSEN_COLUMNS = ["method", "dataset", "selection", "setting", "problems", "settings", "measure"]
 
@@ -49,23 +49,23 @@ def _tuning_panel(comparison: Comparison, frame: pd.DataFrame, measure: Measure)
     marks = [provenance.marks for provenance in provenances]
     is_tuned = frame["settings"] > 1
 
-    def ranked(values: pd.Series) -> list[Cell]:
+    def rank_cells(values: pd.Series) -> list[Cell]:
         scaled = list(values * measure.factor)
         return best_in_bold(scaled, marks, measure.digits, measure.higher_is_better)
 
-    # A method with one setting has one value, which stands in the first column.
-    default = ranked(frame["default"].where(is_tuned, frame["hindsight"]))
-    tuned = ranked(frame["tuned"].where(is_tuned))
-    oracle = ranked(frame["hindsight"].where(is_tuned))
+    # A method with one setting has one value, which is shown in the "Default" column.
+    default = rank_cells(frame["default"].where(is_tuned, frame["hindsight"]))
+    tuned = rank_cells(frame["tuned"].where(is_tuned))
+    oracle = rank_cells(frame["hindsight"].where(is_tuned))
     rows = []
     for k, row in enumerate(frame.itertuples()):
-        only = comparison.runs.titles.method(comparison.configs[row.method][0])
+        single_setting_title = comparison.runs.titles.method(comparison.configs[row.method][0])
         rows.append(
             [
-                Cell(provenances[k].label if row.settings > 1 else only),
+                Cell(provenances[k].label if row.settings > 1 else single_setting_title),
                 default[k],
                 tuned[k],
-                Cell(oracle[k].text),  # an oracle is never the best
+                Cell(oracle[k].text),  # an oracle value is never bold
                 number(row.seconds, 3),
                 Cell(str(row.settings)),
                 Cell(str(row.trials)),
@@ -118,6 +118,7 @@ def chosen_table(found: list[Comparison]) -> ResultTable:
 
 
 def _chosen_records(part: Comparison, method: str, kind: str, selection: Selection) -> list[tuple]:
+    """Return the data frame's rows for one selection: a row for each chosen setting."""
     name = part.methods[method].name
     dataset = part.problems[0] if part.is_of_sets else part.name
     if part.is_of_sets and part.example.condition:
@@ -127,7 +128,7 @@ def _chosen_records(part: Comparison, method: str, kind: str, selection: Selecti
     tried = part.count_settings(method, selection)
     records = []
     for row, count in counts.most_common():
-        # The default's values are spelled out too, and the name still works in methods=.
+        # Spell out default values too. The resulting name is still valid in methods=.
         shown = [key for key in dict.fromkeys([*keys, *row.method_changes]) if key in row.settings]
         setting = ":".join([name, *row.pairs(shown)])
         records.append((name, dataset, kind, setting, count, tried, selection.criterion.name))
@@ -135,6 +136,7 @@ def _chosen_records(part: Comparison, method: str, kind: str, selection: Selecti
 
 
 def _chosen_text(part: Comparison, selection: Selection | None, keys: list[str]) -> str:
+    """Describe the chosen settings, with a count of problems for each if there are several."""
     if selection is None:
         return "–"
     titles, counts = part.runs.titles, Counter(selection.chosen())
@@ -147,7 +149,7 @@ def _chosen_text(part: Comparison, selection: Selection | None, keys: list[str])
 
 
 def _grid_note(comparison: Comparison, family: str, rows: list[Row]) -> str:
-    """Return a sentence with the values that were tried of each parameter."""
+    """Return a sentence that lists the values tried for each parameter."""
     parts = []
     for key in varying_keys(rows):
         values = sorted((row.settings.get(key) for row in rows), key=value_order)
