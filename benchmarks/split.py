@@ -1,12 +1,12 @@
 """The split on which RCURPlus was developed. The other half serves only the final figures."""
 
-from rcur.datasets.benchmarks.hopkins import scene_of
+from rcur.datasets.benchmarks.hopkins import get_scene_name
 from rcur.datasets.problem import seeded_order
 
 
 def hopkins_development(names: list[str]) -> set[str]:
     """Every second scene of a fixed shuffle. A scene goes with its ``_g`` subsets."""
-    scenes = {name: scene_of(name) for name in names}
+    scenes = {name: get_scene_name(name) for name in names}
     chosen = set(seeded_order(set(scenes.values()))[::2])
     return {name for name, scene in scenes.items() if scene in chosen}
 

@@ -83,7 +83,7 @@ def _normalise_and_project(X: np.ndarray, _: Shape) -> np.ndarray:
     return unit_rows(_reduction_cache[key].astype(np.float64))
 
 
-def in_form(X: Any, form: str, shape: Shape) -> Any:
+def transform_features(X: Any, form: str, shape: Shape) -> Any:
     """Apply the transform ``FEATURES[form]`` to the points, or to each view separately."""
     if form == "raw":
         return X
@@ -100,7 +100,7 @@ def _transform_view(form: str, view: Any, is_present: np.ndarray) -> np.ndarray:
     return transformed
 
 
-def side_by_side(views: Views) -> np.ndarray:
+def concatenate_views(views: Views) -> np.ndarray:
     """Concatenate the views into one matrix, with equal weights. Missing entries stay NaN."""
     parts = []
     for view in map(dense, views):

@@ -9,7 +9,7 @@ from rcur.views import Views, presence
 _MAX_LISTED_CLASSES = 12
 
 
-def size_in_words(X: Any) -> str:
+def describe_size(X: Any) -> str:
     """Describe the numbers of points, features and views."""
     n = X.shape[0]
     if not isinstance(X, Views):
@@ -20,7 +20,7 @@ def size_in_words(X: Any) -> str:
     return f"{len(X)} views of {n} points, with {widths} features{gaps}"
 
 
-def classes_in_words(labels: np.ndarray, source: str) -> str:
+def describe_classes(labels: np.ndarray, source: str) -> str:
     """Describe the true classes, their sizes, and the source of the labels."""
     names, sizes = np.unique(labels, return_counts=True)
     pairs = [

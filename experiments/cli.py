@@ -18,7 +18,7 @@ from typing import Any, NoReturn
 
 from rcur import __version__
 
-from .commands.terminal import spell_what_cannot_be_printed
+from .commands.terminal import install_ascii_fallback
 
 _BETWEEN_COLLECTIONS = 200_000  # new objects, where Python has 700 or 2,000
 # Libraries start idle threads when they are imported, and a process with threads cannot be forked.
@@ -294,7 +294,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         parser.error(f"unknown option {unknown[0]}")
     args.settings += rest
     args.command_line = ["rcur", *words]
-    spell_what_cannot_be_printed()
+    install_ascii_fallback()
     log = logging.getLogger("rcur")
     before = log.handlers, log.propagate
     log.handlers, log.propagate = [logging.StreamHandler(sys.stderr)], False

@@ -8,7 +8,7 @@ from functools import partial
 
 from hydra.utils import get_object
 
-from ..datasets.summary import classes_in_words, size_in_words
+from ..datasets.summary import describe_classes, describe_size
 from .analysis.runs import Runs
 from .config.composer import Composer
 from .config.settings import Settings
@@ -85,8 +85,8 @@ def _describe_own_sets(jobs: list[Job]) -> None:
     own = (job for job in reversed(jobs) if job.configuration.data.separate_sets)
     problems = {problem.name: problem for job in own for problem in job.problems}
     for problem in list(problems.values())[:_MOST_DESCRIBED]:
-        classes = classes_in_words(problem.labels[problem.scored], problem.labels_from)
-        print(f"{problem.name}: {size_in_words(problem.X)}. {classes}", file=sys.stderr)
+        classes = describe_classes(problem.labels[problem.scored], problem.labels_from)
+        print(f"{problem.name}: {describe_size(problem.X)}. {classes}", file=sys.stderr)
 
 
 def run_jobs(

@@ -8,7 +8,7 @@ from hypothesis import HealthCheck, settings
 
 from rcur.datasets import DataNotFoundError, load_hopkins155, load_yaleb
 from rcur.experiments.cli import main
-from rcur.experiments.reporting.folder_tables import folder_runs
+from rcur.experiments.reporting.folder_tables import load_folder_runs
 from rcur.experiments.store import Store
 
 settings.register_profile(
@@ -134,4 +134,4 @@ def no_bundled_results(monkeypatch):
 @pytest.fixture
 def no_tables(monkeypatch):
     """For a test that makes many small runs, and reads only their records."""
-    monkeypatch.setattr("rcur.experiments.sweep.write_tables", folder_runs)
+    monkeypatch.setattr("rcur.experiments.sweep.write_tables", load_folder_runs)

@@ -4,7 +4,7 @@ import logging
 
 import numpy as np
 
-from ..download.digests import built_in
+from ..download.digests import load_digests
 from ..download.locate import Location, describe_roots, find_files
 from ..problem import DataError, DataNotFoundError, Problem
 from ..reading.files import File
@@ -18,16 +18,16 @@ def load_adelaide(data_dir: Location = None) -> list[Problem]:
 
     A point is a match (x, y, 1, x′, y′, 1). The wrong matches are scored as one more class.
     """
-    digests = built_in("adelaide")
-    files = find_files(data_dir, digests.names, "adelaide")
+    digests = load_digests("adelaide")
+    files = find_files(data_dir, digests.has_name, "adelaide")
     if not files:
         raise DataNotFoundError(
             f"AdelaideRMF was not found in {describe_roots(data_dir)}. Run `rcur fetch adelaide`, "
             "or point data_dir= or RCUR_DATA at its folder or zip."
         )
-    if len(files) < len(digests.places):
+    if len(files) < len(digests.by_path):
         logging.getLogger(__name__).warning(
-            "AdelaideRMF is incomplete: found %d of its %d pairs.", len(files), len(digests.places)
+            "AdelaideRMF is incomplete: found %d of its %d pairs.", len(files), len(digests.by_path)
         )
     return [_read_pair(file, altered=not digests.is_original(file)) for file in files]
 

@@ -5,7 +5,7 @@ import re
 
 import numpy as np
 
-from ..download.digests import built_in
+from ..download.digests import load_digests
 from ..download.locate import HOPKINS_FILE, Location, describe_roots, find_files
 from ..problem import DataError, DataNotFoundError, Problem
 from ..reading.files import File
@@ -54,11 +54,11 @@ def read_sequence(file: File) -> Problem:
         raise DataError(f"{file} lacks x (3 × points × frames) or s (a label for each point)")
     name, labels = file.path.parent.name, arrays["s"].ravel().astype(int)
     group = f"{category(name)}{len(np.unique(labels))}"
-    altered = not built_in("hopkins").is_original(file)
+    altered = not load_digests("hopkins").is_original(file)
     return Problem(name, group, trajectories(arrays["x"]), labels - labels.min(), altered=altered)
 
 
-def scene_of(name: str) -> str:
+def get_scene_name(name: str) -> str:
     """Return the name of a sequence's recording: ``cars3_g12`` is a subset of ``cars3``."""
     return re.sub(r"_g\d\d$", "", name)
 

@@ -3,7 +3,7 @@
 import logging
 from typing import Any
 
-from ..download.digests import built_in
+from ..download.digests import load_digests
 from ..download.locate import Location, describe_roots, find_files
 from ..problem import DataError, DataNotFoundError, Problem
 from ..reading.files import File
@@ -31,8 +31,8 @@ def load_suite(data_dir: Location = None) -> list[Problem]:
     """
     import sklearn.datasets  # slow to import
 
-    digests = built_in("suite")
-    files = {file.path.name: file for file in find_files(data_dir, digests.names, "suite")}
+    digests = load_digests("suite")
+    files = {file.path.name: file for file in find_files(data_dir, digests.has_name, "suite")}
     if not files:
         raise DataNotFoundError(
             f"The suite was not found in {describe_roots(data_dir)}. Run `rcur fetch suite`, or "
@@ -55,7 +55,7 @@ def load_suite(data_dir: Location = None) -> list[Problem]:
         problems.append(
             Problem("SalinasA", "SalinasA", cube[labels > 0], labels[labels > 0], altered=altered)
         )
-    if absent := sorted(digests.places.keys() - files.keys()):
+    if absent := sorted(digests.by_path.keys() - files.keys()):
         logging.getLogger(__name__).warning(
             "The suite is incomplete: it lacks %s. See `rcur fetch suite`.", ", ".join(absent)
         )

@@ -5,7 +5,7 @@ import os
 import re
 from pathlib import Path
 
-from ..download.digests import built_in
+from ..download.digests import load_digests
 from ..download.locate import Location, describe_roots, find_files
 from ..problem import DataError, DataNotFoundError, Problem
 from ..reading.files import File, in_folder, in_zip, on_disk
@@ -23,8 +23,8 @@ _log = logging.getLogger(__name__)
 
 def load_kt3dmoseg(data_dir: Location = None) -> list[Problem]:
     """Load the 22 driving clips of Xu, Cheong and Li (2018), grouped by number of motions."""
-    digests = built_in("kt3dmoseg")
-    files = _check_found("KT3DMoSeg", find_files(data_dir, digests.names, "kt3d"), 22, data_dir)
+    digests = load_digests("kt3dmoseg")
+    files = _check_found("KT3DMoSeg", find_files(data_dir, digests.has_name, "kt3d"), 22, data_dir)
     return [
         _make_problem(_clip_name(f), _require_tracks(f), altered=not digests.is_original(f))
         for f in files
@@ -33,8 +33,8 @@ def load_kt3dmoseg(data_dir: Location = None) -> list[Problem]:
 
 def load_mtpv(data_dir: Location = None) -> list[Problem]:
     """Load the 12 clips of MTPV62 that are not from Hopkins155. Label 0 is not scored."""
-    digests = built_in("mtpv")
-    files = _check_found("MTPV", find_files(data_dir, digests.names, "mtpv"), 12, data_dir)
+    digests = load_digests("mtpv")
+    files = _check_found("MTPV", find_files(data_dir, digests.has_name, "mtpv"), 12, data_dir)
     return [
         _make_problem(
             _clip_name(file).rpartition("_")[2],

@@ -12,7 +12,7 @@ from rcur.options import check_integer
 from rcur.views import rows_of
 
 from ...conf.catalog import catalog
-from ..download.digests import built_in
+from ..download.digests import load_digests
 from ..download.locate import Location, describe_roots, find_files
 from ..problem import DataError, DataNotFoundError, Problem, seeded_order
 from ..reading.files import File
@@ -81,9 +81,9 @@ def _read_problem(
     name: str, spec: dict[str, Any], files: dict[str, File], size: int | None
 ) -> Problem:
     set_files = [files[file_name] for file_name in _file_names(spec)]
-    collections = map(built_in, ("suite", "wide", "multi_view"))  # the collections share files
+    collections = map(load_digests, ("suite", "wide", "multi_view"))  # the collections share files
     altered = any(
-        digests.names(str(file)) and not digests.is_original(file)
+        digests.has_name(str(file)) and not digests.is_original(file)
         for digests, file in product(collections, set_files)
     )
     if "truth_file" in spec:

@@ -10,7 +10,7 @@ import numpy as np
 from rcur.options import check_choice, check_integer
 
 from ..download.cache import cached_images
-from ..download.digests import built_in
+from ..download.digests import load_digests
 from ..download.locate import YALE_FILE, Location, data_roots, describe_roots, find_files
 from ..features import reduce_images
 from ..problem import DataError, DataNotFoundError, Problem, seeded_order
@@ -167,12 +167,12 @@ def _read_images(data_dir: Location) -> tuple[np.ndarray, np.ndarray, str]:
 
 def _describe_changes(files: list[File]) -> str:
     """Describe how full-size images differ from the published ones, or return ""."""
-    digests = built_in("yaleb")
+    digests = load_digests("yaleb")
     other = [file for file in files if not digests.is_original(file)]
     if not other:
         return ""
     _log.warning("Yale B: %d images are not the published ones, such as %s.", len(other), other[0])
-    added = sum(not digests.names(str(file)) for file in other)
+    added = sum(not digests.has_name(str(file)) for file in other)
     counts = {"altered": len(other) - added, "added": added}
     return ", ".join(f"{count} images {how}" for how, count in counts.items() if count)
 

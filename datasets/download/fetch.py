@@ -39,9 +39,9 @@ class DownloadSpec:
     only: Collection[str] | None = None  # the relative paths of the files to fetch; None for all
 
     @property
-    def places(self) -> dict[str, str]:
+    def by_path(self) -> dict[str, str]:
         """The SHA-256 of each file to fetch, by relative path."""
-        known = self.digests.places
+        known = self.digests.by_path
         return known if self.only is None else {relative: known[relative] for relative in self.only}
 
 
@@ -86,11 +86,13 @@ def fetch(
     downloads. ``only`` lists the files that another data set needs; a later fetch adds the rest.
     """
     spec = replace(_read_spec(name, config_dir), only=only)
-    if files := find_files(data_dir, spec.digests.names, name):
+    if files := find_files(data_dir, spec.digests.has_name, name):
         note = _find_dataset_folder(spec, files) / _SOURCE_NOTE
         found = {file.path.name for file in files}
         is_partial = note.is_file() and note.read_text("utf-8").startswith(_PARTIAL_PREFIX)
-        if not is_partial or all(PurePosixPath(relative).name in found for relative in spec.places):
+        if not is_partial or all(
+            PurePosixPath(relative).name in found for relative in spec.by_path
+        ):
             return _verify_copy(spec, files)
     roots = data_roots(data_dir)
     # Download to the first root that is writable or does not exist yet.
@@ -105,7 +107,9 @@ def fetch(
             _log.info("Fetching %s from %s", spec.title, provider)
             try:
                 _install(spec, source, sha256, root)
-                return _verify_copy(spec, find_files(root / spec.folder, spec.digests.names, name))
+                return _verify_copy(
+                    spec, find_files(root / spec.folder, spec.digests.has_name, name)
+                )
             except (OSError, ValueError) as error:
                 reasons.append(f"{source.get('url', provider)}: {error}")
                 _log.warning("The download failed: %s", error)
@@ -129,7 +133,7 @@ def _make_mirror_sources(url: str, spec: DownloadSpec) -> list[dict[str, Any]]:
 
 
 def _find_dataset_folder(spec: DownloadSpec, files: list[File]) -> Path:
-    depth = len(PurePosixPath(next(iter(spec.digests.places))).parts)
+    depth = len(PurePosixPath(next(iter(spec.digests.by_path))).parts)
     return Path(files[0].path.parents[depth - 1])
 
 
@@ -137,8 +141,8 @@ def _verify_copy(spec: DownloadSpec, files: list[File]) -> Path:
     """Warn of missing or altered files in a copy, log its source, and return its folder."""
     if not files:
         raise DataError("the download holds none of the files")
-    folder, total = _find_dataset_folder(spec, files), len(spec.places)
-    names = {PurePosixPath(relative).name for relative in spec.places}
+    folder, total = _find_dataset_folder(spec, files), len(spec.by_path)
+    names = {PurePosixPath(relative).name for relative in spec.by_path}
     originals = sum(spec.digests.is_original(file) for file in files if file.path.name in names)
     if n_bad := total - originals:
         _log.warning(
@@ -162,9 +166,9 @@ def _install(spec: DownloadSpec, source: dict[str, Any], sha256: str | None, roo
             (staged / relative).parent.mkdir(parents=True, exist_ok=True)
             (staged / relative).write_bytes(content)
             places.add(relative)
-        lacking = sorted(spec.places.keys() - places)
+        lacking = sorted(spec.by_path.keys() - places)
         if lacking and not (sha256 and places):
-            total = len(spec.places)
+            total = len(spec.by_path)
             raise DataError(
                 f"the download holds {total - len(lacking)} of the {total} files unchanged; "
                 f"{lacking[0]} is missing or has another SHA-256"
@@ -214,11 +218,11 @@ def _download_files(
     """Download from one source, and yield the relative path and content of each file."""
     digests, resume_folder = spec.digests, _get_resume_folder(spec, scratch.parent)
     if "files" in source or "{file}" in source["url"]:
-        for relative, digest in spec.places.items():
+        for relative, digest in spec.by_path.items():
             # Reuse an intact copy from an earlier attempt, or from a partial installation.
             kept = None
             for copy in (resume_folder / digest, scratch.parent / spec.folder / relative):
-                if copy.is_file() and relative in digests.places_of(copy.read_bytes()):
+                if copy.is_file() and relative in digests.find_paths(copy.read_bytes()):
                     kept = copy
                     break
             if kept is None:
@@ -228,7 +232,7 @@ def _download_files(
                 _download_resuming(url.replace("{file}", quote(relative)), path, resume_folder)
                 content = on_disk(path).raw()
                 refuse_impostor(f"the downloaded {relative}", content)
-                if relative not in digests.places_of(content):
+                if relative not in digests.find_paths(content):
                     raise DataError(f"the downloaded {relative} has another SHA-256")
                 kept.parent.mkdir(exist_ok=True)
                 path.replace(kept)
@@ -240,10 +244,10 @@ def _download_files(
     refuse_impostor("the download", content)
     if sha256 and (found := hashlib.sha256(content).hexdigest()) != sha256.lower():
         raise DataError(f"the download's SHA-256 is {found}, not {sha256}")
-    if places := digests.places_of(content):  # a data set that is one file
+    if places := digests.find_paths(content):  # a data set that is one file
         yield places[0], content
         return
-    example = PurePosixPath(next(iter(digests.places)))
+    example = PurePosixPath(next(iter(digests.by_path)))
     members = list(in_zip(archive))
     try:
         for file in members:
@@ -252,10 +256,10 @@ def _download_files(
                 # The user vouched for this archive, so accept any file with a safe name.
                 if all(re.fullmatch(r"\w[\w+.-]*", part) for part in parts):
                     yield "/".join(parts), file.raw()
-            elif digests.names(str(file)):
+            elif digests.has_name(str(file)):
                 if is_lfs_pointer(file.raw()):
                     raise DataError(f"{file.path.name} is a Git LFS pointer, not the data")
-                yield from ((relative, file.raw()) for relative in digests.places_of(file.raw()))
+                yield from ((relative, file.raw()) for relative in digests.find_paths(file.raw()))
     finally:
         if members and members[0].archive:
             members[0].archive.close()  # Windows cannot delete an open file

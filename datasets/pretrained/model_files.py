@@ -20,7 +20,7 @@ class ModelFiles(NamedTuple):
     revision: str
 
 
-def names_a_model(features: str) -> bool:
+def is_model_name(features: str) -> bool:
     """Return True if ``features`` is a model's short name, ``owner/model``, or a folder."""
     return features in SHORT_NAMES or "/" in features or Path(features).expanduser().is_dir()
 

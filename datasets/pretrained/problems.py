@@ -13,7 +13,7 @@ from ..problem import DataError, Problem
 from .network import Network
 
 
-def in_features(problems: list[Problem], network: Network) -> list[Problem]:
+def extract_features(problems: list[Problem], network: Network) -> list[Problem]:
     """Return copies of the problems with network features. A shared pool is computed once."""
     pools: dict[int, np.ndarray] = {}
     copies = list(map(copy.copy, problems))

@@ -34,7 +34,7 @@ from ...datasets.reading.gaps import missing_error
 from ...datasets.reading.labels import plain_label
 from ...datasets.reading.load import load_file
 from ...datasets.reading.points import Points
-from ...datasets.summary import classes_in_words, size_in_words
+from ...datasets.summary import describe_classes, describe_size
 from ..config.composer import Composer
 from ..config.keys import CLUSTER, is_for
 from ..config.paths import allow_imports_from
@@ -198,10 +198,10 @@ def _describe(args: Namespace, points: Points) -> None:
         if np.ptp(points.X.data) > 0:
             _log.info("Larger weights count as more similar.")
     else:
-        _log.info("%s: %s.", args.file, size_in_words(points.X))
+        _log.info("%s: %s.", args.file, describe_size(points.X))
     if points.labels is not None:
         labels = points.labels if points.scored is None else points.labels[points.scored]
-        _log.info("%s", classes_in_words(labels, points.labels_from))
+        _log.info("%s", describe_classes(labels, points.labels_from))
         count = len(set(map(plain_label, labels.tolist())) - ({"-1"} if args.outliers else set()))
         if args.clusters not in ("auto", count):
             _log.warning(

@@ -7,7 +7,7 @@ import pandas as pd
 from rcur.dimension import default_ranks
 from rcur.metrics import incoherence
 
-from ...datasets.features import side_by_side
+from ...datasets.features import concatenate_views
 from ..config.composer import Composer
 from ..config.settings import refuse_launcher
 from ..planning.planner import Planner
@@ -23,7 +23,7 @@ def main(args: Namespace) -> int:
     for job in Planner(composer, Trials()).jobs(sweep):
         rows = []
         for problem in job.problems:
-            X = side_by_side(problem.X) if problem.has_views else problem.X
+            X = concatenate_views(problem.X) if problem.has_views else problem.X
             count, dim = problem.n_clusters, job.settings.dataset.subspace_dim
             rank = dim * count if dim else default_ranks(X.T, count)[1]
             rows.append((problem.group, *X.shape, rank, *incoherence(X, rank)))

@@ -30,7 +30,7 @@ from . import parse_settings
 
 def main(args: Namespace) -> int:
     """Write each problem as NAME.mat, with X and n_clusters, and without its true labels."""
-    _, own, configs = data_configs(args, "out")
+    _, own, configs = compose_data_settings(args, "out")
     loader = Loader()
     for subfolder, asked in configs.items():
         form = None if resolve_network(asked) else asked.features
@@ -58,7 +58,7 @@ def main(args: Namespace) -> int:
     return 0
 
 
-def data_configs(
+def compose_data_settings(
     args: Namespace, *own_keys: str
 ) -> tuple[Composer, dict[str, str], dict[Path, Settings]]:
     """Return the command's own keys, and settings without a method for each form of the data.

@@ -25,14 +25,14 @@ from ..running.environment import environment
 from ..running.fit import Fit
 from ..running.trials import Trials
 from ..sweep import run_jobs
-from .export import data_configs
+from .export import compose_data_settings
 
 Answers = dict[str, list[np.ndarray]]  # each problem's labels in each trial
 
 
 def main(args: Namespace) -> int:
     """Score labels that were made elsewhere. Nothing is stored unless all of them can be read."""
-    composer, own, configs = data_configs(args, "name", "labels")
+    composer, own, configs = compose_data_settings(args, "name", "labels")
     if own.keys() != {"name", "labels"}:
         raise ValueError("give name= for the method, and labels= for the folder of its labels")
     if len(folders := {asked.results_dir for asked in configs.values()}) > 1:

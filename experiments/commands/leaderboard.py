@@ -13,7 +13,7 @@ from ..config.keys import key_of
 from ..figures.of_folder import result_figures
 from ..figures.plotting import save
 from ..records.store import Store
-from ..reporting.folder_tables import folder_runs
+from ..reporting.folder_tables import load_folder_runs
 from ..results import Results
 from .run import main as run
 
@@ -59,7 +59,7 @@ def _methods(config_dir: str | None) -> list[str]:
 
 def write_leaderboard(store: Store) -> None:
     """Write, for each collection of sets, a figure of the defaults and a table of tuning."""
-    runs = folder_runs(store)
+    runs = load_folder_runs(store)
     if runs is None:
         return
     for plot in result_figures(runs):

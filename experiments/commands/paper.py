@@ -7,7 +7,7 @@ from ..paper.contents import paper_exhibits
 from ..paper.document import document_files
 from ..paper.last_screen import paragraph
 from ..records.store import Store
-from ..reporting.paper import filled_findings
+from ..reporting.paper import load_findings
 from . import parse_settings
 
 
@@ -17,7 +17,7 @@ def main(args: Namespace) -> int:
     store = Store(settings.get("results_dir", "outputs"))
     if not store.files():
         print(f"{store.folder} holds no records, so this uses the bundled results.")
-    findings = filled_findings(store)
+    findings = load_findings(store)
     exhibits = paper_exhibits(findings, settings.get("data_dir"))
     folder = store.folder / "paper"
     replace_files(folder, document_files(findings, exhibits))

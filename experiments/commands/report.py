@@ -19,24 +19,24 @@ from ..paper.verdict_figure import paper_figure
 from ..planning.data import Loader
 from ..records.configuration import Configuration
 from ..records.store import Store
-from ..reporting.folder_tables import all_tables, folder_runs
-from ..reporting.paper import filled_findings
+from ..reporting.folder_tables import all_tables, load_folder_runs
+from ..reporting.paper import load_findings
 from ..tables.table import Table
 from . import parse_settings
-from .tables import source_and_target
+from .tables import choose_source_and_target
 
 
 def main(args: Namespace) -> int:
     """Write the figures and the page from stored records."""
     settings = parse_settings(args.settings, "results_dir", "data_dir")
-    store, folder = source_and_target(settings.get("results_dir"))
+    store, folder = choose_source_and_target(settings.get("results_dir"))
     print(f"Wrote {write_report(store, folder, settings.get('data_dir'))} and {folder / 'figures'}")
     return 0
 
 
 def write_report(store: Store, folder: Path, data_dir: Location = None) -> Path:
     """Write report.html, and each figure as PNG and PDF."""
-    runs = folder_runs(store)
+    runs = load_folder_runs(store)
     if runs is None:
         raise ValueError(f"{store.folder} holds no usable records; start a run with `rcur run`")
     cells = summarise(runs)
@@ -51,7 +51,7 @@ def write_report(store: Store, folder: Path, data_dir: Location = None) -> Path:
     verdict = None
     if findings and findings.has_comparison:
         [plot] = paper_figure(findings.comparison)
-        exhibits = [] if is_users else paper_exhibits(filled_findings(store), data_dir, shows_data)
+        exhibits = [] if is_users else paper_exhibits(load_findings(store), data_dir, shows_data)
         opening = [_with_number(exhibit) for exhibit in exhibits]
         shown = {item.name for item in opening if isinstance(item, Table)}
         tables = [table for table in tables if table.name not in shown]

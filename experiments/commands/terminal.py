@@ -8,7 +8,7 @@ _PLAIN = {"−": "-", "–": "-", "κ": "kappa", "∞": "inf", "✓": "yes", "±
 _PLAIN |= {"μ": "mu", "₁": "1", "₂": "2", "≤": "<=", "≥": ">=", "“": '"', "”": '"'}
 
 
-def spell_what_cannot_be_printed() -> None:
+def install_ascii_fallback() -> None:
     """Let the output and the messages spell such symbols out. Other letters become their codes."""
     codecs.register_error("rcur", _spelled)
     for stream in (sys.stdout, sys.stderr):

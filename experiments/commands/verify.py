@@ -19,7 +19,7 @@ from ..paper.verdict_counts import verdict_counts
 from ..planning.planner import Planner
 from ..records.commands import Caller, fits_of_command, read_commands
 from ..records.store import Store, reference_store
-from ..reporting.folder_tables import folder_runs
+from ..reporting.folder_tables import load_folder_runs
 from ..running.engines.local import LocalEngine
 from ..running.trials import Trials
 from ..sweep import run_jobs
@@ -31,7 +31,7 @@ def main(args: Namespace) -> int:
     settings = parse_settings(args.settings, "reference", "results_dir", "data_dir", "expect")
     expect = check_choice("expect", settings.get("expect", "any"), ("any", "fits", "settings"))
     source = Store(settings["reference"]) if "reference" in settings else reference_store()
-    reference = folder_runs(source)
+    reference = load_folder_runs(source)
     if reference is None:
         raise ValueError(f"{source.folder} holds no records")
     reference_name = "the bundled results" if source.is_reference else str(source.folder)
@@ -44,9 +44,13 @@ def main(args: Namespace) -> int:
         store = Store(settings.get("results_dir", scratch))
         if "results_dir" not in settings:
             faults = _fresh_run(store, settings.get("data_dir", "null"))
-        fresh = folder_runs(store)
+        fresh = load_folder_runs(store)
     fresh_name = settings.get("results_dir", "Fresh run")
-    table = pd.DataFrame() if fresh is None else departures(fresh, reference, source.is_reference)
+    table = (
+        pd.DataFrame()
+        if fresh is None
+        else compare_to_reference(fresh, reference, source.is_reference)
+    )
     if fresh is None or not len(table):
         message = f"{fresh_name} shares no setting and problem with {reference_name}"
         if expect == "any":
@@ -75,7 +79,7 @@ def _fresh_run(store: Store, data_dir: str) -> int:
     return len(run_jobs(jobs, store, LocalEngine())) if jobs else 0
 
 
-def departures(fresh: Runs, reference: Runs, is_bundled: bool = True) -> pd.DataFrame:
+def compare_to_reference(fresh: Runs, reference: Runs, is_bundled: bool = True) -> pd.DataFrame:
     """Return each setting's fresh and reference mean error, and the allowed difference.
 
     The bundled results are paired by problem, since a fresh run has other seeds. Another folder is

@@ -14,7 +14,7 @@ import rcur
 from rcur.views import Views, filled, presence
 
 from ... import datasets
-from ...datasets.features import JOINED, in_form, side_by_side
+from ...datasets.features import JOINED, concatenate_views, transform_features
 from ..inputs.fingerprint import ABSENT
 from ..inputs.input import Input, Inputs, Kind, pack
 from ..inputs.modules import NUMERICAL, ImportGraph, file_inputs
@@ -156,8 +156,8 @@ class Method(ABC):
         """Return the points in the form that the model gets."""
         points = self.filled(points, seed)
         if self.joins and isinstance(points, Views):
-            points = side_by_side(points)
-        points = in_form(points, self.features, image_shape)
+            points = concatenate_views(points)
+        points = transform_features(points, self.features, image_shape)
         return list(map(self._typed, points)) if isinstance(points, Views) else self._typed(points)
 
     def _typed(self, X: Any) -> Any:

@@ -28,10 +28,10 @@ def replace_files(folder: Path, files: Mapping[str, str | bytes]) -> None:
     for name in earlier - files.keys():
         (folder / name).unlink(missing_ok=True)
     for name, content in {_LIST: "\n".join(files), **files}.items():
-        write_changed(folder / name, content)
+        write_if_changed(folder / name, content)
 
 
-def write_changed(path: Path, content: str | bytes) -> None:
+def write_if_changed(path: Path, content: str | bytes) -> None:
     """Write a file unless it has this content, which spares the disk and a running LaTeX."""
     encoded = content.encode() if isinstance(content, str) else content
     with suppress(OSError):
@@ -49,7 +49,7 @@ def write_table_files(folder: Path, tables: list[Table]) -> None:
     replace_files(folder / "tables", files)
     if tables:
         inputs = [rf"\input{{tables/{table.name}.tex}}" for table in tables]
-        write_changed(folder / "tables.tex", latex_document(inputs))
+        write_if_changed(folder / "tables.tex", latex_document(inputs))
 
 
 def latex_document(floats: list[str]) -> str:

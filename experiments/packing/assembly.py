@@ -112,7 +112,7 @@ def _make_layout(
     text = "\n".join([*words, *texts])
     scripts = [command for command in commands if command.caller is Caller.SCRIPT]
     data_dirs = []
-    if instructions.benchmarks_of(selection.records):
+    if instructions.list_benchmarks(selection.records):
         data_dirs = sorted(
             {path for command in scripts for path in _data_dirs(command, base, text)}
         )
@@ -161,7 +161,7 @@ def _write_checksums(pack: Path, files: Files, layout: Layout, records: pd.DataF
     for name, paths in (("code", code), ("data", data)):
         lines = (f"{sha256(path)}  {place}\n" for place, path in sorted(paths.items()))
         (folder / f"{name}.sha256").write_text("".join(lines), "utf-8", newline="\n")
-    for name in instructions.benchmarks_of(records):
+    for name in instructions.list_benchmarks(records):
         shutil.copyfile(FOLDER / "dataset" / f"{name}.sha256", folder / f"{name}.sha256")
 
 

@@ -12,7 +12,7 @@ from pathlib import Path
 
 from ...conf.catalog import FOLDER, catalog
 from ...datasets.download.cache import cache_folder
-from ...datasets.download.digests import built_in
+from ...datasets.download.digests import load_digests
 from ..inputs.fingerprint import ABSENT
 from ..inputs.modules import Inputs, Owner, find_owner
 from ..inputs.versions import parse_inputs
@@ -173,8 +173,8 @@ def _is_benchmark(path: str) -> bool:
 @cache
 def _benchmarks() -> tuple[set[str], set[str]]:
     """Return the hashes of the benchmarks' files, and the names of their folders."""
-    lists = (built_in(path.stem) for path in FOLDER.glob("dataset/*.sha256"))
-    digests = {digest for one in lists for digest in one.places.values()}
+    lists = (load_digests(path.stem) for path in FOLDER.glob("dataset/*.sha256"))
+    digests = {digest for one in lists for digest in one.by_path.values()}
     downloads = (keys["download"] for keys in catalog("dataset").values() if "download" in keys)
     folders = {download["folder"].lower() for download in downloads}
     return digests, folders - {"suite", "wide", "multi-view"}  # a user may choose these names too

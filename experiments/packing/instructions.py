@@ -88,7 +88,7 @@ def plan_repeat(
     return Repeat(stored, repeated, fresh, links)
 
 
-def benchmarks_of(records: pd.DataFrame) -> list[str]:
+def list_benchmarks(records: pd.DataFrame) -> list[str]:
     """Return the names under which `rcur fetch` gets the benchmarks of some records."""
     used = set(records["dataset"].unique())
     # yaleb_regrouped, for one, is made from the files of yaleb.
@@ -136,7 +136,7 @@ def write_readme(
         environment=environments(records),
         titles=_TITLES,
         source=source,
-        benchmarks=benchmarks_of(records),
+        benchmarks=list_benchmarks(records),
         duration=rerun.duration(seconds),
         commands=list(dict.fromkeys(command.command_line for command in repeat.stored)),
         omissions=omissions,

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ...datasets.corruption import CORRUPTIONS
 from ...datasets.own import as_problems
 from ...datasets.pretrained.network import Network
-from ...datasets.pretrained.problems import in_features
+from ...datasets.pretrained.problems import extract_features
 from ...datasets.problem import DataError, Problem, fingerprints, seeded_order
 from ..config.settings import DataSettings, Settings
 from ..inputs.input import Inputs
@@ -75,7 +75,7 @@ class Loader:
         key = digest(name, list(map(id, problems)))
         if key not in self._in_features:
             network, is_done = Network(name), settings.dataset.target == OWN_FILES
-            found = problems if is_done else in_features(problems, network)
+            found = problems if is_done else extract_features(problems, network)
             self._in_features[key] = found, network.description()
         return self._in_features[key]
 

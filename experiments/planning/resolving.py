@@ -7,7 +7,7 @@ from rcur.options import SPELLINGS
 
 from ...datasets.corruption import CORRUPTIONS
 from ...datasets.features import FEATURES
-from ...datasets.pretrained.model_files import names_a_model
+from ...datasets.pretrained.model_files import is_model_name
 from ..config.keys import KEYS, Hashed, Role, Scope, key_in
 from ..config.settings import DataSettings, FileValues, Settings
 from ..methods.kinds.built_in import BuiltIn
@@ -90,7 +90,7 @@ def shown_facts(scope: Scope, values: FileValues, arguments: FileValues) -> dict
 def resolve_network(settings: Settings) -> str | None:
     """Return the pretrained network that ``features=`` names, if it names one."""
     features = settings.features
-    is_model = features and features not in FEATURES and names_a_model(str(features))
+    is_model = features and features not in FEATURES and is_model_name(str(features))
     return str(features) if is_model else None
 
 

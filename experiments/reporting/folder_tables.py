@@ -12,7 +12,7 @@ import pandas as pd
 from ..analysis.aggregate import summarise
 from ..analysis.runs import Runs
 from ..inputs.versions import label
-from ..output.files import write_changed, write_table_files
+from ..output.files import write_if_changed, write_table_files
 from ..paper.findings import Findings, findings_of
 from ..records.configuration import Configuration, value_text
 from ..records.file_format import OWN_COLUMNS, map_distinct
@@ -24,7 +24,7 @@ from ..tables.overviews import overview_tables
 from ..tables.table import Table
 
 
-def folder_runs(store: Store, just_run: Collection[str] = ()) -> Runs | None:
+def load_folder_runs(store: Store, just_run: Collection[str] = ()) -> Runs | None:
     """Return the runs that a folder's tables show, or None if it has no record."""
     shown, failures = shown_records(store, just_run)
     return Runs(shown.assign(reference=store.is_reference), failures) if len(shown) else None
@@ -48,7 +48,7 @@ def write_tables(
     return runs
 
 
-def written_note(folder: Path) -> str:
+def describe_written_files(folder: Path) -> str:
     """Return a sentence that says where the records and the tables were written."""
     return f"\nWrote {folder / 'records.csv'} and the tables in {folder / 'tables'}"
 
@@ -56,14 +56,14 @@ def written_note(folder: Path) -> str:
 def _write_once(
     store: Store, folder: Path, just_run: Collection[str], further: Sequence[Table]
 ) -> Runs | None:
-    write_changed(folder / "records.csv", records_csv(store.read()))
-    runs, tables, findings = folder_runs(store, just_run), [], None
+    write_if_changed(folder / "records.csv", records_csv(store.read()))
+    runs, tables, findings = load_folder_runs(store, just_run), [], None
     if runs is not None:
         cells = summarise(runs)
         findings = findings_of(runs, cells)
         tables = all_tables(runs, cells, findings)
     if findings and findings.has_comparison:
-        write_changed(folder / "comparison.csv", findings.comparison_csv())
+        write_if_changed(folder / "comparison.csv", findings.comparison_csv())
     else:
         (folder / "comparison.csv").unlink(missing_ok=True)
     write_table_files(folder, [*further, *tables])

@@ -16,7 +16,7 @@ from ..records.shown import shown_records
 from ..records.store import Store, reference_store
 
 
-def filled_findings(store: Store | None) -> Findings:
+def load_findings(store: Store | None) -> Findings:
     """Return the findings of a folder's records, filled up from the bundled results."""
     records = _of_the_paper(shown_records(reference_store())[0]).assign(reference=True)
     failures = None

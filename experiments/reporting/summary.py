@@ -10,7 +10,7 @@ from ..paper.findings import Findings
 from ..paper.last_screen import job_summary, reproduction_summary
 from ..planning.jobs import Job
 from ..records.store import Store, record_keys
-from .folder_tables import written_note
+from .folder_tables import describe_written_files
 from .paper import bundled_public_code_line
 
 
@@ -20,7 +20,7 @@ def print_summary(
     """Print the figures of these jobs' fits, and where the tables are."""
     runs = _asked_for(runs, jobs)
     if runs is None:
-        print(written_note(store.folder))
+        print(describe_written_files(store.folder))
         return
     cells = summarise(runs)
     provenances = list(cells.drop_duplicates("config_id")["provenance"])
@@ -37,7 +37,7 @@ def print_summary(
         print((job_summary if len(runs.configs) == 1 else sweep_summary)(runs, cells))
     for sentence in caveats(provenances, ["trials"]):
         print(sentence)
-    print(written_note(store.folder))
+    print(describe_written_files(store.folder))
 
 
 def _asked_for(runs: Runs | None, jobs: list[Job]) -> Runs | None:

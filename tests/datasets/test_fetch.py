@@ -17,7 +17,7 @@ import yaml
 from helpers import ROOT, write_hopkins, write_yale, zip_folder
 from rcur.datasets import load_hopkins155, load_yaleb
 from rcur.datasets.download import transfer as download
-from rcur.datasets.download.digests import built_in
+from rcur.datasets.download.digests import load_digests
 from rcur.datasets.download.fetch import downloadable
 from rcur.datasets.problem import DataError, fingerprints
 from rcur.experiments.records.store import Store
@@ -334,6 +334,11 @@ def test_only_the_needed_files_of_another_data_set_are_fetched(rcur, server):
 def test_the_sets_with_views_fetch_exactly_their_files():
     keys = downloadable()["multi_view"]
     borrowed = keys["download"]["also"]
-    fetched = [*built_in("multi_view").places, *(name for one in borrowed.values() for name in one)]
+    fetched = [
+        *load_digests("multi_view").by_path,
+        *(name for one in borrowed.values() for name in one),
+    ]
     assert sorted(fetched) == sorted(one["file"] for one in keys["sets"].values())
-    assert all(set(names) <= built_in(other).places.keys() for other, names in borrowed.items())
+    assert all(
+        set(names) <= load_digests(other).by_path.keys() for other, names in borrowed.items()
+    )

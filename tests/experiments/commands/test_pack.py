@@ -17,7 +17,7 @@ from helpers import QUICK, SMALL, write_method, write_sequence
 from rcur.experiments import run
 from rcur.experiments.packing.layout import Layout
 from rcur.experiments.records.store import Store
-from rcur.experiments.reporting.folder_tables import folder_runs
+from rcur.experiments.reporting.folder_tables import load_folder_runs
 
 MINE = [*QUICK, "-cd", "own", "method=mine"]
 SCRIPT = """\
@@ -98,9 +98,9 @@ def test_a_pack_has_the_named_files_and_discloses_nothing(rcur, project, tmp_pat
     assert "AssertionError: own/mine.py" in text
     for secret in ("zelda", "hyrule", "secret_project", tmp_path.name, "site-packages", sys.prefix):
         assert secret not in text
-    original = folder_runs(Store("outputs"))
+    original = load_folder_runs(Store("outputs"))
     unpack(project, monkeypatch)
-    packed = folder_runs(Store("results"))
+    packed = load_folder_runs(Store("results"))
     assert packed.records["error_pct"].tolist() == original.records["error_pct"].tolist()
     assert not packed.records[["outdated", "unchecked"]].any(axis=None)
     assert len(packed.failures) == len(original.failures) > 0

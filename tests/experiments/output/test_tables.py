@@ -9,7 +9,7 @@ from helpers import ROOT, compile_latex, needs_latex, needs_posix
 from rcur.experiments import Results
 from rcur.experiments.analysis import aggregate
 from rcur.experiments.analysis.runs import Runs
-from rcur.experiments.commands.verify import departures
+from rcur.experiments.commands.verify import compare_to_reference
 from rcur.experiments.output.files import write_table_files
 from rcur.experiments.paper.claims import check_claims
 from rcur.experiments.paper.tables import result_tables
@@ -118,7 +118,8 @@ def test_departures_allow_noise_but_no_shift():
     flipped.loc[0, "error_pct"] = 40
     shifted = reference.assign(error_pct=reference["error_pct"] + 1)
     assert [
-        departures(Runs(fresh), Runs(reference))["verdict"][0] for fresh in (flipped, shifted)
+        compare_to_reference(Runs(fresh), Runs(reference))["verdict"][0]
+        for fresh in (flipped, shifted)
     ] == [
         "ok",
         "DEPARTS",

@@ -10,7 +10,7 @@ from scipy import stats
 
 from helpers import QUICK, ROOT, compile_latex, needs_latex, write_hopkins, write_yale
 from rcur.experiments.paper.verdict_counts import count_verdicts, is_quoted
-from rcur.experiments.reporting.paper import filled_findings
+from rcur.experiments.reporting.paper import load_findings
 from rcur.experiments.store import Store
 
 ORDER = "F1 F2 F3 T1 T1c F4 F5 F6 T2 T2c T3 T3c F7 F8" + "".join(
@@ -20,7 +20,7 @@ ORDER = "F1 F2 F3 T1 T1c F4 F5 F6 T2 T2c T3 T3c F7 F8" + "".join(
 
 @pytest.fixture(scope="module")
 def bundled():
-    return filled_findings(None)
+    return load_findings(None)
 
 
 @pytest.mark.slow

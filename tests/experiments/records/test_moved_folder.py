@@ -7,7 +7,7 @@ import pytest
 
 from helpers import QUICK, write_method
 from rcur.experiments.records.store import Store
-from rcur.experiments.reporting.folder_tables import folder_runs
+from rcur.experiments.reporting.folder_tables import load_folder_runs
 
 MINE = [*QUICK[:2], "-cd", "own", "method=mine", "+method.trials=1"]
 
@@ -27,7 +27,7 @@ def move(source, target):
 
 
 def states(folder):
-    records = folder_runs(Store(folder)).records
+    records = load_folder_runs(Store(folder)).records
     return set(zip(records["outdated"], records["unchecked"], strict=True))
 
 
