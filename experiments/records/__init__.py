@@ -1,1 +1,1 @@
-"""The store, its file format, and the code that made a record."""
+"""The results store, its file format, and the rule that decides whether a record is stale."""

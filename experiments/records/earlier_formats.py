@@ -1,6 +1,7 @@
-"""Plans and records of earlier releases, in today's terms.
+"""Convert the plans and records of earlier releases to the current format.
 
-The store calls this as it reads, so no other module knows of them. The files stay as they are.
+The store converts while reading, so no other module deals with earlier formats. The files on disk
+are not modified.
 """
 
 import json
@@ -18,10 +19,10 @@ from .identity import Identity, Values
 from .names import IMPUTED, normalise_numbers
 from .plan import Plan
 
-_FIRST_RELEASE = '{"release": "0.1.0"}'  # the code of its records, since it kept no versions
-_USUAL = {"sampler": "uniform", "kappa": "inf"}  # for records that do not say
-# What the records of earlier versions have in the columns that they lack.
-_ADDED = {
+_FIRST_RELEASE = '{"release": "0.1.0"}'  # the `code` column for 0.1.0, which stored no versions
+_DEFAULTS = {"sampler": "uniform", "kappa": "inf"}  # for records that store no defaults
+# Fill values for the columns that earlier format versions lack.
+_ADDED_COLUMNS = {
     "code": _FIRST_RELEASE,  # version 2
     "nmi": np.nan,
     "ari": np.nan,
@@ -39,60 +40,84 @@ _ADDED = {
 
 
 def upgraded_records(records: pd.DataFrame, columns: Collection[str]) -> pd.DataFrame:
-    """Return the records of one file with these columns, and with today's keys in ``about``."""
-    records = records.assign(**{name: _ADDED[name] for name in columns if name not in records})
-    kinds = records.groupby(["config_id", "about"], sort=False).ngroup()
-    abouts = list(map(_about, records[~kinds.duplicated()].to_dict("records")))
-    return records.assign(about=map_distinct(kinds, abouts.__getitem__))[list(columns)]
+    """Return one file's records with the given columns, and with the current keys in ``about``."""
+    records = records.assign(
+        **{name: _ADDED_COLUMNS[name] for name in columns if name not in records}
+    )
+    # Upgrade each distinct `about` value only once.
+    groups = records.groupby(["config_id", "about"], sort=False).ngroup()
+    abouts = list(map(_upgrade_about, records[~groups.duplicated()].to_dict("records")))
+    return records.assign(about=map_distinct(groups, abouts.__getitem__))[list(columns)]
 
 
-def _about(row: dict[str, Any]) -> str:
+def _upgrade_about(row: dict[str, Any]) -> str:
+    """Return the ``about`` JSON of a record or plan, with the keys that earlier formats lack."""
     about, variant = json.loads(row["about"]), f", {row['variant']}"
     settings = Identity.parsed(row["config"]).settings
     if "changed" not in about:  # before format 3, only the label had the changed settings
-        usual = about.get("usual", _USUAL)
-        changed = [k for k in OWN_COLUMNS if settings.get(k, usual.get(k)) != usual.get(k)]
+        defaults = about.get("usual", _DEFAULTS)
+        changed = [k for k in OWN_COLUMNS if settings.get(k, defaults.get(k)) != defaults.get(k)]
         changed += [key for key in settings if f", {key}=" in variant]
         about |= {"changed": changed, "imputed": IMPUTED in variant}
-    # The bundled records may list them in another order than their label does.
-    places = [n for n, key in enumerate(about["changed"]) if f", {key}=" in variant]
-    in_order = sorted((about["changed"][n] for n in places), key=lambda k: variant.find(f", {k}="))
-    for place, key in zip(places, in_order, strict=True):
-        about["changed"][place] = key
+    # Bundled records may list the changed keys in a different order from their variant label.
+    # Reorder the keys that occur in the label to match.
+    positions = [n for n, key in enumerate(about["changed"]) if f", {key}=" in variant]
+    in_order = sorted(
+        (about["changed"][n] for n in positions), key=lambda k: variant.find(f", {k}=")
+    )
+    for position, key in zip(positions, in_order, strict=True):
+        about["changed"][position] = key
     about.setdefault("is_told", True)
     about.setdefault("method", catalog("method").get(row["method"], {}))
     return json.dumps(about)
 
 
 def upgraded_plans(stored: list[dict[str, Any]]) -> list[Plan]:
-    """Return a folder's plans, oldest first. Before format 4, none named the files behind it."""
+    """Build plans from the parsed JSON of plan files of any format, oldest first.
+
+    Plans before format 4 list no YAML files or data files.
+    """
     plans = []
     defaults: defaultdict[tuple[str, str], Values] = defaultdict(dict)
-    stored = sorted(stored, key=lambda keys: (keys["time"], keys.get("number", 0)))
-    for keys in stored:
-        identity = Identity.parsed(keys["config"])
-        place = identity.method, identity.data_key
-        if "usual" not in keys:
-            about = _about(keys)
-            # It names only the defaults that its job left as they were. Earlier plans have others.
-            usual = {k: v for k, v in defaults[place].items() if k in identity.settings}
+    stored = sorted(stored, key=lambda content: (content["time"], content.get("number", 0)))
+    for content in stored:
+        identity = Identity.parsed(content["config"])
+        defaults_key = identity.method, identity.data_key
+        if "usual" not in content:
+            about = _upgrade_about(content)
+            # An old plan reveals only the defaults that its job left unchanged. Take the other
+            # defaults from earlier plans.
+            plan_defaults = {
+                k: v for k, v in defaults[defaults_key].items() if k in identity.settings
+            }
             changed = json.loads(about)["changed"]
-            usual |= {k: v for k, v in identity.settings.items() if k not in changed}
-            lacking = {"code": json.loads(_FIRST_RELEASE), "origins": {}, "aliases": {}}
-            keys = {"keeps_stale": False, **lacking, **keys, "about": about, "usual": usual}
-            keys |= {"settings_files": {}, "data_files": {}, "grid": []}
-            keys["contents"] = _contents(keys, stored)
+            plan_defaults |= {k: v for k, v in identity.settings.items() if k not in changed}
+            fallbacks = {"code": json.loads(_FIRST_RELEASE), "origins": {}, "aliases": {}}
+            content = {
+                "keeps_stale": False,
+                **fallbacks,
+                **content,
+                "about": about,
+                "usual": plan_defaults,
+            }
+            content |= {"settings_files": {}, "data_files": {}, "grid": []}
+            content["contents"] = _upgrade_contents(content, stored)
             # Before format 3, the hash of a program's object covered its swept values too.
-            keys["per_setting"] = keys.get("own_parts", [identity.target])
-        defaults[place] = keys["usual"]
-        plans.append(Plan.from_stored(keys))
+            content["per_setting"] = content.get("own_parts", [identity.target])
+        defaults[defaults_key] = content["usual"]
+        plans.append(Plan.from_stored(content))
     return plans
 
 
-def _contents(keys: dict[str, Any], stored: list[dict[str, Any]]) -> dict[str, dict[str, str]]:
-    """Format 3 had one hash of a user's loader, under an empty name, for all its problems."""
+def _upgrade_contents(
+    plan: dict[str, Any], stored: list[dict[str, Any]]
+) -> dict[str, dict[str, str]]:
+    """Return an old plan's ``contents``, with a hash for each problem.
+
+    Format 3 stored a single hash of a user's loader, under an empty name, for all its problems.
+    """
     contents = {}
-    for source, hashes in keys.get("contents", {}).items():
+    for source, hashes in plan.get("contents", {}).items():
         if "" in hashes:
             sharing = (other for other in stored if source in other.get("contents", {}))
             names = (name for other in sharing for name in other["problems"])
@@ -102,17 +127,18 @@ def _contents(keys: dict[str, Any], stored: list[dict[str, Any]]) -> dict[str, d
 
 
 def with_aliases(records: pd.DataFrame, plans: list[Plan]) -> pd.DataFrame:
-    """Return the records, under today's names for what earlier formats identified in other ways.
+    """Return the records with old configuration ids and fingerprints replaced by current ones.
 
-    Format 1 had a hash of a user's module in the configuration, and 1 and 1.0 were two settings.
+    Format 1 included a hash of the user's module in the configuration, and treated 1 and 1.0 as
+    different settings.
     """
-    aliases, planned = _aliases(plans), {plan.configuration.id for plan in plans}
+    aliases, planned = _collect_aliases(plans), {plan.configuration.id for plan in plans}
     configs = records.drop_duplicates("config_id")
     for config_id, text in zip(configs["config_id"], configs["config"], strict=True):
         identity = Identity.parsed(text)
-        today = replace(identity, source="", params=normalise_numbers(identity.params)).id
-        if today != config_id and today in planned:
-            aliases[config_id] = today
+        current_id = replace(identity, source="", params=normalise_numbers(identity.params)).id
+        if current_id != config_id and current_id in planned:
+            aliases[config_id] = current_id
     for column in ("fingerprint", "config_id"):
         if not aliases.keys().isdisjoint(records[column].unique()):
             renamed = map_distinct(records[column], lambda old: aliases.get(old, old))
@@ -121,13 +147,13 @@ def with_aliases(records: pd.DataFrame, plans: list[Plan]) -> pd.DataFrame:
 
 
 def plans_with_aliases(plans: list[Plan]) -> list[Plan]:
-    """Return the plans with today's fingerprints of the problems that format 1 knew otherwise."""
-    aliases = _aliases(plans)
+    """Return the plans with format 1 fingerprints replaced by the current fingerprints."""
+    aliases = _collect_aliases(plans)
     return [
         replace(plan, problems={k: aliases.get(old, old) for k, old in plan.problems.items()})
         for plan in plans
     ]
 
 
-def _aliases(plans: list[Plan]) -> dict[str, str]:
+def _collect_aliases(plans: list[Plan]) -> dict[str, str]:
     return {old: new for plan in plans for old, new in plan.aliases.items()}

@@ -1,4 +1,4 @@
-"""The format of one file of records: HDF5, with a dataset for each column."""
+"""The format of a record file: HDF5, with one dataset for each column."""
 
 import hashlib
 import io
@@ -11,8 +11,9 @@ import numpy as np
 import pandas as pd
 
 FORMAT_VERSION = 5
+# The columns that identify a fit.
 KEY = ["config_id", "problem", "fingerprint", "trial"]
-# A method's settings that have a column, and that its variant therefore does not name.
+# Method settings with a column of their own, which the `variant` column therefore omits.
 OWN_COLUMNS = ("sampler", "kappa")
 # The columns that describe a configuration to a reader.
 SETTING = ["dataset", "method", "sampler", "kappa", "variant"]
@@ -46,55 +47,61 @@ COLUMNS: dict[str, type] = {
     "nmi": float,
     "ari": float,
     **dict.fromkeys(FURTHER_SCORES, float),
-    "unassigned": float,  # the share of the points that got the label -1
-    "graphs": bool,  # whether the next two were asked for
+    "unassigned": float,  # the fraction of points labelled -1
+    "graphs": bool,  # whether the next two measures were requested
     "preserving_error_pct": float,
     "connectivity": float,
-    "weights": str,  # where the first of those found a point's: "columns", "rows" or "graph"
-    "cut": bool,  # whether the harness made the labels
-    "cut_from": str,  # from the method's "matrix", "anchors" or "embedding"
-    "histories": bool,  # whether the baselines were asked for the next
-    "history": str,  # JSON: for each series, its iterations and its values
+    # The source of a point's weights for preserving_error_pct: "columns", "rows" or "graph".
+    "weights": str,
+    "cut": bool,  # whether the harness computed the labels from the method's output
+    "cut_from": str,  # the kind of output: "matrix", "anchors" or "embedding"
+    "histories": bool,  # whether the baselines were asked to record their convergence history
+    "history": str,  # JSON: the iterations and values of each convergence series
 }
-# Their records share one Python string, where a column of text would copy it for each.
+# These columns have dtype object, so that records with equal values share one Python string. A
+# string column would hold a copy for each record.
 _LONG_TEXTS = ("config", "about", "environment", "code", "history")
-_BLOCK = 2**20  # values that are hashed at a time
+_HASH_BLOCK = 2**20  # the number of array elements that are hashed at a time
 _STORED_AS = {int: "<i8", float: "<f8", bool: "u1"}
 
 
 class DamagedFileError(Exception):
-    """A file of records cannot be read, or fails its checksum."""
+    """A record file cannot be read, or fails its checksum."""
 
 
 class NewerFormatError(ValueError):
-    """A file of records was written by a later release."""
+    """A record file has a newer format version than this release can read."""
 
 
 def encode(records: pd.DataFrame) -> bytes:
-    """Return a file's content. Predicted labels are kept if the frame has a ``labels`` column."""
+    """Serialise records as HDF5 bytes, with predicted labels if there is a ``labels`` column."""
     arrays = {}
     for name, kind in COLUMNS.items():
-        if kind is str:  # each distinct text once, and an index for each record
+        if kind is str:  # store each distinct string once, and an index for each record
             codes, texts = pd.factorize(records[name])
             arrays[f"texts/{name}"] = np.array([text.encode() for text in texts], "S")
             arrays[f"columns/{name}"] = codes.astype("<i4")
         else:
             arrays[f"columns/{name}"] = records[name].to_numpy(_STORED_AS[kind])
     labels = list(records["labels"]) if "labels" in records else [np.empty(0)] * len(records)
-    arrays["labels/counts"] = np.array([len(of_record) for of_record in labels], "<i8")
+    arrays["labels/counts"] = np.array([len(record_labels) for record_labels in labels], "<i8")
     arrays["labels/values"] = np.concatenate(labels).astype("<i4")
     buffer = io.BytesIO()
     with h5py.File(buffer, "w", libver=("v110", "v110")) as file:
         file.attrs["format_version"] = FORMAT_VERSION
         file.attrs["sha256"] = np.bytes_(_checksum(arrays))
         for name, array in arrays.items():
-            packing = {"compression": "gzip", "shuffle": True} if array.nbytes > 2048 else {}
-            file.create_dataset(name, data=array, **packing)
+            compression = {"compression": "gzip", "shuffle": True} if array.nbytes > 2048 else {}
+            file.create_dataset(name, data=array, **compression)
     return buffer.getvalue()
 
 
 def decode(content: bytes, name: object, only: Collection[str] | None = None) -> pd.DataFrame:
-    """Return the columns that a file has, with ``labels``, or ``only`` some of them."""
+    """Parse the bytes of a record file into a frame, and verify the checksum.
+
+    The frame has all the file's columns and ``labels``, or just the columns in ``only``. ``name``
+    identifies the file in error messages.
+    """
     wanted = [*COLUMNS, "labels"] if only is None else only
     try:
         with h5py.File(io.BytesIO(content)) as file:
@@ -105,21 +112,29 @@ def decode(content: bytes, name: object, only: Collection[str] | None = None) ->
                     f"version {FORMAT_VERSION} that this release reads. Upgrade rcur, or use "
                     "another results_dir."
                 )
-            nodes = {f"{group}/{key}": node for group in file for key, node in file[group].items()}
-            arrays = {key: node[()] for key, node in nodes.items() if {*key.split("/")} & {*wanted}}
+            nodes = {}
+            for group in file:
+                for key, node in file[group].items():
+                    nodes[f"{group}/{key}"] = node
+            # Load only the wanted arrays. The checksum reads the others block by block.
+            arrays = {}
+            for key, node in nodes.items():
+                if any(part in wanted for part in key.split("/")):
+                    arrays[key] = node[()]
             if _checksum(nodes | arrays) != file.attrs["sha256"].decode():
                 raise DamagedFileError("its checksum does not match")
     except (NewerFormatError, DamagedFileError):
         raise
     except Exception as error:  # HDF5 fails on a broken file in many ways
         raise DamagedFileError(str(error)) from error
-    held = (column for column in wanted if column == "labels" or f"columns/{column}" in arrays)
-    return pd.DataFrame({column: _column(column, arrays) for column in held})
+    available = (column for column in wanted if column == "labels" or f"columns/{column}" in arrays)
+    return pd.DataFrame({column: _decode_column(column, arrays) for column in available})
 
 
-def _column(name: str, arrays: dict[str, np.ndarray]) -> object:
+def _decode_column(name: str, arrays: dict[str, np.ndarray]) -> object:
+    """Rebuild one column of the frame from the file's arrays."""
     if name == "labels":
-        return _labels(arrays["labels/values"], arrays["labels/counts"])
+        return _split_labels(arrays["labels/values"], arrays["labels/counts"])
     values = arrays[f"columns/{name}"]
     if COLUMNS[name] is str:
         texts = [text.decode() for text in arrays[f"texts/{name}"]]
@@ -129,16 +144,20 @@ def _column(name: str, arrays: dict[str, np.ndarray]) -> object:
 
 
 def map_distinct(column: pd.Series, function: Callable[[Any], Any]) -> pd.Series:
-    """Return a function of each value. Equal values share one result, and its memory."""
+    """Apply a function once to each distinct value of a column, and return a result per row.
+
+    Rows with equal values share one result object, which saves memory.
+    """
     codes, distinct = pd.factorize(column)
     results = np.fromiter(map(function, distinct), object, len(distinct))
     return pd.Series(results[codes], column.index, dtype=object)
 
 
 def stored_times(path: Path) -> dict[tuple[str, str], float]:
-    """The mean seconds of a fit in each group, for each configuration's id and for each method.
+    """Return the mean seconds per fit, by (configuration id, group) and by (method, group).
 
-    Only these columns are read, and nothing is checked, so it is quick and serves for estimates.
+    Only these columns are read and the checksum is skipped. This is fast, and good enough for
+    estimating a run's duration.
     """
     times = {}
     with h5py.File(path, "r") as file:
@@ -146,6 +165,7 @@ def stored_times(path: Path) -> dict[tuple[str, str], float]:
         group_names = [text.decode() for text in file["texts/group"]]
         for column in ("config_id", "method"):
             names = [text.decode() for text in file[f"texts/{column}"][()]]
+            # Give each (name, group) pair one integer, so that bincount can average by pair.
             cells = file[f"columns/{column}"][()] * len(group_names) + groups
             sums, counts = np.bincount(cells, seconds), np.bincount(cells)
             for cell in np.flatnonzero(counts):
@@ -154,7 +174,8 @@ def stored_times(path: Path) -> dict[tuple[str, str], float]:
     return times
 
 
-def _labels(values: np.ndarray, counts: np.ndarray) -> pd.Series:
+def _split_labels(values: np.ndarray, counts: np.ndarray) -> pd.Series:
+    """Split the concatenated labels into one array per record, given each record's length."""
     labels = np.empty(len(counts), object)
     labels.fill(values[:0])
     ends = np.cumsum(counts)
@@ -164,10 +185,10 @@ def _labels(values: np.ndarray, counts: np.ndarray) -> pd.Series:
 
 
 def _checksum(arrays: Mapping[str, Any]) -> str:
-    """Hash arrays, or datasets of a file, which are then never whole in memory."""
+    """Return the SHA-256 of arrays or HDF5 datasets, read in blocks to limit memory use."""
     checksum = hashlib.sha256()
     for name, array in sorted(arrays.items()):
         checksum.update(f"{name} {array.dtype.str}".encode())
-        for start in range(0, len(array), _BLOCK):
-            checksum.update(array[start : start + _BLOCK].tobytes())
+        for start in range(0, len(array), _HASH_BLOCK):
+            checksum.update(array[start : start + _HASH_BLOCK].tobytes())
     return checksum.hexdigest()

@@ -1,4 +1,4 @@
-"""``Plan``: what one job set out to do, as a results folder keeps it."""
+"""``Plan``: the stored description of the fits that one job requested."""
 
 from dataclasses import dataclass, field, fields
 from typing import Any
@@ -11,35 +11,38 @@ from .identity import Values
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """The stored form of a job. Its paths lead from the results folder."""
+    """The stored form of a job. Paths are relative to the results folder's base.
+
+    The field names are the keys of the plan's JSON file, so they must not be renamed.
+    """
 
     configuration: Configuration
     trials: int
-    problems: dict[str, str]  # the fingerprint of each, by its name
-    origins: dict[str, str]  # a hash of where each of a user's problems lies
-    aliases: dict[str, str]  # today's fingerprint of what format 1 knew by its exact bytes
-    code: Inputs  # as far as they are known before a fit
-    usual: Values  # the default settings of its method and its data
-    settings_files: Inputs
-    data_files: dict[str, Inputs]  # by problem
+    problems: dict[str, str]  # each problem's fingerprint, by name
+    origins: dict[str, str]  # a hash of the location of each of a user's problems
+    aliases: dict[str, str]  # the current fingerprint for each format 1 hash of exact bytes
+    code: Inputs  # the versions of the code inputs that are known before a fit
+    usual: Values  # the default settings of the method and the data set
+    settings_files: Inputs  # the versions of the YAML files
+    data_files: dict[str, Inputs]  # the versions of each problem's data files
     contents: dict[str, dict[str, str]]  # by source, each problem's hash before any corruption
-    grid: list[str]  # the ids of the method's settings in the same run, on the same data
-    keeps_stale: bool
-    withdrawn: list[str] = field(default_factory=list)  # problems whose files have left its folder
+    grid: list[str]  # the ids of the method's configurations in the same run, on the same data
+    keeps_stale: bool  # whether the job ran with stale=keep
+    withdrawn: list[str] = field(default_factory=list)  # problems whose files were removed
     time: float = 0.0
-    per_setting: list[str] = field(default_factory=list)  # inputs that differ between its settings
+    per_setting: list[str] = field(default_factory=list)  # inputs that vary within a sweep
 
     @classmethod
     def from_stored(cls, stored: dict[str, Any]) -> "Plan":
-        """Return the plan that a file of today's format holds."""
-        values = {one.name: stored[one.name] for one in fields(cls) if one.name in stored}
+        """Build a plan from the parsed JSON of a plan file in the current format."""
+        values = {item.name: stored[item.name] for item in fields(cls) if item.name in stored}
         values["code"] = without_scoring(values["code"])
         return cls(Configuration.from_columns(stored), **values)
 
     def stored(self) -> dict[str, Any]:
-        """Return the content of its file, but for the time."""
+        """Serialise the plan as a dictionary for its JSON file, without the time."""
         unstored = ("configuration", "time", "per_setting")
-        names = (one.name for one in fields(self) if one.name not in unstored)
+        names = (item.name for item in fields(self) if item.name not in unstored)
         return self.configuration.columns | {name: getattr(self, name) for name in names}
 
     @property
@@ -49,5 +52,5 @@ class Plan:
 
     @property
     def data_key(self) -> str:
-        """A text that is the same for all plans on the same data."""
+        """A string that is equal for all plans on the same data."""
         return self.configuration.identity.data_key

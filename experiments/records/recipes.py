@@ -1,20 +1,20 @@
-"""Which recipe a configuration of RCUR follows. A recipe is a named set of RCUR's settings."""
+"""Identify the recipe of an RCUR configuration. A recipe is a named set of RCUR's settings."""
 
 from collections.abc import Mapping
 from typing import Any
 
 from ...conf.catalog import catalog
 
-RECIPE = "recipe"  # the key among a configuration's settings
+RECIPE = "recipe"  # the recipe's key in a configuration's settings
 PAPER, RELEASED, PRINTED = "paper", "released", "printed"
 ONLY_IN_PAPER = ("authors_bugs", "allow_empty_clusters", "gap_tol")
 
 
 def recipe_name(params: Mapping[str, Any]) -> str:
-    """Return the recipe that a method's hashed parameters follow, or "" if it is not RCUR.
+    """Infer the recipe from a method's hashed parameters. Return "" if the method is not RCUR.
 
-    Records do not store the name, so this also holds for those of earlier releases. A user may
-    have changed single settings, so the recipe is the nearest one.
+    Records do not store the recipe's name, so the inference also works for records of earlier
+    releases. A user may have changed individual settings, so the closest recipe is returned.
     """
     if RECIPE in params or not {"aggregate", "cost", "n_draws"} <= params.keys():
         return ""
@@ -25,7 +25,7 @@ def recipe_name(params: Mapping[str, Any]) -> str:
 
 
 def base_recipe(name: str) -> str:
-    """Return the recipe whose settings count as the defaults. ``printed`` changes ``released``."""
+    """Return the recipe that supplies the defaults: ``released`` for ``printed``, else ``name``."""
     return RELEASED if name == PRINTED else name
 
 

@@ -1,7 +1,7 @@
-"""Marks on the records of a method that has changed in a way that no recorded input shows.
+"""Stale marks, for a method whose output changed although none of its recorded inputs did.
 
-A mark names a record by its configuration and the time at which it finished, so the record's file
-stays as it is, and a later fit with the same inputs is not marked.
+A mark identifies a record by configuration id and finish time. The record file therefore stays
+unchanged, and a later fit with the same inputs is not marked.
 """
 
 import json
@@ -14,25 +14,25 @@ import pandas as pd
 
 from .atomic import write_atomically
 
-STALE = "stale"  # the folder of the marks
-Mark = tuple[str, float]
+STALE = "stale"  # the subfolder that holds the marks
+Mark = tuple[str, float]  # a configuration id and a finish time
 
 
 def marks_for(records: pd.DataFrame) -> list[Mark]:
-    """Return the mark that would name each record."""
+    """Return the mark that identifies each record."""
     return list(zip(records["config_id"].tolist(), records["finished"].tolist(), strict=True))
 
 
 def add_marks(folder: Path, marks: Iterable[Mark]) -> None:
-    """Store marks in a results folder."""
+    """Write stale marks to a new file in a results folder."""
     write_atomically(
         folder / STALE / f"{uuid.uuid4().hex}.json", json.dumps({"fits": sorted(marks)})
     )
 
 
-def is_marked(records: pd.DataFrame, notes: list[dict[str, list[Mark]]]) -> np.ndarray:
-    """Return a mask of the records that are named in these files' contents."""
-    marks = {tuple(mark) for note in notes for mark in note["fits"]}
+def is_marked(records: pd.DataFrame, mark_files: list[dict[str, list[Mark]]]) -> np.ndarray:
+    """Return a mask of the marked records, given the parsed JSON of the mark files."""
+    marks = {tuple(mark) for mark_file in mark_files for mark in mark_file["fits"]}
     if not marks:
         return np.zeros(len(records), bool)
     return np.array([mark in marks for mark in marks_for(records)], bool)

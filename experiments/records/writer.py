@@ -1,4 +1,4 @@
-"""Gets finished records to the disk within a second, however long the next fit takes."""
+"""Write finished records to disk within a second, however long the next fit takes."""
 
 import threading
 from contextlib import suppress
@@ -9,17 +9,17 @@ import pandas as pd
 
 from .store import Store
 
-_INTERVAL = 1.0
-_MERGE_AT = 60  # files
+_INTERVAL = 1.0  # seconds between writes
+_MERGE_AT = 60  # the number of small files that triggers a merge
 
 
 class Writer:
-    """Writes small files from a thread, and merges its own into larger ones."""
+    """Writes records to small files in a background thread, and merges those into larger files."""
 
     def __init__(self, store: Store) -> None:
         self._store = store
-        self._records: list[dict[str, Any]] = []  # since the last merge
-        self._written = 0
+        self._records: list[dict[str, Any]] = []  # the records added since the last merge
+        self._written = 0  # how many of those records are on disk
         self._small_files: list[Path] = []
         self._error: OSError | None = None
         self._closing = threading.Event()
@@ -32,12 +32,12 @@ class Writer:
         self._closing.set()
         if self._thread.ident:
             self._thread.join()
-        self._flush()  # after an error too: there may be room again
+        self._flush()  # also after an error, since disk space may have been freed
         self._merge()
 
     def add(self, record: dict[str, Any]) -> None:
-        """Queue a record. Raises if the disk has refused earlier ones."""
-        if not self._thread.ident:  # not before, since workers are forked only from one thread
+        """Queue a record for writing. Raise OSError if an earlier write failed."""
+        if not self._thread.ident:  # start late: only a single-threaded process can fork workers
             self._thread.start()
         self._records.append(record)
         if self._error is not None:
@@ -53,9 +53,9 @@ class Writer:
             self._error = error
 
     def _flush(self) -> None:
-        if fresh := self._records[self._written :]:
-            self._small_files.append(self._store.add(pd.DataFrame(fresh)))
-            self._written += len(fresh)
+        if unwritten := self._records[self._written :]:
+            self._small_files.append(self._store.add(pd.DataFrame(unwritten)))
+            self._written += len(unwritten)
 
     def _merge(self) -> None:
         if len(self._small_files) > 1:
