@@ -1,1 +1,1 @@
-"""One timed fit, the engines that run many, and the sweep that stores them."""
+"""Run fits: time a single fit, distribute many fits over engines, and store the records."""

@@ -1,4 +1,4 @@
-"""The processor time of a fit, with that of the processes that it starts."""
+"""Measure the processor time of a fit, including the time of its child processes."""
 
 import os
 import sys
@@ -8,34 +8,35 @@ from contextlib import suppress
 import numpy as np
 import psutil
 
-_overhead = np.zeros(2)  # the seconds that have gone into reading the clocks
+_overhead = np.zeros(2)  # the processor and wall seconds spent in reading the clocks
 
 
 def seconds() -> np.ndarray:
-    """Return the processor's clock and the wall's. Both stand still while they are read.
+    """Return the processor time and the wall time, excluding the time spent in this function.
 
-    The first advances while this process, or any of its children, computes.
+    Processor time covers this process and all its descendants.
     """
     if sys.platform == "win32":
-        # Windows counts processor time in ticks of 16 ms, longer than many fits, and
-        # forgets that of a child that has ended.
+        # Use wall time for both. Windows counts processor time in ticks of 16 ms, which is longer
+        # than many fits, and does not report the time of a child that has exited.
         return np.full(2, time.perf_counter())
     import resource
 
-    before = _own_seconds()
+    before = _read_own_clocks()
     ended = resource.getrusage(resource.RUSAGE_CHILDREN)
-    of_children = ended.ru_utime + ended.ru_stime + _living_children()
-    now = before - _overhead + [of_children, 0]
-    _overhead[:] += _own_seconds() - before
+    child_seconds = ended.ru_utime + ended.ru_stime + _sum_running_children()
+    now = before - _overhead + [child_seconds, 0]
+    _overhead[:] += _read_own_clocks() - before
     return now
 
 
-def _own_seconds() -> np.ndarray:
+def _read_own_clocks() -> np.ndarray:
     return np.array([time.process_time(), time.perf_counter()])
 
 
-def _living_children() -> float:
-    if hasattr(os, "waitid"):  # far quicker than the search through all processes
+def _sum_running_children() -> float:
+    """Return the processor seconds of the descendant processes that are still running."""
+    if hasattr(os, "waitid"):  # detects "no children" much faster than psutil's scan
         try:
             os.waitid(os.P_ALL, 0, os.WEXITED | os.WNOHANG | os.WNOWAIT)
         except ChildProcessError:

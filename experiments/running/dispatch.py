@@ -1,8 +1,8 @@
-"""Decides whether a fit runs in the caller's process or on the engine's workers.
+"""Decide whether a fit runs in the caller's process or on the engine's workers.
 
-A worker can never be sent all of a script's state. So an object that a program hands to ``run``
-is fitted in that program's process, unless the call asks for workers. If it does, one fit is made
-in both places, and the workers are used only if they can be trusted.
+A script's full state cannot be sent to a worker. A Python object passed to ``run`` is therefore
+fitted in the caller's process, unless the call asks for workers. In that case one probe fit runs in
+both places, and the workers are used unless the comparison shows a problem.
 """
 
 import logging
@@ -22,23 +22,24 @@ from .engines import Engine, Outcomes
 from .engines.local import LocalEngine, fit_in_this_process
 from .fit import Fit
 
-_LONG_RUN = 10.0  # seconds of fits, from which more cores are worth a hint
+_LONG_RUN = 10.0  # seconds; a longer single-core run gets a hint about n_jobs
 _log = logging.getLogger(__name__)
 
 
 class Dispatcher:
-    """An engine that passes tasks on to another engine, or fits them in this process.
+    """An engine that forwards each task to another engine, or fits the task in this process.
 
-    With ``is_recheck``, a program's object uses no workers on this machine, since a worker that
-    lacks some state would make good fits look stale.
+    With ``is_recheck``, a method given as a Python object never uses local workers, because a
+    worker that lacks some of the caller's state would make valid fits look stale.
     """
 
     def __init__(self, engine: Engine, jobs: list[Job], is_recheck: bool = False) -> None:
         self._engine = engine
         objects = [job for job in jobs if job.settings.method.given and not job.settings.time_limit]
-        # These three sets hold the names of methods.
-        self._by_default = {job.method.name for job in objects if not _asks_for_workers(job)}
-        self._in_caller = set(self._by_default)
+        # Sets of method names: those for which no workers were requested, those that run in the
+        # caller's process, and those whose workers have not been checked yet.
+        self._local_by_default = {job.method.name for job in objects if not _asks_for_workers(job)}
+        self._in_caller = set(self._local_by_default)
         self._unchecked = {job.method.name for job in objects} - self._in_caller
         if isinstance(engine, LocalEngine) and (engine.workers == 1 or is_recheck):
             self._in_caller |= self._unchecked
@@ -47,37 +48,39 @@ class Dispatcher:
         self.workers = 1 if all(map(self._is_local, jobs)) else getattr(engine, "workers", None)
 
     def run(self, tasks: Sequence[Task]) -> Outcomes:
-        """Yield every task once."""
+        """Run the tasks, and yield each task with its outcome."""
         waiting = list(tasks)
         yield from self._check_workers(waiting)
-        if waiting and self._unchecked:  # that fit failed everywhere, which shows nothing
+        # A probe fit that failed in both places is inconclusive, so try a second task.
+        if waiting and self._unchecked:
             yield from self._check_workers(waiting, from_end=True)
         local = [task for task in waiting if self._is_local(task.job)]
-        # The workers come first: they can be forked only before this process starts a thread.
-        for task, outcome in self._on_engine([t for t in waiting if not self._is_local(t.job)]):
+        # Use the workers first, since they can be forked only before this process starts a thread.
+        for task, outcome in self._run_on_engine([t for t in waiting if not self._is_local(t.job)]):
             may_run_here = not task.job.settings.time_limit
             if isinstance(outcome, Failure) and outcome.needs_program and may_run_here:
                 self._keep_in_caller(task, outcome.message)
                 local.append(task)
             else:
                 yield task, outcome
-        yield from self._in_this_process(local)
+        yield from self._run_in_this_process(local)
 
     def _is_local(self, job: Job) -> bool:
         return job.method.name in self._in_caller and not job.settings.time_limit
 
-    def _on_engine(self, tasks: list[Task]) -> Outcomes:
+    def _run_on_engine(self, tasks: list[Task]) -> Outcomes:
         if tasks:
             with closing(self._engine.run(tasks)) as outcomes:
                 for task, outcome in outcomes:
                     yield task, outcome if isinstance(outcome, Fit) else as_failure(outcome)
 
-    def _in_this_process(self, tasks: list[Task]) -> Outcomes:
+    def _run_in_this_process(self, tasks: list[Task]) -> Outcomes:
+        """Fit tasks in this process, and suggest ``n_jobs`` once if the run looks long."""
         seconds = 0.0
         for done, task in enumerate(tasks, start=1):
             outcome = fit_in_this_process(task)
             yield task, outcome
-            if isinstance(outcome, Fit) and task.job.method.name in self._by_default:
+            if isinstance(outcome, Fit) and task.job.method.name in self._local_by_default:
                 seconds += outcome.wall_seconds
                 expected = seconds * len(tasks) / done
                 if self._may_hint and expected > _LONG_RUN and done < len(tasks):
@@ -86,7 +89,10 @@ class Dispatcher:
                     tqdm.write(f"{task.job.method.name} {hint}", file=sys.stderr)
 
     def _check_workers(self, waiting: list[Task], from_end: bool = False) -> Outcomes:
-        """Take one task of each unchecked method from ``waiting``, and fit it in both places."""
+        """Fit one task per unchecked method in both a worker and this process, and compare.
+
+        The probe tasks are removed from ``waiting``, and are yielded with their outcomes.
+        """
         probes: dict[str, Task] = {}
         for task in reversed(waiting) if from_end else waiting:
             if task.job.method.name in self._unchecked and not task.job.settings.time_limit:
@@ -98,13 +104,17 @@ class Dispatcher:
                 self._keep_in_caller(task, str(error))
                 del probes[name]
             else:
-                del waiting[[id(other) for other in waiting].index(id(task))]
-        # The workers end first, since the time of a fit includes that of all child processes.
-        for task, remote in list(self._on_engine(list(probes.values()))):
+                position = [id(other) for other in waiting].index(id(task))
+                del waiting[position]
+        # Let the workers exit first, since a fit's processor time includes all child processes.
+        for task, remote in list(self._run_on_engine(list(probes.values()))):
             yield task, self._compare_with_caller(task, remote)
 
     def _compare_with_caller(self, task: Task, remote: Fit | Failure) -> Fit | Failure:
-        """Repeat a worker's fit here, and decide where the method runs. Return the fit to keep."""
+        """Repeat a worker's fit in this process, and decide where the method will run.
+
+        Return the outcome to store.
+        """
         if isinstance(remote, Failure) and remote.may_succeed_alone:
             return remote  # a crash would end the caller's program
         name, local = task.job.method.name, fit_in_this_process(task)
@@ -115,6 +125,7 @@ class Dispatcher:
         self._unchecked.discard(name)
         if _is_same(local, remote):
             return remote
+        # Fit once more, to tell a worker that differs from a method that ignores its seed.
         again = fit_in_this_process(task)
         if _is_same(local, again):
             self._keep_in_caller(
@@ -130,6 +141,7 @@ class Dispatcher:
         return local if isinstance(local, Fit) else again
 
     def _keep_in_caller(self, task: Task, reason: str) -> None:
+        """Run the task's method in this process from now on, and warn once with the reason."""
         name = task.job.method.name
         if name not in self._in_caller:
             _warn(f"{name} runs in this process, and not in workers: {reason}.")
@@ -138,7 +150,7 @@ class Dispatcher:
 
 
 def _warn(message: str) -> None:
-    with tqdm.external_write_mode(sys.stderr):  # on a line without the progress bar
+    with tqdm.external_write_mode(sys.stderr):  # keep the warning off the progress bar's line
         _log.warning("%s", message)
 
 

@@ -1,4 +1,4 @@
-"""The versions and processor that go with each record. No host name, user or path."""
+"""The library versions and processor stored with each record, without host name, user or path."""
 
 import json
 import platform
@@ -16,7 +16,7 @@ from rcur import __version__
 
 # The keys that describe the arithmetic: a change in any of them can change a method's rounding.
 _ARITHMETIC = ("cpu", "system", "simd", "blas", "octave", "octave_blas")
-# A library that a package other than NumPy and SciPy has brought along.
+# Matches the path of a library bundled with a package other than NumPy or SciPy.
 _OF_OTHER_PACKAGE = re.compile(r"-packages[\\/](?!numpy|scipy)")
 
 
@@ -50,7 +50,7 @@ def blas() -> str:
 
 
 def environment(external: dict[str, str] | None = None) -> str:
-    """Return this process's processor and libraries as JSON, with an external program's."""
+    """Describe the processor and libraries as JSON, adding an external program's entries."""
     return _environment(tuple((external or {}).items()))
 
 
@@ -71,9 +71,10 @@ def _environment(external: tuple[tuple[str, str], ...]) -> str:
 
 
 def arithmetic_differences(first: str, second: str) -> list[str]:
-    """Return the keys for the processor or the BLAS in which two environments differ.
+    """Return the processor and BLAS keys whose values differ between two environments.
 
-    A key that only one has is skipped, since records of release 0.6.0 and earlier lack some.
+    A key that only one environment has is skipped, since records up to release 0.6.0 lack some.
     """
-    one, other = json.loads(first), json.loads(second)
-    return [key for key in _ARITHMETIC if key in one and key in other and one[key] != other[key]]
+    first_values, second_values = json.loads(first), json.loads(second)
+    shared = [key for key in _ARITHMETIC if key in first_values and key in second_values]
+    return [key for key in shared if first_values[key] != second_values[key]]

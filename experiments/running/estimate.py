@@ -1,4 +1,4 @@
-"""Roughly how long a run will take, from the times of the bundled results."""
+"""Estimate how long a run will take, from the fit times in the bundled results."""
 
 from collections import Counter
 
@@ -8,12 +8,15 @@ from ..planning.jobs import Task
 from ..records.file_format import stored_times
 from ..records.store import reference_store
 
-_WORTH_SAYING = 30  # seconds
-_KNOWN_ENOUGH = 0.8  # of the fits
+_MIN_SECONDS = 30  # a shorter run, in seconds, gets no estimate
+_MIN_COVERAGE = 0.8  # the fraction of the fits whose time must be known
 
 
 def duration_note(tasks: list[Task], workers: int | None) -> str | None:
-    """Return a sentence on how long a long run will take, if the bundled results can tell."""
+    """Return a sentence with a run's estimated duration.
+
+    Return None if the run is short, or if the bundled results cover too few of its fits.
+    """
     counts = Counter(
         (
             task.job.configuration.dataset,
@@ -30,21 +33,24 @@ def duration_note(tasks: list[Task], workers: int | None) -> str | None:
             continue
         times = stored_times(path)
         for (name, config_id, method, group), count in counts.items():
-            # The same configuration, or else the method with any settings.
+            # Prefer the time of the same configuration, and fall back on the method's mean.
             spent = times.get((config_id, group), times.get((method, group)))
             if name == dataset and spent is not None and np.isfinite(spent):
                 seconds += count * spent
                 known += count
-    if not workers or known < _KNOWN_ENOUGH * len(tasks):
+    if not workers or known < _MIN_COVERAGE * len(tasks):
         return None
+    # Extrapolate to the fits of unknown time, and divide among the workers.
     seconds *= len(tasks) / known / min(workers, len(tasks))
-    if seconds < _WORTH_SAYING:
+    if seconds < _MIN_SECONDS:
         return None
     cores = "1 core" if workers == 1 else f"{workers} cores"
-    return f"By the bundled results, that takes roughly {_in_words(seconds)} on {cores}."
+    return f"By the bundled results, that takes roughly {_format_duration(seconds)} on {cores}."
 
 
-def _in_words(seconds: float) -> str:
+def _format_duration(seconds: float) -> str:
     if seconds < 90:
         return "a minute"
-    return f"{seconds / 60:.0f} minutes" if seconds < 5400 else f"{seconds / 3600:.1f} hours"
+    if seconds < 5400:
+        return f"{seconds / 60:.0f} minutes"
+    return f"{seconds / 3600:.1f} hours"

@@ -17,9 +17,10 @@ from ..inputs.versions import settings_digest
 from ..inputs.workspace import users_modules
 from ..records.commands import Caller
 
-_LARGE = 2**22  # bytes. A larger file is known by its size and time, so that runs start quickly.
-_WRITES = os.O_WRONLY | os.O_CREAT | os.O_TRUNC
-_SYSTEM = ("/proc/", "/sys/", "/dev/", "/etc/", "/run/", "/usr/", "/var/cache/", "/System/")
+# Bytes. For speed, a larger file is versioned by size and modification time, not by hash.
+_MAX_HASHED_SIZE = 2**22
+_WRITE_FLAGS = os.O_WRONLY | os.O_CREAT | os.O_TRUNC
+_SYSTEM_FOLDERS = ("/proc/", "/sys/", "/dev/", "/etc/", "/run/", "/usr/", "/var/cache/", "/System/")
 
 
 @dataclass(frozen=True)
@@ -34,16 +35,16 @@ class Invocation:
 
 
 class ScriptFiles:
-    """Notes the files that a script opens outside its runs, such as the weights that it loads."""
+    """Tracks the files that a script opens outside its runs, such as model weights."""
 
     def __init__(self) -> None:
-        self.directory = os.getcwd()  # before the script changes it
+        self.directory = os.getcwd()  # read now, before the script can change directory
         self.is_paused = False
         self.results_folders: set[str] = set()
         self._is_only_read: dict[str, bool] = {}
 
     def watch(self) -> None:
-        """Start to note files, if the program is a script. Python cannot remove this hook."""
+        """Start tracking files, if the program is a script. The audit hook cannot be removed."""
         if script_path():
             sys.addaudithook(self._on_event)
 
@@ -51,29 +52,33 @@ class ScriptFiles:
         if event != "open" or self.is_paused or isinstance(arguments[0], int):
             return
         path = os.path.abspath(os.fsdecode(arguments[0]))
-        # A file that the script also writes, such as a cache or a log, is no input.
-        self._is_only_read[path] = self._is_only_read.get(path, True) and not arguments[2] & _WRITES
+        # A file that the script also writes, such as a cache or a log, is not an input.
+        self._is_only_read[path] = (
+            self._is_only_read.get(path, True) and not arguments[2] & _WRITE_FLAGS
+        )
 
     def code(self) -> list[str]:
-        """Return the script and the user's modules that it has imported."""
+        """Return the paths of the script and of the user's modules that the script has imported."""
         modules = (vars(module).get("__file__") for module in users_modules().values())
         return sorted({path for path in (script_path(), *modules) if path})
 
     def read(self) -> list[str]:
-        """Return the user's other files that the script has read."""
-        return [
-            path
-            for path, is_read in self._is_only_read.copy().items()
-            if is_read and not path.startswith(_SYSTEM) and not path.endswith(".pyc")
-            if find_owner(path) is Owner.USER and os.path.isfile(path)
-        ]
+        """Return the paths of the user's files that the script has read but not written."""
+        paths = []
+        # Iterate over a copy, since the audit hook may add entries meanwhile.
+        for path, is_only_read in self._is_only_read.copy().items():
+            if not is_only_read or path.startswith(_SYSTEM_FOLDERS) or path.endswith(".pyc"):
+                continue
+            if find_owner(path) is Owner.USER and os.path.isfile(path):
+                paths.append(path)
+        return paths
 
 
 script_files = ScriptFiles()
 
 
 def script_path() -> str | None:
-    """Return the user's script that Python is running. A notebook or a console has none."""
+    """Return the path of the user's running script, or None in a notebook or console."""
     path = getattr(sys.modules["__main__"], "__file__", None)
     if path and os.path.isfile(path) and find_owner(path) is Owner.USER:
         return os.path.abspath(path)
@@ -93,6 +98,7 @@ def program_invocation(overrides: Sequence[str]) -> Invocation:
     if script is None:
         return Invocation(Caller.INTERACTIVE, "", [], os.getcwd(), overrides)
     spec = getattr(sys.modules["__main__"], "__spec__", None)
+    # A module spec means that the script was started with `python -m`.
     if spec is not None and spec.name != "__main__":
         arguments = ["-m", spec.name.removesuffix(".__main__"), *sys.argv[1:]]
     else:
@@ -103,18 +109,19 @@ def program_invocation(overrides: Sequence[str]) -> Invocation:
 
 
 def file_version(path: str) -> str:
-    """Return the version of a file that a command uses. Comments and titles do not count."""
+    """Return the version of a file that a command uses. Comments and titles do not affect it."""
     try:
         status = os.stat(path)
     except OSError:
         return ABSENT
-    if status.st_size > _LARGE:
+    if status.st_size > _MAX_HASHED_SIZE:
         return f"{status.st_size} bytes at {int(status.st_mtime)}"
-    return _content_version(path, (status.st_size, status.st_mtime_ns, status.st_ctime_ns))
+    return _hash_content(path, (status.st_size, status.st_mtime_ns, status.st_ctime_ns))
 
 
 @lru_cache(maxsize=2**16)
-def _content_version(path: str, _stamp: object) -> str:
+def _hash_content(path: str, _stamp: object) -> str:
+    """Hash a file's content. ``_stamp`` only invalidates the cache when the file changes."""
     if not path.endswith(".yaml"):
         return file_digest(path)
     try:
@@ -122,6 +129,6 @@ def _content_version(path: str, _stamp: object) -> str:
     except (OSError, yaml.YAMLError):
         return file_digest(path)
     if Path(path).parent.name == "method" and isinstance(content, dict):
-        # The grid and the trials change no fit, but they decide which fits a command runs.
+        # `grid` and `trials` change no fit's result, but they decide which fits a command runs.
         content = settings_digest(path), content.get("grid"), content.get("trials")
     return short_hash(content)

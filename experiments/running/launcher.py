@@ -1,4 +1,4 @@
-"""Sends a sweep to one of Hydra's launchers, such as submitit's for Slurm."""
+"""Submit a sweep to a Hydra launcher, such as submitit's launcher for Slurm."""
 
 import sys
 from collections.abc import Callable
@@ -21,7 +21,7 @@ RunHere = Callable[[Composer, Settings], list[Failure]]
 
 
 def plan_launch(composer: Composer, sweep: list[Settings]) -> list[Job]:
-    """Return the jobs of a sweep, so that bad settings fail here and not in the queue."""
+    """Plan and validate a sweep's jobs, so that bad settings fail before they are queued."""
     jobs = Planner(composer, trials_for(sweep)).jobs(sweep)
     for job in jobs:
         job.method.try_out()
@@ -29,10 +29,10 @@ def plan_launch(composer: Composer, sweep: list[Settings]) -> list[Job]:
 
 
 def launch(composer: Composer, sweep: list[Settings], run_here: RunHere) -> list[Failure]:
-    """Make a job of each of the settings, which calls ``run_here``. Returns the failures."""
+    """Submit one job per ``Settings``, each calling ``run_here``. Return all the failures."""
     try:
         return _submit(
-            composer, sweep, partial(_launched_job, run_here, composer.config_dir, sweep)
+            composer, sweep, partial(_run_launched_job, run_here, composer.config_dir, sweep)
         )
     except KeyboardInterrupt:
         print(
@@ -41,7 +41,7 @@ def launch(composer: Composer, sweep: list[Settings], run_here: RunHere) -> list
             file=sys.stderr,
         )
         raise
-    except Exception as error:  # launchers fail in their own ways
+    except Exception as error:  # each launcher raises its own exception types
         cause = str(error).strip().rpartition("\n")[2]
         raise OSError(f"the launcher failed: {cause}") from error
 
@@ -62,14 +62,16 @@ def _submit(composer: Composer, sweep: list[Settings], job: TaskFunction) -> lis
         hydra_context=context, task_function=job, config=cfg
     )
     callbacks.on_multirun_start(config=cfg, config_name=PRIMARY)
-    overrides = [[*_own_overrides(composer, one), f"+job={n}"] for n, one in enumerate(sweep)]
+    overrides = [
+        [*_list_job_overrides(composer, settings), f"+job={n}"] for n, settings in enumerate(sweep)
+    ]
     finished = launcher.launch(overrides, initial_job_idx=0)
     callbacks.on_multirun_end(config=cfg, config_name=PRIMARY)
     return [failure for done in finished for failure in done.return_value]
 
 
-def _own_overrides(composer: Composer, settings: Settings) -> list[str]:
-    """Return the overrides of one job, with the plain values that it has from a grid."""
+def _list_job_overrides(composer: Composer, settings: Settings) -> list[str]:
+    """Return one job's overrides, including the non-dictionary values that come from a grid."""
     composed = composer.compose(settings.overrides)["method"]
     from_grid = (
         f"++method.{key}={as_override(value)}"
@@ -79,10 +81,11 @@ def _own_overrides(composer: Composer, settings: Settings) -> list[str]:
     return [*settings.overrides, *from_grid]
 
 
-def _launched_job(
+def _run_launched_job(
     run_here: RunHere, config_dir: str | None, sweep: list[Settings], cfg: DictConfig
 ) -> list[Failure]:
+    """Run one job of the sweep. The launcher calls this function in the job's own process."""
     allow_imports_from(config_dir)
     composer, settings = Composer(config_dir), sweep[cfg["job"]]
-    print(f"Job {cfg['job']}: {' '.join(_own_overrides(composer, settings))}", flush=True)
+    print(f"Job {cfg['job']}: {' '.join(_list_job_overrides(composer, settings))}", flush=True)
     return run_here(composer, settings)

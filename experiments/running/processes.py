@@ -1,4 +1,4 @@
-"""Starts a worker's process, and ends it with all that it has started, even if we are killed."""
+"""Start worker processes, and kill them with their descendants, even if the parent is killed."""
 
 import os
 import signal
@@ -15,7 +15,8 @@ import psutil
 
 from . import guard
 
-# Each of these connects a new Python to us. It leaves Ctrl-C to its parent.
+# Code that connects a new Python process to its parent. The child ignores Ctrl-C, which the parent
+# handles.
 _PREAMBLE = """
 import signal, sys
 from multiprocessing import connection as _connection
@@ -25,29 +26,33 @@ _BY_DESCRIPTOR = "connection = _connection.Connection(int(sys.argv[1]))"
 _BY_ADDRESS = "connection = _connection.Client(sys.argv[1], authkey=sys.stdin.buffer.read())"
 
 
-def new_python(program: str, variables: dict[str, str]) -> tuple[int, Any]:
-    """Run a program that has a ``connection`` to us. Return its process id, and our end."""
+def spawn_python(program: str, variables: dict[str, str]) -> tuple[int, Any]:
+    """Run ``program`` in a new interpreter, in which ``connection`` is a pipe to this process.
+
+    ``variables`` are added to the environment. Return the process id and this end of the pipe.
+    """
     command, environment = [sys.executable, "-P", "-c"], os.environ | variables
     if sys.platform == "win32":
-        with Listener(authkey=(key := os.urandom(32))) as listener:
+        key = os.urandom(32)
+        with Listener(authkey=key) as listener:
             command += [_PREAMBLE + _BY_ADDRESS + program, str(listener.address)]
             process = psutil.Popen(command, stdin=subprocess.PIPE, env=environment)
             with process.stdin as stream:
                 stream.write(key)
             return process.pid, listener.accept()
-    ours, theirs = Pipe()  # a named socket's path would have to be short
-    with theirs:
-        command += [_PREAMBLE + _BY_DESCRIPTOR + program, str(theirs.fileno())]
-        os.set_inheritable(theirs.fileno(), True)
+    parent_end, child_end = Pipe()  # not a named socket, whose path has a length limit
+    with child_end:
+        command += [_PREAMBLE + _BY_DESCRIPTOR + program, str(child_end.fileno())]
+        os.set_inheritable(child_end.fileno(), True)
         no_input = (os.POSIX_SPAWN_OPEN, 0, os.devnull, os.O_RDONLY, 0)
-        # Ctrl-C reaches the worker too, and may come before the preamble has run.
+        # Block SIGINT, since Ctrl-C also reaches the worker and may come before the preamble runs.
         pid = os.posix_spawn(
             command[0], command, environment, file_actions=[no_input], setsigmask=[signal.SIGINT]
         )
-    return pid, ours
+    return pid, parent_end
 
 
-class Family:
+class ProcessTree:
     """A child process and its descendants. ``token`` is their value of ``guard.VARIABLE``."""
 
     def __init__(self, pid: int, token: str = "") -> None:
@@ -60,14 +65,14 @@ class Family:
 
     @property
     def is_dead(self) -> bool:
-        """Whether the child itself has ended."""
+        """Whether the child process has exited, regardless of its descendants."""
         try:
             return bool(self._process.status() == psutil.STATUS_ZOMBIE)
         except psutil.Error:
             return True
 
     def end(self) -> None:
-        """Kill them all."""
+        """Kill the child, its descendants and the guard process."""
         guard.kill_family(self._process.pid, self._token)
         if self._guard is not None:
             self._guard.kill()
@@ -76,8 +81,8 @@ class Family:
             self._process.wait()
 
 
-def end_with(parent: int) -> None:
-    """Let this process end with its parent on Windows, where it has no guard."""
+def exit_with_parent(parent: int) -> None:
+    """Kill this process when its parent exits. Only Windows needs this, having no guard process."""
 
     def watch() -> None:
         while psutil.pid_exists(parent):

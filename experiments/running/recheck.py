@@ -1,8 +1,8 @@
-"""Before a run reuses the fits of a user's method, it repeats a few and compares the clusters.
+"""Before a run reuses the stored fits of a user's method, repeat a few and compare the clusters.
 
-No reading of a method can find all that it depends on, but running it again can. Stored fits are
-replaced only on strong evidence, since redoing an unseeded method whenever its repeats look
-different would select among its results.
+Static analysis cannot find everything that a method depends on, but running the method again
+reveals a change. Stored fits are replaced only on strong evidence: rerunning an unseeded method
+whenever its repeats look different would bias its results by selection.
 """
 
 import json
@@ -26,16 +26,16 @@ from .engines import Engine
 from .environment import arithmetic_differences, environment
 from .fit import Fit
 
-_MOST_FITS, _SECONDS = 4, 3.0  # for each method
-_LONGEST = 10.0  # seconds, of a single fit if there is no quicker one
-# The further repeats that must all confirm a change. An unseeded method with two equally likely
-# answers passes that many by luck once in 4,096 times.
+_MAX_FITS, _SECONDS = 4, 3.0  # per method: the sample size, and the time budget in seconds
+_LONGEST = 10.0  # seconds; a slower fit is never repeated
+# The number of extra repeats that must all confirm a change. An unseeded method with two equally
+# likely outputs passes this test by chance once in 4,096 times.
 _CONFIRMATIONS = 12
 _log = logging.getLogger(__name__)
 
 
 class Rechecked(NamedTuple):
-    """The names of the methods that have changed, and what to tell the user of the others."""
+    """The names of the methods that have changed, and messages about the other methods."""
 
     changed: list[str]
     messages: list[str]
@@ -48,7 +48,7 @@ class _Repeats:
     stored: ReusedFit
     answers: list[np.ndarray] = field(default_factory=list)
     failures: list[Failure] = field(default_factory=list)
-    is_comparable: bool = True  # whether the processor and the BLAS are those of the stored fit
+    is_comparable: bool = True  # whether the repeats used the stored fit's processor and BLAS
 
     def add(self, outcome: Fit | Failure) -> None:
         if isinstance(outcome, Fit):
@@ -59,10 +59,12 @@ class _Repeats:
 
     @property
     def differs(self) -> bool:
+        """Whether any repeat gave different clusters from the stored fit."""
         return any(not _agree(self.stored.labels, labels) for labels in self.answers)
 
     @property
     def varies(self) -> bool:
+        """Whether the repeats disagree with each other."""
         return any(not _agree(self.answers[0], labels) for labels in self.answers[1:])
 
 
@@ -71,11 +73,12 @@ def recheck(reused: list[ReusedFit], engine: Engine, folder: Path) -> Rechecked:
     by_method: defaultdict[str, list[ReusedFit]] = defaultdict(list)
     for fit in reused:
         by_method[fit.task.job.method.name].append(fit)
-    samples = {name: list(map(_Repeats, _choose(fits))) for name, fits in by_method.items()}
-    _repeat([fit for sample in samples.values() for fit in _within_budget(sample)], engine)
+    samples = {name: list(map(_Repeats, _choose_sample(fits))) for name, fits in by_method.items()}
+    _repeat([fit for sample in samples.values() for fit in _limit_to_budget(sample)], engine)
     result = Rechecked([], [])
     for name, sample in samples.items():
         if any(fit.differs and fit.is_comparable for fit in sample):
+            # Confirm the difference on the whole sample, including fits that the budget skipped.
             rounds = math.ceil(_CONFIRMATIONS / len(sample))
             untried = [fit for fit in sample if not fit.answers]
             _repeat(sample * rounds + untried, engine)
@@ -98,8 +101,8 @@ def recheck(reused: list[ReusedFit], engine: Engine, folder: Path) -> Rechecked:
     return result
 
 
-def _choose(fits: list[ReusedFit]) -> list[ReusedFit]:
-    """Return a few quick fits, spread over the jobs. The choice never depends on a score."""
+def _choose_sample(fits: list[ReusedFit]) -> list[ReusedFit]:
+    """Select a few quick fits, spread over the jobs. The selection never depends on a score."""
     here = environment()
 
     def priority(fit: ReusedFit) -> tuple[Any, ...]:
@@ -111,18 +114,20 @@ def _choose(fits: list[ReusedFit]) -> list[ReusedFit]:
     for fit in sorted(fits, key=priority):
         if fit.seconds <= _LONGEST:
             by_job[fit.task.job.id].append(fit)
-    in_turns = [fit for turn in zip_longest(*by_job.values()) for fit in turn if fit]
-    return sorted(in_turns, key=lambda fit: priority(fit)[:2])[:_MOST_FITS]
+    # Take fits from the jobs in round-robin order. The stable sort then puts comparable and quick
+    # fits first.
+    interleaved = [fit for turn in zip_longest(*by_job.values()) for fit in turn if fit]
+    return sorted(interleaved, key=lambda fit: priority(fit)[:2])[:_MAX_FITS]
 
 
-def _within_budget(sample: list[_Repeats]) -> list[_Repeats]:
-    """Return the first fit, and as many more as fit into the time for a routine check."""
+def _limit_to_budget(sample: list[_Repeats]) -> list[_Repeats]:
+    """Return the leading fits whose stored times fit into the time budget, and at least one."""
     spent = accumulate(fit.stored.seconds for fit in sample)
     return sample[: max(1, sum(total <= _SECONDS for total in spent))]
 
 
 def _repeat(fits: list[_Repeats], engine: Engine) -> None:
-    """Make these fits again. Stop early if one of them gives two different answers."""
+    """Repeat the fits and collect the outcomes. Stop early if two repeats of a fit disagree."""
     if not fits:
         return
     by_key = {fit.stored.task.key: fit for fit in fits}
@@ -134,7 +139,7 @@ def _repeat(fits: list[_Repeats], engine: Engine) -> None:
 
 
 def _has_changed(sample: list[_Repeats]) -> bool:
-    """Return whether most of the fits differ. One whose repeats failed is no evidence."""
+    """Return whether most comparable fits differ. A fit with too few repeats is no evidence."""
     comparable = [fit for fit in sample if fit.is_comparable]
     rounds = math.ceil(_CONFIRMATIONS / len(sample))
     confirmed = [fit for fit in comparable if fit.differs and len(fit.answers) >= rounds]
@@ -156,11 +161,12 @@ def _warn_of_differences(name: str, sample: list[_Repeats], folder: Path) -> Non
 
 
 def _has_same_arithmetic(fit: ReusedFit, now: str) -> bool:
-    """Return whether a fit had this environment's processor and BLAS, as far as it records."""
-    # Records of 0.6.0 and earlier imply NumPy's BLAS by its version, but nothing about Octave's.
+    """Return whether a stored fit used the processor and BLAS of the environment ``now``."""
+    # Records up to 0.6.0 imply NumPy's BLAS through NumPy's version, but not Octave's BLAS.
     is_unknown = "octave" in json.loads(now) and "octave" not in json.loads(fit.environment)
     return not is_unknown and not arithmetic_differences(fit.environment, now)
 
 
 def _agree(first: np.ndarray, second: np.ndarray) -> bool:
+    """Return whether two label arrays describe the same clusters, up to renumbering."""
     return rcur.clustering_error(first, second) == 0

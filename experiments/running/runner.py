@@ -1,4 +1,4 @@
-"""Hands tasks to an engine, and stores each record or failure as it comes."""
+"""Pass tasks to an engine, and store each record or failure as it arrives."""
 
 import json
 import os
@@ -23,21 +23,23 @@ from ..records.writer import Writer
 from .engines import Engine
 from .estimate import duration_note
 from .fit import Fit
-from .scoring import points_by_class, record_of
+from .scoring import build_record, points_by_class
 from .sketches import affinity_picture
 
-_MOST_SHOWN = 20  # failures
-_LONG = 20  # seconds between two looks for a fit that takes long
+_MAX_PRINTED = 20  # the number of failures that are printed
+_WATCH_INTERVAL = 20  # seconds between checks for a long-running fit
 
 
 class _Bar(tqdm):
-    monitor_interval = 0  # no thread of its own, which would rule out forked workers
+    monitor_interval = 0  # disable tqdm's monitor thread, which would prevent forking workers
 
 
 def announce(jobs: list[Job], missing: list[Task], messages: list[str]) -> None:
     """Print how each of a user's methods is called, and how many fits are to run."""
+    # Iterating backwards leaves each method's first job in the dictionary.
     first_jobs = {job.configuration.method: job for job in reversed(jobs) if job.method.call}
-    messages += [f"{name} is called as {job.method.call}" for name, job in first_jobs.items()][::-1]
+    for name, job in reversed(first_jobs.items()):
+        messages.append(f"{name} is called as {job.method.call}")
     for message in messages:
         print(message)
     total = len({task.key for job in jobs for task in job.tasks()})
@@ -46,10 +48,10 @@ def announce(jobs: list[Job], missing: list[Task], messages: list[str]) -> None:
 
 
 def run_tasks(missing: list[Task], store: Store, engine: Engine) -> list[Failure]:
-    """Run tasks, small problems first. Return the failures."""
+    """Run tasks and store the outcomes, starting with the fewest clusters. Return the failures."""
     if not missing:
         return []
-    # Sizes within a benchmark's group vary, and mixing them keeps the time left honest.
+    # Problem sizes vary within a group. Leaving them mixed keeps the estimated time left accurate.
     missing = sorted(missing, key=lambda task: task.problem.n_clusters)
     if note := duration_note(missing, getattr(engine, "workers", None)):
         print(note, flush=True)
@@ -57,7 +59,7 @@ def run_tasks(missing: list[Task], store: Store, engine: Engine) -> list[Failure
     interval = 0.2 if sys.stderr.isatty() else 10
     unfinished = {task.key: task for task in missing}
     with (
-        _naming_long_fits(unfinished),
+        _report_long_fits(unfinished),
         Writer(store) as writer,
         closing(engine.run(missing)) as outcomes,
         _Bar(
@@ -67,73 +69,83 @@ def run_tasks(missing: list[Task], store: Store, engine: Engine) -> list[Failure
         for task, outcome in outcomes:
             del unfinished[task.key]
             if isinstance(outcome, Fit):
-                _keep(task, outcome, store, writer)
+                _store_fit(task, outcome, store, writer)
             else:
                 failures.append(as_failure(outcome))
-                _note_failure(task, failures, store)
+                _store_failure(task, failures, store)
             bar.update()
     return failures
 
 
 @contextmanager
-def _naming_long_fits(unfinished: dict[Any, Task]) -> Iterator[None]:
-    """Name the first unfinished fit if it takes long, or at Ctrl-C. Fits start in order."""
+def _report_long_fits(unfinished: dict[Any, Task]) -> Iterator[None]:
+    """Print the oldest unfinished fit's name if the fit runs for long, or on Ctrl-C.
+
+    Fits start in order, so the oldest is the first entry of ``unfinished``.
+    """
     ended = threading.Event()
 
     def watch() -> None:
         last, named = None, None
-        while not ended.wait(_LONG) and (tasks := list(unfinished.values())):
+        while not ended.wait(_WATCH_INTERVAL):
+            tasks = list(unfinished.values())
+            if not tasks:
+                return
             if tasks[0] is last and last is not named:
                 advice = "time_limit= ends a fit that takes too long"
-                tqdm.write(f"Still running: {_name(tasks[0])}; {advice}.", file=sys.stderr)
+                tqdm.write(f"Still running: {_describe_task(tasks[0])}; {advice}.", file=sys.stderr)
                 named = last
             last = tasks[0]
 
-    if not all(task.job.method.is_built_in for task in unfinished.values()):  # those are forked
+    # Built-in methods run in forked workers, and a thread here would prevent forking.
+    if not all(task.job.method.is_built_in for task in unfinished.values()):
         threading.Thread(target=watch, daemon=True).start()
     try:
         yield
     except KeyboardInterrupt:
         for task in list(unfinished.values())[:1]:
-            print(f"\nThe oldest unfinished fit was {_name(task)}.", file=sys.stderr)
+            print(f"\nThe oldest unfinished fit was {_describe_task(task)}.", file=sys.stderr)
         raise
     finally:
         ended.set()
 
 
-def _name(task: Task) -> str:
+def _describe_task(task: Task) -> str:
     return f"{task.problem.name}, {task.job.configuration.label}, trial {task.trial}"
 
 
-def _keep(task: Task, fit: Fit, store: Store, writer: Writer) -> None:
-    # A file that only a worker on another machine has is none of the inputs here.
-    lacking = (one.key for one in unpack(fit.inputs, Kind.FILE) if not os.path.exists(one.name))
-    inputs = task.job.code.inputs | fit.inputs | dict.fromkeys(lacking, ABSENT)
-    code = _code_column(store.base, tuple(inputs.items()))
-    answer, place = fit.answer, (store.folder, task.job.id, task.key[2], code)
+def _store_fit(task: Task, fit: Fit, store: Store, writer: Writer) -> None:
+    """Queue a fit's record for writing, and store its sketches."""
+    # A file that exists only on a remote worker is recorded as absent.
+    remote_only = (
+        file.key for file in unpack(fit.inputs, Kind.FILE) if not os.path.exists(file.name)
+    )
+    inputs = task.job.code.inputs | fit.inputs | dict.fromkeys(remote_only, ABSENT)
+    code = _serialise_inputs(store.base, tuple(inputs.items()))
+    answer, sketch_key = fit.answer, (store.folder, task.job.id, task.key[2], code)
     if task.trial == 0 and (answer.affinity is not None or answer.anchors is not None):
-        add_sketch(GRAPHS, *place, affinity_picture(answer, points_by_class(task.problem)))
+        add_sketch(GRAPHS, *sketch_key, affinity_picture(answer, points_by_class(task.problem)))
     if fit.coordinates is not None:
-        add_sketch(EMBEDDINGS, *place, fit.coordinates)
-    writer.add(record_of(task, fit, code))
+        add_sketch(EMBEDDINGS, *sketch_key, fit.coordinates)
+    writer.add(build_record(task, fit, code))
 
 
 @lru_cache(maxsize=64)
-def _code_column(base: Path, inputs: tuple[tuple[str, str], ...]) -> str:
-    """Most records have the same text, and hold one copy of it between them."""
+def _serialise_inputs(base: Path, inputs: tuple[tuple[str, str], ...]) -> str:
+    """Serialise inputs for the ``code`` column. The cache lets equal records share one string."""
     return json.dumps(InputsOnDisk(base).stored(dict(inputs)), sort_keys=True)
 
 
-def _note_failure(task: Task, failures: list[Failure], store: Store) -> None:
-    """Store a fit's failure with its traceback, and print the user's lines of the first."""
+def _store_failure(task: Task, failures: list[Failure], store: Store) -> None:
+    """Store and print the latest failure. For the first, also print the user's stack frames."""
     failure = failures[-1]
     code = InputsOnDisk(store.base).stored(task.job.code.inputs)
     details = {"group": task.problem.group, "code": code, "traceback": failure.traceback}
     details["kind"] = failure.kind.value
     store.add_failure(task.key, failure.message, details)
-    if len(failures) <= _MOST_SHOWN:
-        tqdm.write(f"FAILED {_name(task)}: {failure.message}", file=sys.stderr)
-    elif len(failures) == _MOST_SHOWN + 1:
+    if len(failures) <= _MAX_PRINTED:
+        tqdm.write(f"FAILED {_describe_task(task)}: {failure.message}", file=sys.stderr)
+    elif len(failures) == _MAX_PRINTED + 1:
         tqdm.write("More fits failed; `rcur status` counts them.", file=sys.stderr)
     if len(failures) == 1 and failure.frames:
         whole = f"Each whole traceback is in {store.folder / 'failures'}."

@@ -1,8 +1,9 @@
-"""A method that fills a list or a cache of its notebook is still the same method afterwards.
+"""Keep a method's version unchanged when its own fits modify a list or cache that it uses.
 
-The version of a program's object is a hash of the values that it uses. If those differ after a
-run, the run's own fits have changed them, so the new hash stands for the old one. A change that
-the user makes between two runs gives yet another hash, and counts as usual.
+The version of a method given as a Python object is a hash of the values that the object uses. If
+those values differ after a run, the run's own fits changed them, so the new hash is registered as
+an alias of the old one. A change that the user makes between runs gives a third hash, and makes the
+records stale as usual.
 """
 
 from collections import deque
@@ -13,17 +14,17 @@ from typing import Any
 from ..config.settings import Settings
 from ..inputs.objects import BEFORE_FITS, ObjectFingerprint
 
-# The objects that have changed their own state lately. Several may share one cache.
+# The objects that recently changed their own state. Several of them may share one cache.
 _self_changing: deque[Any] = deque(maxlen=16)
 
 
 @contextmanager
 def ignoring_side_effects(sweep: Iterable[Settings] = ()) -> Iterator[None]:
-    """Keep the versions of a sweep's objects, whatever the enclosed code does to their state."""
+    """Keep the versions of a sweep's objects, even if the enclosed code modifies their state."""
     roots = {id(root): root for root in _self_changing}
     methods = [settings.method for settings in sweep]
     for given in {method.given for method in methods if method.given}:
-        # Building a model may have changed the state since the object was handed over.
+        # Building a model may have changed the object's state since it was passed to `run`.
         given.definition = ObjectFingerprint(given.definition.root)
         roots[id(given.definition.root)] = given.definition.root
     for method in methods:
@@ -34,7 +35,8 @@ def ignoring_side_effects(sweep: Iterable[Settings] = ()) -> Iterator[None]:
         yield
     finally:
         for old in before:
-            if (now := ObjectFingerprint(old.root).current) != old.current:
+            now = ObjectFingerprint(old.root).current
+            if now != old.current:
                 BEFORE_FITS[now] = old.digest, old.imports
                 if not any(root is old.root for root in _self_changing):
                     _self_changing.append(old.root)

@@ -1,4 +1,4 @@
-"""Trial runs on simulated points, which show what a user's method does with an argument."""
+"""Probe fits on simulated points, which show whether a user's method obeys ``n_clusters``."""
 
 import uuid
 import warnings
@@ -19,19 +19,25 @@ from .workers import Worker, outcomes
 
 
 class Trials:
-    """Makes each trial once. With a time limit, a worker makes it."""
+    """Runs probe fits and caches the results. With a time limit, the fits run in a worker."""
 
     def __init__(self, time_limit: float | None = None) -> None:
         self._time_limit = time_limit
         self._found: dict[tuple[str, int], int | Failure | None] = {}
 
     def __call__(self, method: Method, count: int) -> int | Failure | None:
-        """Return how many clusters the method finds when it is asked for so many."""
-        if (key := (method.name, count)) not in self._found:
+        """Return the number of clusters that the method finds when asked for ``count``.
+
+        Return None if the harness computed the labels from the method's matrix or embedding, and a
+        ``Failure`` if the probe fit failed.
+        """
+        key = method.name, count
+        if key not in self._found:
             X = small_problem(count, 12)
             found = self._run(method, X, count)
             if isinstance(found, Failure) and found.kind is Kind.RAISED and not found.refuses_count:
-                found = self._run(method, Views([X, X[:, ::-1].copy()]), count)  # it may need views
+                # The method may accept only multi-view data.
+                found = self._run(method, Views([X, X[:, ::-1].copy()]), count)
             self._found[key] = found
         return self._found[key]
 
@@ -44,9 +50,9 @@ class Trials:
             except Exception as error:
                 return Failure.of(error)
             return None if answer.cut_from else len(np.unique(answer.labels))
-        plain = replace(method, features="raw")
+        raw_method = replace(method, features="raw")
         work = Work(
-            plain, None, None, count, 0, {}, {}, uuid.uuid4().hex, time_limit=self._time_limit
+            raw_method, None, None, count, 0, {}, {}, uuid.uuid4().hex, time_limit=self._time_limit
         )
         worker = Worker()
         try:
@@ -59,5 +65,6 @@ class Trials:
 
 
 def trials_for(sweep: list[Settings]) -> Trials:
-    """Return the trials of a sweep, under the shortest of its time limits."""
-    return Trials(min(filter(None, (settings.time_limit for settings in sweep)), default=None))
+    """Return a ``Trials`` that uses the shortest time limit in the sweep."""
+    limits = [settings.time_limit for settings in sweep if settings.time_limit]
+    return Trials(min(limits, default=None))

@@ -1,4 +1,4 @@
-"""Processes that make one fit at a time, and are ended if a fit passes its time limit."""
+"""Worker processes, which run one fit at a time and are killed if a fit exceeds its time limit."""
 
 import gc
 import math
@@ -23,17 +23,19 @@ from ..methods.failure import Failure, Kind
 from ..planning.jobs import Work
 from . import guard
 from .fit import ENDED, WARMING_UP, Fit, run_work
-from .processes import Family, end_with, new_python
+from .processes import ProcessTree, exit_with_parent, spawn_python
 
-Request = tuple[Any, Work, Any]  # the caller's name for a fit, the fit, and its pool of points
+Request = tuple[Any, Work, Any]  # the caller's tag for a fit, the work, and the pool of points
 
-_POLL = 0.05  # seconds between two looks at the workers
-_SUSPENDED = 0.5  # a wait of more seconds shows that the command was stopped, as by Ctrl-Z
-# A forked worker holds quick fits in reserve, so that it never waits for the next one. They are
-# at most these seconds' work, and a small share of the rest, in case they turn out to be slow.
-_RESERVE, _MOST_RESERVED, _SHARE = 0.25, 32, 1 / 8
+_POLL = 0.05  # seconds between polls of the workers
+_SUSPENDED = 0.5  # seconds; a longer wait means that the command was suspended (Ctrl-Z)
+# Quick fits are queued ahead on a forked worker, so that the worker never waits for the next fit.
+# The queue is limited in expected seconds, in length, and to a share of the remaining fits, in case
+# the queued fits turn out to be slow.
+_RESERVE_SECONDS, _MAX_RESERVED, _RESERVE_SHARE = 0.25, 32, 1 / 8
 _ONE_THREAD = ("OMP", "OPENBLAS", "MKL", "BLIS", "NUMBA", "NUMEXPR")
-# A new Python, which runs nothing of the user's script.
+# The program of a spawned worker. Unlike multiprocessing's spawn, it does not import the user's
+# script.
 _PROGRAM = f"""
 import gc
 sys.path[:], parent, threshold = connection.recv()
@@ -44,7 +46,7 @@ serve(connection, parent)
 
 
 class Worker:
-    """One process, which is started when it is first needed, and again after it has ended."""
+    """A worker process, which is started on first use and restarted after it has exited."""
 
     def __init__(self, may_fork: bool = False) -> None:
         self._may_fork = may_fork
@@ -52,57 +54,71 @@ class Worker:
         self._scratch: Any = None
         self.connection: Any = None
         self._is_forked = False
-        self.queue: deque[int] = deque()  # the places of its requests. It works on the first.
-        self.reserve = 0.0  # how many it may hold beside that one
+        self.queue: deque[int] = deque()  # indices of the queued requests; the first is running
+        self.reserve = 0.0  # how many more requests may be queued behind the running one
         self.stage, self.deadline = "", math.inf
 
     def start(self, requests: Sequence[Request] = ()) -> None:
-        """Start the process, unless it runs. A forked one has our imports, kernels and requests."""
+        """Start the process if it is not running.
+
+        A forked process inherits the parent's imports, compiled kernels and ``requests``.
+        """
         if self._process is not None:
             return
-        # A forked child lacks its parent's other threads, whose locks would stay held for ever.
-        is_alone = sys.platform == "linux" and psutil.Process().num_threads() == 1
-        self._is_forked = self._may_fork and is_alone
+        # Fork only from a single thread: locks held by other threads would stay locked in the
+        # child.
+        is_single_threaded = sys.platform == "linux" and psutil.Process().num_threads() == 1
+        self._is_forked = self._may_fork and is_single_threaded
         if self._is_forked:
-            self.connection, theirs = multiprocessing.Pipe()
-            arguments = theirs, os.getpid(), requests
+            self.connection, child_end = multiprocessing.Pipe()
+            arguments = child_end, os.getpid(), requests
             forked = multiprocessing.get_context("fork").Process(target=serve, args=arguments)
             forked.start()
-            theirs.close()
+            child_end.close()
             assert forked.pid is not None
-            self._process = Family(forked.pid)
+            self._process = ProcessTree(forked.pid)
             return
-        # It is ended without a chance to tidy up, so its temporary files lie in a folder of ours.
+        # The worker is killed without cleanup, so give it a temporary folder that the parent
+        # removes.
         self._scratch = tempfile.TemporaryDirectory(prefix="rcur-", ignore_cleanup_errors=True)
         variables = {f"{name}_NUM_THREADS": "1" for name in _ONE_THREAD}
         variables |= {"VECLIB_MAXIMUM_THREADS": "1", "TMPDIR": self._scratch.name}
         variables[guard.VARIABLE] = uuid.uuid4().hex
-        pid, self.connection = new_python(_PROGRAM, variables)
-        self._process = Family(pid, variables[guard.VARIABLE])
+        pid, self.connection = spawn_python(_PROGRAM, variables)
+        self._process = ProcessTree(pid, variables[guard.VARIABLE])
         self.connection.send((sys.path, os.getpid(), gc.get_threshold()))
 
     def send(
-        self, requests: Sequence[Request], place: int, neighbours: int, may_warm_up: bool
+        self, requests: Sequence[Request], index: int, neighbours: int, may_warm_up: bool
     ) -> None:
-        """Hand over a fit: its place if the process has the requests, or else with its points."""
+        """Queue the request with the given index on the worker.
+
+        A forked worker already has the requests, and receives only the index. Any other worker
+        receives the work and its points.
+        """
         self.start(requests)
         if not self.queue:
             self.stage, self.deadline = "", math.inf
-        self.queue.append(place)
-        _, work, pool = requests[place]
-        fit: Any = place
+        self.queue.append(index)
+        _, work, pool = requests[index]
+        fit: Any = index
         if not self._is_forked:
             fit = work._replace(rows=None), rows_of(pool, work.rows)
-        with suppress(OSError):  # if it has died, `outcome` says so
+        with suppress(OSError):  # if the worker has died, `outcome` reports that
             self.connection.send((fit, neighbours, may_warm_up))
 
     def outcome(self, limit: float | None) -> Fit | Failure | None:
-        """Return the first fit's outcome, or None while it runs. A fit that is late is ended."""
+        """Return the outcome of the first queued fit, or None if the fit is still running.
+
+        If a stage of the fit exceeds ``limit`` seconds, the worker is killed.
+        """
         try:
             while self.connection.poll():
-                if not isinstance(message := self.connection.recv(), str):
+                # A message is either the fit's outcome or the name of the stage that has begun.
+                message = self.connection.recv()
+                if not isinstance(message, str):
                     self.deadline = math.inf
-                    self.reserve = _reserve_after(message) if self._is_forked else 0
+                    self.reserve = _choose_reserve(message) if self._is_forked else 0
                     return message
                 allowed = limit if limit and message != ENDED else math.inf
                 self.stage, self.deadline = message, time.monotonic() + allowed
@@ -118,11 +134,11 @@ class Worker:
 
     @property
     def is_running(self) -> bool:
-        """Whether it has a process."""
+        """Whether the process has been started and not stopped."""
         return self._process is not None
 
     def stop(self) -> None:
-        """End the process, with all that it has started."""
+        """Kill the process and all its descendants."""
         if self._process is not None:
             self._process.end()
             self.connection.close()
@@ -131,44 +147,53 @@ class Worker:
             self._scratch.cleanup()
 
 
-def _reserve_after(outcome: Fit | Failure) -> float:
+def _choose_reserve(outcome: Fit | Failure) -> float:
+    """Return how many fits to queue ahead on a worker, judging by its last outcome."""
     if isinstance(outcome, Failure):
         return 0
     matrices = outcome.answer.affinity, outcome.answer.anchors, outcome.coordinates
     if any(matrix is not None for matrix in matrices):
         return 0  # a matrix fills the pipe, and has to be read at once
-    return min(_MOST_RESERVED, _RESERVE / max(outcome.wall_seconds, 1e-6))
+    return min(_MAX_RESERVED, _RESERVE_SECONDS / max(outcome.wall_seconds, 1e-6))
 
 
 def outcomes(
     requests: Iterable[Request], workers: list[Worker], neighbours: int, may_warm_up: bool = True
 ) -> Generator[tuple[Any, Fit | Failure], None, None]:
-    """Yield each request's name and outcome. Each fit gets a ``neighbours``-th of the memory."""
+    """Run the requests on the workers, and yield each request's tag and outcome.
+
+    Each fit may use 1/``neighbours`` of the available memory.
+    """
     requests = list(requests)
     waiting = deque(range(len(requests)))
     slow_to_warm_up = set()
 
     def hand_out() -> list[Worker]:
+        """Fill the workers' queues, and return the busy workers."""
         for worker in workers:
-            reserve = min(worker.reserve, _SHARE * len(waiting) / len(workers))
+            reserve = min(worker.reserve, _RESERVE_SHARE * len(waiting) / len(workers))
             while waiting and len(worker.queue) <= reserve:
-                place = waiting.popleft()
-                warms_up = may_warm_up and requests[place][1].config_id not in slow_to_warm_up
-                worker.send(requests, place, neighbours, warms_up)
+                index = waiting.popleft()
+                warms_up = may_warm_up and requests[index][1].config_id not in slow_to_warm_up
+                worker.send(requests, index, neighbours, warms_up)
         return [worker for worker in workers if worker.queue]
 
     def collect(worker: Worker) -> Iterator[tuple[Any, Fit | Failure]]:
+        """Yield a worker's finished fits, and requeue the fits that must run again."""
         while worker.queue:
-            name, work, _ = requests[worker.queue[0]]
-            if (outcome := worker.outcome(work.time_limit)) is None:
+            tag, work, _ = requests[worker.queue[0]]
+            outcome = worker.outcome(work.time_limit)
+            if outcome is None:
                 return
-            place = worker.queue.popleft()
-            if worker.stage == WARMING_UP:  # the simulated problem must not fail a real one
+            index = worker.queue.popleft()
+            if worker.stage == WARMING_UP:
+                # A failure on the simulated warm-up problem must not fail the real fit, so retry
+                # without a warm-up.
                 slow_to_warm_up.add(work.config_id)
-                waiting.appendleft(place)
+                waiting.appendleft(index)
             else:
-                yield name, outcome
-            while worker.queue and not worker.is_running:  # it had not begun these
+                yield tag, outcome
+            while worker.queue and not worker.is_running:  # a dead worker never started these
                 waiting.appendleft(worker.queue.pop())
 
     for worker in workers:
@@ -176,8 +201,9 @@ def outcomes(
     while busy := hand_out():
         began = time.monotonic()
         wait([worker.connection for worker in busy if len(worker.queue) == 1], timeout=_POLL)
-        if (waited := time.monotonic() - began) > _SUSPENDED:
-            for worker in busy:  # they were suspended too, which counts against no time limit
+        waited = time.monotonic() - began
+        if waited > _SUSPENDED:
+            for worker in busy:  # time spent suspended does not count against the time limit
                 worker.deadline += waited
         finished = [pair for worker in busy for pair in collect(worker)]
         hand_out()
@@ -185,10 +211,10 @@ def outcomes(
 
 
 def serve(connection: Any, parent: int, requests: Sequence[Request] = ()) -> None:
-    """Make the fits that arrive, until this process is ended or its parent is."""
+    """Run a worker's main loop: receive fits and send outcomes, until killed or disconnected."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    gc.freeze()  # a collection would write to, and so copy, the pages that a fork shares
-    end_with(parent)
+    gc.freeze()  # garbage collection would write to the pages shared by a fork, and so copy them
+    exit_with_parent(parent)
     with suppress(EOFError, OSError):
         while True:
             fit, neighbours, may_warm_up = connection.recv()

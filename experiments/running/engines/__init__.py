@@ -1,4 +1,4 @@
-"""Engines run tasks somewhere, and yield each one's fit, or its error, as it finishes."""
+"""Engines run tasks, locally or remotely, and yield each fit or failure as it finishes."""
 
 from collections.abc import Generator, Sequence
 from typing import Protocol
@@ -11,7 +11,7 @@ Outcomes = Generator[tuple[Task, Fit | Failure], None, None]
 
 
 class Engine(Protocol):
-    """What a YAML file of the ``engine`` group builds."""
+    """The interface of the classes that the YAML files in the ``engine`` group name."""
 
     def run(self, tasks: Sequence[Task]) -> Outcomes:
-        """Yield every task once, in any order."""
+        """Run the tasks, and yield each task with its outcome, in any order."""

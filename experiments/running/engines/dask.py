@@ -1,4 +1,4 @@
-"""Workers anywhere, through Dask distributed. Only the client touches the disk."""
+"""An engine for local or remote workers, using Dask distributed. Only the client writes to disk."""
 
 import logging
 import threading
@@ -19,14 +19,14 @@ from ..fit import Fit, run_work
 from ..workers import Worker, outcomes
 from . import Outcomes
 
-_IN_FLIGHT = 1000
+_IN_FLIGHT = 1000  # the maximum number of submitted, unfinished tasks
 _ATTEMPTS = 2
-# Dask cannot end one task, so a fit with a time limit runs in a process that its worker starts.
-_limited, _turn = Worker(), threading.Lock()
+# Dask cannot kill a single task, so a fit with a time limit runs in a child of the Dask worker.
+_time_limited_worker, _worker_lock = Worker(), threading.Lock()
 
 
 class DaskEngine:
-    """Runs on the scheduler at ``address``, or on a local cluster bound to loopback."""
+    """Runs tasks on the Dask scheduler at ``address``, or on a local cluster bound to loopback."""
 
     def __init__(self, address: str | None = None, n_jobs: int = -1, timeout: float = 30) -> None:
         try:
@@ -40,30 +40,37 @@ class DaskEngine:
         self.workers = min(thread_count(n_jobs), cpu_count())
 
     def run(self, tasks: Sequence[Task]) -> Outcomes:
-        """Yield every task once. A worker's death fails only a task that kills it again."""
+        """Run the tasks, and yield each task with its outcome.
+
+        If a worker dies, its tasks are retried. A task fails only if it also kills a worker when it
+        runs alone.
+        """
         pending = dict(enumerate(tasks))
-        with self._client() as client:
+        with self._connect() as client:
             while pending:
                 yield from self._drain(client, pending)
-                # A worker that dies takes its data along, and with it the fits that wait for
-                # that. Tasks start in order, so the cause is among the first that are unfinished.
+                # A dead worker loses its data, which cancels the fits that need that data. Tasks
+                # start in order, so the task that caused the crash is among the first unfinished
+                # ones.
                 for index in list(pending)[: len(client.nthreads()) + 1]:
-                    yield from self._alone(client, index, pending.pop(index))
+                    yield from self._run_alone(client, index, pending.pop(index))
 
-    def _alone(self, client: Any, index: int, task: Task) -> Outcomes:
+    def _run_alone(self, client: Any, index: int, task: Task) -> Outcomes:
+        """Run one task with no other task in flight, and yield a failure if its worker dies."""
         pending = {index: task}
-        for _ in range(_ATTEMPTS):  # the first may still meet the worker that has just died
+        for _ in range(_ATTEMPTS):  # the first attempt may still reach the dead worker
             if pending:
                 yield from self._drain(client, pending)
         if pending:
             yield task, Failure("its worker died (out of memory, or a crash)", kind=Kind.DIED)
 
     @contextmanager
-    def _client(self) -> Iterator[Any]:
+    def _connect(self) -> Iterator[Any]:
         import dask
 
         with ExitStack() as stack:
-            # A daemon could start no process of its own, and we retry lost fits ourselves.
+            # A daemonic worker could not start child processes. Dask's retries are disabled, since
+            # `run` retries lost fits itself.
             local = {
                 "distributed.worker.daemon": False,
                 "distributed.scheduler.allowed-failures": 0,
@@ -87,6 +94,7 @@ class DaskEngine:
             yield stack.enter_context(client)
 
     def _drain(self, client: Any, pending: dict[int, Task]) -> Outcomes:
+        """Run the pending tasks, and remove each finished one. Lost tasks stay in ``pending``."""
         try:
             client.wait_for_workers(1, timeout=self.timeout)
         except TimeoutError as error:
@@ -97,6 +105,7 @@ class DaskEngine:
         except (OSError, KeyError):  # a worker has just died
             return
         remote = dict(zip(pools, placed, strict=True))
+        # Workers on one host share its memory, so assume the most crowded host.
         hosts = Counter(address.rpartition(":")[0] for address in client.nthreads())
         neighbours = max(hosts.values(), default=1)
         waiting = iter(list(pending.items()))
@@ -107,7 +116,7 @@ class DaskEngine:
             for index, task in islice(waiting, count):
                 pool = remote[id(task.problem.pool)]
                 future = client.submit(
-                    _run, task.work, pool, neighbours, pure=False, priority=-index
+                    _run_on_worker, task.work, pool, neighbours, pure=False, priority=-index
                 )
                 indices[future] = index
                 running.add(future)
@@ -117,7 +126,7 @@ class DaskEngine:
             index = indices.pop(future)
             try:
                 outcome = future.result()
-            except (CancelledError, self._dask.KilledWorker):  # it stays pending
+            except (CancelledError, self._dask.KilledWorker):  # the task stays pending
                 continue
             except Exception as error:
                 outcome = Failure.of(error)
@@ -125,9 +134,10 @@ class DaskEngine:
             submit(1)
 
 
-def _run(work: Work, pool: Any, neighbours: int) -> Fit | Failure:
+def _run_on_worker(work: Work, pool: Any, neighbours: int) -> Fit | Failure:
+    """Run one fit on a Dask worker, in a child process if the fit has a time limit."""
     if not work.time_limit:
         return run_work(work, pool, neighbours)
-    with _turn:
-        [(_, outcome)] = outcomes([(None, work, pool)], [_limited], neighbours)
+    with _worker_lock:
+        [(_, outcome)] = outcomes([(None, work, pool)], [_time_limited_worker], neighbours)
     return outcome

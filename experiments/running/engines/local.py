@@ -1,4 +1,4 @@
-"""Worker processes on this machine."""
+"""An engine that runs fits in worker processes on this machine."""
 
 import faulthandler
 import logging
@@ -20,35 +20,45 @@ _log = logging.getLogger(__name__)
 
 
 class LocalEngine:
-    """One single-threaded worker for each core. With one core and no time limit, this process."""
+    """Runs one single-threaded worker per core.
+
+    With one core and no time limit, the fits run in the calling process instead.
+    """
 
     def __init__(self, n_jobs: int | None = -1) -> None:
         self.workers = min(thread_count(n_jobs), cpu_count())
 
     def run(self, tasks: Sequence[Task]) -> Outcomes:
-        """Yield every task once. One that lacks memory, or kills its worker, runs again alone."""
+        """Run the tasks, and yield each task with its outcome.
+
+        A task that runs out of memory or kills its worker is retried with no other task running.
+        """
         if self.workers == 1 and not any(task.job.settings.time_limit for task in tasks):
             for task in tasks:
                 yield task, fit_in_this_process(task)
             return
-        alone = []
-        with closing(_on_workers(tasks, min(self.workers, len(tasks)))) as side_by_side:
-            for task, outcome in side_by_side:
+        to_retry = []
+        with closing(_run_on_workers(tasks, min(self.workers, len(tasks)))) as parallel_outcomes:
+            for task, outcome in parallel_outcomes:
                 if isinstance(outcome, Failure) and outcome.may_succeed_alone:
-                    alone.append(task)
+                    to_retry.append(task)
                 else:
                     yield task, outcome
-        if alone:
+        if to_retry:
             _log.warning(
                 "%d fits need more than a worker's part of the memory, or their worker died. "
                 "They run again, alone.",
-                len(alone),
+                len(to_retry),
             )
-            yield from _on_workers(alone, 1)
+            yield from _run_on_workers(to_retry, 1)
 
 
 def fit_in_this_process(task: Task) -> Fit | Failure:
-    """Fit in a frame that bears the fit's name, which a crash in compiled code then prints."""
+    """Run a task in this process, and return its fit or failure.
+
+    The call goes through a stack frame named after the task, so that faulthandler's traceback
+    identifies the task if compiled code crashes.
+    """
 
     def fit() -> Fit | Failure:
         return run_work(task.work, task.problem.pool)
@@ -60,8 +70,9 @@ def fit_in_this_process(task: Task) -> Fit | Failure:
     return fit()
 
 
-def _on_workers(tasks: Sequence[Task], count: int) -> Outcomes:
-    may_fork = all(task.job.method.is_built_in for task in tasks)  # we know what those hold
+def _run_on_workers(tasks: Sequence[Task], count: int) -> Outcomes:
+    # Only built-in methods are known to hold no state that is unsafe to fork.
+    may_fork = all(task.job.method.is_built_in for task in tasks)
     workers = [Worker(may_fork) for _ in range(count)]
     try:
         yield from outcomes(((t, t.work, t.problem.pool) for t in tasks), workers, count)

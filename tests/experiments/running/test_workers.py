@@ -52,7 +52,7 @@ def test_a_time_limit_ends_octave():
 
 
 def test_a_long_fit_is_named_while_it_runs_at_ctrl_c_and_afterwards(rcur, tmp_path, monkeypatch):
-    monkeypatch.setattr(runner, "_LONG", 0.02)
+    monkeypatch.setattr(runner, "_WATCH_INTERVAL", 0.02)
     body = "if self.k == 3: time.sleep(0.5); raise KeyboardInterrupt"
     err = rcur("run", *QUICK, *write_method(tmp_path / "own", "long", body), exits=130)[2]
     assert "Still running: simulated-3-bodies-00" in err
