@@ -20,18 +20,18 @@ from rcur import __version__
 
 from .commands.terminal import install_ascii_fallback
 
-_BETWEEN_COLLECTIONS = 200_000  # new objects, where Python has 700 or 2,000
+_GC_THRESHOLD = 200_000  # allocations between collections; Python's default is 700 or 2,000
 # Libraries start idle threads when they are imported, and a process with threads cannot be forked.
-# Nor can Apple's Accelerate be held to one thread later.
-_NO_THREADS = {
+# Also, Apple's Accelerate can be limited to one thread only before it is loaded.
+_SINGLE_THREAD_ENV = {
     "OPENBLAS_NUM_THREADS": "1",
     "VECLIB_MAXIMUM_THREADS": "1",
     "JE_ARROW_MALLOC_CONF": "background_thread:false",
 }
 
 
-def _choices(group: str) -> str:
-    """The names of a group's files, less those that only serve to explain the paper's figures."""
+def _list_choices(group: str) -> str:
+    """List a config group's choices for --help, except diagnostic and unlisted ones."""
     folder = Path(__file__).parent.parent / "conf" / group
     hidden = re.compile(r"^(diagnostic: true|listed: false)", re.MULTILINE)
     paths = (path for path in folder.glob("*.yaml") if not hidden.search(path.read_text("utf-8")))
@@ -40,13 +40,13 @@ def _choices(group: str) -> str:
 
 _RUN_SETTINGS = f"""\
 settings:
-  dataset=      {_choices("dataset")}
-                By default hopkins if it is there, else simulated. suite and wide hold 10 and
+  dataset=      {_list_choices("dataset")}
+                By default hopkins if available, else simulated. suite and wide hold 10 and
                 22 real sets of images, texts and tables, and multi_view 13 with several
                 views. Each of those sets has its own name too, such as orl or msrc.
                 file takes your own path=.
-  method=       {_choices("method")}
-  experiment=   {_choices("experiment")}
+  method=       {_list_choices("method")}
+  experiment=   {_list_choices("experiment")}
   sampler=      uniform, lev, len, deim
   kappa=        a number of at least 1, or inf
   recipe=       paper, released, printed. By default paper on Hopkins155 and Yale B, and
@@ -56,19 +56,19 @@ settings:
   trials=N      repeats of each problem
   limit=N       a fixed sample of the problems
   time_limit=SECONDS   end a fit that takes longer, and count it as failed
-  stale=keep    use stored fits that other code made, and do not redo them
+  stale=keep    reuse stored fits even if the code has changed since
   dataset.missing=SHARE   remove this share of the observations at random
-  dataset.added_noise=SIZE  dataset.outliers=SHARE   add noise, or points that belong nowhere
+  dataset.added_noise=SIZE  dataset.outliers=SHARE   add noise, or outliers
   dataset.shuffle=true   put the points in a random order
   dataset.view=N  dataset.missing_views=SHARE   take one view, or remove some at random
-  takes_missing=true   give your own method the gaps as NaN, and do not fill them
+  takes_missing=true   give your own method missing entries as NaN, without imputation
   grid=true     also run each method with every setting of its grid
   graphs=true   also record two measures of each graph, and keep a picture of it
-  weights=rows  for those, your matrix has the weights of a point in its row
+  weights=rows  with graphs=true: row i of your matrix holds the weights of point i
   history=true  also record how the iterative baselines converge
-  features=dinov2   the form of the data for every method, or a pretrained network
+  features=dinov2   a feature transform for every method, or a pretrained network
   subjects=[2,3]  sizes of Yale B problems
-  engine=       {_choices("engine")}
+  engine=       {_list_choices("engine")}
   n_jobs=-1  data_dir=DIR  results_dir=outputs  path=FILE, FOLDER or PATTERN
   method.KEY=, dataset.KEY=, engine.KEY=   any key that --cfg shows
 
@@ -77,8 +77,8 @@ examples:
   rcur run -m sampler=uniform,lev,len,deim kappa=1,2,5,inf dataset=hopkins,yaleb
 """
 
-# Subcommands that take only key=value settings: what they do, and the settings.
-_SIMPLE = {
+# Subcommands that take only key=value settings: the summary and the settings of each.
+_SIMPLE_COMMANDS = {
     "compare": (
         "put methods side by side, with paired tests, tuning and figures",
         "methods=mine,ssc,lsr:lam=1 datasets=hopkins,yaleb measures=error,median_error,nmi,time "
@@ -92,7 +92,7 @@ _SIMPLE = {
         "dataset=NAME out=problems, and any settings of the data, such as limit=6",
     ),
     "import": (
-        "score the labels that such a method found",
+        "score the labels from a method that ran elsewhere",
         "name=METHOD labels=FOLDER results_dir=outputs, and the data's settings as for export",
     ),
     "tables": ("write records.csv and the tables from stored records", "results_dir=outputs"),
@@ -130,7 +130,7 @@ class _Parser(argparse.ArgumentParser):
         self.exit(2, f"{self.prog}: error: {message} (see --help)\n")
 
 
-def _clusters(text: str) -> int | str:
+def _parse_clusters(text: str) -> int | str:
     if text != "auto" and not (text.isdigit() and int(text) > 0):
         raise argparse.ArgumentTypeError(f"{text!r} is not a number of at least 1, or auto")
     return text if text == "auto" else int(text)
@@ -141,13 +141,24 @@ def _add_cluster_arguments(parser: argparse.ArgumentParser) -> None:
     add("file", help="a table, an array file, a sparse matrix, or images; see docs/own-data.md")
     add("settings", nargs="*", metavar="key=value", help="method settings, as for `rcur run`")
     add(
-        "-k", "--clusters", type=_clusters, required=True, metavar="K", help="their number, or auto"
+        "-k",
+        "--clusters",
+        type=_parse_clusters,
+        required=True,
+        metavar="K",
+        help="the number of clusters, or auto",
     )
-    add("--method", help=f"{_choices('method')} (default: auto, rcur_motion or multi_view)")
+    add("--method", help=f"{_list_choices('method')} (default: auto, rcur_motion or multi_view)")
     add("--outliers", action="store_true", help="give the label -1 to tracks that follow no motion")
     add("--seed", type=int, default=0)
     add("--subspace-dim", "--dim", type=int, metavar="D", help="by default estimated")
-    add("--rank-range", type=int, nargs=2, metavar=("LOW", "HIGH"), help="both included")
+    add(
+        "--rank-range",
+        type=int,
+        nargs=2,
+        metavar=("LOW", "HIGH"),
+        help="the lowest and highest rank, inclusive",
+    )
     add("-o", "--out", metavar="FILE", help="by default standard output")
     add(
         "--truth",
@@ -156,7 +167,7 @@ def _add_cluster_arguments(parser: argparse.ArgumentParser) -> None:
         help="score against a file, column or array of labels; "
         "with no value, against the file's own",
     )
-    add("--truth-column", metavar="COLUMN", help="which column holds them: a title, or a number")
+    add("--truth-column", metavar="COLUMN", help="the column of true labels: a title or a number")
     add(
         "--plot",
         nargs="?",
@@ -167,14 +178,16 @@ def _add_cluster_arguments(parser: argparse.ArgumentParser) -> None:
     add("--n-jobs", type=int, default=-1, metavar="N", help="threads (default: all cores)")
     add("--config-dir", metavar="DIR", help="a folder with your own method/NAME.yaml")
     add = parser.add_argument_group("reading the file").add_argument
-    either: Any = argparse.BooleanOptionalAction
+    optional_flag: Any = argparse.BooleanOptionalAction
     add("--array", "--key", metavar="NAME", help="which array or sheet, if the file has several")
     add("--view", dest="views", action="append", metavar="FILE", help="another view of the points")
     add("--id", metavar="COLUMN", help="match the files' rows on this column; none: by their order")
+    add("--graph", action="store_true", help="the file is an edge list or a similarity matrix")
     add(
-        "--graph", action="store_true", help="it holds a graph's edges, or a matrix of similarities"
+        "--transpose",
+        action=optional_flag,
+        help="columns are points; for tracks, frames come first",
     )
-    add("--transpose", action=either, help="columns are points; of tracks, the frames come first")
     add(
         "--layout",
         choices=("rows", "cube", "tracks"),
@@ -183,24 +196,24 @@ def _add_cluster_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--missing", choices=("fill", "drop"), help="complete missing entries, or drop their points"
     )
-    add("--header", action=either, help="whether the first row is a header")
+    add("--header", action=optional_flag, help="whether the first row is a header")
     add("--label-column", metavar="COLUMN", help="a title, a number from 1, or none")
     add("--ignore", action="append", default=[], metavar="COLUMN", help="leave a column out")
     add("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark: . or ,")
     add("--visible", metavar="NAME", help="the array or column that is true where a track is seen")
-    add("--occluded", metavar="NAME", help="one that is true where a track is unseen")
+    add("--occluded", metavar="NAME", help="the array or column that is true for unseen tracks")
     add("--unseen", metavar="VALUE", help="the x and y that stand for unseen, or none")
     add("--track-column", metavar="COLUMN", help="the tracks' ids, in a table with a row per frame")
-    add("--na-values", action="append", metavar="CODE", help="stands for a missing value, as -999")
+    add("--na-values", action="append", metavar="CODE", help="a missing-value code, such as -999")
     add("--unlabelled", metavar="LABEL", help="the true label of points that are not to be scored")
     add("--colour", "--color", action="store_true", help="keep the colours of a folder's images")
-    add("--size", type=int, metavar="PIXELS", help="resize them to squares of this side")
+    add("--size", type=int, metavar="PIXELS", help="resize images to squares of this side")
     add(
         "--features",
         metavar="MODEL",
-        help="their features in a network: dinov2, a name or a folder",
+        help="use a pretrained network's image features: dinov2, a model name or a folder",
     )
-    add("--encoding", help="such as cp1251, if the file does not say")
+    add("--encoding", help="the text encoding, such as cp1251, if the file declares none")
 
 
 def _add_hydra_arguments(parser: argparse.ArgumentParser) -> None:
@@ -232,7 +245,7 @@ def _add_hydra_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def _parser() -> argparse.ArgumentParser:
+def _build_parser() -> argparse.ArgumentParser:
     parser = _Parser(prog="rcur", description="Subspace clustering with CUR decompositions.")
     parser.add_argument("--version", action="version", version=f"rcur {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
@@ -247,12 +260,12 @@ def _parser() -> argparse.ArgumentParser:
     run.add_argument("-cd", "--config-dir", metavar="DIR", help="a folder of your own configs")
     _add_hydra_arguments(run)
     _add_cluster_arguments(command("cluster", "cluster the points of a file"))
-    for name, (summary, settings) in _SIMPLE.items():
+    for name, (summary, settings) in _SIMPLE_COMMANDS.items():
         simple = command(name, summary)
         simple.add_argument("settings", nargs="*", metavar="key=value", help=settings)
         if name in ("export", "import"):
             simple.add_argument(
-                "-m", "--multirun", action="store_true", help="a subfolder for each"
+                "-m", "--multirun", action="store_true", help="sweep, with a subfolder per value"
             )
         if name in ("fetch", "leaderboard", "export", "import"):
             simple.add_argument(
@@ -261,35 +274,35 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _module_name(args: argparse.Namespace) -> str:
+def _choose_module(args: argparse.Namespace) -> str:
     tools = ("cfg", "resolve", "package", "info", "hydra_help", "shell_completion")
     if args.command == "run" and any(getattr(args, tool) for tool in tools):
         return "hydra_tools"
     return "import_labels" if args.command == "import" else str(args.command)
 
 
-def _command(module: str, is_process: bool) -> ModuleType:
-    """Import a subcommand. Keeping the garbage collector off the imports saves a fifth."""
+def _import_command(module: str, is_process: bool) -> ModuleType:
+    """Import a subcommand. Running the garbage collector less often saves a fifth of the time."""
     if is_process:
-        gc.set_threshold(_BETWEEN_COLLECTIONS)
-        atexit.register(gc.freeze)  # nor need they be searched for cycles at the end
+        gc.set_threshold(_GC_THRESHOLD)
+        atexit.register(gc.freeze)  # skip the search for reference cycles at exit
     return import_module(f"rcur.experiments.commands.{module}")
 
 
-def _on_termination(command: int, *_: Any) -> None:
-    """Stop as on Ctrl-C. A process that a method forked has this handler too, and just ends."""
-    if os.getpid() != command:
+def _on_termination(main_pid: int, *_: Any) -> None:
+    """Handle SIGTERM like Ctrl-C. A forked child inherits this handler, and exits at once."""
+    if os.getpid() != main_pid:
         os._exit(128 + signal.SIGTERM)
     raise KeyboardInterrupt
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a subcommand. Exits with 1 if work failed, 2 on bad input, and 130 if interrupted."""
-    parser = _parser()
+    parser = _build_parser()
     words = list(sys.argv[1:] if argv is None else argv)
     if words[:1] in (["-sc"], ["--shell-completion"]):  # Hydra's shell function omits "run"
         words.insert(0, "run")
-    args, rest = parser.parse_known_args(words)  # settings may stand on both sides of a flag
+    args, rest = parser.parse_known_args(words)  # settings may appear on both sides of a flag
     if unknown := [word for word in rest if word.startswith("-")]:
         parser.error(f"unknown option {unknown[0]}")
     args.settings += rest
@@ -300,17 +313,17 @@ def main(argv: Sequence[str] | None = None) -> int:
     log.handlers, log.propagate = [logging.StreamHandler(sys.stderr)], False
     log.setLevel(logging.INFO)
     if argv is None and args.command in ("run", "verify", "leaderboard"):
-        os.environ.update(_NO_THREADS)
+        os.environ.update(_SINGLE_THREAD_ENV)
     previous = signal.signal(signal.SIGTERM, partial(_on_termination, os.getpid()))
     try:
-        return int(_command(_module_name(args), is_process=argv is None).main(args))
+        return int(_import_command(_choose_module(args), is_process=argv is None).main(args))
     except KeyboardInterrupt:
-        kept = (
-            " Finished work is stored; the same command resumes." if args.command == "run" else ""
-        )
+        kept = ""
+        if args.command == "run":
+            kept = " Finished work is stored; the same command resumes."
         print(f"\nrcur: interrupted.{kept}", file=sys.stderr)
         return 130
-    except BrokenPipeError:
+    except BrokenPipeError:  # as in `rcur ... | head`; the final flush must not fail again
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
     except (ValueError, OSError, MemoryError) as error:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 
 def parse_settings(words: Sequence[str], *keys: str) -> dict[str, str]:
-    """Return ``key=value`` words as a dict."""
+    """Parse ``key=value`` arguments into a dict. Raise ValueError for a key not in ``keys``."""
     settings = {}
     for word in words:
         key, _, value = word.partition("=")

@@ -1,4 +1,4 @@
-"""rcur cluster"""
+"""``rcur cluster``: cluster the points of one file, and write their labels."""
 
 import csv
 import dataclasses
@@ -51,17 +51,17 @@ from ..records.names import STEPS
 from ..running.trials import Trials
 from ..tables.escape import csv_text
 
-_PATIENCE = 3.0  # seconds before a fit shows its progress
-_LONGEST_LIST = 100  # letters, of the features' names
+_PROGRESS_DELAY = 3.0  # seconds before a fit shows its progress
+_MAX_LIST_LENGTH = 100  # characters; a longer list of feature names is not printed
 _PLOT_FORMATS = (".png", ".pdf", ".svg", ".jpg")
 
 _log = logging.getLogger(__name__)
 
 
 def main(args: Namespace) -> int:
-    """Write a label for each point, in the input's order."""
+    """Cluster the file, and write a label for each point in the input's order."""
     _check_outputs(args)
-    of_points = (
+    point_options = (
         args.method,
         args.settings,
         args.plot,
@@ -69,16 +69,18 @@ def main(args: Namespace) -> int:
         args.subspace_dim,
         args.rank_range,
     )
-    if args.graph and (any(of_points) or args.clusters == "auto"):
+    if args.graph and (any(point_options) or args.clusters == "auto"):
         raise ValueError(
             "--graph cuts the graph by spectral clustering. It needs a number of clusters, and "
             "takes no method, setting or --plot"
         )
+    # `features=` and --features each accept a transform or a network. A network is applied when
+    # the file is read, and a transform is a setting of the method.
     for word in [word for word in args.settings if word.startswith("features=")]:
         if word.partition("=")[2] not in FEATURES:
             args.features = word.partition("=")[2]
             args.settings.remove(word)
-    if args.features in FEATURES:  # no network, but a form such as scattering
+    if args.features in FEATURES:  # a transform, such as scattering
         args.settings.append(f"features={args.features}")
         args.features = None
     names = (field.name for field in dataclasses.fields(ReadOptions))
@@ -86,13 +88,16 @@ def main(args: Namespace) -> int:
     if args.truth_column is not None and args.truth is None:
         args.truth = ""
     points = load_file(args.file, args.truth or None, sparse=True, graph=args.graph, **options)
-    _describe(args, points)
+    _log_input(args, points)
     if args.truth is not None and points.labels is None:
         raise ValueError(f"{args.file} has no labels; give --truth a file, a column or an array")
-    model, labels = (None, _cut_graph(args, points)) if args.graph else _cluster(args, points)
-    _write(labels, points, args.out)
+    if args.graph:
+        model, labels = None, _cut_graph(args, points)
+    else:
+        model, labels = _cluster(args, points)
+    _write_labels(labels, points, args.out)
     if args.truth is not None:
-        _score(points, labels)
+        _log_scores(points, labels)
     if args.plot:
         from ..figures.one_fit import plot_fit
 
@@ -102,31 +107,35 @@ def main(args: Namespace) -> int:
 
 
 def _cluster(args: Namespace, points: Points) -> tuple[Any, np.ndarray]:
-    model, method = _estimator(args, points)
+    """Fit the chosen method, and return the model and the labels. Duplicates share a label."""
+    model, method = _build_estimator(args, points)
     if method.imputes and args.missing != "fill":
         raise missing_error(
             f"{args.file} has missing entries, which --method {args.method} cannot take"
         )
-    firsts = first_copies(points.X)
-    if args.clusters != "auto" and args.clusters > (distinct := len(np.unique(firsts))) < len(
-        firsts
-    ):
-        raise ValueError(
-            f"{args.file} has only {distinct} distinct points, for {args.clusters} clusters"
-        )
+    first_copy = first_copies(points.X)
+    if args.clusters != "auto":
+        n_distinct = len(np.unique(first_copy))
+        if n_distinct < min(args.clusters, len(first_copy)):
+            raise ValueError(
+                f"{args.file} has only {n_distinct} distinct points, for {args.clusters} clusters"
+            )
     labels = _fit(model, method, points, args)
-    if parted := np.count_nonzero(labels != labels[firsts]):
+    n_split = np.count_nonzero(labels != labels[first_copy])
+    if n_split:
         _log.warning(
-            "%s parted %d points from their copies, whose label they get.", args.method, parted
+            "%s separated %d points from their duplicates; each gets its first duplicate's label.",
+            args.method,
+            n_split,
         )
-        labels = labels[firsts]
+        labels = labels[first_copy]
     warn_of_deciding_column(points, labels)
-    _report(args, model, labels)
+    _log_result(args, model, labels)
     return model, labels
 
 
 def _cut_graph(args: Namespace, points: Points) -> np.ndarray:
-    """Return the labels of ``cut_graph``, and report which cut it chose."""
+    """Return the labels from ``cut_graph``, and log which cut was chosen."""
     seed = check_integer("--seed", args.seed, minimum=0)
     labels, regularisation, modularity = cut_graph(points.X, args.clusters, random_state=seed)
     unlinked = np.count_nonzero(labels == -1)
@@ -143,11 +152,12 @@ def _cut_graph(args: Namespace, points: Points) -> np.ndarray:
         chosen = f"the cut that adds {regularisation:g} times the mean degree to each degree"
     _log.info("Of three spectral cuts, %s has the highest modularity, %.3f.", chosen, modularity)
     args.method = "Spectral clustering"
-    _report(args, None, labels[labels >= 0])
+    _log_result(args, None, labels[labels >= 0])
     return labels
 
 
-def _report(args: Namespace, model: Any, labels: np.ndarray) -> None:
+def _log_result(args: Namespace, model: Any, labels: np.ndarray) -> None:
+    """Log the cluster sizes, and any diagnostics that the model provides."""
     is_rejected = (labels == -1) & bool(getattr(model, "reject_outliers", False))
     sizes = np.unique(labels[~is_rejected], return_counts=True)[1]
     listed = ", ".join(map(str, sizes))
@@ -169,14 +179,14 @@ def _report(args: Namespace, model: Any, labels: np.ndarray) -> None:
             "Evidence for each number of clusters: %s",
             ", ".join(f"{k}: {v:.2f}" for k, v in scores.items()),
         )
-    # Our own estimators know when they have kept a small cluster on purpose.
-    is_meant = isinstance(model, Clusterer) and model._keeps_small_clusters()
-    if (warning := near_empty_message(labels)) and not is_meant:
+    # RCUR's estimators can keep a small cluster deliberately, which needs no warning.
+    is_intended = isinstance(model, Clusterer) and model._keeps_small_clusters()
+    if (warning := near_empty_message(labels)) and not is_intended:
         _log.warning("Warning: %s", warning)
 
 
 def _warn_of_dropped_views(args: Namespace, is_used: np.ndarray) -> None:
-    """Name the views that RCURMultiView has left out, by their files if each has its own."""
+    """Warn of the views that RCURMultiView dropped, with file names if each view has a file."""
     files = [args.file, *(args.views or [])]
     names = []
     for number in np.flatnonzero(~is_used):
@@ -188,8 +198,8 @@ def _warn_of_dropped_views(args: Namespace, is_used: np.ndarray) -> None:
     )
 
 
-def _describe(args: Namespace, points: Points) -> None:
-    """Say what was understood, so that a wrong reading shows."""
+def _log_input(args: Namespace, points: Points) -> None:
+    """Log how the file was interpreted, so that the user can notice a misreading."""
     if args.graph:
         edges = (points.X.nnz - np.count_nonzero(points.X.diagonal())) // 2
         _log.info(
@@ -208,25 +218,25 @@ def _describe(args: Namespace, points: Points) -> None:
                 "Warning: there are %d true classes, and --clusters is %d.", count, args.clusters
             )
     listed = ", ".join(points.feature_names or [])
-    if 0 < len(listed) <= _LONGEST_LIST and not listed.replace(", ", "").isdecimal():
+    if 0 < len(listed) <= _MAX_LIST_LENGTH and not listed.replace(", ", "").isdecimal():
         _log.info("The features are %s.", listed)
     if points.kind == "motion":
         tracks = as_tracks(points.X)
         unseen = np.isnan(tracks).any(axis=2).mean()
         _log.info(
-            "They are %d tracks of %d frames, %.0f%% unseen.", *tracks.shape[:2], 100 * unseen
+            "The points are %d tracks of %d frames, %.0f%% unseen.", *tracks.shape[:2], 100 * unseen
         )
 
 
 def _fit(model: Any, method: Method, points: Points, args: Namespace) -> np.ndarray:
     X = points.for_methods()
     with (
-        shown(args.method, delay=_PATIENCE),
+        shown(args.method, delay=_PROGRESS_DELAY),
         warnings.catch_warnings(),
         seeded(args.seed),
         method.running(),
     ):
-        warnings.simplefilter("ignore", NearEmptyClusterWarning)  # _report warns of both
+        warnings.simplefilter("ignore", NearEmptyClusterWarning)  # _log_result reports both
         warnings.simplefilter("ignore", DroppedViewWarning)
         if method.imputes:
             gaps = sum(np.isnan(dense(view)).sum() for view in as_views(X))
@@ -248,7 +258,7 @@ def _fit(model: Any, method: Method, points: Points, args: Namespace) -> np.ndar
             ) from error
 
 
-def _score(points: Points, labels: np.ndarray) -> None:
+def _log_scores(points: Points, labels: np.ndarray) -> None:
     assert points.labels is not None
     scored = np.ones(len(labels), bool) if points.scored is None else points.scored
     if not scored.all():
@@ -258,7 +268,7 @@ def _score(points: Points, labels: np.ndarray) -> None:
 
 
 def _check_outputs(args: Namespace) -> None:
-    """Fail before the fit, and never write over an input."""
+    """Validate the output paths before the fit, and refuse to overwrite an input file."""
     inputs = {Path(name).resolve() for name in (args.file, args.truth, *(args.views or [])) if name}
     for flag, name in (("--out", args.out), ("--plot", args.plot)):
         if name and Path(name).resolve() in inputs:
@@ -269,28 +279,37 @@ def _check_outputs(args: Namespace) -> None:
         raise ValueError(f"--plot {args.plot} must end in one of {', '.join(_PLOT_FORMATS)}")
 
 
-def _estimator(args: Namespace, points: Points) -> tuple[Any, Method]:
+def _build_estimator(args: Namespace, points: Points) -> tuple[Any, Method]:
+    """Compose the method's config from the arguments, and return the estimator and ``Method``."""
     allow_imports_from(args.config_dir)
     start_run()
     composer = Composer(args.config_dir)
-    facts = catalog("dataset")["file"] | composer.catalog("dataset")["file"]
+    file_config = catalog("dataset")["file"] | composer.catalog("dataset")["file"]
     kind = "views" if isinstance(points.X, Views) else points.kind
-    usual = facts["method_by_kind"].get(kind, facts["method_by_kind"]["other"])
-    settings = ["dataset=file", f"method={args.method or usual}", f"dataset.kind={points.kind}"]
-    dim = facts["dims_by_kind"].get(points.kind) if args.subspace_dim is None else args.subspace_dim
+    default_method = file_config["method_by_kind"].get(kind, file_config["method_by_kind"]["other"])
+    settings = [
+        "dataset=file",
+        f"method={args.method or default_method}",
+        f"dataset.kind={points.kind}",
+    ]
+    dim = (
+        file_config["dims_by_kind"].get(points.kind)
+        if args.subspace_dim is None
+        else args.subspace_dim
+    )
     if dim is not None:
         check_integer("--subspace-dim", dim)
         ranks = _ranks_per_cluster(dim)
         settings += [f"dataset.subspace_dim={dim}", f"dataset.ranks_per_cluster={ranks}"]
-    asked = composer.sweep([*settings, *args.settings], multirun=False)[0]
-    refuse_launcher([asked])
-    composer.check_effects(args.settings, [asked])
+    job_settings = composer.sweep([*settings, *args.settings], multirun=False)[0]
+    refuse_launcher([job_settings])
+    composer.check_effects(args.settings, [job_settings])
     for word in args.settings:
         if not is_for(CLUSTER, word):
             _log.warning("Warning: %s is for `rcur run`, and has no effect here.", word)
-    args.method, values = asked.method.choice, dict(asked.method.values)
+    args.method, values = job_settings.method.choice, dict(job_settings.method.values)
     if values.get("subspace_dim", 0) is None:
-        values["subspace_dim"] = asked.dataset.subspace_dim
+        values["subspace_dim"] = job_settings.dataset.subspace_dim
     if args.rank_range:
         if "rank_range" not in values:
             raise ValueError(f"--method {args.method} has no rank range")
@@ -301,10 +320,10 @@ def _estimator(args: Namespace, points: Points) -> tuple[Any, Method]:
         values["reject_outliers"] = True
     if args.clusters == "auto" and not values.get("estimates_clusters"):
         methods = composer.catalog("method")
-        able = [name for name, keys in methods.items() if keys.get("estimates_clusters")]
-        able.sort(key=lambda name: methods[name].get("order", 0))
-        raise ValueError(f"--clusters auto needs --method {' or '.join(able)}")
-    method = resolve_method(asked.with_method(values=values)).checked(Trials())
+        capable = [name for name, keys in methods.items() if keys.get("estimates_clusters")]
+        capable.sort(key=lambda name: methods[name].get("order", 0))
+        raise ValueError(f"--clusters auto needs --method {' or '.join(capable)}")
+    method = resolve_method(job_settings.with_method(values=values)).checked(Trials())
     if not method.is_told:
         _log.warning("Warning: %s is not told the number of clusters.", args.method)
     with seeded(check_integer("--seed", args.seed, minimum=0)):
@@ -315,13 +334,13 @@ def _estimator(args: Namespace, points: Points) -> tuple[Any, Method]:
 
 
 def _ranks_per_cluster(dim: int) -> list[int]:
-    """Return ranks around a dimension: the usual ones for motions (4) and faces (9)."""
+    """Return a rank range for a subspace dimension; 4 and 9 give the motion and face defaults."""
     highest = dim if dim <= 4 else dim + 1
     return [max(1, dim - 3), highest]
 
 
-def _write(labels: np.ndarray, points: Points, out: str | None) -> None:
-    """Write a line for each point of the file. A point that was dropped gets the label -1."""
+def _write_labels(labels: np.ndarray, points: Points, out: str | None) -> None:
+    """Write a CSV line for each point of the input file. A dropped point gets the label -1."""
     labels, names = points.for_all(labels), points.file_names or points.names
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")

@@ -1,4 +1,4 @@
-"""rcur compare"""
+"""``rcur compare``: compare methods from stored records."""
 
 import os
 import sys
@@ -13,7 +13,7 @@ from ..records.store import Store
 from ..results import load_results
 from . import parse_settings
 
-_TEXTS = (
+_TEXT_KEYS = (
     "over",
     "label",
     "caption",
@@ -25,7 +25,7 @@ _TEXTS = (
     "quoted",
     "published",
 )
-_FLAGS = ("reference", "by_group", "log", "escape", "notes", "percent")
+_BOOLEAN_KEYS = ("reference", "by_group", "log", "escape", "notes", "percent")
 _KEYS = (
     "methods",
     "datasets",
@@ -33,8 +33,8 @@ _KEYS = (
     "spread",
     "titles",
     "digits",
-    *_TEXTS,
-    *_FLAGS,
+    *_TEXT_KEYS,
+    *_BOOLEAN_KEYS,
     "results_dir",
     "out",
 )
@@ -45,7 +45,7 @@ def main(args: Namespace) -> int:
     settings = parse_settings(args.settings, *_KEYS)
     flags: dict[str, Any] = {
         key: check_choice(key, settings[key].lower(), ("true", "false")) == "true"
-        for key in settings.keys() & set(_FLAGS)
+        for key in settings.keys() & set(_BOOLEAN_KEYS)
     }
     reference = flags.pop("reference", True)
     spread = settings.get("spread", "false").lower()
@@ -63,9 +63,9 @@ def main(args: Namespace) -> int:
         settings.get("datasets"),
         settings.get("measures"),
         spread={"true": True, "false": False}.get(spread, spread),
-        titles=_titles(settings.get("titles")),
-        digits=_digits(settings.get("digits")),
-        **(flags | {key: settings.get(key) for key in _TEXTS}),
+        titles=_parse_titles(settings.get("titles")),
+        digits=_parse_digits(settings.get("digits")),
+        **(flags | {key: settings.get(key) for key in _TEXT_KEYS}),
     )
     for table in tables:
         if len(table.frame):
@@ -75,13 +75,13 @@ def main(args: Namespace) -> int:
     return 0
 
 
-def _titles(text: str | None) -> dict[str, str]:
-    """Read ``mine=Ours,orl.mat=ORL``. A name may have settings, so the last = parts a pair."""
+def _parse_titles(text: str | None) -> dict[str, str]:
+    """Parse ``mine=Ours,orl.mat=ORL``. Pairs split at the last =, as a name may contain one."""
     pairs = [pair.rpartition("=") for pair in split_names(text or [])]
     if not all(name and title for name, _, title in pairs):
         raise ValueError(f"titles={text} is not valid; write titles=mine=Ours,orl.mat=ORL")
     return {name.strip(): title.strip() for name, _, title in pairs}
 
 
-def _digits(text: str | None) -> int | None:
+def _parse_digits(text: str | None) -> int | None:
     return None if text is None else int(check_choice("digits", text, tuple("0123456789")))

@@ -1,4 +1,4 @@
-"""rcur describe"""
+"""``rcur describe``: print the sizes and incoherence of data sets."""
 
 from argparse import Namespace
 

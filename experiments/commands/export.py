@@ -1,4 +1,4 @@
-"""rcur export, and the problems that its settings mean, which `rcur import` shares."""
+"""``rcur export``: write problems as .mat files. ``rcur import`` shares the data settings."""
 
 import io
 import math
@@ -29,17 +29,17 @@ from . import parse_settings
 
 
 def main(args: Namespace) -> int:
-    """Write each problem as NAME.mat, with X and n_clusters, and without its true labels."""
-    _, own, configs = compose_data_settings(args, "out")
+    """Write each problem as NAME.mat, with X and n_clusters but without the true labels."""
+    _, command_settings, configs = compose_data_settings(args, "out")
     loader = Loader()
-    for subfolder, asked in configs.items():
-        form = None if resolve_network(asked) else asked.features
+    for subfolder, settings in configs.items():
+        form = None if resolve_network(settings) else settings.features
         features = check_choice("features", form or "raw", FEATURES)
-        problems = loader.chosen(asked)[0]
-        folder = Path(own.get("out", "problems")).expanduser() / subfolder
+        problems = loader.chosen(settings)[0]
+        folder = Path(command_settings.get("out", "problems")).expanduser() / subfolder
         folder.mkdir(parents=True, exist_ok=True)
         if features == "raw":
-            _check_room(folder, problems)
+            _check_disk_space(folder, problems)
         for problem in problems:
             method = ImportedLabels("", IMPORTED, {}, features).for_data([problem.pool])
             X = method.prepared(problem.X, problem.image_shape, 0)
@@ -59,17 +59,20 @@ def main(args: Namespace) -> int:
 
 
 def compose_data_settings(
-    args: Namespace, *own_keys: str
+    args: Namespace, *command_keys: str
 ) -> tuple[Composer, dict[str, str], dict[Path, Settings]]:
-    """Return the command's own keys, and settings without a method for each form of the data.
+    """Return the composer, the values of ``command_keys``, and the data settings by subfolder.
 
-    Each stands under its subfolder, which is the folder itself unless a setting is swept.
+    A sweep has one subfolder for each combination of the swept values. Without a sweep, the only
+    subfolder is ".". The settings include no method.
     """
-    own = parse_settings([word for word in args.settings if key_of(word) in own_keys], *own_keys)
-    words = [word for word in args.settings if key_of(word) not in own_keys]
+    command_settings = parse_settings(
+        [word for word in args.settings if key_of(word) in command_keys], *command_keys
+    )
+    words = [word for word in args.settings if key_of(word) not in command_keys]
     for word in words:
         if not is_for(EXPORT, word):
-            raise ValueError(f"{word} is for `rcur run`; here no method runs")
+            raise ValueError(f"{word} is for `rcur run`; this command runs no method")
     if "dataset" not in map(key_of, words):
         raise ValueError("name the data, as in dataset=hopkins")
     allow_imports_from(args.config_dir)
@@ -78,15 +81,17 @@ def compose_data_settings(
     configs = composer.sweep(["~method", *words], multirun=args.multirun)
     refuse_launcher(configs)
     composer.check_effects(words, configs)
-    shared = set.intersection(*(set(asked.overrides) for asked in configs))
+    # A subfolder is named after the overrides that vary within the sweep.
+    shared = set.intersection(*(set(settings.overrides) for settings in configs))
     folders = (plain_name(" ".join(w for w in c.overrides if w not in shared)) for c in configs)
     by_folder = dict(zip(map(Path, folders), configs, strict=True))
     if len(by_folder) < len(configs):
         raise ValueError("two of the swept values would share a folder; give them one by one")
-    return composer, own, by_folder
+    return composer, command_settings, by_folder
 
 
-def _check_room(folder: Path, problems: list[Problem]) -> None:
+def _check_disk_space(folder: Path, problems: list[Problem]) -> None:
+    """Raise ValueError if the problems, at 8 bytes per entry, would not fit on the disk."""
     needed = sum(len(p.labels) * math.prod(p.pool.shape[1:]) * 8 for p in problems)
     if needed > (free := shutil.disk_usage(folder).free):
         raise ValueError(

@@ -1,4 +1,4 @@
-"""rcur fetch"""
+"""``rcur fetch``: download data sets."""
 
 import sys
 from argparse import Namespace
@@ -11,7 +11,7 @@ from . import parse_settings
 
 
 def main(args: Namespace) -> int:
-    """Fetch the named data sets, or the paper's. One that fails does not stop the others."""
+    """Fetch the named data sets, by default the paper's. A failure does not stop the others."""
     known = downloadable(args.config_dir)
     names = [word for word in args.settings if "=" not in word]
     words = [word for word in args.settings if "=" in word]
@@ -22,8 +22,10 @@ def main(args: Namespace) -> int:
     names = names or [name for name, keys in known.items() if keys["download"].get("by_default")]
     status = 0
     names = [check_choice("dataset", name, known) for name in names]
-    wanted: dict[str, list[str] | None] = dict.fromkeys(names)  # the files of each, if not all
-    if not settings.keys() & {"url", "sha256"}:  # an address is of one data set
+    # The files to fetch for each data set. None means all of them.
+    wanted: dict[str, list[str] | None] = dict.fromkeys(names)
+    # Add the data sets that the named ones need, unless url= or sha256= specifies one download.
+    if not settings.keys() & {"url", "sha256"}:
         for name in names:
             also = known[name]["download"].get("also", [])
             for other in also:

@@ -1,4 +1,4 @@
-"""rcur run --cfg, --info, --hydra-help and --shell-completion, which Hydra itself answers."""
+"""``rcur run`` with --cfg, --info, --hydra-help or --shell-completion, passed on to Hydra."""
 
 import argparse
 import logging
@@ -21,19 +21,19 @@ from ..config.hydra_loader import PRIMARY
 
 
 class UsersFolderFirst(SearchPathPlugin):
-    """Searches the user's folder before the built-in files, as a run does."""
+    """A Hydra plugin that searches the user's config folder before the built-in one."""
 
     folder: str | None = None
 
     def manipulate_search_path(self, search_path: ConfigSearchPath) -> None:
-        """Add the folder. Hydra's own --config-dir would put it last."""
+        """Prepend the user's folder. Hydra's own --config-dir would append it."""
         if self.folder is not None:
             url = f"file://{Path(self.folder).resolve()}"
             search_path.prepend("user", url, SearchPathQuery(provider="main"))
 
 
 def main(args: argparse.Namespace) -> int:
-    """Print what one of Hydra's tools shows for these settings."""
+    """Print the output of the requested Hydra tool for the given settings."""
     if (args.resolve or args.package) and not args.cfg:
         raise ValueError("--resolve and --package go with --cfg job, --cfg hydra or --cfg all")
     if args.shell_completion:
@@ -41,18 +41,18 @@ def main(args: argparse.Namespace) -> int:
         return 0
     composer = Composer(args.config_dir)
     jobs = composer.expand_sweep([] if args.hydra_help else args.settings)
-    # Hydra prints one config, and knows neither our experiments nor our grids.
+    # Hydra prints a single config, and cannot expand RCUR's experiments or grids.
     wants_every_job = args.cfg is True or (args.cfg == "job" and (args.multirun or len(jobs) > 1))
     if wants_every_job and not (args.package or args.info or args.hydra_help):
         print(composer.format_configs(args.settings, args.multirun), end="")
     elif len(jobs) > 1:
         raise ValueError("Hydra shows this for one job; give each setting one value")
     else:
-        _call_hydra([*jobs[0], *_flags(args)], args.config_dir)
+        _call_hydra([*jobs[0], *_build_hydra_flags(args)], args.config_dir)
     return 0
 
 
-def _flags(args: argparse.Namespace) -> list[str]:
+def _build_hydra_flags(args: argparse.Namespace) -> list[str]:
     flags = []
     if args.cfg:
         flags += ["--cfg", "job" if args.cfg is True else args.cfg]
@@ -85,8 +85,10 @@ def _complete(words: list[str]) -> None:
 
 
 def _call_hydra(arguments: list[str], config_dir: str | None) -> None:
+    """Run Hydra's command line in this process. Hydra's errors are raised as ValueError."""
+
     def application(_config: object) -> None:
-        """Hydra's tools never call this."""
+        """Do nothing. Hydra needs a task function, which its tools never call."""
 
     application.__module__ = "rcur"  # Hydra names the application after its module
     Plugins.instance().register(UsersFolderFirst)

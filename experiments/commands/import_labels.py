@@ -1,4 +1,4 @@
-"""rcur import"""
+"""``rcur import``: score and store labels that a method produced outside RCUR."""
 
 import math
 from argparse import Namespace
@@ -31,29 +31,39 @@ Answers = dict[str, list[np.ndarray]]  # each problem's labels in each trial
 
 
 def main(args: Namespace) -> int:
-    """Score labels that were made elsewhere. Nothing is stored unless all of them can be read."""
-    composer, own, configs = compose_data_settings(args, "name", "labels")
-    if own.keys() != {"name", "labels"}:
+    """Score the imported labels. Nothing is stored unless every label file can be read."""
+    composer, command_settings, configs = compose_data_settings(args, "name", "labels")
+    if command_settings.keys() != {"name", "labels"}:
         raise ValueError("give name= for the method, and labels= for the folder of its labels")
-    if len(folders := {asked.results_dir for asked in configs.values()}) > 1:
+    if len(folders := {settings.results_dir for settings in configs.values()}) > 1:
         raise ValueError("results_dir must be one folder")
-    store, method = Store(folders.pop()), MethodSettings(own["name"], own["name"], IMPORTED)
-    named = [replace(asked, method=method) for asked in configs.values()]
+    store, method = (
+        Store(folders.pop()),
+        MethodSettings(command_settings["name"], command_settings["name"], IMPORTED),
+    )
+    named = [replace(settings, method=method) for settings in configs.values()]
     jobs, answers = Planner(composer, Trials()).jobs(named), {}
     for subfolder, job in zip(configs, jobs, strict=True):
         names = set(map(file_stem, job.data.fingerprints))
-        found = read_answers(Path(own["labels"]).expanduser() / subfolder, job.problems, names)
+        found = read_answers(
+            Path(command_settings["labels"]).expanduser() / subfolder, job.problems, names
+        )
         job.trials = len(found[job.problems[0].name])
-        job.code.inputs[Input(Kind.GIVEN, f"labels of {job.id}").key] = _version(job, found, store)
+        job.code.inputs[Input(Kind.GIVEN, f"labels of {job.id}").key] = _compute_labels_version(
+            job, found, store
+        )
         job.code.inputs[Input(Kind.GIVEN, f"trials of {job.id}").key] = str(job.trials)
         answers[job.id] = found
-    run_jobs(jobs, store, _StoredLabels(answers))
+    run_jobs(jobs, store, _ImportedLabelsEngine(answers))
     print_summary(write_tables(store), jobs, store, True, None)
     return 0
 
 
-def _version(job: Job, answers: Answers, store: Store) -> str:
-    """Return the version of imported labels, which is new if any stored label differs."""
+def _compute_labels_version(job: Job, answers: Answers, store: Store) -> str:
+    """Return the version of the imported labels: the stored version, unless a label differs.
+
+    Keeping the version lets a later import add problems without making earlier records stale.
+    """
     records = shown_records(store)[0]
     records = records[(records["config_id"] == job.id) & ~records["outdated"]]
     stored = records[["problem", "fingerprint", "trial", "labels"]].itertuples(index=False)
@@ -73,8 +83,8 @@ def _version(job: Job, answers: Answers, store: Store) -> str:
     return digest({name: np.array(trials).tolist() for name, trials in answers.items()})
 
 
-class _StoredLabels:
-    """An engine that fits nothing."""
+class _ImportedLabelsEngine:
+    """An engine that returns the imported labels instead of fitting a method."""
 
     def __init__(self, answers: dict[str, Answers]) -> None:
         self._answers = answers

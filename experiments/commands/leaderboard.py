@@ -1,4 +1,4 @@
-"""rcur leaderboard"""
+"""``rcur leaderboard``: run and tune every method on the real data sets."""
 
 import logging
 from argparse import Namespace
@@ -21,14 +21,14 @@ _log = logging.getLogger("rcur")
 
 
 def main(args: Namespace) -> int:
-    """Run every method, the user's too, with its grid, and write the tables and figures."""
+    """Run each built-in and user method with its grid, and write the tables and figures."""
     given, composer = set(map(key_of, args.settings)), Composer(args.config_dir)
     settings = list(args.settings)
     if "method" not in given:
-        settings.insert(0, f"method={','.join(_methods(args.config_dir))}")
+        settings.insert(0, f"method={','.join(_list_methods(args.config_dir))}")
     if "dataset" not in given:
         data_dir = composer.sweep(settings, multirun=True)[0].data_dir
-        # `rcur fetch multi_view` leaves a few of the files there.
+        # `rcur fetch multi_view` puts a few files in wide/, which do not count as the sets.
         borrowed = {"SOURCE.txt", *catalog("dataset")["multi_view"]["download"]["also"]["wide"]}
         files = (path for root in data_roots(data_dir) for path in root.glob("wide/*"))
         has_wide = "path" not in given and any(path.name not in borrowed for path in files)
@@ -36,7 +36,7 @@ def main(args: Namespace) -> int:
             _log.warning("Leaving out the wide sets; `rcur fetch wide` gets them.")
         settings.insert(0, "dataset=suite,wide" if has_wide else "dataset=suite")
     sweep = composer.sweep(settings, multirun=True)
-    has_grid = any(asked.method.values.get("grid") for asked in sweep)
+    has_grid = any(job_settings.method.values.get("grid") for job_settings in sweep)
     if "grid" not in given and has_grid:
         settings.append("grid=true")
     status = run(Namespace(**vars(args) | {"settings": settings, "multirun": True}))
@@ -44,10 +44,11 @@ def main(args: Namespace) -> int:
     return status
 
 
-def _methods(config_dir: str | None) -> list[str]:
+def _list_methods(config_dir: str | None) -> list[str]:
+    """Return the names of the leaderboard's methods, except those whose library is missing."""
     names = []
     for name, keys in catalog("method", config_dir).items():
-        library = keys.get("leaderboard", True)  # or the name of a library that it needs
+        library = keys.get("leaderboard", True)  # a boolean, or a required library's name
         if isinstance(library, str) and not find_spec(library):
             _log.warning(
                 'Leaving out %s: it needs %s, from pip install "rcur[peers]".', name, library
@@ -58,7 +59,7 @@ def _methods(config_dir: str | None) -> list[str]:
 
 
 def write_leaderboard(store: Store) -> None:
-    """Write, for each collection of sets, a figure of the defaults and a table of tuning."""
+    """Write each collection's figure of results at the defaults, and its tuning table."""
     runs = load_folder_runs(store)
     if runs is None:
         return
@@ -68,17 +69,15 @@ def write_leaderboard(store: Store) -> None:
                 save(plot.figure, path := store.folder / "figures" / f"{plot.name}.{suffix}")
             print(f"The leaderboard is {store.folder / 'tables' / plot.name}.md and {path}")
     for dataset, config in {c.dataset: c for c in runs.configs if c.data.leaderboard}.items():
-        of_dataset = runs.records[runs.records["dataset"] == dataset]
-        forms = [dataset]
-        if of_dataset["problem"].isin(config.data.subtotals.get("test", [])).any():
-            forms.append(f"{dataset}:group=test")
+        records = runs.records[runs.records["dataset"] == dataset]
+        selections = [dataset]
+        if records["problem"].isin(config.data.subtotals.get("test", [])).any():
+            selections.append(f"{dataset}:group=test")
         folder = store.folder / "leaderboard" / dataset
         try:
-            print(
-                Results(of_dataset, runs.failures).write(
-                    folder, None, forms, ["error", "time"], over=GRID
-                )[-1]
-            )
+            results = Results(records, runs.failures)
+            tables = results.write(folder, None, selections, ["error", "time"], over=GRID)
+            print(tables[-1])
         except NothingSharedError as error:  # runs with other limits or data share this folder
             _log.warning("There is no table of tuning for %s: %s", dataset, error)
             continue

@@ -1,4 +1,4 @@
-"""rcur pack"""
+"""``rcur pack``: write a zip from which a reader can repeat the results."""
 
 import sys
 import tempfile
@@ -12,15 +12,15 @@ from ..packing.assembly import Summary, assemble
 from ..records.store import Store
 from . import parse_settings
 
-_MOST_LISTED = 60  # files
+_MAX_LISTED_FILES = 60
 
 
 def main(args: Namespace) -> int:
-    """Write a zip with a results folder, the code that made it, and a script that repeats it."""
+    """Write a zip with a results folder, the code that made the results, and a rerun script."""
     settings = parse_settings(args.settings, "out", "results_dir", "data", "include", "anonymous")
     target = Path(settings.get("out", "supplement.zip")).expanduser()
-    with_data = _is_true("data", settings.get("data", "false"))
-    is_anonymous = _is_true("anonymous", settings.get("anonymous", "true"))
+    with_data = _parse_boolean("data", settings.get("data", "false"))
+    is_anonymous = _parse_boolean("anonymous", settings.get("anonymous", "true"))
     include = [name for name in settings.get("include", "").strip("[]").split(",") if name]
     check_target(target)
     with tempfile.TemporaryDirectory() as folder:
@@ -36,7 +36,7 @@ def main(args: Namespace) -> int:
     return 0
 
 
-def _is_true(key: str, value: str) -> bool:
+def _parse_boolean(key: str, value: str) -> bool:
     return check_choice(key, value.lower(), ("true", "false")) == "true"
 
 
@@ -44,11 +44,11 @@ def _print_summary(summary: Summary, target: Path) -> None:
     print(f"Wrote {target} ({target.stat().st_size / 1e6:.2f} MB), with:")
     print("  README.md, rerun.py, requirements.txt, checksums/")
     print(f"  results/: {summary.fits:,} fits and their tables")
-    for place in summary.files[:_MOST_LISTED]:
+    for place in summary.files[:_MAX_LISTED_FILES]:
         remark = " (its absolute paths are now relative)" if place in summary.rewritten else ""
         print(f"  {place}{remark}")
-    if len(summary.files) > _MOST_LISTED:
-        print(f"  and {len(summary.files) - _MOST_LISTED:,} more files, listed in checksums/")
+    if len(summary.files) > _MAX_LISTED_FILES:
+        print(f"  and {len(summary.files) - _MAX_LISTED_FILES:,} more files, listed in checksums/")
     if summary.commands:
         print("rerun.py repeats:", *summary.commands, sep="\n  ")
     for sentence in summary.omissions:

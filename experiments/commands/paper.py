@@ -1,4 +1,4 @@
-"""rcur paper: the paper's tables and figures as one LaTeX document. It runs no fit."""
+"""``rcur paper``: write the paper's tables and figures as one LaTeX document, from records."""
 
 from argparse import Namespace
 

@@ -1,4 +1,4 @@
-"""rcur report: one page with the general figures, and the paper's."""
+"""``rcur report``: write an HTML page with the general figures and the paper's figures."""
 
 from argparse import Namespace
 from pathlib import Path
@@ -42,8 +42,8 @@ def write_report(store: Store, folder: Path, data_dir: Location = None) -> Path:
     cells = summarise(runs)
     findings = findings_of(runs, cells)
     plots, tables = list(result_figures(runs)), all_tables(runs, cells, findings, for_page=True)
-    is_users = any(map(_is_users, runs.configs))
-    if is_users:  # their own tables come before the paper's
+    has_user_results = any(map(_is_user_configuration, runs.configs))
+    if has_user_results:  # the user's tables come before the paper's
         tables.sort(
             key=lambda table: not table.name.endswith(("_all_methods", "_leaderboard", "_shared"))
         )
@@ -51,18 +51,20 @@ def write_report(store: Store, folder: Path, data_dir: Location = None) -> Path:
     verdict = None
     if findings and findings.has_comparison:
         [plot] = paper_figure(findings.comparison)
-        exhibits = [] if is_users else paper_exhibits(load_findings(store), data_dir, shows_data)
-        opening = [_with_number(exhibit) for exhibit in exhibits]
+        exhibits = (
+            [] if has_user_results else paper_exhibits(load_findings(store), data_dir, shows_data)
+        )
+        opening = [_add_figure_number(exhibit) for exhibit in exhibits]
         shown = {item.name for item in opening if isinstance(item, Table)}
         tables = [table for table in tables if table.name not in shown]
         sentences, claims = " ".join(findings.verdict_sentences()), list(findings.claim_lines())
-        verdict = Verdict(SOURCE, sentences, claims, plot, opening, leads=not is_users)
+        verdict = Verdict(SOURCE, sentences, claims, plot, opening, leads=not has_user_results)
     if shows_data:
-        plots += _worst_fit(runs, data_dir)
+        plots += _plot_worst_fit(runs, data_dir)
     return write_page(folder, runs, tables, plots, verdict)
 
 
-def _with_number(exhibit: Exhibit) -> Table | Plot | str:
+def _add_figure_number(exhibit: Exhibit) -> Table | Plot | str:
     """Put a figure's number before its caption. A table's title has the number already."""
     number, content = exhibit
     if isinstance(content, Plot):
@@ -70,14 +72,17 @@ def _with_number(exhibit: Exhibit) -> Table | Plot | str:
     return content
 
 
-def _is_users(config: Configuration) -> bool:
-    """Return whether its method or its data is none of the project's."""
+def _is_user_configuration(config: Configuration) -> bool:
+    """Return True if the configuration's method or data set is not built in."""
     is_our_data = config.dataset in catalog("dataset") and not config.data.separate_sets
     return not (is_our_data and config.method in catalog("method") and config.facts.has_place)
 
 
-def _worst_fit(runs: Runs, data_dir: Location) -> list[Plot]:
-    """Return the mistakes of the foremost method that ran on tracks, if its data is at hand."""
+def _plot_worst_fit(runs: Runs, data_dir: Location) -> list[Plot]:
+    """Plot the errors in the worst fit of the most prominent method that ran on tracks.
+
+    The list is empty if the data of no such fit can be loaded.
+    """
     composer = Composer()
     for config in sorted(runs.configs, key=prominence):
         fits = runs.fits(config)
@@ -89,10 +94,10 @@ def _worst_fit(runs: Runs, data_dir: Location) -> list[Plot]:
         if data_dir is not None:
             words.append(f"data_dir={quoted(data_dir)}")
         try:
-            problems, prints, *_ = Loader().load(composer.sweep(words, multirun=False)[0])
-        except ValueError:  # the data is absent, or is a user's own, whose path is not kept
+            problems, fingerprints, *_ = Loader().load(composer.sweep(words, multirun=False)[0])
+        except ValueError:  # the data is absent, or is a user's file whose path is not stored
             continue
         for problem in problems:
-            if prints[problem.name] == worst["fingerprint"]:
+            if fingerprints[problem.name] == worst["fingerprint"]:
                 return [mistakes_plot(problem, worst, config.title, config.data_title)]
     return []

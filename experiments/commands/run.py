@@ -1,4 +1,4 @@
-"""rcur run"""
+"""``rcur run``: run methods on data sets."""
 
 import sys
 from argparse import Namespace
@@ -13,19 +13,18 @@ from ..sweep import run_sweep
 
 
 def main(args: Namespace) -> int:
-    """Run what is missing, print each job's figures, and rewrite the tables."""
+    """Run the missing fits, print each job's results, and rewrite the tables."""
     allow_imports_from(args.config_dir)
     composer = Composer(args.config_dir)
     settings = list(args.settings)
     sweep = composer.sweep(settings, args.multirun)
     if not sweep:
         raise ValueError("these settings leave nothing to run")
-    chosen = {"dataset", "experiment"} & {
-        key_of(word) for word in sweep[0].overrides + tuple(settings)
-    }
-    if not chosen and sweep[0].path is not None:
+    given_keys = {key_of(word) for word in (*sweep[0].overrides, *settings)}
+    is_data_chosen = not given_keys.isdisjoint({"dataset", "experiment"})
+    if not is_data_chosen and sweep[0].path is not None:
         raise ValueError("path= needs a data set; add dataset=file")
-    if not chosen and not hopkins_files(sweep[0].data_dir):
+    if not is_data_chosen and not hopkins_files(sweep[0].data_dir):
         print(
             f"Hopkins155 was not found in {describe_roots(sweep[0].data_dir)}, so this run "
             "uses simulated scenes. `rcur fetch hopkins` gets the real data.",
@@ -34,7 +33,7 @@ def main(args: Namespace) -> int:
         settings.append("dataset=simulated")
         sweep = composer.sweep(settings, args.multirun)
     composer.check_effects(args.settings, sweep)
-    if not chosen:  # a repeat must use the same data, whatever it finds on its machine
+    if not is_data_chosen:  # store the choice, so that a rerun elsewhere uses the same data
         settings = [*args.settings, f"dataset={sweep[0].dataset.choice}"]
     flags = ["-m"] if args.multirun else []
     flags += ["--config-dir", args.config_dir] if args.config_dir else []

@@ -1,4 +1,4 @@
-"""rcur tables"""
+"""``rcur tables``: write the tables from stored records."""
 
 from argparse import Namespace
 from pathlib import Path
@@ -30,7 +30,10 @@ def main(args: Namespace) -> int:
 
 
 def choose_source_and_target(results_dir: str | None) -> tuple[Store, Path]:
-    """Return the records to read, which are the user's or else bundled, and where to write."""
+    """Return the store to read and the folder to write to.
+
+    The bundled results are read if no ``results_dir`` is given and outputs/ has no records.
+    """
     store = Store(results_dir or "outputs")
     if store.files():
         return store, store.folder

@@ -1,4 +1,4 @@
-"""rcur verify"""
+"""``rcur verify``: check fresh results against the bundled results or another folder."""
 
 import tempfile
 from argparse import Namespace
@@ -27,7 +27,7 @@ from . import parse_settings
 
 
 def main(args: Namespace) -> int:
-    """Exit with 1 if fresh results depart from the reference by more than their noise."""
+    """Return 1 if fresh results differ from the reference by more than the allowed noise."""
     settings = parse_settings(args.settings, "reference", "results_dir", "data_dir", "expect")
     expect = check_choice("expect", settings.get("expect", "any"), ("any", "fits", "settings"))
     source = Store(settings["reference"]) if "reference" in settings else reference_store()
@@ -39,11 +39,11 @@ def main(args: Namespace) -> int:
         counts = verdict_counts(Findings(reference, summarise(reference)).comparison)
         print(f"Bundled results against the paper: {counts}")
 
-    faults = 0
+    n_failures = 0
     with tempfile.TemporaryDirectory() as scratch:
         store = Store(settings.get("results_dir", scratch))
         if "results_dir" not in settings:
-            faults = _fresh_run(store, settings.get("data_dir", "null"))
+            n_failures = _run_verification_sweep(store, settings.get("data_dir", "null"))
         fresh = load_folder_runs(store)
     fresh_name = settings.get("results_dir", "Fresh run")
     table = (
@@ -63,17 +63,20 @@ def main(args: Namespace) -> int:
     within = len(table) - departed
     print(f"{fresh_name} against {reference_name}: {within} within noise, {departed} depart.")
     if not source.is_reference or expect != "any":
-        faults += _report_gaps(fresh, reference, source, expect)
-    return int(departed + faults > 0)
+        n_failures += _report_gaps(fresh, reference, source, expect)
+    return int(departed + n_failures > 0)
 
 
-def _fresh_run(store: Store, data_dir: str) -> int:
+def _run_verification_sweep(store: Store, data_dir: str) -> int:
+    """Run ``experiment=verify`` on the available data sets. Return the number of failed fits."""
     composer = Composer()
     planner, jobs = Planner(composer, Trials()), []
     sweep = composer.sweep(["experiment=verify", f"data_dir={data_dir}"], multirun=False)
-    for name in dict.fromkeys(asked.dataset.choice for asked in sweep):
+    for name in dict.fromkeys(job_settings.dataset.choice for job_settings in sweep):
         try:
-            jobs += planner.jobs([asked for asked in sweep if asked.dataset.choice == name])
+            jobs += planner.jobs(
+                [job_settings for job_settings in sweep if job_settings.dataset.choice == name]
+            )
         except DataNotFoundError as error:
             print(f"Not checked: {error}")
     return len(run_jobs(jobs, store, LocalEngine())) if jobs else 0
@@ -86,16 +89,16 @@ def compare_to_reference(fresh: Runs, reference: Runs, is_bundled: bool = True) 
     paired by problem and trial, and the table also counts the fits with the same clusters.
     """
     rows = []
-    for config, other in _matches(fresh, reference):
+    for config, other in _match_configurations(fresh, reference):
         if is_bundled:
             new, old = fresh.scores(config)["error_pct"].align(
                 reference.scores(other)["error_pct"], "inner"
             )
             counts, noise = {"problems": len(new)}, None
         else:
-            pairs = _paired_fits(fresh.fits(config), reference.fits(other))
+            pairs = _pair_fits(fresh.fits(config), reference.fits(other))
             new, old = pairs["error_pct"], pairs["error_pct_reference"]
-            same = sum(map(_same_clusters, pairs["labels"], pairs["labels_reference"]))
+            same = sum(map(_is_same_partition, pairs["labels"], pairs["labels_reference"]))
             counts = {"fits": len(pairs), "identical": same}
             # The spread of the difference between two trials. A single trial has no variance.
             noise = float(np.sqrt(2 * reference.scores(other)["variance"].fillna(0).mean()))
@@ -116,7 +119,7 @@ def compare_to_reference(fresh: Runs, reference: Runs, is_bundled: bool = True) 
     return pd.DataFrame(rows)
 
 
-def _matches(fresh: Runs, reference: Runs) -> list[tuple[Row, Row]]:
+def _match_configurations(fresh: Runs, reference: Runs) -> list[tuple[Row, Row]]:
     """Return each current fresh configuration with its counterpart in the reference."""
     by_id = {config.id: config for config in reference.configs}
     # A setting that is a path gives another id in another place.
@@ -129,8 +132,8 @@ def _matches(fresh: Runs, reference: Runs) -> list[tuple[Row, Row]]:
     return matches
 
 
-def _paired_fits(fresh: pd.DataFrame, reference: pd.DataFrame) -> pd.DataFrame:
-    """Return the fits that both have. Runs with the same seed= are paired, if there are any."""
+def _pair_fits(fresh: pd.DataFrame, reference: pd.DataFrame) -> pd.DataFrame:
+    """Join fresh and reference fits by problem and trial, and by base seed if any is shared."""
     keys = ["problem", "trial"]
     if not set(fresh["base_seed"]).isdisjoint(reference["base_seed"]):
         keys.append("base_seed")
@@ -141,7 +144,7 @@ def _paired_fits(fresh: pd.DataFrame, reference: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def _same_clusters(first: np.ndarray, second: np.ndarray) -> bool:
+def _is_same_partition(first: np.ndarray, second: np.ndarray) -> bool:
     """Return whether two labellings differ only in the names of their clusters."""
     if len(first) != len(second) or not len(first):
         return False
@@ -149,9 +152,9 @@ def _same_clusters(first: np.ndarray, second: np.ndarray) -> bool:
 
 
 def _report_gaps(fresh: Runs, reference: Runs, source: Store, expect: str) -> int:
-    """Print what the fresh results lack. Return how many of the gaps count as faults."""
-    counterparts = {other.key: config for config, other in _matches(fresh, reference)}
-    # Only fits that a stored command makes can be expected. Imported labels, for one, cannot.
+    """Print the reference fits that were not repeated. Return how many violate ``expect``."""
+    counterparts = {other.key: config for config, other in _match_configurations(fresh, reference)}
+    # Only fits that a stored command can repeat are expected, which excludes imported labels.
     commands = [one for one in read_commands(source.folder) if one.caller is not Caller.INTERACTIVE]
     missing, absent_settings, other_data, exempt = 0, [], 0, 0
     for other in reference.configs:
@@ -162,7 +165,7 @@ def _report_gaps(fresh: Runs, reference: Runs, source: Store, expect: str) -> in
             fits = fits[is_expected]
         repeated = 0
         if other.key in counterparts:
-            pairs = _paired_fits(fresh.fits(counterparts[other.key]), fits)
+            pairs = _pair_fits(fresh.fits(counterparts[other.key]), fits)
             repeated = len(pairs)
             other_data += int((pairs["fingerprint"] != pairs["fingerprint_reference"]).sum())
         missing += len(fits) - repeated
@@ -174,7 +177,9 @@ def _report_gaps(fresh: Runs, reference: Runs, source: Store, expect: str) -> in
     if failed:
         print(f"{failed:,} fits failed that had succeeded in {source.folder}.")
     if other_data:
-        print(f"{other_data:,} fits had other data, if only by rounding, than in {source.folder}.")
+        print(
+            f"{other_data:,} fits had different data (perhaps by rounding) than in {source.folder}."
+        )
     if missing:
         print(f"{missing:,} fits of {source.folder} were not repeated.")
     if absent_settings:
