@@ -128,7 +128,7 @@ def _configuration(cells: pd.DataFrame, dataset: str, side: Side) -> Row | None:
 
 def _shared_scores(runs: Runs, first: Row, second: Row) -> pd.DataFrame:
     """Return both sides' scores on the problems with the same data. The second's end in ``_b``."""
-    pairs = runs.scores(first).join(runs.scores(second), how="inner", rsuffix="_b")
+    pairs = runs.scores(first).join(runs.scores(second).add_suffix("_b"), how="inner")
     return pairs[pairs["fingerprint"] == pairs["fingerprint_b"]]
 
 

@@ -200,4 +200,4 @@ def test_experiments_list_the_papers_runs():
     yale = composer.sweep(
         ["experiment=yale", "subjects=[3]", "method=ssc", "sampler=lev", "kappa=1"], False
     )
-    assert [(c.dataset.values["subjects"], c.limit) for c in yale] == [([3], None)] * 3
+    assert [(c.dataset.values["subjects"], c.limit) for c in yale] == [([3], None)] * 4
