@@ -1,1 +1,1 @@
-"""The inputs of a fit: the code and the files that it rests on, and a version of each."""
+"""The inputs of a fit: the code and files that its result depends on, and their versions."""

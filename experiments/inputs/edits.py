@@ -1,4 +1,4 @@
-"""Refuses a method whose module was edited after Python imported it, and was not reloaded."""
+"""Detects stale modules: those edited after Python imported them, and not reloaded since."""
 
 import inspect
 import sys
@@ -13,25 +13,37 @@ from .fingerprint import code_digest, compile_source, file_digest, instructions,
 from .modules import Owner, find_owner
 from .packages import changed_since_start
 
-_first_seen: dict[int, tuple[Any, str]] = {}  # each import's spec, and its file's digest then
+# Each module's spec, and the hash of its file when first checked, by the id of the spec. A reload
+# creates a new spec. Keeping the spec alive prevents its id from being reused.
+_first_seen: dict[int, tuple[Any, str]] = {}
 
 
-def refuse_old_code(files: dict[str, str], functions: list[FunctionType]) -> None:
-    """Raise if one of these modules or functions is not what its file now says."""
-    old = []
+def refuse_stale_code(files: dict[str, str], functions: list[FunctionType]) -> None:
+    """Raise ValueError if a loaded module or function no longer matches its source file.
+
+    ``files`` maps module names to paths. The functions and methods in those modules are checked
+    in addition to ``functions``.
+    """
+    stale_files = []
+    functions = list(functions)
     for name, file in files.items():
-        if name in sys.modules and file.endswith(".py"):
-            namespace = vars(sys.modules[name])
-            old += [file] * _is_old_module(namespace, Path(file))
-            values = namespace.values()
-            members = (m for v in values if inspect.isclass(v) for m in vars(v).values())
-            functions = functions + [f for f in (*values, *members) if type(f) is FunctionType]
-    old += [function.__code__.co_filename for function in filter(_is_old_function, functions)]
-    if old:
+        if name not in sys.modules or not file.endswith(".py"):
+            continue
+        namespace = vars(sys.modules[name])
+        if _is_stale_module(namespace, Path(file)):
+            stale_files.append(file)
+        members = list(namespace.values())
+        for cls in filter(inspect.isclass, namespace.values()):
+            members.extend(vars(cls).values())
+        functions += [member for member in members if type(member) is FunctionType]
+    for function in functions:
+        if _is_stale_function(function):
+            stale_files.append(function.__code__.co_filename)
+    if stale_files:
         raise ValueError(
-            f"{Path(old[0]).name} has changed since Python imported it, so the method would run "
-            "its old code. Restart Python; or reload that module and those that import it, and "
-            "make the method again"
+            f"{Path(stale_files[0]).name} has changed since Python imported it, so the method "
+            "would run its old code. Restart Python; or reload that module and the modules that "
+            "import it, and create the method again"
         )
 
 
@@ -45,32 +57,44 @@ def _is_autoreloaded(namespace: dict[str, Any], path: Path) -> bool:
     return False
 
 
-def _is_old_function(function: FunctionType) -> bool:
-    """Return whether a function's file now defines it otherwise."""
+def _is_stale_function(function: FunctionType) -> bool:
+    """Return whether a user's loaded function differs from the definition now in its file."""
     code, namespace = function.__code__, function.__globals__
     path = Path(code.co_filename)
-    if find_owner(str(path)) is not Owner.USER or "@pytest_ar" in namespace:  # rewritten
+    # pytest rewrites assert statements, so the bytecode of a test module never matches its file.
+    if find_owner(str(path)) is not Owner.USER or "@pytest_ar" in namespace:
         return False
     is_from_file = str(path) == namespace.get("__file__") and path.is_file()
     if not is_from_file or not changed_since_start(path, -1):
         return False
-    digest = _outline if _is_autoreloaded(namespace, path) else code_digest
-    namesakes = [
-        c for c in walk_code(compile_source(path.read_bytes())) if c.co_name == code.co_name
-    ]
-    return digest(code) not in map(digest, namesakes)
+    digest = _extract_operands if _is_autoreloaded(namespace, path) else code_digest
+    definitions = walk_code(compile_source(path.read_bytes()))
+    same_name = [other for other in definitions if other.co_name == code.co_name]
+    return digest(code) not in map(digest, same_name)
 
 
-def _outline(code: CodeType) -> Any:
-    """Return what is the same whether a function is compiled in its file or, by IPython, alone."""
-    steps = (step for inner in walk_code(code) for step in instructions(inner))
+def _extract_operands(code: CodeType) -> Any:
+    """Return the arguments of a function's instructions, without jumps and nested code objects.
+
+    IPython's autoreload compiles a function on its own, which gives slightly different bytecode
+    from compiling the whole file. The arguments returned here are the same in both cases.
+    """
     skipped = ("JUMP", "FOR_ITER", "SEND", "PUSH_NULL")
-    kept = (value for name, value in steps if not any(part in name for part in skipped))
-    return [value for value in kept if not isinstance(value, CodeType)]
+    operands = []
+    for inner in walk_code(code):
+        for opname, value in instructions(inner):
+            is_skipped = any(part in opname for part in skipped)
+            if not is_skipped and not isinstance(value, CodeType):
+                operands.append(value)
+    return operands
 
 
-def _is_old_module(namespace: dict[str, Any], path: Path) -> bool:
-    """Return whether a module's file has changed since we first saw it, or sets other constants."""
+def _is_stale_module(namespace: dict[str, Any], path: Path) -> bool:
+    """Return whether a loaded module is out of date with its source file.
+
+    The file's hash is compared with the hash at the first check. The first check has no earlier
+    hash, and instead compares the constants that the file assigns with the module's values.
+    """
     spec, digest = namespace.get("__spec__"), file_digest(path)
     if id(spec) in _first_seen and _is_autoreloaded(namespace, path):
         _first_seen[id(spec)] = spec, digest  # IPython 9 patches a module without a new import
@@ -88,6 +112,7 @@ def _is_old_module(namespace: dict[str, Any], path: Path) -> bool:
 def _may_be_newer(namespace: dict[str, Any], path: Path) -> bool:
     """Return whether a file may have been edited since Python imported it."""
     cached = Path(namespace.get("__cached__") or path)
+    # Python writes the .pyc file on import, so a source file that is no newer was not edited since.
     if cached != path and cached.is_file() and cached.stat().st_mtime >= path.stat().st_mtime:
         return False
-    return changed_since_start(path, 0.02)  # the start is known to a hundredth of a second
+    return changed_since_start(path, 0.02)  # the process's start time is accurate to 0.01 s

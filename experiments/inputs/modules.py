@@ -1,4 +1,4 @@
-"""Whose code a file is, and which modules and packages some code imports."""
+"""Classifies source files by owner, and finds the modules and packages that code imports."""
 
 import os
 import sys
@@ -25,18 +25,19 @@ from .packages import (
     version_in_use,
 )
 
-Import = tuple[str, tuple[str, ...]]  # a module, and the names that are taken from it
+Import = tuple[str, tuple[str, ...]]  # a module, and the names imported from it
 
 # The libraries that rcur computes with. Others, such as tqdm, cannot change its results.
 NUMERICAL = ("numpy", "scipy", "sklearn", "numba")
 # These modules score a finished fit, so they are never among its inputs.
 SCORING = frozenset(["rcur.metrics", "rcur.graph_measures"])
 _BASELINES = ("umap", "igraph")  # optional packages that are a baseline's whole method
+# In a checkout, the subpackages are beside the rcur folder, so the package has two search paths.
 _INNER, _OUTER = Path(rcur.__path__[0]), Path(rcur.__path__[-1])
-_BESIDE = (_OUTER / name for name in ("baselines", "conf", "datasets", "experiments"))
-_OURS = {os.path.normcase(folder) for folder in (_INNER, *_BESIDE)}
+_SUBPACKAGES = (_OUTER / name for name in ("baselines", "conf", "datasets", "experiments"))
+_RCUR_FOLDERS = {os.path.normcase(folder) for folder in (_INNER, *_SUBPACKAGES)}
 # Windows keeps the compiled part of the standard library in DLLs, beside the rest.
-_STANDARD = {
+_STDLIB_FOLDERS = {
     os.path.normcase(os.path.normpath(folder))
     for folder in (sysconfig.get_path("stdlib"), os.path.join(sys.base_prefix, "DLLs"))
 }
@@ -46,36 +47,41 @@ Owner = Enum("Owner", ["USER", "RCUR", "PACKAGE", "PYTHON"])
 
 @cache
 def find_owner(file: str) -> Owner:
-    """Return whose file this is."""
-    folders = _folders(os.path.abspath(file))  # as text, since Path is slow on every module
-    if not _OURS.isdisjoint(map(os.path.normcase, folders)):
+    """Return whether a file belongs to the user, rcur, an installed package or Python itself."""
+    folders = _list_ancestors(os.path.abspath(file))  # strings, since Path is too slow here
+    if not _RCUR_FOLDERS.isdisjoint(map(os.path.normcase, folders)):
         return Owner.RCUR
     if any(holds_packages(f) for f in folders[1:] if f.endswith("-packages") or f in sys.path):
         return Owner.PACKAGE
-    is_standard = not _STANDARD.isdisjoint(map(os.path.normcase, folders))
+    is_standard = not _STDLIB_FOLDERS.isdisjoint(map(os.path.normcase, folders))
     return Owner.PYTHON if is_standard or file.startswith("<frozen") else Owner.USER
 
 
 @cache
-def _folders(path: str) -> tuple[str, ...]:
-    """Return a path, and each folder above it."""
+def _list_ancestors(path: str) -> tuple[str, ...]:
+    """Return a path followed by all its parent folders."""
     parent = os.path.dirname(path)
-    return (path, *(_folders(parent) if parent != path else ()))
+    return (path, *(_list_ancestors(parent) if parent != path else ()))
 
 
 def file_inputs(paths: Iterable[str]) -> Inputs:
-    """Return the present version of each file, folder or pattern."""
+    """Return the current hash of each file, folder or glob pattern, as stored inputs."""
     return pack(Input(Kind.FILE, path, file_digest(path)) for path in paths)
 
 
 def package_inputs(module: str, is_new: bool = False) -> Inputs:
-    """Return the version in use of each package that provides a top-level module."""
-    packages = find_packages(module)
-    return pack(Input(Kind.PACKAGE, one, version_in_use(one, module, is_new)) for one in packages)
+    """Return the version in use of each package that provides a top-level module.
+
+    ``is_new`` says that the module has only just been imported.
+    """
+    return pack(
+        Input(Kind.PACKAGE, package, version_in_use(package, module, is_new))
+        for package in find_packages(module)
+    )
 
 
 def our_file(module: str) -> Path | None:
-    """Return the file of one of rcur's own modules."""
+    """Return the source file of one of rcur's own modules, or None if there is no such module."""
     for root in (_INNER, _OUTER):
         stem = root.joinpath(*module.split(".")[1:])
         for path in (stem / "__init__.py", stem.with_suffix(".py")):
@@ -86,52 +92,59 @@ def our_file(module: str) -> Path | None:
 
 @cache
 def our_code(module: str) -> CodeType:
-    """Return the code that this process has of one of rcur's modules, which it never reloads."""
+    """Return the bytecode of one of rcur's own modules. It is cached, as rcur is never reloaded."""
     path = our_file(module)
     assert path is not None
-    is_unknown = module in sys.modules and changed_since_start(path)
-    return compile_source(
-        path.read_bytes() + is_unknown * f"\nunknown = {uuid.uuid4().int}".encode()
-    )
+    may_be_stale = module in sys.modules and changed_since_start(path)
+    source = path.read_bytes()
+    if may_be_stale:
+        # The loaded code is unknown, so give it a hash that matches no other version.
+        source += f"\nunknown = {uuid.uuid4().int}".encode()
+    return compile_source(source)
 
 
 def find_imports(code: CodeType, package: str) -> Iterator[Import]:
-    """Yield each import that compiled code makes, within its functions too."""
+    """Yield every import in a code object, including the imports inside its functions.
+
+    Relative imports are resolved against ``package``.
+    """
     for steps in map(instructions, walk_code(code)):
-        for place, (name, module) in enumerate(steps):
-            if name == "IMPORT_NAME":  # the two instructions before it give its dots and its names
+        for index, (opname, module) in enumerate(steps):
+            if opname == "IMPORT_NAME":
+                # The two previous instructions load the number of leading dots, and the names.
+                level, names = steps[index - 2][1], steps[index - 1][1]
                 with suppress(ImportError):
-                    whole = resolve_name("." * steps[place - 2][1] + module, package)
-                    yield whole, steps[place - 1][1] or ()
+                    yield resolve_name("." * level + module, package), names or ()
 
 
 class ImportGraph:
-    """Follows imports without running them, and notes the version of all that they reach."""
+    """Follows imports without executing them, and records the version of each dependency."""
 
     def __init__(self, imports: Iterable[Import]) -> None:
         self.inputs: Inputs = {}
-        self.files: dict[str, str] = {}  # of the user's modules, by name
+        self.files: dict[str, str] = {}  # the path of each of the user's modules, by module name
         self._seen: set[str] = set()
         for module, names in imports:
-            self._visit(module, names, is_for_rcur=False)
+            self._visit(module, names, imported_by_rcur=False)
 
-    def _visit(self, module: str, names: tuple[str, ...], is_for_rcur: bool) -> None:
+    def _visit(self, module: str, names: tuple[str, ...], imported_by_rcur: bool) -> None:
+        """Record one import. Most third-party imports in rcur's own modules are ignored."""
         top = module.partition(".")[0]
         if top == "rcur":
-            for home in _homes(module, names) - SCORING - self.inputs.keys():
+            for home in _find_defining_modules(module, names) - SCORING - self.inputs.keys():
                 self.inputs[home] = code_digest(our_code(home))
-                self._follow(our_code(home), home, our_file(home), is_for_rcur=True)
+                self._follow(our_code(home), home, our_file(home), imported_by_rcur=True)
         elif top in NUMERICAL:
             self.inputs[top] = library_version(top)
-        elif top != "__main__" and (top in _BASELINES or not is_for_rcur):
-            for name, file in (
-                found for one in names or [""] for found in _files(f"{module}.{one}")
-            ):
-                if name not in self._seen:
-                    self._seen.add(name)
-                    self._add(name, file)
+        elif top != "__main__" and (top in _BASELINES or not imported_by_rcur):
+            for imported_name in names or [""]:  # an imported name may itself be a submodule
+                for name, file in _find_module_files(f"{module}.{imported_name}"):
+                    if name not in self._seen:
+                        self._seen.add(name)
+                        self._add(name, file)
 
     def _add(self, module: str, file: str) -> None:
+        """Record an installed package's version, or hash a user's module and follow its imports."""
         owner = find_owner(file)
         if owner is Owner.PACKAGE and "." not in module:
             self.inputs |= package_inputs(module)
@@ -140,33 +153,36 @@ class ImportGraph:
             self.inputs |= file_inputs([file])
             if file.endswith(".py"):
                 self._follow(
-                    compile_source(Path(file).read_bytes()), module, file, is_for_rcur=False
+                    compile_source(Path(file).read_bytes()), module, file, imported_by_rcur=False
                 )
 
-    def _follow(self, code: CodeType, module: str, file: object, is_for_rcur: bool) -> None:
+    def _follow(self, code: CodeType, module: str, file: object, imported_by_rcur: bool) -> None:
+        """Visit every import in a module's code."""
         package = module if str(file).endswith("__init__.py") else module.rpartition(".")[0]
         for imported, names in find_imports(code, package):
-            self._visit(imported, names, is_for_rcur)
+            self._visit(imported, names, imported_by_rcur)
 
 
-def _homes(module: str, names: tuple[str, ...]) -> set[str]:
-    """Return the modules of rcur that define these names. A package only passes them on."""
-    if (file := our_file(module)) is None or module.startswith("rcur.experiments"):
+def _find_defining_modules(module: str, names: tuple[str, ...]) -> set[str]:
+    """Return the rcur modules that define the imported names, looking through re-exports."""
+    file = our_file(module)
+    if file is None or module.startswith("rcur.experiments"):
         return set()
     if file.stem != "__init__":
         return {module}
-    stub = file.with_suffix(".pyi")  # it lists the names of a package that imports them lazily
-    imports = find_imports(
-        compile_source(stub.read_bytes()) if stub.exists() else our_code(module), module
-    )
-    passed_on = {name: home for home, taken in imports for name in taken if home != module}
-    wanted = passed_on if names in ((), ("*",)) else names
-    homes = {passed_on.get(name, f"{module}.{name}") for name in wanted}
+    stub = file.with_suffix(".pyi")  # a package with lazy imports lists its names in a stub
+    code = compile_source(stub.read_bytes()) if stub.exists() else our_code(module)
+    reexported = {}  # the defining module of each name
+    for home, imported_names in find_imports(code, module):
+        if home != module:
+            reexported |= dict.fromkeys(imported_names, home)
+    wanted = reexported if names in ((), ("*",)) else names
+    homes = {reexported.get(name, f"{module}.{name}") for name in wanted}
     return {home for home in homes if home.startswith("rcur.") and our_file(home)}
 
 
-def _files(dotted: str) -> Iterator[tuple[str, str]]:
-    """Yield each module along a dotted name, with its file."""
+def _find_module_files(dotted: str) -> Iterator[tuple[str, str]]:
+    """Yield the name and file of each module along a dotted name: a, a.b, a.b.c."""
     name, *rest = dotted.rstrip(".").split(".")
     with suppress(ImportError, ValueError, KeyError):
         spec = find_spec(name)
@@ -176,7 +192,8 @@ def _files(dotted: str) -> Iterator[tuple[str, str]]:
                 yield name, os.path.abspath(spec.origin)
             if not rest:
                 return
-            # By its last name, since a namespace package would look up its imported parent.
+            # Search by the last component only. Given the full name, a namespace package would
+            # look for its parent in sys.modules, and the parent may not have been imported.
             spec, name = PathFinder.find_spec(rest[0], folders), f"{name}.{rest[0]}"
             folders = [os.path.join(folder, rest[0]) for folder in folders]
             rest.pop(0)

@@ -1,4 +1,4 @@
-"""Runs a user's code among its own modules, and notes each file and package that it loads."""
+"""Runs a user's code in isolation, and records each file and package that the code loads."""
 
 import argparse
 import os
@@ -17,59 +17,63 @@ from hydra.utils import get_object
 from .input import Input, Inputs, Kind
 from .modules import NUMERICAL, Owner, file_inputs, find_owner, package_inputs
 
-_NO_INPUTS = ("/proc/", "/sys/", "/dev/", "/etc/", "/run/")
-_WRITES = os.O_WRONLY | os.O_CREAT | os.O_TRUNC
+_SYSTEM_FOLDERS = ("/proc/", "/sys/", "/dev/", "/etc/", "/run/")
+_WRITE_FLAGS = os.O_WRONLY | os.O_CREAT | os.O_TRUNC
 _active: list["Workspace"] = []
-_noting = ContextVar("noting", default=False)  # whether this thread opens a file to hash it
-_others: dict[str, Any] = {}  # the modules of Python, of packages and of rcur
+_is_hashing = ContextVar("is_hashing", default=False)  # true while this thread hashes a file
+_non_user_modules: dict[str, Any] = {}  # the modules of Python, of packages and of rcur
 
 
 class Workspace:
-    """What one method, or one loader of data, has imported and read during a run.
+    """The modules that one method or data loader has imported in a run, and the files it has read.
 
-    If it is ``isolated``, the user's modules are imported anew for it, with its own ``sys.path``.
-    So it has them as they are on the disk, and never another method's module of the same name.
+    An ``isolated`` workspace imports the user's modules afresh, and has its own ``sys.path``. The
+    code therefore matches the disk, and never gets another method's module of the same name.
     """
 
     def __init__(self, isolated: bool) -> None:
         self.inputs: Inputs = {}
         self.modules: dict[str, Any] = {}
-        self.generators: list[Any] | None = None  # the random ones that those modules hold
+        self.generators: list[Any] | None = None  # the random generators in those modules
         self._isolated, self._path = isolated, list(sys.path)
         self._written: set[str] = set()
         self._entered_at = 0.0
 
     @property
     def is_entered(self) -> bool:
-        """Whether this workspace, or another, is in use."""
+        """Whether any workspace, not necessarily this one, is active."""
         return bool(_active)
 
     @contextmanager
     def entered(self) -> Iterator[None]:
-        """Run the enclosed code in this workspace."""
+        """Run the enclosed code in this workspace, unless a workspace is already active."""
         if _active:
             yield
             return
-        _listen()
-        outer_modules, outer_path = users_modules() if self._isolated else {}, list(sys.path)
+        _install_audit_hook()
+        outer_modules: dict[str, Any] = {}
+        outer_path = list(sys.path)
         if self._isolated:
-            _swap(outer_modules, self.modules, self._path)
+            outer_modules = users_modules()
+            _swap_modules(outer_modules, self.modules, self._path)
         loaded, self._entered_at = set(sys.modules), time.time()
         _active.append(self)
         try:
             yield
         finally:
             _active.clear()
-            self._note_imports(sys.modules.keys() - loaded)
+            self._record_imports(sys.modules.keys() - loaded)
             if self._isolated:
                 self.modules, self._path = users_modules(), list(sys.path)
-                _swap(self.modules, outer_modules, outer_path)
+                _swap_modules(self.modules, outer_modules, outer_path)
 
-    def imported(self, target: str) -> Any:
-        """Return what a ``_target_`` names."""
-        # A module that parses our command line would print its usage under our name.
+    def import_object(self, target: str) -> Any:
+        """Import the object that a ``_target_`` names, inside this workspace."""
+        # A module that calls parse_args() on import sees rcur's command line. Silence argparse's
+        # usage message, which would appear to come from rcur.
         parser: Any = argparse.ArgumentParser
-        complain, parser.error = parser.error, lambda *_: sys.exit(2)
+        original_error = parser.error
+        parser.error = lambda *_: sys.exit(2)
         try:
             with self.entered():
                 return get_object(target)
@@ -82,10 +86,10 @@ class Workspace:
             cause = error.__cause__ or error
             raise ValueError(f"_target_ {target} cannot be imported: {cause}") from error
         finally:
-            parser.error = complain
+            parser.error = original_error
 
     def note_file(self, file: str, is_written: bool = False) -> None:
-        """Count a file as an input, if it is read. Data that the code has made itself is none."""
+        """Record an opened file as an input, unless it is data that the code itself wrote."""
         is_new = os.path.isfile(file) and self._entered_at < os.path.getmtime(file) <= time.time()
         if (is_written or is_new or file in self._written) and not file.endswith((".py", ".m")):
             self._written.add(file)
@@ -93,70 +97,82 @@ class Workspace:
         elif not is_written and not os.path.isdir(file):
             self.inputs |= file_inputs([file])
 
-    def _note_imports(self, names: set[str]) -> None:
+    def _record_imports(self, names: set[str]) -> None:
+        """Record the packages and the user's extension modules among newly imported modules."""
         for name in names:
-            file = _location(sys.modules.get(name))
+            file = _get_module_path(sys.modules.get(name))
+            is_other_top_level = "." not in name and name not in NUMERICAL
             if file.endswith((".so", ".pyd")) and find_owner(file) is Owner.USER:
                 self.inputs |= file_inputs([file])
-            elif file and "." not in name and find_owner(file) is Owner.PACKAGE:
-                self.inputs |= {} if name in NUMERICAL else package_inputs(name, is_new=True)
+            elif file and is_other_top_level and find_owner(file) is Owner.PACKAGE:
+                self.inputs |= package_inputs(name, is_new=True)
 
 
 @cache
 def workspace(name: str, isolated: bool) -> Workspace:
-    """Return the workspace that has this name in the present run."""
+    """Return the current run's workspace with this name, creating it on first use."""
     return Workspace(isolated)
 
 
 def start_run() -> None:
-    """Forget all workspaces, so that the user's code is taken from the disk again."""
+    """Discard all workspaces, so that the user's code is imported from disk again."""
     invalidate_caches()
     workspace.cache_clear()
 
 
 @cache
-def _listen() -> None:
-    sys.addaudithook(_on_event)
+def _install_audit_hook() -> None:
+    """Start watching file opens. The cache ensures one hook only, as hooks cannot be removed."""
+    sys.addaudithook(_on_audit_event)
 
 
-def _on_event(event: str, arguments: tuple[Any, ...]) -> None:
-    if event != "open" or not _active or isinstance(arguments[0], int) or _noting.get():
+def _on_audit_event(event: str, arguments: tuple[Any, ...]) -> None:
+    """Report each of the user's files that Python opens to the active workspace."""
+    if event != "open" or not _active or isinstance(arguments[0], int) or _is_hashing.get():
         return
-    file, is_written = os.path.abspath(os.fsdecode(arguments[0])), bool(arguments[2] & _WRITES)
-    script = getattr(sys.modules["__main__"], "__file__", None)  # a warning quotes its line
-    if find_owner(file) is not Owner.USER or file.startswith(_NO_INPUTS) or file == script:
+    file, is_written = os.path.abspath(os.fsdecode(arguments[0])), bool(arguments[2] & _WRITE_FLAGS)
+    # The main script is not an input as a whole. Python opens it to quote a line in a warning.
+    script = getattr(sys.modules["__main__"], "__file__", None)
+    if find_owner(file) is not Owner.USER or file.startswith(_SYSTEM_FOLDERS) or file == script:
         return
     if "__pycache__" in file:
         if file.endswith(".pyc"):
-            raise FileNotFoundError(file)  # so Python reads the source, and misses no quick edit
+            # Force Python to read the source. A .pyc file can miss an edit within the same second.
+            raise FileNotFoundError(file)
         return
-    before = _noting.set(True)
+    before = _is_hashing.set(True)
     try:
         for active in _active.copy():  # another thread may leave the workspace meanwhile
             active.note_file(file, is_written)
     finally:
-        _noting.reset(before)
+        _is_hashing.reset(before)
 
 
-def _location(module: Any) -> str:
-    held = getattr(module, "__dict__", {})
-    place = held.get("__file__")
-    if isinstance(held.get("__loader__"), NamespaceLoader):  # a folder without __init__.py
-        place = next(iter(held["__path__"]), None)
-    return place if isinstance(place, str) and os.path.isabs(place) else ""
+def _get_module_path(module: Any) -> str:
+    """Return the absolute path of a module's file or folder, or "" if there is none."""
+    attributes = getattr(module, "__dict__", {})
+    path = attributes.get("__file__")
+    if isinstance(attributes.get("__loader__"), NamespaceLoader):  # a folder without __init__.py
+        path = next(iter(attributes["__path__"]), None)
+    return path if isinstance(path, str) and os.path.isabs(path) else ""
 
 
 def users_modules() -> dict[str, Any]:
-    """Return the loaded modules that are the user's. Each of the others is looked at only once."""
+    """Return the user's loaded modules by name. Other modules are classified once, and cached."""
     users: dict[str, Any] = {}
-    unknown = {name: m for name, m in sys.modules.copy().items() if _others.get(name) is not m}
-    for name, module in unknown.items():
-        place = "" if name in ("__main__", "__mp_main__") else _location(module)
-        (users if place and find_owner(place) is Owner.USER else _others)[name] = module
+    for name, module in sys.modules.copy().items():
+        if _non_user_modules.get(name) is module:
+            continue
+        path = "" if name in ("__main__", "__mp_main__") else _get_module_path(module)
+        if path and find_owner(path) is Owner.USER:
+            users[name] = module
+        else:
+            _non_user_modules[name] = module
     return users
 
 
-def _swap(leaving: dict[str, Any], arriving: dict[str, Any], path: list[str]) -> None:
+def _swap_modules(leaving: dict[str, Any], arriving: dict[str, Any], path: list[str]) -> None:
+    """Replace one set of modules in ``sys.modules`` by another, and set ``sys.path``."""
     for name in leaving:
         del sys.modules[name]
     sys.modules.update(arriving)

@@ -19,7 +19,7 @@ def import_target(target: str, owner: str) -> Any:
     if is_ours(target):
         with suppress(ImportError):
             return get_object(target)
-    return workspace(owner, True).imported(target)
+    return workspace(owner, True).import_object(target)
 
 
 def find_target_nodes(value: Any) -> Iterator[dict[str, Any]]:
