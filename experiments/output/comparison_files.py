@@ -22,9 +22,9 @@ _log = logging.getLogger(__name__)
 
 @dataclass
 class ComparisonFiles:
-    """The tables, and what the figures are drawn from.
+    """The tables of a comparison, and the data from which its figures are drawn.
 
-    ``affinities`` and ``embedding`` each name a problem.
+    ``affinities`` and ``embedding`` are each the name of the problem to draw, or None.
     """
 
     tables: list[ResultTable]
@@ -39,11 +39,11 @@ class ComparisonFiles:
     plots: list[Any]  # figures that are drawn already
     titles: Titles
     escape: bool
-    notes: bool | None  # by default, tables have them and figures do not
+    notes: bool | None  # None: tables have notes, and figures do not
 
 
 def write_comparison(folder: Path, parts: ComparisonFiles) -> None:
-    """Write each table and figure, and tables.tex, a two-column document of them all."""
+    """Write each table and figure, and tables.tex, a two-column document that includes all."""
     files: dict[str, str | bytes] = {}
     floats = []
     for result in parts.tables:
@@ -53,22 +53,22 @@ def write_comparison(folder: Path, parts: ComparisonFiles) -> None:
         files[f"{name}.tex"] = latex
         if len(result.frame) and result.table.panels:
             floats.append(_table_float(f"{name}.tex", latex))
-    own = Verbatim([] if parts.escape else parts.tables[0].table.users_texts)
-    for plot in _plots(parts):
+    verbatim = Verbatim([] if parts.escape else parts.tables[0].table.users_texts)
+    for plot in _draw_plots(parts):
         plot.finish(parts.escape, notes=False)
         files |= {f"{plot.name}.{kind}": plot.render(kind) for kind in ("png", "pdf")}
-        floats.append(_figure_float(plot, own, bool(parts.notes)))
+        floats.append(_figure_float(plot, verbatim, bool(parts.notes)))
     replace_files(folder, files | {"tables.tex": section_document(floats)})
 
 
 def write_section(folder: str | os.PathLike[str], *parts: Any) -> Path:
-    """Write tables and figures, and section.tex, a two-column document of them with captions.
+    """Write tables and figures, and section.tex, a two-column document that includes all.
 
     Parameters
     ----------
     folder : path
-        Each table gets a ``.tex`` file there, and each figure a PDF. They replace those of an
-        earlier call.
+        The output folder, with a ``.tex`` file for each table and a PDF for each figure. The
+        files of an earlier call are replaced.
     *parts
         Tables, axes and figures, as the methods of ``Results`` return them.
 
@@ -99,13 +99,13 @@ def write_section(folder: str | os.PathLike[str], *parts: Any) -> Path:
             files[f"{plot.name}.pdf"] = plot.render("pdf")
             floats.append(_figure_float(plot, Verbatim([]), notes=False))
         else:
-            raise ValueError(f"part {number} is no table or figure that Results has made")
+            raise ValueError(f"part {number} is not a table or figure made by Results")
     replace_files(Path(folder), files | {"section.tex": section_document(floats)})
     return Path(folder, "section.tex")
 
 
-def _plots(parts: ComparisonFiles) -> list[Any]:
-    found = parts.comparisons
+def _draw_plots(parts: ComparisonFiles) -> list[Any]:
+    comparisons = parts.comparisons
     ranking = parts.ranking if parts.ranking and parts.ranking.has_enough_sets else None
     pictures = parts.affinities or parts.embedding
     if not (ranking or parts.curves or parts.with_time or pictures or parts.histories):
@@ -121,23 +121,24 @@ def _plots(parts: ComparisonFiles) -> list[Any]:
     plots = [plot for curves in parts.curves for plot in curve_plots(curves, titles=parts.titles)]
     plots += [history_plot(*arguments) for arguments in parts.histories]
     if ranking:
-        plots.append(rank_plot(ranking, found))
+        plots.append(rank_plot(ranking, comparisons))
     if parts.with_time:
-        plots += [plot for comparison in found for plot in time_plots(comparison)]
+        plots += [plot for comparison in comparisons for plot in time_plots(comparison)]
     if parts.affinities:
-        plots.append(affinity_plot(found, parts.affinities, parts.results_folder))
+        plots.append(affinity_plot(comparisons, parts.affinities, parts.results_folder))
     if parts.embedding:
-        plots.append(embedding_plot(found, parts.embedding, parts.results_folder))
+        plots.append(embedding_plot(comparisons, parts.embedding, parts.results_folder))
     return with_distinct_names([*plots, *parts.plots])
 
 
 def _table_float(file: str, latex: str) -> Float:
-    is_long = latex.count(r"\begin{table}") > 1  # its parts need rows of their own
+    is_long = latex.count(r"\begin{table}") > 1  # a table split into parts needs full rows
     return Float(rf"\input{{{file}}}", is_wide=is_long or r"\begin{table*}" in latex)
 
 
-def _figure_float(plot: Any, own: Verbatim, notes: bool) -> Float:
-    caption = own.restored(escape_with_breaks(own.hidden(plot.whole_caption(notes))))
+def _figure_float(plot: Any, verbatim: Verbatim, notes: bool) -> Float:
+    """Return a plot's LaTeX float. The texts in ``verbatim`` are not escaped in the caption."""
+    caption = verbatim.restored(escape_with_breaks(verbatim.hidden(plot.whole_caption(notes))))
     environment = "figure*" if plot.is_wide else "figure"
     latex = "\n".join(
         [

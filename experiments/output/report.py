@@ -1,4 +1,4 @@
-"""One self-contained page of a results folder."""
+"""Writes report.html, a self-contained page about a results folder."""
 
 import base64
 import json
@@ -18,13 +18,14 @@ from ..records.atomic import write_atomically
 from ..records.names import counted
 from ..tables.table import Table
 
-_MOST_COLUMNS = 6
+_MAX_COLUMNS = 6
 
 
 class Verdict(NamedTuple):
     """The comparison with a publication: a summary, each claim's outcome, and a figure.
 
-    ``exhibits`` are the publication's tables and figures in order, or a sentence for an absent one.
+    ``exhibits`` are the publication's tables and figures in order. A sentence replaces any
+    exhibit that is unavailable.
     """
 
     source: str
@@ -32,7 +33,7 @@ class Verdict(NamedTuple):
     claims: list[tuple[str, str]]
     plot: Plot
     exhibits: list[Table | Plot | str]
-    leads: bool  # whether the page opens with it
+    leads: bool  # whether the verdict is at the top of the page
 
 
 def write_page(
@@ -44,14 +45,15 @@ def write_page(
 ) -> Path:
     """Write report.html, and each figure as PNG and PDF."""
 
-    def picture(plot: Plot) -> tuple[str, str]:
+    def save_figure(plot: Plot) -> tuple[str, str]:
+        """Save a plot as PDF and PNG, and return its caption and the PNG in base64."""
         save(plot.figure, folder / "figures" / f"{plot.name}.pdf")
         image = save(plot.figure, folder / "figures" / f"{plot.name}.png")
         return plot.whole_caption(notes=True), base64.b64encode(image).decode()
 
-    def exhibit(item: Table | Plot | str) -> tuple[str, Any]:
+    def render_exhibit(item: Table | Plot | str) -> tuple[str, Any]:
         if isinstance(item, Plot):
-            return "figure", picture(item)
+            return "figure", save_figure(item)
         return "table" if isinstance(item, Table) else "sentence", item
 
     template = Environment(autoescape=True, undefined=StrictUndefined).from_string(
@@ -61,9 +63,9 @@ def write_page(
         verdict=verdict,
         coverage=list(_coverage_lines(runs)),
         tables=tables,
-        opening=[picture(verdict.plot)] if verdict else [],
-        exhibits=list(map(exhibit, verdict.exhibits)) if verdict else [],
-        figures=list(map(picture, plots)),
+        opening=[save_figure(verdict.plot)] if verdict else [],
+        exhibits=list(map(render_exhibit, verdict.exhibits)) if verdict else [],
+        figures=list(map(save_figure, plots)),
         problem_lists=list(_problem_lists(runs)),
         environments=[json.loads(text) for text in sorted(set(runs.records["environment"]))],
     )
@@ -71,13 +73,14 @@ def write_page(
     return folder / "report.html"
 
 
-def _by_dataset(runs: Runs) -> list[list[Row]]:
+def _group_by_dataset(runs: Runs) -> list[list[Row]]:
     names = sorted({config.dataset for config in runs.configs})
     return [[config for config in runs.configs if config.dataset == name] for name in names]
 
 
 def _coverage_lines(runs: Runs) -> Iterator[str]:
-    for configs in _by_dataset(runs):
+    """Yield a sentence for each data set with the numbers of fits and configurations."""
+    for configs in _group_by_dataset(runs):
         fits = counted(sum(len(runs.fits(config)) for config in configs), "fit")
         line = f"{configs[0].whole_title}: {fits} of {counted(len(configs), 'configuration')}"
         if partial := sum(len(runs.scores(c)) < sum(c.data.totals.values()) for c in configs):
@@ -86,13 +89,13 @@ def _coverage_lines(runs: Runs) -> Iterator[str]:
 
 
 def _problem_lists(runs: Runs) -> Iterator[dict[str, Any]]:
-    """Return each data set's problems, with the errors of its main configurations."""
-    for of_dataset in _by_dataset(runs):
+    """Yield a table for each data set with the main configurations' errors on each problem."""
+    for dataset_configs in _group_by_dataset(runs):
         configs = sorted(
-            (config for config in of_dataset if not config.old_version), key=prominence
+            (config for config in dataset_configs if not config.old_version), key=prominence
         )
         condition = configs[0].condition if configs else ""
-        configs = [c for c in configs if c.condition == condition][:_MOST_COLUMNS]
+        configs = [c for c in configs if c.condition == condition][:_MAX_COLUMNS]
         if not configs:
             continue
         tables = (runs.scores(c).set_index(["group", "n_points"], append=True) for c in configs)
@@ -109,7 +112,7 @@ def _problem_lists(runs: Runs) -> Iterator[dict[str, Any]]:
 
 
 def prominence(config: Row) -> tuple[Any, ...]:
-    """Return a sort key: a user's methods first, then defaults, by their ``prominence``."""
+    """Return a sort key: user methods first, then fewest changed settings, then ``prominence``."""
     built_in = catalog("method").get(config.method)
-    place = (built_in or {}).get("prominence", math.inf)
-    return built_in is not None, len(config.changed), place, config.order
+    priority = (built_in or {}).get("prominence", math.inf)
+    return built_in is not None, len(config.changed), priority, config.order

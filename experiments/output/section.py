@@ -1,7 +1,7 @@
 """A two-column LaTeX document that shows tables and figures in the order given.
 
 LaTeX would move wide floats to later pages and narrow ones ahead of them, and a document with no
-text gets a nearly empty page at each change of width. So this document sets each float in place.
+text gets a nearly empty page at each change of width. So this document fixes each float in place.
 The tables' own files still hold ordinary floats, for use in a paper.
 """
 
@@ -33,8 +33,8 @@ def section_document(floats: list[Float]) -> str:
     """Return the document. Consecutive narrow floats stand side by side, two in a row."""
     # The file of a long table has page breaks between its parts, which are not needed here.
     lines = [_PREAMBLE + r"\begin{document}", r"\begingroup\let\clearpage\relax"]
-    for is_wide, run in groupby(floats, key=lambda one: one.is_wide):
-        texts = [one.latex for one in run]
+    for is_wide, run in groupby(floats, key=lambda item: item.is_wide):
+        texts = [item.latex for item in run]
         if is_wide:
             lines += texts
             continue
