@@ -1,1 +1,1 @@
-"""The outputs of a whole results folder, which join the general tables with the paper's."""
+"""The outputs of a whole results folder: the general tables, and the paper's tables."""

@@ -39,7 +39,7 @@ _log = logging.getLogger(__name__)
 
 @dataclass(frozen=True, kw_only=True)
 class CompareOptions:
-    """The arguments of ``Results.write``, which describes them."""
+    """The arguments of ``Results.write``, where they are documented."""
 
     methods: Names
     datasets: Names
@@ -65,7 +65,7 @@ class CompareOptions:
 
 
 class ComparisonBuilder:
-    """Has one method for each output. An output that does not apply is None or empty."""
+    """Builds the outputs of a comparison. An output that does not apply is None or empty."""
 
     def __init__(self, all_runs: Runs, options: CompareOptions) -> None:
         self._all_runs, self._options = all_runs, options
@@ -77,7 +77,7 @@ class ComparisonBuilder:
         self._runs = with_titles(runs, options.titles)
         style = options.percent, options.digits, self._runs.titles
         self._styled = [measure.styled(*style) for measure in self._measures]
-        # The swept settings. None stands for all that each method swept.
+        # The swept settings. None means all the settings that each method swept.
         self._keys = swept_keys(self._runs, self._over, self._names) if self._is_swept else []
         self._data_keys = [key for key in self._keys or () if key.startswith(DATA)]
         self._switches = [key for key in self._keys or () if is_switch(self._runs, key)]
@@ -86,20 +86,25 @@ class ComparisonBuilder:
     def build(self) -> ComparisonFiles:
         """Return all the tables, and the data of the figures."""
         options = self._options
-        verdicts = self._verdicts()
-        tables = [self._means(), self._tests(), self._ranks(), self._ablation()]
-        tables += [self._chosen(), *self._tuning(), verdicts]
+        verdicts = self._build_verdict_table()
+        tables = [
+            self._build_means_table(),
+            self._build_tests_table(),
+            self._build_ranks_table(),
+            self._build_ablation_table(),
+        ]
+        tables += [self._build_chosen_table(), *self._build_tuning_tables(), verdicts]
         return ComparisonFiles(
             tables=[table for table in tables if table is not None],
             comparisons=self._comparisons,
             ranking=self._ranking,
-            curves=self._curves(),
+            curves=self._collect_curves(),
             with_time=TIME in self._measures,
             affinities=options.affinities,
             embedding=options.embedding,
             titles=self._runs.titles,
             results_folder=self._runs.folder,
-            histories=list(map(self._history, split_names(options.history or []))),
+            histories=list(map(self._collect_history, split_names(options.history or []))),
             plots=[] if verdicts is None else [verdicts.draw()],
             escape=options.escape,
             notes=options.notes,
@@ -127,7 +132,7 @@ class ComparisonBuilder:
     def _ranking(self) -> Ranking | None:
         return mean_ranks(self._comparisons, self._measures[0])
 
-    def _means(self) -> ResultTable | None:
+    def _build_means_table(self) -> ResultTable | None:
         if not self._comparisons:
             return None
         options = self._options
@@ -137,17 +142,17 @@ class ComparisonBuilder:
         )
         return table.titled(options.label, options.caption)
 
-    def _tests(self) -> ResultTable | None:
+    def _build_tests_table(self) -> ResultTable | None:
         if not self._comparisons:
             return None
         return tests_table(self._comparisons, self._styled[0], self._options.versus)
 
-    def _ranks(self) -> ResultTable | None:
+    def _build_ranks_table(self) -> ResultTable | None:
         if self._ranking is None:
             return None
         return ranks_table(self._comparisons, self._ranking, self._styled[0])
 
-    def _ablation(self) -> ResultTable | None:
+    def _build_ablation_table(self) -> ResultTable | None:
         if not self._keys or self._data_keys:
             return None
         options = self._options
@@ -163,7 +168,8 @@ class ComparisonBuilder:
         # Neither the data nor the switches of an ablation are tuned.
         return self._keys is None or len(self._keys) > len(self._data_keys + self._switches)
 
-    def _grids(self, criterion: Measure) -> list[Comparison]:
+    def _compare_grids(self, criterion: Measure) -> list[Comparison]:
+        """Return the cached comparisons of all swept settings, measured by ``criterion``."""
         if criterion.name not in self._grid_cache:
             runs, datasets = self._runs.measuring([criterion]), self._options.datasets
             self._grid_cache[criterion.name] = compare_named(
@@ -171,20 +177,27 @@ class ComparisonBuilder:
             )
         return self._grid_cache[criterion.name]
 
-    def _chosen(self) -> ResultTable | None:
-        found = self._grids(self._runs.criterion) if self._is_tuned else self._comparisons
-        is_used = any(c.count_settings(method) > 1 for c in found for method in c.methods)
-        return chosen_table(found) if is_used else None
+    def _build_chosen_table(self) -> ResultTable | None:
+        """Return the table of chosen settings, or None if no method has several settings."""
+        if self._is_tuned:
+            comparisons = self._compare_grids(self._runs.criterion)
+        else:
+            comparisons = self._comparisons
+        is_used = any(c.count_settings(method) > 1 for c in comparisons for method in c.methods)
+        return chosen_table(comparisons) if is_used else None
 
-    def _tuning(self) -> list[ResultTable]:
-        """Return the tuning table of the first measure, and then that of the error."""
+    def _build_tuning_tables(self) -> list[ResultTable]:
+        """Return the tuning table for the first measure, followed by the one for the error."""
         if not self._is_tuned:
             return []
         style = self._options.percent, self._options.digits, self._runs.titles
         criteria = {measure.name: measure for measure in (self._runs.criterion, ERROR)}
-        return [tuned_table(self._grids(one), one.styled(*style)) for one in criteria.values()]
+        return [
+            tuned_table(self._compare_grids(criterion), criterion.styled(*style))
+            for criterion in criteria.values()
+        ]
 
-    def _verdicts(self) -> VerdictTable | None:
+    def _build_verdict_table(self) -> VerdictTable | None:
         options = self._options
         if options.published is None:
             return None
@@ -192,22 +205,21 @@ class ComparisonBuilder:
         table = check_published(self._all_runs, options.published, *request)
         return table.styled(percent=options.percent, digits=options.digits)
 
-    def _curves(self) -> list[list[Curves]]:
+    def _collect_curves(self) -> list[list[Curves]]:
         if self._keys is None or len(self._over) not in (1, 2) or self._switches:
             return []
         datasets = self._options.datasets
         return curve_figures(self._runs, self._names, datasets, self._over, self._measures[0])
 
-    def _history(self, series: str) -> History:
+    def _collect_history(self, series: str) -> History:
         options, runs = self._options, self._all_runs
         # The tables may also have methods that keep no history.
-        methods = [
-            text
-            for text in split_names(options.methods or [])
-            if series
-            in series_names(runs.records[runs.records["method"] == runs.method(text).name])
-        ]
-        found = history_comparisons(
+        methods = []
+        for text in split_names(options.methods or []):
+            records = runs.records[runs.records["method"] == runs.method(text).name]
+            if series in series_names(records):
+                methods.append(text)
+        comparisons = history_comparisons(
             runs.titled(options.titles), series, methods or options.methods, options.datasets
         )
-        return History(found, series, options.problem, options.log)
+        return History(comparisons, series, options.problem, options.log)

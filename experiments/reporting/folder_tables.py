@@ -25,7 +25,7 @@ from ..tables.table import Table
 
 
 def load_folder_runs(store: Store, just_run: Collection[str] = ()) -> Runs | None:
-    """Return the runs that a folder's tables show, or None if it has no record."""
+    """Return the runs that a folder's tables show, or None if the folder has no records."""
     shown, failures = shown_records(store, just_run)
     return Runs(shown.assign(reference=store.is_reference), failures) if len(shown) else None
 
@@ -38,12 +38,13 @@ def write_tables(
 ) -> Runs | None:
     """Write records.csv, comparison.csv, tables/ and tables.tex, and return the runs they show.
 
-    The ``further`` tables come first among those of the folder.
+    The ``further`` tables are placed before the folder's own tables.
     """
-    for _ in range(3):  # a run that ends meanwhile must not find its tables replaced by older ones
-        seen = store.files()
+    # Repeat if a concurrent run added records meanwhile, or the tables would be left stale.
+    for _ in range(3):
+        files_before = store.files()
         runs = _write_once(store, folder or store.folder, just_run, further)
-        if store.files() == seen:
+        if store.files() == files_before:
             break
     return runs
 
@@ -73,7 +74,7 @@ def _write_once(
 def all_tables(
     runs: Runs, cells: pd.DataFrame, findings: Findings | None, for_page: bool = False
 ) -> list[Table]:
-    """Return the paper's numbered tables, our other results, and then the verdicts."""
+    """Return the paper's numbered tables, then the other results, then the verdicts."""
     if findings is None:
         return list(overview_tables(runs, cells, for_page))
     results = [*findings.result_tables(), *overview_tables(runs, cells, for_page)]
@@ -82,43 +83,46 @@ def all_tables(
 
 
 def records_csv(records: pd.DataFrame) -> str:
-    """Return a row for each record, without its labels. Nothing reported is an empty cell."""
-    kinds = records.groupby(["config_id", "about"], sort=False).ngroup()
-    rows = records[~kinds.duplicated()].to_dict("records")
+    """Return the records as CSV, without their labels. An unreported value is an empty cell."""
+    # Parse each distinct configuration once, and not once for each record.
+    config_numbers = records.groupby(["config_id", "about"], sort=False).ngroup()
+    rows = records[~config_numbers.duplicated()].to_dict("records")
     configs = [Configuration.from_columns(row) for row in rows]
     parameters = [json.dumps(config.parameters or {}) for config in configs]
 
     table = records.drop(columns=["labels", "about", "history", "histories", "cut"]).assign(
         kappa=records["kappa"].map(lambda kappa: "" if math.isnan(kappa) else f"{kappa:g}"),
         code=records["code"].map(cache(label)),
-        parameters=map_distinct(kinds, parameters.__getitem__),
+        parameters=map_distinct(config_numbers, parameters.__getitem__),
     )
     for column in ("dataset", "problem", "group", "method", "sampler", "variant"):
         table[column] = table[column].map(csv_text)
     for column in ("rank", "n_iter", "converged"):
         table[column] = table[column].astype("Int64").mask(table[column] < 0)
-    for key in _varying_settings(configs):
-        cells = [_setting_cell(config, key) for config in configs]
+    for key in _find_varying_settings(configs):
+        cells = [_format_setting(config, key) for config in configs]
         name = f"method.{key}" if key in table else key  # as in Results.frame
-        table[name] = map_distinct(kinds, cells.__getitem__)
+        table[name] = map_distinct(config_numbers, cells.__getitem__)
     return str(table.to_csv(index=False, lineterminator="\n"))
 
 
-def _varying_settings(configs: list[Configuration]) -> list[str]:
-    """Return the settings that have several values for one method, and no column yet."""
+def _find_varying_settings(configs: list[Configuration]) -> list[str]:
+    """Return the settings that vary within a method and do not have a column yet."""
     by_method = defaultdict(list)
     for config in configs:
         by_method[config.method].append(config)
     varying = set()
     for group in by_method.values():
         for key in {key for config in group for key in config.settings}:
-            # Each data set has settings of its own, and their absence elsewhere is no variation.
-            having = [one for one in group if key in one.settings or not key.startswith(DATA)]
-            if len({_setting_cell(config, key) for config in having}) > 1:
+            # A data setting that another data set lacks does not count as varying.
+            applicable = [
+                config for config in group if key in config.settings or not key.startswith(DATA)
+            ]
+            if len({_format_setting(config, key) for config in applicable}) > 1:
                 varying.add(key)
     return sorted(varying - set(OWN_COLUMNS))
 
 
-def _setting_cell(config: Configuration, key: str) -> str:
+def _format_setting(config: Configuration, key: str) -> str:
     value = config.settings.get(key, "")
     return csv_text(value) if isinstance(value, str) else value_text(value)

@@ -17,13 +17,13 @@ from ..records.store import Store, reference_store
 
 
 def load_findings(store: Store | None) -> Findings:
-    """Return the findings of a folder's records, filled up from the bundled results."""
-    records = _of_the_paper(shown_records(reference_store())[0]).assign(reference=True)
+    """Return the findings from a folder's records, with gaps filled from the bundled results."""
+    records = _select_paper_records(shown_records(reference_store())[0]).assign(reference=True)
     failures = None
     if store is not None and not store.is_reference and store.files():
-        own, failures = shown_records(store)
-        if len(own := _of_the_paper(own)):
-            records = with_reference(own.assign(reference=False), records)
+        folder_records, failures = shown_records(store)
+        if len(folder_records := _select_paper_records(folder_records)):
+            records = with_reference(folder_records.assign(reference=False), records)
     if not len(records):
         raise ValueError("there are no records of the paper's experiments; run `make paper`")
     runs = Runs(records.reset_index(drop=True), failures)
@@ -44,8 +44,8 @@ def bundled_public_code_line(datasets: Collection[str]) -> list[str]:
     return [f"{line[:-1]} (bundled results)." for line in public_code_line(released)]
 
 
-def _of_the_paper(records: pd.DataFrame) -> pd.DataFrame:
-    """Return the records of the paper's methods on its data sets, which spares the others' time."""
+def _select_paper_records(records: pd.DataFrame) -> pd.DataFrame:
+    """Return only the records of the paper's methods and data sets, to save analysis time."""
     cells = published()
     has_method = records["method"].isin(cells["method"])
     return records[has_method & records["dataset"].isin([*cells["dataset"], "mnist"])]

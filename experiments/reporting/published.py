@@ -1,4 +1,4 @@
-"""``Results.against``: from a file of published numbers to a table of verdicts and its figure."""
+"""Implements ``Results.against``, which checks results against a file of published values."""
 
 import logging
 import os
@@ -24,12 +24,12 @@ _log = logging.getLogger(__name__)
 
 @dataclass(repr=False)
 class VerdictTable(ResultTable):
-    """Published numbers beside ours. ``frame`` has a row for each, and ``plot`` draws them."""
+    """Published and measured values. ``frame`` has a row for each pair; ``plot`` draws them."""
 
     checks: list[Check] = field(default_factory=list, compare=False)
 
     def plot(self, ax: Any = None, *, escape: bool = True) -> Any:
-        """Draw our means against the published values, and return the first axes.
+        """Plot the measured means against the published values, and return the first axes.
 
         Each measure has a panel, so ``ax`` must hold as many axes as there are measures.
         """
@@ -54,7 +54,7 @@ def check_published(
     measures: Any,
     titles: Mapping[str, str] | None,
 ) -> VerdictTable:
-    """Return the verdicts on a file's numbers. ``Results.against`` describes the arguments."""
+    """Return a verdict on each value in a file. ``Results.against`` documents the arguments."""
     own_measures = chosen_measures(runs, measures)
     quotes = read_quotes(path, own_measures, needs_source=False)
     named = [None if names is None else split_names(names) for names in (methods, datasets)]

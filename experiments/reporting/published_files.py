@@ -23,7 +23,7 @@ _OPTIONAL = ("source", "std", "runs")
 _SYNONYMS = {"metric": "measure", "sd": "std", "stdev": "std", "trials": "runs"}
 _NO_VALUE = MISSING | {"–", "—", "−", "oom"}
 _PLUS_MINUS = re.compile(r"±|\+/?[-−]|\\pm")
-_MOST_BYTES = 16 * 2**20
+_MAX_BYTES = 16 * 2**20
 
 
 class _Number(NamedTuple):
@@ -35,7 +35,7 @@ class _Number(NamedTuple):
 def read_quotes(
     path: str | os.PathLike[str], measures: Sequence[Measure] = (), needs_source: bool = True
 ) -> list[Quote]:
-    """Return the numbers of a text table or a workbook. A value of doubtful scale is refused.
+    """Return the values in a text table or workbook. A value of ambiguous scale is refused.
 
     ``measures`` may hold the user's own measures, which the file can then name.
     """
@@ -66,7 +66,7 @@ def _read_table(path: Path) -> tuple[list[str], list[Row]]:
     """Return the column titles, and the rows below the header."""
     if not path.is_file():
         raise ValueError(f"there is no file {path} of published numbers")
-    if path.stat().st_size > _MOST_BYTES:
+    if path.stat().st_size > _MAX_BYTES:
         raise ValueError(f"{path} is too large for a table of published numbers (16 MiB)")
     file = on_disk(path)
     content = file.read()
@@ -75,7 +75,7 @@ def _read_table(path: Path) -> tuple[list[str], list[Row]]:
     else:
         layouts = _split_by_each_delimiter(path, decode(path, content, None))
     tables = []
-    nearest: list[str] = []  # the required titles of the row that has most of them
+    nearest: list[str] = []  # the required titles in the row that is closest to a header
     for rows in layouts:
         for index, row in enumerate(rows):
             titles = list(map(_column_title, row.cells))
@@ -93,13 +93,13 @@ def _read_table(path: Path) -> tuple[list[str], list[Row]]:
     if len(tables) > 1:
         raise ValueError(f"{path} has published numbers on several sheets; put them on one")
     titles, rows = tables[0]
-    if twice := [title for title in (*_REQUIRED, *_OPTIONAL) if titles.count(title) > 1]:
-        raise ValueError(f"{path} has the column {twice[0]} twice")
+    if duplicates := [title for title in (*_REQUIRED, *_OPTIONAL) if titles.count(title) > 1]:
+        raise ValueError(f"{path} has the column {duplicates[0]} twice")
     return titles, rows
 
 
 def _split_by_each_delimiter(path: Path, text: str) -> list[list[Row]]:
-    """Split the text in each plausible way. The header then shows which one is right."""
+    """Split the text by each plausible delimiter. The header later identifies the right one."""
     likeliest, text = find_delimiter(text)
     layouts = []
     for delimiter in dict.fromkeys([likeliest, ",", ";", "\t", "|"]):
@@ -125,13 +125,14 @@ def _parse_row(
         return None
     if any(cells[len(titles) :]):
         raise ValueError(
-            f"it has {len(cells)} cells, and the header has {len(titles)}; put quotes around "
+            f"the row has {len(cells)} cells, and the header has {len(titles)}; put quotes around "
             "a cell that holds a comma"
         )
     row = dict.fromkeys((*_REQUIRED, *_OPTIONAL), "") | dict(zip(titles, cells, strict=False))
     if row["value"].lower() in _NO_VALUE:
         return None
-    if empty := [key for key in (*_REQUIRED, *["source"] * needs_source) if not row[key]]:
+    required = (*_REQUIRED, "source") if needs_source else _REQUIRED
+    if empty := [key for key in required if not row[key]]:
         raise ValueError(f"the {empty[0]} is empty")
     measure = _find_measure(row["measure"], measures)
     value, std, unit = _parse_value(row, measure)
@@ -156,7 +157,8 @@ def _find_measure(text: str, measures: Sequence[Measure]) -> Measure:
     if aliased := registered_measure(key(text)):
         return aliased
     raise ValueError(
-        f"{text!r} is no measure; choose from {', '.join(MEASURES)}, or give your own in measures="
+        f"{text!r} is not a measure; choose from {', '.join(MEASURES)}, or give your own in "
+        "measures="
     )
 
 
@@ -181,9 +183,8 @@ def _parse_value(row: dict[str, str], measure: Measure) -> tuple[float, float, f
     stds = [_parse_number(spread, measure).value * factor for spread in spreads]
     if row["std"].lower() not in _NO_VALUE:
         std = _parse_number(row["std"].lstrip("±"), measure)
-        stds.append(
-            std.value * (measure.scale / 100 if std.is_percent and measure.scale else factor)
-        )
+        std_factor = measure.scale / 100 if std.is_percent and measure.scale else factor
+        stds.append(std.value * std_factor)
     if stds and not math.isclose(stds[0], stds[-1]):
         raise ValueError(f"{text} and the column std give different standard deviations")
     if stds and stds[0] < 0:

@@ -1,4 +1,4 @@
-"""The figures with which a run ends, of the fits that it asked for."""
+"""The summary that is printed at the end of a run, covering only the requested fits."""
 
 import pandas as pd
 
@@ -17,20 +17,24 @@ from .paper import bundled_public_code_line
 def print_summary(
     runs: Runs | None, jobs: list[Job], store: Store, summaries: bool, paper_table: int | None
 ) -> None:
-    """Print the figures of these jobs' fits, and where the tables are."""
-    runs = _asked_for(runs, jobs)
+    """Print the results of the jobs' fits, and the location of the tables."""
+    runs = _select_requested(runs, jobs)
     if runs is None:
         print(describe_written_files(store.folder))
         return
     cells = summarise(runs)
     provenances = list(cells.drop_duplicates("config_id")["provenance"])
-    answer = None
+    reproduction = None
     if paper_table:
         public_code = bundled_public_code_line(set(cells["dataset"]))
-        answer = reproduction_summary(Findings(runs, cells), paper_table, store.folder, public_code)
-    if answer:
+        reproduction = reproduction_summary(
+            Findings(runs, cells), paper_table, store.folder, public_code
+        )
+    if reproduction:
         print(
-            *caveats([b for b in provenances if b.marks or b.altered], ["trials"]), answer, sep="\n"
+            *caveats([b for b in provenances if b.marks or b.altered], ["trials"]),
+            reproduction,
+            sep="\n",
         )
         return
     if summaries:
@@ -40,16 +44,16 @@ def print_summary(
     print(describe_written_files(store.folder))
 
 
-def _asked_for(runs: Runs | None, jobs: list[Job]) -> Runs | None:
+def _select_requested(runs: Runs | None, jobs: list[Job]) -> Runs | None:
+    """Return the runs restricted to the jobs' fits, or None if none of those has a record."""
     if runs is None:
         return None
-    asked = {task.key for job in jobs for task in job.tasks()}
-    records = runs.records.loc[[key in asked for key in record_keys(runs.records)]]
-    if not any(
-        job.settings.keeps_stale for job in jobs
-    ):  # an old record may stand where a fit failed
+    requested = {task.key for job in jobs for task in job.tasks()}
+    records = runs.records.loc[[key in requested for key in record_keys(runs.records)]]
+    # A stale record may remain for a fit that has just failed, and must not pass as its result.
+    if not any(job.settings.keeps_stale for job in jobs):
         records = records[~records["outdated"]]
-    failed = pd.Series([key in asked for key in record_keys(runs.failures)], dtype=bool)
+    failed = pd.Series([key in requested for key in record_keys(runs.failures)], dtype=bool)
     if len(records) == len(runs.records) and failed.all():
         return runs
     return Runs(records, runs.failures[failed]) if len(records) else None

@@ -136,7 +136,7 @@ def test_a_percentage_scales_its_spread_and_its_last_digit():
         ("A,ORL,acc,86±1,x,2", "different standard deviations"),
         ("A,ORL,acc,86,x,-1", "negative"),
         ("A,ORL,acc,86,x,1,2.5", "whole number"),
-        ("A,ORL,os.getcwd,86,x", "is no measure"),
+        ("A,ORL,os.getcwd,86,x", "is not a measure"),
         (",ORL,acc,86,x", "method is empty"),
         ('A,ORL,time,"1,234",x', "decimal mark"),
         ("A,ORL,acc,86,x\na,ORL,acc,87,x", "another value"),
