@@ -1,1 +1,1 @@
-"""A results folder with its code, as one zip from which anyone can repeat the fits."""
+"""Builds a pack: a zip of a results folder and its code, from which anyone can repeat fits."""

@@ -1,4 +1,4 @@
-"""Finds and removes what would tell a reviewer who made a pack: names and absolute paths."""
+"""Finds and removes names and absolute paths that would reveal a pack's author to a reviewer."""
 
 import getpass
 import mmap
@@ -8,7 +8,7 @@ import socket
 from contextlib import suppress
 from pathlib import Path
 
-# These name no one, and are common words in code.
+# User and host names that identify no one, and are common words in code.
 _GENERIC_NAMES = {
     *("root", "user", "admin", "administrator", "guest", "test", "runner", "ubuntu", "debian"),
     *("jovyan", "vscode", "docker", "python", "localhost", "local", "host", "server", "cluster"),
@@ -23,18 +23,20 @@ _ABSOLUTE_PATH = re.compile(
 
 
 class Anonymiser:
-    """Knows this user and this machine, and collects the places that give them away."""
+    """Detects this user's and machine's names and paths, and lists them in ``findings``."""
 
     def __init__(self, project: str) -> None:
         self.findings: list[str] = []
         names = {socket.gethostname().partition(".")[0], Path.home().name}
         with suppress(OSError, KeyError):  # a container's user may have no name
             names.add(getpass.getuser())
-        telling = [name for name in names if len(name) > 2 and name.lower() not in _GENERIC_NAMES]
-        words = "|".join(map(re.escape, telling)) or "(?!)"
+        identifying = [
+            name for name in names if len(name) > 2 and name.lower() not in _GENERIC_NAMES
+        ]
+        words = "|".join(map(re.escape, identifying)) or "(?!)"
         self._names = re.compile(rf"(?<![a-z0-9])(?:{words})(?![a-z0-9])", re.IGNORECASE)
         folders = (project, str(Path.home()))
-        self._folders = [one + os.sep for one in folders if one != Path(one).anchor]
+        self._folders = [folder + os.sep for folder in folders if folder != Path(folder).anchor]
 
     def without_paths(self, text: str) -> str:
         """Return a text with only the last part of each absolute path."""
@@ -51,7 +53,7 @@ class Anonymiser:
         return self._names.sub("anonymous", self.without_paths(text))
 
     def check_text(self, text: str, where: str, has_lines: bool = False) -> None:
-        """Note the first name or absolute path in a text."""
+        """Add the first name or absolute path in a text to ``findings``."""
         paths = (match for match in _ABSOLUTE_PATH.finditer(text) if _is_private(match[0]))
         if match := next(paths, None) or self._names.search(text):
             line = text.count("\n", 0, match.start()) + 1
@@ -59,7 +61,7 @@ class Anonymiser:
             self.findings.append(f"{place} has {match[0]!r}")
 
     def check_bytes(self, path: Path, where: str) -> None:
-        """Note if a file that is not source holds the project's or the home folder's path."""
+        """Add a finding if a binary file contains the path of the project or the home folder."""
         if not path.stat().st_size:
             return
         with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data:
@@ -70,7 +72,7 @@ class Anonymiser:
 
 
 def _is_private(path: str) -> bool:
-    """Return whether a match is a path of a user's, and not a division or a path of the system."""
+    """Return True if a match is a user's path, and not a division such as /a/b or a system path."""
     if not path.startswith("/"):
         return True
     top = path.split("/")[1]

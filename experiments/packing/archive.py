@@ -1,4 +1,4 @@
-"""The zip of a pack, which is either whole or absent."""
+"""Writes the zip of a pack atomically."""
 
 import os
 import shutil
@@ -7,7 +7,7 @@ import zipfile
 from contextlib import suppress
 from pathlib import Path
 
-_COMMENT = b"Written by rcur pack"  # tells a pack from any other zip
+_COMMENT = b"Written by rcur pack"  # distinguishes a pack from any other zip
 _ALREADY_COMPRESSED = (".h5", ".npz", ".gz", ".zip", ".png", ".jpg", ".jpeg")
 
 
@@ -18,7 +18,7 @@ def check_target(path: Path) -> None:
     with suppress(OSError, zipfile.BadZipFile), zipfile.ZipFile(path) as archive:
         if archive.comment == _COMMENT:
             return
-    raise ValueError(f"{path} exists and is no pack, so it stays as it is; choose another out=")
+    raise ValueError(f"{path} exists and is not a pack, so it is not replaced; choose another out=")
 
 
 def write_zip(folder: Path, path: Path) -> None:
@@ -28,7 +28,7 @@ def write_zip(folder: Path, path: Path) -> None:
     try:
         with zipfile.ZipFile(partial, "w") as archive:
             archive.comment = _COMMENT
-            for file in sorted(one for one in folder.rglob("*") if one.is_file()):
+            for file in sorted(entry for entry in folder.rglob("*") if entry.is_file()):
                 _add(archive, file, file.relative_to(folder).as_posix())
         check_target(path)
         os.replace(partial, path)

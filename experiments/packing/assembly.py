@@ -25,12 +25,12 @@ from .selection import Selection, select
 
 @dataclass(frozen=True)
 class Summary:
-    """What a pack holds and lacks, for its author."""
+    """The contents and omissions of a pack, as reported to its author."""
 
     fits: int
     commands: list[str]
-    files: list[str]  # the places of the user's files
-    rewritten: list[str]  # those whose absolute paths were made relative
+    files: list[str]  # the paths of the user's files within the pack
+    rewritten: list[str]  # the files whose absolute paths were made relative
     omissions: list[str]
     disclosures: list[str]  # where the pack has a name or an absolute path
 
@@ -38,7 +38,7 @@ class Summary:
 def assemble(store: Store, pack: Path, with_data: bool, include: Sequence[str]) -> Summary:
     """Write a pack of a results folder into an empty folder."""
     summary = _write_all_but_tables(store, pack, with_data, include)
-    # The tables are made from the packed records, once the original ones have left the memory.
+    # The tables are made from the packed records, after the original records have been freed.
     packed = Store(pack / RESULTS)
     runs = write_tables(packed, just_run={plan.method for plan in packed.read_plans()})
     assert runs is not None
@@ -69,7 +69,7 @@ def _write_all_but_tables(
         start = os.path.dirname(path) if path.endswith(".m") and path in texts else directory
         start = start if layout.place(start) else directory
         text = layout.make_relative(texts[path], start) if path in texts else None
-        _copy(path, pack, layout.place_of(path), text, anonymiser)
+        _copy_file(path, pack, layout.place_of(path), text, anonymiser)
         if text != texts.get(path):
             rewritten.append(layout.place_of(path))
     places = {layout.place_of(path) for path in files.packed}
@@ -88,7 +88,9 @@ def _write_all_but_tables(
     source, repeated = rcur_source(), records[["config_id", "wall_seconds"]][selection.is_repeated]
     omissions = [*selection.omissions, *_omitted_files(files, layout)]
     if source.edited:
-        omissions.append(f"The changes to RCUR itself are not packed: {_few(source.edited)}.")
+        omissions.append(
+            f"The changes to RCUR itself are not packed: {_format_names(source.edited)}."
+        )
     public = [anonymiser.redacted(sentence) for sentence in omissions]
     instructions.write_requirements(pack, package_versions(records, files.code), source)
     instructions.write_rerun_script(pack, repeat, repeated, source.version)
@@ -138,8 +140,8 @@ def _data_dirs(script: StoredCommand, base: Path, text: str) -> list[str]:
     return [path.replace(script.absolute_directory, directory, 1) for path in named]
 
 
-def _copy(path: str, pack: Path, place: str, text: str | None, anonymiser: Anonymiser) -> None:
-    """Copy a file, or write its new text, and note what in it would disclose the author."""
+def _copy_file(path: str, pack: Path, place: str, text: str | None, anonymiser: Anonymiser) -> None:
+    """Copy a file, or write its rewritten text, and record anything that reveals the author."""
     target = pack / place
     target.parent.mkdir(parents=True, exist_ok=True)
     anonymiser.check_text(place, "the name of a file")
@@ -155,7 +157,7 @@ def _copy(path: str, pack: Path, place: str, text: str | None, anonymiser: Anony
 def _write_checksums(pack: Path, files: Files, layout: Layout, records: pd.DataFrame) -> None:
     folder = pack / "checksums"
     folder.mkdir()
-    # The code's are those of the packed files, which may have been rewritten.
+    # Code is hashed as packed, since its paths may have been rewritten.
     code = {place: pack / place for place in map(layout.place_of, files.code)}
     data = {layout.place_of(path): Path(path) for path in files.data | files.needed}
     for name, paths in (("code", code), ("data", data)):
@@ -166,18 +168,22 @@ def _write_checksums(pack: Path, files: Files, layout: Layout, records: pd.DataF
 
 
 def _omitted_files(files: Files, layout: Layout) -> list[str]:
+    """Return sentences on the withheld files, and on packed files that the code may not find."""
     by_reason: dict[str, list[str]] = {}
     for path, reason in files.withheld.items():
         place = layout.place(path) if path in files.needed else None
         by_reason.setdefault(reason, []).append(place or os.path.basename(path))
-    sentences = [f"Not packed: {_few(names)} ({reason})." for reason, names in by_reason.items()]
+    sentences = [
+        f"Not packed: {_format_names(names)} ({reason})." for reason, names in by_reason.items()
+    ]
     if lost := [layout.place_of(path) for path in layout.unreachable if path in files.packed]:
         sentences.append(
-            f"The code may not find {_few(lost)}, since it looks outside the project's folder."
+            f"The code may not find {_format_names(lost)}, since it looks outside the "
+            "project's folder."
         )
     return sentences
 
 
-def _few(names: Sequence[str], most: int = 6) -> str:
+def _format_names(names: Sequence[str], most: int = 6) -> str:
     more = f" and {len(names) - most:,} more" if len(names) > most else ""
     return ", ".join(names[:most]) + more

@@ -1,4 +1,4 @@
-"""Sorts the user's files that a selection names into those to pack and those to withhold."""
+"""Decides which of the user's files go into a pack, and which are withheld."""
 
 import glob
 import hashlib
@@ -19,11 +19,12 @@ from ..inputs.versions import parse_inputs
 from ..records.location import absolute_path, input_path
 from .selection import Selection
 
-_LARGEST_TEXT = 2**22  # bytes
-_CODE = (".py", ".m", ".so", ".pyd")
+_MAX_TEXT_BYTES = 2**22
+_CODE_SUFFIXES = (".py", ".m", ".so", ".pyd")
 _QUOTED = re.compile(r"""['"]([^'"\n]{1,200}\.\w{1,12})['"]""")
-_OUTPUTS = (".tex", ".pdf", ".png", ".svg", ".html", ".md", ".log")
+_OUTPUT_SUFFIXES = (".tex", ".pdf", ".png", ".svg", ".html", ".md", ".log")
 
+# The reasons for withholding a file, as shown to the user.
 OWN_DATA = "your own data, which data=true adds"
 MAYBE_DATA = "the script reads it, and it may hold the data; data=true or include= adds it"
 BENCHMARK = "it is part of a third party's benchmark"
@@ -39,7 +40,7 @@ class Files:
 
     code: set[str] = field(default_factory=set)  # with YAML files, weights and other inputs
     data: set[str] = field(default_factory=set)  # the data that is packed
-    withheld: dict[str, str] = field(default_factory=dict)  # the reason for each
+    withheld: dict[str, str] = field(default_factory=dict)  # the reason for withholding each file
 
     @property
     def packed(self) -> set[str]:
@@ -56,27 +57,34 @@ class Files:
 def sort_files(
     selection: Selection, base: Path, project: str, with_data: bool, include: Sequence[str]
 ) -> Files:
-    """Return the files that the records and the commands name, and the included ones."""
+    """Classify the files that the records, the commands and ``include`` refer to."""
     plans, commands = selection.current_plans, selection.commands
     inputs = [parse_inputs(code) for code in selection.records["code"].unique()]
     inputs += [plan.code | plan.settings_files for plan in plans]
-    code = _files_of(inputs, base)
+    code = _list_user_files(inputs, base)
     code |= {absolute_path(base, path) for command in commands for path in command.code}
 
-    of_data = _files_of((one for plan in plans for one in plan.data_files.values()), base)
-    code |= {path for path in of_data if path.endswith(_CODE)}  # a loader of the user's
-    data = {path: OWN_DATA for path in of_data if not path.endswith(_CODE)}
+    data_inputs = _list_user_files(
+        (one for plan in plans for one in plan.data_files.values()), base
+    )
+    # Code among a data set's inputs is the user's loader.
+    code |= {path for path in data_inputs if path.endswith(_CODE_SUFFIXES)}
+    data = {path: OWN_DATA for path in data_inputs if not path.endswith(_CODE_SUFFIXES)}
     for command in commands:
-        stores = [
+        excluded_folders = [
             str(cache_folder()),
-            *(one for one in command.data_dirs if _outside(one, project)),
+            *(one for one in command.data_dirs if _is_outside(one, project)),
         ]
         for path in (absolute_path(base, one) for one in command.files_read):
-            if path in code or path in data or not all(_outside(path, one) for one in stores):
+            if (
+                path in code
+                or path in data
+                or not all(_is_outside(path, one) for one in excluded_folders)
+            ):
                 continue
-            if _outside(path, project) and _is_hidden(path, project):
+            if _is_outside(path, project) and _is_hidden(path, project):
                 continue  # a library's settings or cache
-            if command.has_arrays and not path.endswith(_CODE):
+            if command.has_arrays and not path.endswith(_CODE_SUFFIXES):
                 data[path] = MAYBE_DATA
             else:
                 code.add(path)
@@ -91,7 +99,7 @@ def sort_files(
     for path in sorted(code | data.keys() | included):
         if not os.path.isfile(path):
             files.withheld[path] = GONE
-        elif not path.endswith(_CODE) and _is_benchmark(path):
+        elif not path.endswith(_CODE_SUFFIXES) and _is_benchmark(path):
             files.withheld[path] = BENCHMARK
         elif _is_hidden(path, project) and path not in included:
             files.withheld[path] = HIDDEN
@@ -102,7 +110,7 @@ def sort_files(
         else:
             files.withheld[path] = data[path]
     directories = {project, *(absolute_path(base, command.directory) for command in commands)}
-    for path in _named_in_code(files.code, directories) - files.packed:
+    for path in _find_files_named_in_code(files.code, directories) - files.packed:
         files.withheld.setdefault(path, UNSEEN)
     for folder in _network_folders(selection, base):
         if files.packed.isdisjoint(expand(folder)):
@@ -111,7 +119,7 @@ def sort_files(
 
 
 def expand(path: str) -> set[str]:
-    """Return a file, or the files in a folder, or those that a pattern matches."""
+    """Return the set of files that a file path, a folder or a glob pattern refers to."""
     if os.path.isfile(path):
         return {path}
     matches = [path] if os.path.isdir(path) else glob.glob(path, recursive=True)
@@ -124,7 +132,7 @@ def read_text(path: str) -> str | None:
 
     Bytes that are not UTF-8 survive, if the text is encoded with ``surrogateescape`` again.
     """
-    if os.path.getsize(path) > _LARGEST_TEXT:
+    if os.path.getsize(path) > _MAX_TEXT_BYTES:
         return None
     content = Path(path).read_bytes()
     if b"\0" in content or path.endswith((".pkl", ".pickle")):
@@ -138,7 +146,7 @@ def sha256(path: str | Path) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
-def _files_of(all_inputs: Iterable[Inputs], base: Path) -> set[str]:
+def _list_user_files(all_inputs: Iterable[Inputs], base: Path) -> set[str]:
     names = {name for inputs in all_inputs for name in inputs if inputs[name] != ABSENT}
     paths = {absolute_path(base, path) for path in map(input_path, names) if path}
     users = (path for path in paths if find_owner(path) is Owner.USER)
@@ -154,7 +162,7 @@ def _network_folders(selection: Selection, base: Path) -> Iterator[str]:
                 yield os.path.normpath(folder)
 
 
-def _outside(path: str, folder: str) -> bool:
+def _is_outside(path: str, folder: str) -> bool:
     return not Path(path).is_relative_to(folder)
 
 
@@ -165,13 +173,13 @@ def _is_hidden(path: str, project: str) -> bool:
 
 
 def _is_benchmark(path: str) -> bool:
-    digests, folders = _benchmarks()
+    digests, folders = _load_benchmark_index()
     names = {part.lower().removesuffix(".zip") for part in Path(path).parts}
     return not folders.isdisjoint(names) or sha256(path) in digests
 
 
 @cache
-def _benchmarks() -> tuple[set[str], set[str]]:
+def _load_benchmark_index() -> tuple[set[str], set[str]]:
     """Return the hashes of the benchmarks' files, and the names of their folders."""
     lists = (load_digests(path.stem) for path in FOLDER.glob("dataset/*.sha256"))
     digests = {digest for one in lists for digest in one.by_path.values()}
@@ -180,14 +188,14 @@ def _benchmarks() -> tuple[set[str], set[str]]:
     return digests, folders - {"suite", "wide", "multi-view"}  # a user may choose these names too
 
 
-def _named_in_code(code: set[str], directories: set[str]) -> set[str]:
-    """Return the files that the code names in quotes. MATLAB and C code read files unseen."""
+def _find_files_named_in_code(code: set[str], directories: set[str]) -> set[str]:
+    """Return the files named in string literals. Reads by MATLAB and C code cannot be traced."""
     found = set()
     for source in (path for path in code if path.endswith((".py", ".m"))):
         for name in _QUOTED.findall(read_text(source) or ""):
             for folder in (os.path.dirname(source), *directories):
                 path = os.path.normpath(os.path.join(folder, name))
                 with suppress(OSError):
-                    if os.path.isfile(path) and not path.endswith(_OUTPUTS):
+                    if os.path.isfile(path) and not path.endswith(_OUTPUT_SUFFIXES):
                         found.add(path)
     return {path for path in found if find_owner(path) is Owner.USER}

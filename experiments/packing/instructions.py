@@ -1,4 +1,4 @@
-"""Writes what a reader of a pack starts from: README.md, rerun.py and requirements.txt."""
+"""Writes a pack's README.md, rerun.py and requirements.txt."""
 
 import posixpath
 import re
@@ -17,9 +17,9 @@ from . import rerun
 from .layout import RESULTS, Layout
 from .requirements import RcurSource, environments
 
-# These say where the author's fits ran, and a reader's run on the reader's machine.
-_OF_THE_MACHINE = ("results_dir", "data_dir", "dataset.data_dir", "engine", "hydra/launcher")
-_OF_THE_MACHINE_PREFIXES = ("engine.", "hydra.launcher", "hydra.sweep.", "hydra.job", "hydra/")
+# Settings that describe the author's machine, and do not apply on a reader's.
+_MACHINE_KEYS = ("results_dir", "data_dir", "dataset.data_dir", "engine", "hydra/launcher")
+_MACHINE_KEY_PREFIXES = ("engine.", "hydra.launcher", "hydra.sweep.", "hydra.job", "hydra/")
 _TITLES = {
     "rcur": "RCUR",
     "python": "Python",
@@ -48,22 +48,21 @@ def portable_arguments(command: StoredCommand) -> list[str]:
     return [
         word
         for word in command.arguments
-        if key_of(word) not in _OF_THE_MACHINE
-        and not key_of(word).startswith(_OF_THE_MACHINE_PREFIXES)
+        if key_of(word) not in _MACHINE_KEYS and not key_of(word).startswith(_MACHINE_KEY_PREFIXES)
     ]
 
 
 def plan_repeat(
     commands: list[StoredCommand], base: Path, layout: Layout, places: set[str], links: list[str]
 ) -> Repeat:
-    """Return the commands with the paths of the pack. ``places`` are those of the packed files."""
+    """Rewrite the commands with paths inside the pack. ``places`` lists the packed files."""
     scripts = [command for command in commands if command.caller is Caller.SCRIPT]
     # A script may read its results back, so they go where it would put them.
     fresh = layout.place_of(absolute_path(base, scripts[-1].results_dir)) if scripts else RESULTS
     stored, repeated = [], []
     for command in commands:
         directory = absolute_path(base, command.directory)
-        here = layout.place_of(directory)
+        packed_directory = layout.place_of(directory)
         arguments = [layout.make_relative(word, directory) for word in portable_arguments(command)]
         folders = (layout.place(absolute_path(base, path)) for path in command.python_path)
         python_path = [
@@ -74,22 +73,24 @@ def plan_repeat(
         if command.caller is Caller.COMMAND:
             line = shlex.join(["rcur", "run", *arguments])
             # -P keeps the working directory off Python's path, as the rcur command does.
-            results = f"results_dir={posixpath.relpath(fresh, here)}"
+            results = f"results_dir={posixpath.relpath(fresh, packed_directory)}"
             words, redirect = ["-P", "-m", "rcur", "run", *arguments, results], False
         else:
             line, words = shlex.join(["python", *arguments]), arguments
             own_place = layout.place_of(absolute_path(base, command.results_dir))
             redirect = own_place != fresh or not command.has_other_folders
-        one = rerun.Command(here, words, [str(folder) for folder in python_path], redirect)
-        if one not in repeated:  # a script may call `run` many times
-            repeated.append(one)
-        bare = StoredCommand(command.caller, line, arguments, f"../{here}", "", ".")
+        rerun_command = rerun.Command(
+            packed_directory, words, [str(folder) for folder in python_path], redirect
+        )
+        if rerun_command not in repeated:  # a script may call `run` many times
+            repeated.append(rerun_command)
+        bare = StoredCommand(command.caller, line, arguments, f"../{packed_directory}", "", ".")
         stored.append(replace(bare, time=command.time, fits=command.fits))
     return Repeat(stored, repeated, fresh, links)
 
 
 def list_benchmarks(records: pd.DataFrame) -> list[str]:
-    """Return the names under which `rcur fetch` gets the benchmarks of some records."""
+    """Return the `rcur fetch` names of the benchmarks that the records use."""
     used = set(records["dataset"].unique())
     # yaleb_regrouped, for one, is made from the files of yaleb.
     return [name for name in downloadable() if used & {name, f"{name}_regrouped"}]

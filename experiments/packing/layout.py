@@ -1,4 +1,4 @@
-"""Where the user's files go in a pack, and their absolute paths as relative ones.
+"""Maps the user's files to places (relative paths) in a pack, and rewrites absolute paths.
 
 The project's folder becomes ``code/``. A file beside the project that the code reaches by a
 relative path keeps its position, so the project then lies deeper, as ``code/project/``. Any other
@@ -34,22 +34,23 @@ class Layout:
         self._project, self._text = project, text
         self._import_folders, self._former_names = import_folders, former_names
         self._external: dict[str, str] = {}  # the place of each folder or file that is moved
-        self.unreachable: list[str] = []  # the code finds these by a path that it computes
+        self.unreachable: list[str] = []  # moved files that the code opens by a computed path
         self._depth = 0
         for path in sorted(paths):
             if not Path(path).is_relative_to(project) and self._external_root(path) is None:
                 self._add_outside(Path(path))
 
     def _add_outside(self, path: Path) -> None:
+        """Choose a place for a path outside the project: beside the project, or in external/."""
         # From the first folder that the path does not share with the project, down to the path.
-        branch = [one for one in (*path.parents[::-1], path) if not self._holds_project(one)]
+        branch = [one for one in (*path.parents[::-1], path) if not self._contains_project(one)]
         if not branch:  # a folder above the project
             self._deepen(path)
             return
-        spelled = [one for one in branch if self._is_spelled(one, r"/?(?![\w./-])")]
+        mentioned = [one for one in branch if self._is_mentioned(one, r"/?(?![\w./-])")]
         imported = [one for one in branch if str(one) in self._import_folders]
-        if spelled or self._is_spelled(branch[0], _END_OF_PATH):
-            self._add_external([*spelled, *imported] or [path.parent], path)
+        if mentioned or self._is_mentioned(branch[0], _END_OF_PATH):
+            self._add_external([*mentioned, *imported] or [path.parent], path)
         elif self._is_beside_project(branch):
             self._deepen(branch[0].parent)
         else:
@@ -57,14 +58,16 @@ class Layout:
             if not imported:
                 self.unreachable.append(str(path))
 
-    def _holds_project(self, folder: Path) -> bool:
+    def _contains_project(self, folder: Path) -> bool:
         return Path(self._project).is_relative_to(folder)
 
-    def _is_spelled(self, path: Path, ending: str) -> bool:
+    def _is_mentioned(self, path: Path, ending: str) -> bool:
+        """Return True if the code or the commands contain the absolute path, then ``ending``."""
         spellings = "|".join(map(re.escape, _spellings(str(path))))
         return bool(re.search(rf"(?<![\w./])(?:{spellings}){ending}", self._text))
 
     def _is_beside_project(self, branch: list[Path]) -> bool:
+        """Return True if the code seems to reach the branch by a path relative to the project."""
         shared = branch[0].parent
         if shared in Path.home().parents or shared == branch[0] or shared == Path(shared.anchor):
             return False
@@ -72,11 +75,13 @@ class Layout:
         return len(branch) == 1 or bool(is_named)
 
     def _deepen(self, shared: Path) -> None:
+        """Nest the project deeply enough for its ancestor ``shared`` to lie within code/."""
         self._depth = max(self._depth, len(Path(self._project).relative_to(shared).parts))
 
     def _add_external(self, roots: list[Path], path: Path) -> None:
+        """Map the highest of ``roots`` to a new folder code/external/N/."""
         root = min(roots, key=lambda one: len(one.parts))
-        if self._holds_project(root):
+        if self._contains_project(root):
             root = path
         place = f"{CODE}/external/{len(self._external) + 1}"
         self._external[str(root)] = f"{place}/{root.name}" if root.is_file() else place
@@ -85,7 +90,7 @@ class Layout:
         return next((root for root in self._external if Path(path).is_relative_to(root)), None)
 
     def place(self, path: str) -> str | None:
-        """Return a path's place in the pack, or None if it lies where the pack does not reach."""
+        """Return a path's place in the pack, or None if the path maps to outside code/."""
         if root := self._external_root(path):
             start = self._external[root]
         else:
@@ -103,7 +108,7 @@ class Layout:
         return place
 
     def make_relative(self, text: str, directory: str) -> str:
-        """Return a text whose absolute paths into the pack lead from a working directory."""
+        """Rewrite the absolute paths of packed files in a text as relative to ``directory``."""
         roots = {root: root for root in (*self._external, self._project)} | self._former_names
         if self._depth:
             top = str(Path(self._project).parents[self._depth - 1])

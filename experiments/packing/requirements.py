@@ -47,9 +47,9 @@ def environments(records: pd.DataFrame) -> dict[str, list[str]]:
 
 
 def package_versions(records: pd.DataFrame, code: Iterable[str]) -> dict[str, str]:
-    """Return the packages that RCUR, the records and the user's code need, with theirs.
+    """Return the version of each package that RCUR, the records and the user's code need.
 
-    A version that the records hold takes the place of the installed one.
+    Dependencies are included. A version in the records overrides the installed version.
     """
     recorded = {
         name: versions[0]
@@ -65,7 +65,7 @@ def package_versions(records: pd.DataFrame, code: Iterable[str]) -> dict[str, st
             wanted.append("rcur[pretrained]")
         if "scattering" in config.identity.features:
             wanted.append("rcur[scattering]")
-    versions = _with_dependencies(wanted) | recorded
+    versions = _resolve_dependencies(wanted) | recorded
     versions.pop("rcur", None)
     return dict(sorted(versions.items()))
 
@@ -78,8 +78,8 @@ def _imported_packages(code: Iterable[str]) -> list[str]:
     return [package for module in sorted(modules) for package in find_packages(module)]
 
 
-def _with_dependencies(wanted: list[str]) -> dict[str, str]:
-    """Return the installed versions of some packages, and of all that they require here."""
+def _resolve_dependencies(wanted: list[str]) -> dict[str, str]:
+    """Return the installed versions of the packages and of their transitive dependencies."""
     versions, seen = {}, set()
     waiting = [Requirement(text) for text in dict.fromkeys(wanted)]
     while waiting:

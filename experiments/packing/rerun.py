@@ -20,7 +20,7 @@ from typing import NamedTuple
 
 
 class Command(NamedTuple):
-    """One of the author's commands. Paths lead from the folder that holds code/."""
+    """One of the author's commands. Paths are relative to the folder that holds code/."""
 
     directory: str
     arguments: list[str]  # for Python
@@ -60,11 +60,11 @@ def main() -> int:
         print("This pack has no command that can be repeated; README.md says why.")
         return 1
     print_plan(args.sample)
-    faults = changed_files()
-    for fault in faults:
-        print(fault)
+    mismatches = changed_files()
+    for mismatch in mismatches:
+        print(mismatch)
     if args.dry_run:
-        return int(bool(faults))
+        return int(bool(mismatches))
     if not check_installation():
         return 1
 
@@ -74,13 +74,13 @@ def main() -> int:
     for command in COMMANDS:
         run(command, work, data, args.sample)
     agree = verify(work / FRESH_RESULTS, args.sample)
-    if faults:
-        print("\nFAILED: these are not the files that were packed.", *faults, sep="\n")
+    if mismatches:
+        print("\nFAILED: these are not the files that were packed.", *mismatches, sep="\n")
     elif agree:
         print(f"\nThe results agree. The new tables are in {work / FRESH_RESULTS / 'tables'}")
     else:
         print("\nFAILED: the new results do not confirm the packed ones.")
-    return 0 if agree and not faults else 1
+    return 0 if agree and not mismatches else 1
 
 
 def print_plan(sample: int | None) -> None:
@@ -101,7 +101,7 @@ def print_plan(sample: int | None) -> None:
 
 
 def duration(seconds: float) -> str:
-    """Return a time in a fitting unit."""
+    """Format a duration in seconds, minutes or hours."""
     if seconds >= 5400:
         return f"{seconds / 3600:.1f} hours"
     if seconds >= 90:
@@ -111,21 +111,21 @@ def duration(seconds: float) -> str:
 
 def changed_files() -> list[str]:
     """Return a sentence for each file of the code or the data that differs from its checksum."""
-    faults = []
+    mismatches = []
     for name in ("code.sha256", "data.sha256"):
         for line in (HERE / "checksums" / name).read_text("utf-8").splitlines():
             expected, place = line.split("  ", 1)
             if not (HERE / place).is_file():
-                faults.append(f"{place} is missing. README.md lists what the pack leaves out.")
+                mismatches.append(f"{place} is missing. README.md lists what the pack leaves out.")
                 continue
             with (HERE / place).open("rb") as file:
                 if hashlib.file_digest(file, "sha256").hexdigest() != expected:
-                    faults.append(f"{place} has changed since it was packed.")
-    return faults
+                    mismatches.append(f"{place} has changed since it was packed.")
+    return mismatches
 
 
 def check_installation() -> bool:
-    """Return whether RCUR is installed, and name each package whose version is another."""
+    """Return whether RCUR is installed, and print each package whose version differs."""
     wanted = {"rcur": RCUR_VERSION}
     for line in (HERE / "requirements.txt").read_text("utf-8").splitlines():
         if not line.startswith("#"):

@@ -1,4 +1,4 @@
-"""Writes the results folder of a pack, whose records name the packed files and no others."""
+"""Writes the results folder of a pack, whose records refer only to the packed files."""
 
 import json
 import posixpath
@@ -47,37 +47,41 @@ class ResultsWriter:
     def write_records(self, records: pd.DataFrame) -> None:
         """Write the records as one file."""
         columns = {name: map_distinct(records[name], self._text) for name in _TEXT_COLUMNS}
-        columns |= {name: map_distinct(records[name], self._json) for name in _JSON_COLUMNS}
+        columns |= {name: map_distinct(records[name], self._clean_json) for name in _JSON_COLUMNS}
         columns["code"] = map_distinct(
             records["code"],
-            lambda code: json.dumps(self._inputs(parse_inputs(code)), sort_keys=True),
+            lambda code: json.dumps(self._convert_inputs(parse_inputs(code)), sort_keys=True),
         )
         self.store.add(records.assign(**columns))
 
     def write_plans(self, plans: list[Plan]) -> None:
         """Write the plans in their order."""
         for number, plan in enumerate(plans):
-            data_files = {name: self._inputs(files) for name, files in plan.data_files.items()}
+            data_files = {
+                name: self._convert_inputs(files) for name, files in plan.data_files.items()
+            }
             stored = replace(
                 plan,
-                code=self._inputs(plan.code),
-                settings_files=self._inputs(plan.settings_files),
+                code=self._convert_inputs(plan.code),
+                settings_files=self._convert_inputs(plan.settings_files),
                 data_files=data_files,
                 origins=dict.fromkeys(plan.origins, ""),  # a hash could confirm a guessed path
             ).stored()
-            stored |= {name: self._json(stored[name]) for name in ("config", "about")}
-            content = self._values(stored) | {"time": plan.time, "number": number}
+            stored |= {name: self._clean_json(stored[name]) for name in ("config", "about")}
+            content = self._clean_values(stored) | {"time": plan.time, "number": number}
             self._write_note("plans", number, content)
 
     def write_failures(self, config_ids: Collection[str]) -> None:
         """Write the failures of these configurations, without their tracebacks."""
         for number, note in enumerate(self._source.failure_notes()):
             if note["config_id"] in config_ids:
-                content = self._values({key: note[key] for key in _FAILURE_KEYS if key in note})
+                content = self._clean_values(
+                    {key: note[key] for key in _FAILURE_KEYS if key in note}
+                )
                 message = self._layout.make_relative(note["message"], self._directory)
                 content["message"] = self._anonymiser.redacted(message)
                 if "code" in note:
-                    content["code"] = self._inputs(note["code"])
+                    content["code"] = self._convert_inputs(note["code"])
                 self._write_note("failures", number, content)
 
     def write_commands(self, commands: list[StoredCommand]) -> None:
@@ -89,11 +93,11 @@ class ResultsWriter:
         (self.store.folder / kind).mkdir(exist_ok=True)
         (self.store.folder / kind / f"{number:06d}.json").write_text(json.dumps(content), "utf-8")
 
-    def _inputs(self, inputs: Inputs) -> Inputs:
+    def _convert_inputs(self, inputs: Inputs) -> Inputs:
         return dict(filter(None, (self._input(*pair) for pair in inputs.items())))
 
     def _packed_input(self, name: str, version: str) -> tuple[str, str] | None:
-        """Return an input as the pack has it, or None if it is a file that is not packed."""
+        """Return an input's name and version in the pack, or None for a file that is not packed."""
         stored = input_path(name)
         if stored is None:
             return self._text(name), self._text(version)
@@ -113,14 +117,15 @@ class ResultsWriter:
         self._anonymiser.check_text(text, "a name or a setting in the records")
         return text
 
-    def _json(self, text: str) -> str:
+    def _clean_json(self, text: str) -> str:
+        """Clean the strings in a JSON text. Unchanged content keeps its exact serialisation."""
         content = json.loads(text)
-        cleaned = self._values(content)
+        cleaned = self._clean_values(content)
         return text if json.dumps(cleaned) == json.dumps(content) else json.dumps(cleaned)
 
-    def _values(self, value: Any) -> Any:
+    def _clean_values(self, value: Any) -> Any:
         if isinstance(value, dict):
-            return {self._text(key): self._values(item) for key, item in value.items()}
+            return {self._text(key): self._clean_values(item) for key, item in value.items()}
         if isinstance(value, list | tuple):
-            return [self._values(item) for item in value]
+            return [self._clean_values(item) for item in value]
         return self._text(value) if isinstance(value, str) else value

@@ -25,10 +25,10 @@ from ..running.invocation import file_version
 class Selection:
     """The part of a results folder that goes into a pack."""
 
-    records: pd.DataFrame  # those that the tables show
-    is_repeated: np.ndarray  # for each record, whether one of the commands makes it again
+    records: pd.DataFrame  # the records that the tables show
+    is_repeated: np.ndarray  # for each record, whether one of the commands repeats the fit
     plans: list[Plan]
-    current_plans: list[Plan]  # those whose files the commands need, with removed methods' too
+    current_plans: list[Plan]  # the plans whose files are needed, even of removed methods
     commands: list[StoredCommand]  # oldest first
     omissions: list[str]  # a sentence on each method whose fits cannot be repeated
 
@@ -42,7 +42,7 @@ def select(store: Store) -> Selection:
     checker = StalenessChecker(store)
     shown, failures = select_shown_records(store, checker)
     if not len(shown):
-        raise ValueError(f"{store.folder} holds no record that still counts; run again")
+        raise ValueError(f"{store.folder} holds no valid records; run again")
     _refuse_stale(shown, checker, store)
     _refuse_missing_code(shown, store)
     records = checker.records.loc[shown.index].reset_index(drop=True)
@@ -101,7 +101,7 @@ def _refuse_missing_code(shown: pd.DataFrame, store: Store) -> None:
 def _choose_commands(
     records: pd.DataFrame, store: Store
 ) -> tuple[list[StoredCommand], np.ndarray, list[str]]:
-    """Return enough commands to make the records again, a mask of those, and the omissions."""
+    """Return enough commands to repeat the records, a mask of those records, and omissions."""
     commands = read_commands(store.folder)
     changed = [_changed_files(command, store) for command in commands]
     usable = [
@@ -130,9 +130,9 @@ def _choose_commands(
         else:
             raise ValueError(
                 f"{files[0]} has changed since the fits. Undo the change, or run "
-                f"`{command.command_line}` again; that reuses every fit that still counts"
+                f"`{command.command_line}` again; that reuses every fit that is still valid"
             )
-    return chosen, is_repeated, _omissions(records[~is_repeated], reasons)
+    return chosen, is_repeated, _describe_omissions(records[~is_repeated], reasons)
 
 
 def _changed_files(command: StoredCommand, store: Store) -> list[str]:
@@ -149,7 +149,7 @@ def _changed_files(command: StoredCommand, store: Store) -> list[str]:
     ]
 
 
-def _omissions(records: pd.DataFrame, reasons: pd.Series) -> list[str]:
+def _describe_omissions(records: pd.DataFrame, reasons: pd.Series) -> list[str]:
     counts: defaultdict[tuple[str, str], int] = defaultdict(int)
     columns = records[["method", "config", "code"]].assign(reason=reasons[records.index])
     for (method, config, code, reason), count in columns.value_counts(sort=False).items():

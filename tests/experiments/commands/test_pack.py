@@ -155,7 +155,7 @@ def test_only_a_pack_is_overwritten_and_a_failure_leaves_it_whole(rcur, no_table
     rcur("run", *MINE)
     zipfile.ZipFile("other.zip", "w").close()
     for name in ("other.zip", "diary.txt", "own"):
-        assert "is no pack" in rcur("pack", f"out={name}", exits=2)[2]
+        assert "is not a pack" in rcur("pack", f"out={name}", exits=2)[2]
     rcur("pack")
     before = Path("supplement.zip").read_bytes(), sorted(os.listdir())
 
