@@ -292,11 +292,9 @@ def _build_estimator(args: Namespace, points: Points) -> tuple[Any, Method]:
         f"method={args.method or default_method}",
         f"dataset.kind={points.kind}",
     ]
-    dim = (
-        file_config["dims_by_kind"].get(points.kind)
-        if args.subspace_dim is None
-        else args.subspace_dim
-    )
+    dim = args.subspace_dim
+    if dim is None:
+        dim = file_config["dims_by_kind"].get(points.kind)
     if dim is not None:
         check_integer("--subspace-dim", dim)
         ranks = _ranks_per_cluster(dim)

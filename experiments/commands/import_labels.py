@@ -37,21 +37,18 @@ def main(args: Namespace) -> int:
         raise ValueError("give name= for the method, and labels= for the folder of its labels")
     if len(folders := {settings.results_dir for settings in configs.values()}) > 1:
         raise ValueError("results_dir must be one folder")
-    store, method = (
-        Store(folders.pop()),
-        MethodSettings(command_settings["name"], command_settings["name"], IMPORTED),
-    )
+    store = Store(folders.pop())
+    method = MethodSettings(command_settings["name"], command_settings["name"], IMPORTED)
     named = [replace(settings, method=method) for settings in configs.values()]
     jobs, answers = Planner(composer, Trials()).jobs(named), {}
     for subfolder, job in zip(configs, jobs, strict=True):
         names = set(map(file_stem, job.data.fingerprints))
-        found = read_answers(
-            Path(command_settings["labels"]).expanduser() / subfolder, job.problems, names
-        )
+        labels_folder = Path(command_settings["labels"]).expanduser() / subfolder
+        found = read_answers(labels_folder, job.problems, names)
         job.trials = len(found[job.problems[0].name])
-        job.code.inputs[Input(Kind.GIVEN, f"labels of {job.id}").key] = _compute_labels_version(
-            job, found, store
-        )
+        # The labels and their number of trials take the place of a method's code.
+        version = _compute_labels_version(job, found, store)
+        job.code.inputs[Input(Kind.GIVEN, f"labels of {job.id}").key] = version
         job.code.inputs[Input(Kind.GIVEN, f"trials of {job.id}").key] = str(job.trials)
         answers[job.id] = found
     run_jobs(jobs, store, _ImportedLabelsEngine(answers))

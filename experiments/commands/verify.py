@@ -74,9 +74,7 @@ def _run_verification_sweep(store: Store, data_dir: str) -> int:
     sweep = composer.sweep(["experiment=verify", f"data_dir={data_dir}"], multirun=False)
     for name in dict.fromkeys(job_settings.dataset.choice for job_settings in sweep):
         try:
-            jobs += planner.jobs(
-                [job_settings for job_settings in sweep if job_settings.dataset.choice == name]
-            )
+            jobs += planner.jobs([job for job in sweep if job.dataset.choice == name])
         except DataNotFoundError as error:
             print(f"Not checked: {error}")
     return len(run_jobs(jobs, store, LocalEngine())) if jobs else 0
