@@ -14,6 +14,7 @@ from ..analysis.caveats import OUTDATED, Advice, Concern, Provenance, caveats, l
 from ..analysis.comparison import Comparison
 from ..analysis.measures import Measure
 from ..analysis.published import Quote
+from ..analysis.rows import Row
 from ..analysis.scores import spread_over_problems, spread_over_trials
 from ..analysis.summaries import means
 from ..analysis.titles import plain_key
@@ -187,7 +188,7 @@ def _settings_columns(found: list[Comparison], ablation: Rows) -> dict[str, list
         runs.titles.of(key) or key: [text(row.get(key, "–")) for row in ablation.values()]
         for key in keys
     }
-    configs = {}
+    configs: dict[str, Row] = {}
     for comparison in found:
         configs |= {row: row_configs[0] for row, row_configs in comparison.configs.items()}
     titles = []
