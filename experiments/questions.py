@@ -1,9 +1,10 @@
-"""From the names that a user gives ``Results`` to comparisons, curves and styled tables."""
+"""Turn the arguments of ``Results`` methods into comparisons, curves and styled tables."""
 
 import json
 import logging
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
+from itertools import chain
 from typing import Any, NamedTuple
 
 from .analysis.ablation import ablation_rows
@@ -26,7 +27,7 @@ _log = logging.getLogger(__name__)
 
 
 class Question(NamedTuple):
-    """What a table is made of. ``free`` are the settings in which a method's runs may differ."""
+    """The inputs of a table. ``free`` names the settings in which a method's runs may differ."""
 
     runs: Runs
     methods: list[str]
@@ -38,7 +39,7 @@ class Question(NamedTuple):
 def styled_table(
     make: Callable[[list[Comparison], list[Measure]], ResultTable], question: Question
 ) -> ResultTable:
-    """Return a table that can be made again in another style."""
+    """Build a table with ``make``, and attach a function that rebuilds it in another style."""
 
     def in_style(style: Style) -> ResultTable:
         runs = with_titles(question.runs, style.titles)
@@ -71,7 +72,7 @@ def ablation_table(
 def tuning_question(
     runs: Runs, methods: Names, datasets: Names, over: Names, measure: Any
 ) -> Question:
-    """Return the question of a table in which each method brings all its swept settings."""
+    """Return the inputs of a tuning table, which includes all of each method's swept settings."""
     runs, names, measures = resolve_methods_and_measures(runs, methods, [measure], swept=True)
     return Question(runs, names, datasets, measures, swept_keys(runs, over, names))
 
@@ -81,6 +82,7 @@ def history_comparisons(
 ) -> list[Comparison]:
     """Return comparisons of the fits whose history has the named series."""
     records = runs.records
+    # Searching the JSON text for the key avoids parsing every history.
     fits = records[[f"{json.dumps(series)}:" in text for text in records["history"]]]
     with_series = set(fits["method"])
     lacking = {runs.method(text).name for text in split_names(methods or [])} - with_series
@@ -95,20 +97,13 @@ def history_comparisons(
 
 
 def with_titles(runs: Runs, titles: Mapping[str, str] | None) -> Runs:
-    """Return the runs with these titles, and warn of a name that they do not have."""
+    """Return the runs with the given titles, and warn of each name that matches nothing."""
     if titles:
-        known = {
-            plain_key(name.removeprefix(DATA))
-            for c in (*runs.configs, *runs.failed.values())
-            for name in (
-                c.method,
-                c.method_title,
-                c.dataset,
-                *c.data.totals,
-                *c.data.subtotals,
-                *c.settings,
-            )
-        }
+        names: set[str] = set()
+        for config in (*runs.configs, *runs.failed.values()):
+            names.update([config.method, config.method_title, config.dataset])
+            names.update(config.data.totals, config.data.subtotals, config.settings)
+        known = {plain_key(name.removeprefix(DATA)) for name in names}
         for measure in (*runs.measures, *MEASURES.values()):
             known |= set(map(plain_key, (measure.name, measure.title, measure.plain_title)))
         for name in titles:
@@ -129,32 +124,33 @@ def compare_named(
     runs: Runs, names: list[str], datasets: Names, free: Iterable[str] | None = ()
 ) -> list[Comparison]:
     """Return the comparisons on the data sets that a user has named, or on all."""
-    listed = None if datasets is None else split_names(datasets)
-    return comparisons(runs, names, listed, None if free is None else list(free))
+    dataset_names = None if datasets is None else split_names(datasets)
+    return comparisons(runs, names, dataset_names, None if free is None else list(free))
 
 
 def changed_keys(runs: Runs, names: list[str]) -> list[str]:
-    """Return the settings of these methods that some run has changed."""
+    """Return the keys of the named methods' settings that any run has changed."""
     methods = {runs.method(text).name for text in names}
-    return list({key: 0 for c in runs.configs if c.method in methods for key in c.method_changes})
+    configs = [config for config in runs.configs if config.method in methods]
+    return list(dict.fromkeys(key for config in configs for key in config.method_changes))
 
 
-def require_one_comparison(found: list[Comparison], who: str) -> Comparison:
-    """Return the single comparison, or ask the user to choose."""
+def require_one_comparison(found: list[Comparison], subject: str) -> Comparison:
+    """Return the only comparison, or raise an error that asks the user to choose a data set."""
     if len(found) > 1:
         names = ", ".join(comparison.name for comparison in found)
-        raise ValueError(f"{who} on several data sets; choose dataset= from {names}")
+        raise ValueError(f"{subject} on several data sets; choose dataset= from {names}")
     return found[0]
 
 
 def curve_figures(
     runs: Runs, names: list[str], datasets: Names, over: list[str], measure: Measure
 ) -> list[list[Curves]]:
-    """Return the panels of each figure."""
-    measure, is_unnamed = measure.styled(titles=runs.titles), datasets is None
+    """Return the data of the figures of a measure against ``over``: a list of panels for each."""
+    measure, only_own = measure.styled(titles=runs.titles), datasets is None
     if set(over) & set(SIZES):
         if len(over) > 1:
-            raise ValueError(f"{' and '.join(SIZES)} are axes of curves, and of no heat map")
+            raise ValueError(f"{' and '.join(SIZES)} can be axes of curves, but not of a heat map")
         found = compare_named(runs, names, datasets)
         if measure.column == TIME.column:
             return [[time_curves(found, over[0], measure)]]
@@ -162,15 +158,16 @@ def curve_figures(
     keys = swept_keys(runs, over, names) or []
     if datasets is None:
         found = compare_named(runs, names, None, keys)
-        configs = [c for comparison in found for of in comparison.configs.values() for c in of]
-        forms = (
-            ":".join([c.dataset, *c.pairs([k for k in c.data_changes if k not in keys])])
-            for c in configs
-            if set(keys) & set(c.changed)
-        )
-        datasets = list(dict.fromkeys(forms)) or [found[0].example.dataset]
+        # Name each variant of the data on which the keys were swept, leaving the keys out.
+        variants = []
+        for comparison in found:
+            for config in chain.from_iterable(comparison.configs.values()):
+                if set(keys) & set(config.changed):
+                    fixed = [key for key in config.data_changes if key not in keys]
+                    variants.append(":".join([config.dataset, *config.pairs(fixed)]))
+        datasets = list(dict.fromkeys(variants)) or [found[0].example.dataset]
     figures: dict[str, list[Curves]] = {}
     for name in split_names(datasets):
-        for panel in curves(runs, names, name, keys, measure, is_unnamed):
+        for panel in curves(runs, names, name, keys, measure, only_own):
             figures.setdefault(panel.dataset, []).append(panel)
     return list(figures.values())

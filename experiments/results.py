@@ -56,15 +56,15 @@ _log = logging.getLogger(__name__)
 def load_results(
     results_dir: str | os.PathLike[str] | None = "outputs", reference: bool = False
 ) -> "Results":
-    """Return the stored fits of a folder, checked against the present code and data.
+    """Load the stored fits of a folder, and check them against the current code and data.
 
     Parameters
     ----------
     results_dir : path or None, default="outputs"
-        Where runs stored their fits. None takes the bundled results alone.
+        The results folder. None loads only the bundled results.
     reference : bool, default=False
-        Whether to add the bundled results, which are the project's own, so that the baselines
-        need not be run. Where both have the same fit, yours is taken.
+        Whether to add the bundled results, which ship with the package, so that the baselines
+        need not be run. If both have the same fit, yours is used.
 
     Returns
     -------
@@ -87,7 +87,7 @@ def load_results(
 def results_of(
     records: pd.DataFrame, failures: pd.DataFrame, store: Store, reference: bool
 ) -> "Results":
-    """Return a folder's records as ``Results``, if asked with the bundled results beside them."""
+    """Return a folder's records as ``Results``, adding the bundled results if ``reference``."""
     records = records.assign(reference=store.is_reference)
     absent = set(failures["method"]) - set(records["method"].unique())
     for name in sorted(absent - too_large(failures)):
@@ -105,9 +105,9 @@ def results_of(
 class Results:
     """Stored fits, with their tables, tests and figures. ``run`` and ``load_results`` make one.
 
-    A method's name alone means its default settings; ``"lsr:lam=1"`` names another setting,
-    ``"lsr:tuned"`` the one that was best on the other problems, and ``"lsr:oracle"`` the one that
-    is best on each data set's own labels. Likewise, there are
+    A method's name alone means its default settings. ``"lsr:lam=1"`` names another setting,
+    ``"lsr:tuned"`` the setting that was best on the other problems, and ``"lsr:oracle"`` the
+    setting that is best on each data set's own labels. Data sets are named in the same way, as in
     ``"hopkins:added_noise=1"`` and ``"yaleb:group=2"``. Methods are compared only on the
     problems that all of them ran, with the same data.
 
@@ -115,10 +115,10 @@ class Results:
     every data set of the folder on which all those methods ran. A measure is "error",
     "median_error", "acc", "nmi", "nmi_max", "nmi_geometric", "ami", "ari", "purity", "f_score",
     "precision", "recall", "time", "iterations", "preserving_error" or "connectivity"; or your own
-    function of the true and the found labels, or a ``Measure``. "nmi" is normalised by the
-    arithmetic mean of the entropies. A table's first measure selects the tuned and oracle
-    settings. ``titles`` maps the names of methods, data sets, measures and settings to what is
-    printed.
+    function of the true and the predicted labels, or a ``Measure``. "nmi" is normalised by the
+    arithmetic mean of the entropies. Tuned and oracle settings are selected by a table's first
+    measure. ``titles`` maps the names of methods, data sets, measures and settings to the text
+    to print.
 
     Parameters
     ----------
@@ -151,25 +151,23 @@ class Results:
         fits = counted(int(is_users.sum()) or len(is_users), "fit")
         if not is_users.any():
             return f"Results({fits} of the bundled results)"
-        methods, datasets = (
-            {getattr(c, key): 0 for c in runs.own} for key in ("method", "dataset")
-        )
-        failed = f"; {len(runs.failures):,} failed" if len(runs.failures) else ""
-        beside = (
-            ""
-            if is_users.all()
-            else ', beside the bundled results; frame.query("not reference") has yours'
-        )
-        return f"Results({fits} of {', '.join(methods)} on {', '.join(datasets)}{failed}{beside})"
+        methods = dict.fromkeys(config.method for config in runs.own)
+        datasets = dict.fromkeys(config.dataset for config in runs.own)
+        text = f"{fits} of {', '.join(methods)} on {', '.join(datasets)}"
+        if len(runs.failures):
+            text += f"; {len(runs.failures):,} failed"
+        if not is_users.all():
+            text += ', beside the bundled results; frame.query("not reference") has yours'
+        return f"Results({text})"
 
     @cached_property
     def frame(self) -> pd.DataFrame:
-        """A row for each fit, and a column for each setting.
+        """A data frame with a row for each fit, and a column for each setting.
 
-        ``name`` is how to ask for the row's method and settings, and ``default`` says that
-        neither these nor the data's were changed. ``outdated`` marks the fits of an older
-        definition, and ``reference`` those that are not yours. A setting whose name a fit's own
-        column has, as ``seed`` does, is called ``method.seed``.
+        ``name`` is the row's method and settings, as ``methods=`` accepts them. ``default`` is True
+        if no setting of the method or the data was changed. ``outdated`` marks stale fits, and
+        ``reference`` marks bundled fits. A setting with the same name as a column of the records,
+        such as ``seed``, gets a prefix: ``method.seed``.
         """
         records = self._runs.records.drop(columns=_NOT_IN_FRAME, errors="ignore")
         rows = {}
@@ -183,6 +181,7 @@ class Results:
                     row.setdefault(f"method.{key}" if clashes else key, _hashable(value))
             rows[config_id] = row
         frame = records.join(pd.DataFrame.from_dict(rows, orient="index"), on="config_id")
+        # Settings that were chosen for each data set count as the method's defaults there.
         for config in self._runs.configs:
             if config.problems and not config.condition:
                 frame.loc[self._runs.fits(config).index, "default"] = True
@@ -199,13 +198,13 @@ class Results:
         over: Names = None,
         quoted: str | os.PathLike[str] | None = None,
     ) -> ResultTable:
-        """Return a row for each method, and each data set's measures side by side.
+        """Return a table of means, with a row for each method and columns for each data set.
 
         ``by_group`` adds columns for each group of problems. With ``spread``, each mean gets ± its
         standard deviation over the trials, or with ``spread="problems"``, over the problems.
-        ``over`` names swept settings, and makes it an ablation, with a row for each combination.
-        ``quoted`` is a file of published numbers, with the columns method, dataset, measure,
-        value and source.
+        ``over`` names swept settings, and gives an ablation table with a row for each combination.
+        ``quoted`` is a file of published numbers, with the columns method, dataset, measure, value
+        and source.
         """
         runs, names, chosen = resolve_methods_and_measures(
             self._runs, methods, measures, swept=over is not None
@@ -231,7 +230,7 @@ class Results:
 
         ``published`` is a text table or a workbook with the columns method, dataset, measure and
         value, and optionally source, std and runs. A value may be written ``81.9±0.4``. The
-        verdict is "agrees", "lower", "higher" or "undecided". The result's ``plot`` draws it.
+        verdict is "agrees", "lower", "higher" or "undecided". The result has a ``plot`` method.
 
         ``methods`` and ``datasets`` limit the rows that are checked. ``measures`` supplies your
         own measures that the file names. ``titles`` maps our names to the file's, as in
@@ -242,16 +241,13 @@ class Results:
     def paired(
         self, first: str, second: str, dataset: str | None = None, measure: Any = "error"
     ) -> Paired:
-        """Return the first method's mean less the second's, with its 95% interval and p-value."""
+        """Return the first method's mean minus the second's, with a 95% interval and p-value."""
         runs, names, [chosen] = resolve_methods_and_measures(self._runs, [first, second], [measure])
         comparison = require_one_comparison(
             compare_named(runs, names, dataset and [dataset]), "both ran"
         )
-        for note in caveats(
-            comparison.provenance(name)
-            for name in comparison.methods
-            if comparison.provenance(name).marks
-        ):
+        provenances = map(comparison.provenance, comparison.methods)
+        for note in caveats(provenance for provenance in provenances if provenance.marks):
             _log.warning("%s", note)
         if comparison.failed:
             raise ValueError(f"{min(comparison.failed)} has no result on {comparison.title}")
@@ -268,7 +264,7 @@ class Results:
         *,
         versus: str | None = None,
     ) -> ResultTable:
-        """Return the paired test of each two methods, or of one ``versus`` each other.
+        """Return a paired test for each pair of methods, or each pair that includes ``versus``.
 
         The p-values have Holm's correction.
         """
@@ -286,7 +282,8 @@ class Results:
         """Return mean ranks over three data sets or more. Each set of a suite counts as one."""
         runs, names, [chosen] = resolve_methods_and_measures(self._runs, methods, [measure])
         found = compare_named(runs, names, datasets)
-        if (ranking := mean_ranks(found, chosen)) is None:
+        ranking = mean_ranks(found, chosen)
+        if ranking is None:
             raise ValueError("mean ranks need at least two methods, up to date, on three data sets")
         return styled_table(
             lambda found, shown: ranks_table(found, ranking, shown[0]),
@@ -302,8 +299,8 @@ class Results:
     ) -> ResultTable:
         """Return a measure's default, tuned and oracle values over the swept settings ``over``.
 
-        The candidates are all stored settings that have run on the compared problems, and
-        ``measure`` selects among them.
+        The candidates are all stored settings that have run on the compared problems, and the
+        best is selected by ``measure``.
         """
         question = tuning_question(self._runs, methods, datasets, over, measure)
         return styled_table(lambda found, shown: tuned_table(found, shown[0]), question)
@@ -337,15 +334,15 @@ class Results:
     ) -> Any:
         """Draw a curve for each method against the setting ``x``, or with ``y``, a heat map.
 
-        ``x`` may also be "n_clusters" or "n_points". Each data set has a panel. Returns ``ax``,
-        or the first axes of a new pyplot figure of a column's or a page's width. With
-        ``escape=False``, names may hold
-        mathematics. ``notes=True`` writes below the figure what differs between the methods.
+        ``x`` may also be "n_clusters" or "n_points". Each data set has a panel. Returns ``ax``, or
+        the first axes of a new pyplot figure that is as wide as a paper's column or page. With
+        ``escape=False``, names may contain mathematics. ``notes=True`` writes the notes on how the
+        methods' runs differ below the figure.
         """
         from .figures.curves import curve_plots
 
         over = [x] if y is None else [x, y]
-        if methods is None and x not in SIZES:  # those that swept it
+        if methods is None and x not in SIZES:  # default to the methods that swept these settings
             names = method_names(self._runs, None, swept=True)
             keys = set(swept_keys(self._runs, over, names) or ())
             stored = (self._runs.stored[i] for c in self._runs.own for i in c.stored_ids)
@@ -375,7 +372,7 @@ class Results:
 
         Each data set has a panel. A line is the median over the fits with a band between the
         quartiles, or else the first trial of ``problem``. ``log`` asks for a logarithmic scale.
-        The rest is as for ``plot``.
+        The other parameters are as for ``plot``.
         """
         from .figures.convergence import history_plot
 
@@ -411,8 +408,8 @@ class Results:
     ) -> Any:
         """Draw each method's embedding or graph by t-SNE, and return the pyplot figure.
 
-        The colours are the true classes. Of more than 1,000 points, a random 1,000 are drawn. On
-        data of many problems, name the ``problem``, and run the methods with ``graphs=True``.
+        The colours are the true classes. At most 1,000 points are drawn, sampled at random. If the
+        data has many problems, name the ``problem``, and run the methods with ``graphs=True``.
         """
         from .figures.affinities import embedding_plot
 
@@ -446,13 +443,13 @@ class Results:
         embedding: str | None = None,
         published: str | os.PathLike[str] | None = None,
     ) -> list[ResultTable]:
-        """Write all that `rcur compare` does, in place of an earlier comparison there.
+        """Write the files of `rcur compare` to ``folder``, replacing any earlier comparison.
 
-        The tests, ranks and curves are of the first measure. ``label`` and ``caption`` are those
-        of the table of means, and ``affinities`` and ``embedding`` name a problem to draw.
-        ``history`` names series to draw, as ``plot_history`` does. ``notes=False`` leaves out the
-        tables' notes, and True adds those of the figures. ``published`` adds the table and the
-        figure of ``against``. Returns the tables.
+        The tests, ranks and curves use the first measure. ``label`` and ``caption`` apply to the
+        table of means. ``affinities`` and ``embedding`` name a problem to draw, and ``history``
+        names series to draw, as in ``plot_history``. ``notes=False`` omits the tables' notes, and
+        ``notes=True`` adds notes to the figures too. ``published`` adds the table and the figure of
+        ``against``. Returns the tables.
         """
         options = CompareOptions(
             methods=methods,
@@ -483,7 +480,7 @@ class Results:
 
 
 def _hashable(value: Any) -> Any:
-    """Return a setting's value in a form by which a frame can be grouped."""
+    """Return a setting's value in a hashable form, so that a data frame can be grouped by it."""
     if isinstance(value, list):
         return tuple(map(_hashable, value))
     return repr(value) if isinstance(value, dict) else value
