@@ -1,1 +1,1 @@
-"""Records in, data frames out, for any method and data set."""
+"""Compute statistics and comparisons from stored records, for any method and data set."""

@@ -1,4 +1,4 @@
-"""From records to the statistics of table cells."""
+"""Aggregate records into the statistics of table cells."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -12,15 +12,19 @@ from .rows import Row
 from .runs import Runs
 
 ALL = "All"
-_ALSO = {"seconds": TIME, "nmi": MEASURES["nmi"], "ari": MEASURES["ari"]}
+_OTHER_MEASURES = {"seconds": TIME, "nmi": MEASURES["nmi"], "ari": MEASURES["ari"]}
 
 
 def row_groups(groups: Iterable[str], config: Row) -> dict[str, list[str]]:
-    """The rows of a table, each with the groups that it covers. A subtotal follows its groups."""
+    """Map each table row's name to the groups of problems that the row covers.
+
+    A subtotal follows its groups, and the row "All" comes last.
+    """
     names, subtotals = in_order(groups, config), config.data.subtotals
     rows: dict[str, list[str]] = {}
     for subtotal, members in subtotals.items():
-        if present := [name for name in members if name in names]:
+        present = [name for name in members if name in names]
+        if present:
             rows |= {name: [name] for name in present} | {subtotal: present}
     rows |= {name: [name] for name in names if name not in rows}
     if len(names) > 1:
@@ -29,7 +33,7 @@ def row_groups(groups: Iterable[str], config: Row) -> dict[str, list[str]]:
 
 
 def in_order(groups: Iterable[str], config: Row) -> list[str]:
-    """Return a user's own sets as they were given, and other groups by name, numbers first."""
+    """Sort group names: a user's data sets in the given order, others by name, numbers first."""
     names = sorted(
         groups, key=lambda name: (False, int(name)) if name.isdecimal() else (True, name)
     )
@@ -38,7 +42,7 @@ def in_order(groups: Iterable[str], config: Row) -> list[str]:
 
 
 def ordered_rows(cells: pd.DataFrame) -> list[str]:
-    """Return the table rows that these cells of one data set have, in order."""
+    """Return the names of the table rows among one data set's cells, in display order."""
     if not len(cells):
         return []
     present, config = set(cells["group"]), cells["config"].iloc[0]
@@ -47,33 +51,34 @@ def ordered_rows(cells: pd.DataFrame) -> list[str]:
 
 
 def summarise(runs: Runs, problems: dict[str, pd.Index] | None = None) -> pd.DataFrame:
-    """Return a row for each table cell, with its statistics, ``config`` and ``provenance``.
+    """Return a row for each table cell, with the statistics, ``config`` and ``provenance``.
 
-    They are the mean, the median and the population standard deviation over problems.
-    ``trial_se`` is the standard error of the mean from the trials alone. With ``problems``, only
-    those configurations are taken, each on the problems that stand under its id.
+    ``mean``, ``median`` and ``std`` (the population standard deviation) are of the error over the
+    problems. ``trial_se`` is the standard error of the mean due to the trials alone. If given,
+    ``problems`` maps the ids of the configurations to include to the problems to include.
     """
     totals: dict[tuple[str, str], dict[str, int]] = {}
     for config in runs.configs:
-        sizes = totals.setdefault(_protocol(config), {})
+        sizes = totals.setdefault(_problem_set_key(config), {})
         for group, total in config.data.totals.items():
             sizes[group] = max(total, sizes.get(group, 0))
     cells: list[dict] = []
     for config in sorted(runs.configs, key=lambda config: config.id):
         if problems is None or config.id in problems:
             chosen = None if problems is None else problems[config.id]
-            cells += _cells(runs, config, chosen, totals[_protocol(config)])
+            cells += _summarise_config(runs, config, chosen, totals[_problem_set_key(config)])
     return pd.DataFrame(cells)
 
 
-def _protocol(config: Row) -> tuple[str, str]:
-    """Return a key that is equal for configurations that choose from the same problems."""
+def _problem_set_key(config: Row) -> tuple[str, str]:
+    """Return a key that is equal for configurations that draw on the same set of problems."""
     return config.dataset, str(config.settings.get("dataset.groups"))
 
 
-def _cells(
+def _summarise_config(
     runs: Runs, config: Row, problems: pd.Index | None, sizes: dict[str, int]
 ) -> Iterable[dict[str, Any]]:
+    """Yield one configuration's cells. ``sizes`` has the total number of problems in each group."""
     table = runs.scores(config) if problems is None else runs.scores(config).loc[problems]
     fits = runs.fits(config, problems)
     shared = {
@@ -100,7 +105,7 @@ def _statistics(part: dict[str, np.ndarray]) -> dict[str, Any]:
         "mean": ERROR.of(part),
         "median": MEDIAN.of(part),
         "std": errors.std(),
-        **{key: measure.of(part) for key, measure in _ALSO.items()},
+        **{key: measure.of(part) for key, measure in _OTHER_MEASURES.items()},
         "trial_se": np.sqrt((part["variance"] / part["trials"]).sum()) / len(errors),
         "stopped": part["stopped"].mean(),
         "problems": len(errors),
@@ -111,14 +116,14 @@ def _statistics(part: dict[str, np.ndarray]) -> dict[str, Any]:
 
 
 def is_complete(covered: Iterable[Any]) -> list[bool]:
-    """Return which cells rest on every problem that any cell has, and so can be compared."""
+    """Return, for each cell, whether the cell covers every problem that any cell covers."""
     sets = [problems if isinstance(problems, frozenset) else frozenset() for problems in covered]
     union = frozenset().union(*sets)
     return [problems == union for problems in sets]
 
 
 def select(frame: pd.DataFrame, variant: str = "", **wanted: Any) -> pd.DataFrame:
-    """Return the rows that have these values, by default among the unchanged settings."""
+    """Return the rows with the ``wanted`` column values, by default among unchanged settings."""
     chosen = frame["variant"] == variant
     for column, value in wanted.items():
         chosen &= frame[column] == value

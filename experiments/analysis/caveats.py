@@ -1,4 +1,4 @@
-"""What stands behind each cell, and what a reader must be told of it. All captions use this."""
+"""The provenance of each table cell, and the notes that tables and figures derive from it."""
 
 import json
 from collections import Counter
@@ -24,12 +24,12 @@ from .rows import Row
 
 OUTDATED, FAILED, ORACLE_MARK = "‡", "§", "*"
 _MOST_NAMED = 4
-_WEIGHTS = {
+_WEIGHT_PHRASES = {
     "columns": "its column of the matrix",
     "rows": "its row of the matrix",
     "graph": "its links in the symmetric graph",
 }
-_CUTS = {
+_CLUSTERING_SENTENCES = {
     "matrix": "the labels of {} come from spectral clustering of its matrix",
     "anchors": "the labels of {} come from spectral clustering of its anchor graph",
     "embedding": "the labels of {} come from k-means on its embedding",
@@ -38,15 +38,15 @@ _TIMES = {"1": "once", "2": "twice", "3": "three times"}
 
 
 class Concern(str):
-    """A note that a reader must not miss. A user who leaves the notes out is warned of it."""
+    """A note that a reader must not miss. Omitting the note logs a warning."""
 
 
 class Legend(str):
-    """A note that explains a mark, and so stays when the others are left out."""
+    """A note that explains a mark, and is kept even when the other notes are omitted."""
 
 
 class Advice(str):
-    """A note that tells the user what to run. A paper's LaTeX leaves it out."""
+    """A note that tells the user what to run. LaTeX output omits the note."""
 
 
 class Tuning(NamedTuple):
@@ -54,48 +54,48 @@ class Tuning(NamedTuple):
 
     family: str  # the method's title, without the swept settings
     settings: int  # the number of candidates
-    criterion: str  # the title of the measure that selected
-    lacks: str  # the title of the measure that should have selected, if some fits lack it
+    criterion: str  # the title of the measure by which the setting was selected
+    lacks: str  # the title of the requested criterion, if some fits lack that measure
     left_out: int  # the number of stored settings that have not run on all the problems
-    failures: tuple[str, ...]  # each failed setting, with where it failed
+    failures: tuple[str, ...]  # each failed setting, with the problems on which it failed
 
 
 @dataclass(frozen=True)
 class Provenance:
-    """The fits behind one method's figures on one form of the data."""
+    """How the fits behind one method's values were run, on one variant of the data."""
 
     label: str
     data: str
-    features: str  # its input
-    trials: tuple[int, int]  # the fewest and the most of a problem
+    features: str  # the features that the method received as input
+    trials: tuple[int, int]  # the minimum and maximum number of trials of a problem
     fits: int
     failed: int
-    unassigned: float  # the mean share of the points with the label -1
-    versions: int  # of its code, among the user's own fits
+    unassigned: float  # the mean fraction of points with the label -1
+    versions: int  # the number of versions of the method's code among the user's fits
     is_outdated: bool
-    is_unchecked: bool  # whether its code or its data could not be found on the disk
-    settings: tuple[tuple[str, str, str], ...]  # of a user's method: place, key and default
-    chosen: Sequence[str]  # the keys of those that were chosen for each data set
+    is_unchecked: bool  # whether the code or data was not on disk, so staleness is unknown
+    settings: tuple[tuple[str, str, str], ...]  # a user's method's defaults: data set, key, value
+    chosen: Sequence[str]  # the keys of the settings that were chosen for each data set
     scales_input: bool
-    weights: str  # which matrix its subspace-preserving error is of
+    weights: str  # the matrix on which the subspace-preserving error was computed
     is_imputed: bool
-    steps: Sequence[str]
-    is_told: bool
+    steps: Sequence[str]  # the steps that the harness added to the method; keys of STEPS
+    receives_n_clusters: bool
     is_imported: bool
     is_mixed: bool  # whether some fits are the user's, and others bundled
-    is_tuned_on_itself: bool  # whether its setting was chosen on problems that share its points
-    altered: frozenset[str]  # the problems whose files are not the benchmark's
+    is_tuned_on_itself: bool  # whether tuning used problems that share points with the scored one
+    altered: frozenset[str]  # the problems whose files differ from the benchmark's
     processors: frozenset[str]
-    cut_from: str  # what the harness made its labels from, if it gave none
+    cut_from: str  # the output that the harness clustered, if the method returned no labels
     is_oracle: bool = False
-    has_fair_rivals: bool = False
+    has_fair_rivals: bool = False  # whether an oracle row is compared with non-oracle rows
     tuning: Tuning | None = None
-    full_title: str = ""  # with its changed settings, to tell it from rows with the same label
-    recipe: str = ""  # RCUR's, if that is not the data set's default and its title lacks it
+    full_title: str = ""  # the title with changed settings, to distinguish rows with one label
+    recipe: str = ""  # RCUR's recipe, if neither the data set's default nor shown in the title
 
     @property
     def marks(self) -> str:
-        """Return the marks beside the cell's figures. A marked figure is never the best."""
+        """The marks to print beside the cell's values. A marked value is never the best."""
         marks = ""
         if self.is_outdated:
             marks += OUTDATED
@@ -118,8 +118,8 @@ class Provenance:
         """Collect the provenance of one configuration's fits, or of the fits that tuning chose."""
         first = configs[0]
         trials = np.unique(pd.factorize(fits["problem"])[0], return_counts=True)[1]
-        is_ours = fits["reference"].to_numpy()
-        own_codes = fits["code"][~is_ours].unique() if len(configs) == 1 else []
+        is_bundled = fits["reference"].to_numpy()
+        own_codes = fits["code"][~is_bundled].unique() if len(configs) == 1 else []
         inputs = dict.fromkeys(config.settings["features"] for config in configs)
         return cls(
             label=label,
@@ -132,15 +132,15 @@ class Provenance:
             versions=len(set(version_labels(own_codes).values())),
             is_outdated=is_outdated or bool(fits["outdated"].any()),
             is_unchecked=bool(fits["unchecked"].any()),
-            settings=_defaults(first, data) if len(configs) == 1 else (),
+            settings=_hidden_settings(first, data) if len(configs) == 1 else (),
             chosen=first.varying,
             scales_input=first.facts.scales_input,
             weights=" or ".join(filter(None, fits["weights"].unique())),
             is_imputed=first.is_imputed,
             steps=first.steps,
-            is_told=first.receives_n_clusters or bool(fits["cut"].all()),
+            receives_n_clusters=first.receives_n_clusters or bool(fits["cut"].all()),
             is_imported=first.is_imported,
-            is_mixed=bool(is_ours.any() and not is_ours.all()),
+            is_mixed=bool(is_bundled.any() and not is_bundled.all()),
             is_tuned_on_itself=len(configs) > 1 and bool(first.data.shared_points),
             altered=frozenset(first.data.altered) & frozenset(fits["problem"].unique()),
             full_title=first.title if len(configs) == 1 else label,
@@ -155,12 +155,11 @@ class Provenance:
 def caveats(
     provenances: Iterable[Provenance], shown: Collection[str] = (), only_marks: bool = False
 ) -> list[str]:
-    """Return the notes for cells that stand side by side. A note on all data is said once.
+    """Return the notes for a set of compared cells. A note that holds for all data appears once.
 
-    ``shown`` has "trials" or "settings" if the table has a column of their numbers, "time" if
-    it has times, "weights" if it has the subspace-preserving error, and "recipe" if it names
-    RCUR's recipe.
-    ``only_marks`` keeps the sentences that explain a mark.
+    ``shown`` names what the table already shows: "trials" or "settings" for a column of their
+    numbers, "time" for times, "weights" for the subspace-preserving error, and "recipe" for RCUR's
+    recipe. ``only_marks`` keeps only the notes that explain a mark.
     """
     by_data: dict[str, list[Provenance]] = {}
     for provenance in provenances:
@@ -168,25 +167,34 @@ def caveats(
             provenance = replace(provenance, label=name_in_notes(provenance))
         by_data.setdefault(provenance.data, []).append(provenance)
     by_data = {data: _with_distinct_labels(cells) for data, cells in by_data.items()}
-    places: dict[str, list[str]] = {}
-    everyone = [provenance for cells in by_data.values() for provenance in cells]
-    once = list(_how_they_ran(everyone, shown)) if _ran_alike(everyone) else None
+    datasets_by_sentence: dict[str, list[str]] = {}
+    all_cells = [provenance for cells in by_data.values() for provenance in cells]
+    # If each method ran alike on all data sets, one description serves for all of them.
+    common_differences = None
+    if _ran_alike(all_cells):
+        common_differences = list(_describe_run_differences(all_cells, shown))
     for data, cells in by_data.items():
-        how = _how_they_ran(cells, shown) if once is None else once
-        for sentence in dict.fromkeys([*_sentences(cells, shown), *how]):
+        differences = common_differences
+        if differences is None:
+            differences = list(_describe_run_differences(cells, shown))
+        for sentence in dict.fromkeys([*_describe_results(cells, shown), *differences]):
             if isinstance(sentence, Legend) or not only_marks:
-                places.setdefault(sentence, []).append(data)
-    # The sentences that hold for the same data follow one another, and name that data once.
+                datasets_by_sentence.setdefault(sentence, []).append(data)
+    # Group the sentences by the data sets for which they hold, so that each note names those once.
     grouped: dict[tuple[str, ...], list[str]] = {tuple(by_data): []}
-    for sentence, where in places.items():
-        grouped.setdefault(tuple(where), []).append(sentence)
-    notes = [_as_one(f"{_upper_first(one)}.", [one]) for one in grouped.pop(tuple(by_data))]
-    for names, said in grouped.items():
-        notes.append(_as_one(f"On {listed(names)}: {'; '.join(said)}.", said))
+    for sentence, datasets in datasets_by_sentence.items():
+        grouped.setdefault(tuple(datasets), []).append(sentence)
+    notes = [
+        _inherit_concern(f"{_capitalise(sentence)}.", [sentence])
+        for sentence in grouped.pop(tuple(by_data))
+    ]
+    for names, sentences in grouped.items():
+        notes.append(_inherit_concern(f"On {listed(names)}: {'; '.join(sentences)}.", sentences))
     if only_marks:
         return notes
-    notes += _differing_defaults(everyone)
-    if unchecked := listed(provenance.label for provenance in everyone if provenance.is_unchecked):
+    notes += _describe_differing_defaults(all_cells)
+    unchecked = _join_labels(all_cells, lambda cell: cell.is_unchecked)
+    if unchecked:
         notes.append(
             Concern(
                 f"The table could not check the code or the data of {unchecked} against the "
@@ -197,16 +205,20 @@ def caveats(
 
 
 def _with_distinct_labels(cells: list[Provenance]) -> list[Provenance]:
-    """Add the changed settings to the labels that stand for rows which were run differently."""
-    shared = {
-        label
-        for label in {cell.label for cell in cells}
-        if not _ran_alike([cell for cell in cells if cell.label == label])
-    }
+    """Use full titles for the cells that share a label but were run differently."""
+    ambiguous = set()
+    for label in {cell.label for cell in cells}:
+        if not _ran_alike([cell for cell in cells if cell.label == label]):
+            ambiguous.add(label)
     return [
-        replace(cell, label=cell.full_title or cell.label) if cell.label in shared else cell
+        replace(cell, label=cell.full_title or cell.label) if cell.label in ambiguous else cell
         for cell in cells
     ]
+
+
+def _join_labels(cells: list[Provenance], test: Callable[[Provenance], Any]) -> str:
+    """List the labels of the cells that pass a test. The result is empty if no cell does."""
+    return listed(cell.label for cell in cells if test(cell))
 
 
 def name_in_notes(cell: Provenance) -> str:
@@ -229,61 +241,61 @@ def _tuning_sentences(cells: list[Provenance], shown: Collection[str]) -> Iterab
     for tuning in tunings:
         if tuning.lacks:
             yield Concern(
-                f"some fits of {tuning.family} lack {tuning.lacks}, so {tuning.criterion} selects"
+                f"some fits of {tuning.family} lack {tuning.lacks}, so the setting is chosen by "
+                f"{tuning.criterion}"
             )
         if tuning.left_out:
             more = counted(tuning.left_out, "more setting")
             yield f"{more} of {tuning.family} ran on too few of the problems to take part"
         if tuning.failures:
             yield Concern(
-                f"a setting loses where it failed, as {tuning.family} did with "
+                f"a setting is never chosen where it failed, and {tuning.family} failed with "
                 f"{listed(tuning.failures)}"
             )
 
 
-def _as_one(note: str, sentences: list[str]) -> str:
-    return Concern(note) if any(isinstance(one, Concern) for one in sentences) else note
+def _inherit_concern(note: str, sentences: list[str]) -> str:
+    """Return the note, as a ``Concern`` if any sentence in the note is one."""
+    return Concern(note) if any(isinstance(sentence, Concern) for sentence in sentences) else note
 
 
-def _defaults(config: Row, data: str) -> tuple[tuple[str, str, str], ...]:
-    """Return the settings of a user's method that its name does not show, on each data set."""
+def _hidden_settings(config: Row, data: str) -> tuple[tuple[str, str, str], ...]:
+    """Return (data set, key, value) for each setting that a user's method's name does not show."""
     if config.facts.has_place and not config.by_set:
         return ()
-    places = config.by_set or {data or config.data_title: config.settings}
+    settings_by_dataset = config.by_set or {data or config.data_title: config.settings}
     hidden = [k for k in config.settings if k not in (*config.changed, "seed", "features")]
     return tuple(
-        (without_suffix(place), key, value_text(settings.get(key)))
-        for place, settings in places.items()
+        (without_suffix(dataset), key, value_text(settings.get(key)))
+        for dataset, settings in settings_by_dataset.items()
         for key in hidden
         if not key.startswith(DATA)
     )
 
 
-def _differing_defaults(provenances: list[Provenance]) -> Iterable[str]:
+def _describe_differing_defaults(provenances: list[Provenance]) -> Iterable[str]:
     """Yield a sentence for each method whose settings differ between the data sets."""
     for label in dict.fromkeys(provenance.label for provenance in provenances):
-        settings = dict.fromkeys(
-            item for b in provenances if b.label == label for item in b.settings
-        )
-        values = Counter(key for key, _ in {item[1:] for item in settings})
-        chosen = {key for one in provenances if one.label == label for key in one.chosen}
-        places: dict[str, list[str]] = {}
-        for place, key, value in settings:
-            if values[key] > 1 or key in chosen:
-                places.setdefault(place, []).append(f"{key}={value}")
-        if places:
-            listed = "; ".join(f"{', '.join(pairs)} on {place}" for place, pairs in places.items())
-            yield f"The settings of {label} are {listed}."
+        cells = [cell for cell in provenances if cell.label == label]
+        settings = dict.fromkeys(setting for cell in cells for setting in cell.settings)
+        distinct_pairs = {(key, value) for _, key, value in settings}
+        value_counts = Counter(key for key, _ in distinct_pairs)
+        chosen = {key for cell in cells for key in cell.chosen}
+        by_dataset: dict[str, list[str]] = {}
+        for dataset, key, value in settings:
+            if value_counts[key] > 1 or key in chosen:
+                by_dataset.setdefault(dataset, []).append(f"{key}={value}")
+        if by_dataset:
+            parts = [f"{', '.join(pairs)} on {dataset}" for dataset, pairs in by_dataset.items()]
+            yield f"The settings of {label} are {'; '.join(parts)}."
 
 
-def _sentences(cells: list[Provenance], shown: Collection[str]) -> Iterable[str]:
-    def having(test: Callable[[Provenance], Any]) -> str:
-        return listed(cell.label for cell in cells if test(cell))
-
-    if names := having(lambda cell: cell.is_outdated):
-        yield Legend(f"{OUTDATED} marks results of other code or data than the present ({names})")
+def _describe_results(cells: list[Provenance], shown: Collection[str]) -> Iterable[str]:
+    """Yield the sentences on one data set's marks, tuning, failures and sources of results."""
+    if names := _join_labels(cells, lambda cell: cell.is_outdated):
+        yield Legend(f"{OUTDATED} marks results whose code or data has since changed ({names})")
     if any(cell.is_oracle for cell in cells):
-        mark = f" ({ORACLE_MARK})" * any(cell.has_fair_rivals for cell in cells)
+        mark = f" ({ORACLE_MARK})" if any(cell.has_fair_rivals for cell in cells) else ""
         by = listed(cell.tuning.criterion for cell in cells if cell.is_oracle and cell.tuning)
         yield Legend(
             f"an oracle{mark} takes the setting that is best on each data set's true labels, "
@@ -304,13 +316,14 @@ def _sentences(cells: list[Provenance], shown: Collection[str]) -> Iterable[str]
     for cell in cells:
         if cell.recipe and "recipe" not in shown:
             yield Concern(f"{cell.label} has recipe={cell.recipe}, which is not the default here")
-    if names := having(lambda cell: cell.is_imported):
+    if names := _join_labels(cells, lambda cell: cell.is_imported):
         yield Concern(f"the labels of {names} were imported, and have no time")
-    if names := having(lambda cell: cell.is_mixed):
-        yield f"your fits of {names} are filled up from the bundled results"
-    if having(lambda cell: cell.is_tuned_on_itself):
+    if names := _join_labels(cells, lambda cell: cell.is_mixed):
+        yield f"your fits of {names} are supplemented by the bundled results"
+    if any(cell.is_tuned_on_itself for cell in cells):
         yield "the problems share their points, so tuning has seen their labels and is optimistic"
-    if altered := sorted(frozenset().union(*(cell.altered for cell in cells))):
+    altered = sorted(frozenset().union(*(cell.altered for cell in cells)))
+    if altered:
         count = f"{len(altered)} of its problems ({listed(altered)})"
         yield f"this copy of the data differs from the benchmark in {count}"
     timed = (cell.processors for cell in cells if not cell.is_imported)
@@ -318,50 +331,47 @@ def _sentences(cells: list[Provenance], shown: Collection[str]) -> Iterable[str]
         yield "the times are from different kinds of processor"
 
 
-def _how_they_ran(cells: list[Provenance], shown: Collection[str]) -> Iterable[str]:
-    """Yield what differs in the way that the methods were run."""
+def _describe_run_differences(cells: list[Provenance], shown: Collection[str]) -> Iterable[str]:
+    """Yield sentences on how the methods' runs differ: steps, input, trials and imputation."""
     # A method's default, tuned and oracle rows share one name here, if they ran alike.
     merged = [replace(cell, label=cell.tuning.family) if cell.tuning else cell for cell in cells]
     if _ran_alike(merged):
         cells = merged
 
-    def having(test: Callable[[Provenance], Any]) -> str:
-        return listed(cell.label for cell in cells if test(cell))
-
     for step, sentence in STEPS.items():
         if names := listed(cell.label for cell in cells if step in cell.steps):
             yield sentence.format(names)
-    for kind, sentence in _CUTS.items():
+    for kind, sentence in _CLUSTERING_SENTENCES.items():
         if names := listed(cell.label for cell in cells if cell.cut_from == kind):
             is_all = names != cells[0].label and all(cell.cut_from == kind for cell in cells)
             yield sentence.format("each row" if is_all else names)
-    if inputs := _differing([cell for cell in cells if "joined" not in cell.steps], _input):
+    inputs = _group_by_value([cell for cell in cells if "joined" not in cell.steps], _input_text)
+    if inputs:
         parts = [f"{value} for {names}" for value, names in inputs]
         yield f"the input is {', '.join(parts[:-1])}, and {parts[-1]}"
-    if names := listed(
-        find_self_scaling_methods(
-            (c.label, c.scales_input, c.features) for c in cells if not c.steps
-        )
-    ):
+    scaling = [(cell.label, cell.scales_input, cell.features) for cell in cells if not cell.steps]
+    if names := listed(find_self_scaling_methods(scaling)):
         yield f"the points are scaled to unit length within {names}"
-    for weights, words in _WEIGHTS.items():
-        if "weights" in shown and (names := listed(c.label for c in cells if c.weights == weights)):
-            yield f"a point's weights are {words} for {names}"
-    if "trials" not in shown and (trials := _differing(cells, _trials)):
+    if "weights" in shown:
+        for weights, words in _WEIGHT_PHRASES.items():
+            if names := listed(cell.label for cell in cells if cell.weights == weights):
+                yield f"a point's weights are {words} for {names}"
+    trials = [] if "trials" in shown else _group_by_value(cells, _trials_text)
+    if trials:
+        # Only the first part has a verb: "LSR was run three times, and SSC once".
         parts = [f"{names} {_TIMES.get(count, f'{count} times')}" for count, names in trials]
         first = trials[0][1]
-        parts[0] = parts[0].replace(
-            first, f"{first} {'were' if ' and ' in first else 'was'} run", 1
-        )
+        verb = "were" if " and " in first else "was"
+        parts[0] = parts[0].replace(first, f"{first} {verb} run", 1)
         yield f"{', '.join(parts[:-1])}, and {parts[-1]}"
-    if names := having(lambda cell: not cell.is_told):
+    if names := _join_labels(cells, lambda cell: not cell.receives_n_clusters):
         yield f"the number of clusters is not told to {names}"
-    if names := having(lambda cell: cell.is_imputed):
+    if names := _join_labels(cells, lambda cell: cell.is_imputed):
         yield f"the imputer ran before {names}"
 
 
 def _ran_alike(cells: list[Provenance]) -> bool:
-    """Return whether each method was run in the same way on all the data."""
+    """Return whether all cells with the same label were run in the same way."""
     ways = {
         (
             c.label,
@@ -370,7 +380,7 @@ def _ran_alike(cells: list[Provenance]) -> bool:
             tuple(c.steps),
             c.cut_from,
             c.weights,
-            c.is_told,
+            c.receives_n_clusters,
             c.is_imputed,
         )
         for c in cells
@@ -378,22 +388,25 @@ def _ran_alike(cells: list[Provenance]) -> bool:
     return len(ways) == len({cell.label for cell in cells})
 
 
-def _input(cell: Provenance) -> str:
+def _input_text(cell: Provenance) -> str:
     return " or ".join(map(input_in_words, cell.features.split(" or ")))
 
 
-def _trials(cell: Provenance) -> str:
+def _trials_text(cell: Provenance) -> str:
     fewest, most = cell.trials
     return str(fewest) if fewest == most else f"{fewest} to {most}"
 
 
-def _differing(
-    cells: list[Provenance], value_of: Callable[[Provenance], str]
+def _group_by_value(
+    cells: list[Provenance], get_value: Callable[[Provenance], str]
 ) -> list[tuple[str, str]]:
-    """Each value with the methods that have it, if there are several. The commonest comes last."""
+    """Return each distinct value with the methods that have it, the commonest value last.
+
+    The list is empty if all methods have the same value.
+    """
     labels: dict[str, dict[str, None]] = {}
     for cell in cells:
-        labels.setdefault(value_of(cell), {})[cell.label] = None
+        labels.setdefault(get_value(cell), {})[cell.label] = None
     if len(labels) < 2:
         return []
     *rare, commonest = sorted(labels, key=lambda value: len(labels[value]))
@@ -402,14 +415,14 @@ def _differing(
 
 
 def listed(names: Iterable[str], most: int | None = _MOST_NAMED) -> str:
-    """Return names as a sentence lists them."""
+    """Join distinct names as "a, b and c". A long list is cut to ``most`` names and "N more"."""
     shown = list(dict.fromkeys(names))
     if most and len(shown) > most + 1:
         shown = [*shown[:most], f"{len(shown) - most} more"]
     return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
 
 
-def _upper_first(sentence: str) -> str:
-    """Begin a sentence with a capital, unless it begins with a method's name."""
+def _capitalise(sentence: str) -> str:
+    """Capitalise a sentence, unless the first word may be a method's name."""
     is_word = sentence.partition(" ")[0] in ("the", "for", "a", "an", "this", "your", "some")
     return sentence[:1].upper() + sentence[1:] if is_word else sentence

@@ -1,4 +1,4 @@
-"""Methods side by side, on the problems that all of them ran with the same data."""
+"""``Comparison``: several methods' results on the problems that all ran with the same data."""
 
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
@@ -17,7 +17,7 @@ from .tuning import Selection, select_oracle, select_tuned
 
 
 class Unfinished(NamedTuple):
-    """A method that has no result on some data, and why."""
+    """A method with no result on some data: its label, the cause, and the failed fits' count."""
 
     label: str
     why: str
@@ -26,11 +26,12 @@ class Unfinished(NamedTuple):
 
 @dataclass(eq=False)
 class Comparison:
-    """The configurations of each method on one form of one data set, and the shared problems.
+    """Each method's configurations on one variant of one data set, and the shared problems.
 
-    ``tuning_problems`` are those that all have run, in any group. ``failed`` has the
-    methods that were asked for, and finished none. ``unfinished`` has a comparison for each set
-    that is left out of ``problems``, since a method failed on it.
+    ``asked`` lists the requested methods in order. ``failed`` holds the requested methods that
+    finished no problem, and ``methods`` the others. ``tuning_problems`` are the problems, in any
+    group, that all methods have run. ``unfinished`` has a comparison for each set that is left out
+    of ``problems`` because a method failed on the set.
     """
 
     runs: Runs
@@ -44,7 +45,7 @@ class Comparison:
     failed: dict[str, Unfinished] = field(default_factory=dict)
     unfinished: list["Comparison"] = field(default_factory=list)
     only: frozenset[str] | None = None  # the sets of a collection that the user has run
-    # For each method: how many settings lack some of the problems, and which failed on all.
+    # By method: the number of settings that lack some problems, and those that failed on all.
     left_out: dict[str, int] = field(default_factory=dict)
     never_finished: dict[str, list[Row]] = field(default_factory=dict)
     _scores: dict[str, pd.DataFrame] = field(default_factory=dict)
@@ -53,7 +54,7 @@ class Comparison:
 
     @property
     def example(self) -> Row:
-        """Return one of the compared configurations, to read the facts that they all share."""
+        """One of the compared configurations, for reading the facts that all share."""
         return next(iter(self.configs.values()))[0]
 
     @property
@@ -62,7 +63,7 @@ class Comparison:
         return self.example.is_of_sets
 
     def scores(self, method: str) -> pd.DataFrame:
-        """Return a row for each shared problem."""
+        """Return a method's mean scores, with a row for each shared problem."""
         if method not in self._scores:
             self._scores[method] = self._find_scores(method)
         return self._scores[method]
@@ -113,7 +114,7 @@ class Comparison:
         return fits if all(mask) else fits[np.array(mask)]
 
     def provenance(self, method: str, of_all_settings: bool = False) -> Provenance:
-        """Return what stands behind the method's figures, or behind all its swept settings."""
+        """Return the provenance of a method's row, or of its default, tuned and oracle values."""
         if (method, of_all_settings) not in self._provenances:
             self._provenances[method, of_all_settings] = self._find_provenance(
                 method, of_all_settings
@@ -134,7 +135,7 @@ class Comparison:
         else:
             fits, configs = self.fits(method), configs[:1]
         groups = None if self.group is None else members_of(self.example, self.group)
-        if self.unfinished:  # those failures have cells of their own
+        if self.unfinished:  # failures on those sets are shown in separate cells
             groups = list(fits["group"].unique())
         provenance = self.runs.provenance(configs, fits, label, self.short_title, groups)
         if selection is None or self.count_settings(method) < 2:
@@ -151,35 +152,37 @@ class Comparison:
         )
 
     def _tuning(self, method: str, selection: Selection) -> Tuning:
-        """Return what the notes must say about the selection of a method's settings."""
-        lost = {row.name: list(self.problems) for row in self.never_finished[method]}
+        """Describe the selection of a method's settings, for the notes."""
+        failed_problems = {row.name: list(self.problems) for row in self.never_finished[method]}
         for row in selection.settings:
-            lost[row.name] = sorted(set(self.problems) - self.runs.finished(row))
+            failed_problems[row.name] = sorted(set(self.problems) - self.runs.finished(row))
         failures = []
-        for name, problems in lost.items():
+        for name, problems in failed_problems.items():
             if problems:
                 sets = [self.runs.titles.group(self.example, problem) for problem in problems]
                 where = listed(sets) if self.is_of_sets else counted(len(problems), "problem")
                 pairs = ", ".join(name.removeprefix(self.methods[method].name).split(":")[1:])
                 failures.append(f"{pairs or 'the default'} on {where}")
+        lacks = ""
+        if selection.criterion.name != self.runs.criterion.name:  # tuning fell back on the error
+            lacks = self.runs.criterion.plain_title
         return Tuning(
             family=self.family(method),
             settings=self.count_settings(method, selection),
             criterion=selection.criterion.plain_title,
-            lacks=self.runs.criterion.plain_title
-            * (selection.criterion.name != self.runs.criterion.name),
+            lacks=lacks,
             left_out=self.left_out[method] + len(self.configs[method]) - len(selection.settings),
             failures=tuple(failures),
         )
 
     @property
     def title(self) -> str:
-        """Return the data's title, with how it differs from the usual."""
+        """The data set's title, with any data settings that differ from the defaults."""
         return self._title(short=False)
 
     @property
     def short_title(self) -> str:
-        """Return the same for the head of a column."""
+        """A shorter form of ``title``, for a column header."""
         return self._title(short=True)
 
     def _title(self, short: bool) -> str:
@@ -214,23 +217,23 @@ class Comparison:
         )
 
     def of_set(self, name: str) -> "Comparison":
-        """Return the same comparison on one of its sets."""
+        """Return the comparison restricted to one data set of the collection."""
         problems = pd.Index([name])
         caches: dict[str, Any] = {"_scores": {}, "_selections": {}, "_provenances": {}}
         return replace(self, problems=problems, group=name, unfinished=[], **caches)
 
     def titled(self, titles: Titles) -> "Comparison":
-        """Return the same comparison, printed with other titles."""
+        """Return a copy of the comparison that uses the given titles."""
         return replace(self, runs=self.runs.titled(titles.given), _provenances={})
 
     def named_groups(self) -> list[str]:
-        """Return the groups, or the sets, that the name of the data stands for."""
+        """Return the groups, or the sets, that the requested data name covers."""
         if self.group is None:
             return list(self.example.data.totals)
         return members_of(self.example, self.group)
 
     def by_set(self) -> list["Comparison"]:
-        """Return a comparison for each data set in it, in the order of tables."""
+        """Return a comparison for each data set of the collection, in table order."""
         if not self.is_of_sets:
             return [self]
         parts = {name: self.of_set(name) for name in self.problems}
@@ -238,7 +241,10 @@ class Comparison:
         return [parts[name] for name in in_order(set(parts), self.example)]
 
     def default(self, method: str) -> pd.DataFrame | None:
-        """Return the scores with no more settings changed than the name gives, if that ran."""
+        """Return the scores with the method's default settings, or None if those did not run.
+
+        Settings that are given in the method's name count as defaults.
+        """
         first = self.configs[method][0]
         fixed = set(self.methods[method].given)
         if len({config.settings["features"] for config in self.configs[method]}) == 1:
@@ -253,9 +259,9 @@ class Comparison:
         groups = self.named_groups()
         total = sum(totals.get(group, 0) for group in groups)
         if self.is_of_sets:
-            if not self.example.data.separate_sets:  # nobody has asked for the other sets
+            if not self.example.data.separate_sets:  # count only the sets that the user has run
                 total = max(
-                    (len(set(self.runs.scores(c).index) & set(groups)) for c in self._own),
+                    (len(set(self.runs.scores(c).index) & set(groups)) for c in self._user_configs),
                     default=0,
                 )
                 total = min(total, len(self.only)) if self.only else total
@@ -269,14 +275,16 @@ class Comparison:
         )
 
     @property
-    def _own(self) -> list[Row]:
+    def _user_configs(self) -> list[Row]:
         return [configs[0] for configs in self.configs.values() if configs[0] in self.runs.own]
 
 
 def row_label(runs: Runs, request: Request, config: Row) -> str:
     """Return the label of a method's row: its title, given settings, and tuned or oracle."""
     hidden = [key for key in config.method_changes if key not in request.given]
-    own = runs.titles.given.get(request.text) if request.text != request.name else None
-    if own and (request.choice != ORACLE or ORACLE in own.lower()):
-        return own
-    return ", ".join(filter(None, [own or runs.titles.method(config, hidden), request.choice]))
+    user_title = runs.titles.given.get(request.text) if request.text != request.name else None
+    if user_title and (request.choice != ORACLE or ORACLE in user_title.lower()):
+        return user_title
+    return ", ".join(
+        filter(None, [user_title or runs.titles.method(config, hidden), request.choice])
+    )

@@ -1,4 +1,4 @@
-"""A measure against one or two swept settings."""
+"""Compute a measure as a function of one or two swept settings, for curves and heat maps."""
 
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
@@ -17,16 +17,17 @@ from .rows import Row
 from .runs import NothingSharedError, Runs, condition_of, members_of, not_run, of_one_version
 from .tuning import varying_keys
 
-SIZES = ("n_clusters", "n_points")  # of a problem; they serve as axes too
+SIZES = ("n_clusters", "n_points")  # properties of a problem that can also be axes
 _NO_AXIS = ("seed", "target")
-_MOST_SIZES = 10  # points of a curve
+_MAX_SIZES = 10  # with more distinct sizes, similar sizes are pooled into this many points
 
 
 class Curves(NamedTuple):
-    """A row for each method and setting, with the means over the problems that all of them ran.
+    """The data of one panel: each method's means over the problems that all the methods ran.
 
-    Its columns are ``label``, the measure as ``value``, and ``x`` and ``y``: the settings as
-    text, or None where the method has no such setting. ``failed`` marks a setting that failed.
+    ``points`` has a row for each method and setting. The columns are ``label``; ``value``, the
+    measure; ``x`` and ``y``, the settings as text, or None if the method has no such setting; and
+    ``failed``, which marks a setting that failed.
     """
 
     dataset: str
@@ -47,9 +48,10 @@ def curves(
     measure: Measure,
     only_own: bool = False,
 ) -> list[Curves]:
-    """Return a curve for each named method, on each set. A method keeps its other settings.
+    """Return the methods' curves over the settings ``keys``, with one ``Curves`` for each set.
 
-    ``only_own`` limits a built-in collection to the sets that the user has run.
+    A method's other settings stay fixed. ``only_own`` limits a built-in collection to the sets that
+    the user has run.
     """
     data, by_method = runs.data(dataset), {}
     for request in map(runs.method, methods):
@@ -58,29 +60,31 @@ def curves(
         by_method[request.text] = runs.without_pilots(runs.matching(request, keys))
         if not by_method[request.text]:
             raise not_run(request, runs)
-    runs.conditions(data, by_method, keys)  # they must share one form of the data at least
+    runs.conditions(data, by_method, keys)  # raises unless the methods share a data variant
     wanted = set()
     for text, configs in by_method.items():
         wanted |= set(runs.conditions(data, {text: configs}, keys))
     lines = [[c for c in configs if condition_of(c) in wanted] for configs in by_method.values()]
-    everyone = [config for line in lines for config in of_one_version(line)]
-    if not everyone[0].is_of_sets:
-        return [_curves(runs, lines, keys, measure, data.group)]
+    all_configs = [config for line in lines for config in of_one_version(line)]
+    if not all_configs[0].is_of_sets:
+        return [_build_curves(runs, lines, keys, measure, data.group)]
     # A set keeps its panel if a setting failed on it.
-    sets = frozenset().union(*(runs.finished(config, data.group) for config in everyone))
-    sets = sets.intersection(*map(runs.attempted, everyone))
+    sets = frozenset().union(*(runs.finished(config, data.group) for config in all_configs))
+    sets = sets.intersection(*map(runs.attempted, all_configs))
     if only_own:
-        sets &= runs.own_sets(condition_of(everyone[0])) or sets
+        sets &= runs.own_sets(condition_of(all_configs[0])) or sets
     if not sets:
-        raise runs.no_shared_problems(everyone, data.group)
-    return [_curves(runs, lines, keys, measure, name) for name in in_order(sets, everyone[0])]
+        raise runs.no_shared_problems(all_configs, data.group)
+    return [
+        _build_curves(runs, lines, keys, measure, name) for name in in_order(sets, all_configs[0])
+    ]
 
 
 def _fixed_settings(runs: Runs, line: list[Row], keys: list[str]) -> list[str]:
-    """Return the parameters that other runs have swept, and that this curve holds fixed."""
+    """Return "key = value" for each parameter that other runs swept and this curve fixes."""
     first = line[0]
     siblings = [c for c in runs.configs if c.method == first.method and c.dataset == first.dataset]
-    shown = {*keys, *first.method_changes, "seed", "features", "target"}  # the label has changes
+    shown = {*keys, *first.method_changes, "seed", "features", "target"}  # already in the label
     return [
         f"{runs.titles.of(key) or key} = {value_text(first.settings[key])}"
         for key in varying_keys(siblings)
@@ -88,64 +92,66 @@ def _fixed_settings(runs: Runs, line: list[Row], keys: list[str]) -> list[str]:
     ]
 
 
-def _curves(
+def _build_curves(
     runs: Runs,
     lines: list[list[Row]],
     keys: list[str],
     measure: Measure,
     group: str | None,
 ) -> Curves:
+    """Build one panel's ``Curves``. Each item of ``lines`` has one method's configurations."""
     lines = list(map(of_one_version, lines))
-    everyone = [config for line in lines for config in line]
-    finishers = [config for config in everyone if runs.finished(config, group)]
-    problems = runs.shared_problems(finishers or everyone, group)
-    groups = None if group is None else members_of(everyone[0], group)
-    rows, provenances, held = [], [], {}
+    all_configs = [config for line in lines for config in line]
+    finished_configs = [config for config in all_configs if runs.finished(config, group)]
+    problems = runs.shared_problems(finished_configs or all_configs, group)
+    groups = None if group is None else members_of(all_configs[0], group)
+    rows, provenances, fixed_by_label = [], [], {}
     for line in lines:
         name = runs.titles.method(line[0], keys)
-        of_line = [
+        line_provenances = [
             runs.provenance([config], runs.fits(config, problems), name, "", groups)
             for config in line
-            if config in finishers
+            if config in finished_configs
         ]
-        provenances += of_line
-        label = name + "".join(
-            sorted({mark for provenance in of_line for mark in provenance.marks})
-        )
-        if any(provenance.is_imputed for provenance in of_line):
+        provenances += line_provenances
+        marks = {mark for provenance in line_provenances for mark in provenance.marks}
+        label = name + "".join(sorted(marks))
+        if any(provenance.is_imputed for provenance in line_provenances):
             label += ", after the imputer"
         if any(key in line[0].settings and not key.startswith(DATA) for key in keys):
-            held[label] = ", ".join(_fixed_settings(runs, line, keys))
+            fixed_by_label[label] = ", ".join(_fixed_settings(runs, line, keys))
         for config in line:
             row: dict[str, Any] = {"label": label, "value": np.nan, "failed": False}
-            if config in finishers:
+            if config in finished_configs:
                 row["value"] = measure.of(runs.scores(config).loc[problems])
             else:
                 row["failed"] = runs.attempted(config).issuperset(problems)
             for axis, key in zip("xy", keys, strict=False):
                 row[axis] = value_text(config.settings[key]) if key in config.settings else None
             rows.append(row)
-    first = everyone[0]
+    first = all_configs[0]
     fixed = first.pairs([key for key in first.data_changes if key not in keys])
     details = ", ".join(filter(None, [first.data_variant, *fixed]))
     title = runs.titles.data(first, problems, group, False) + (f" ({details})" if details else "")
     points = pd.DataFrame(rows)
-    return Curves(first.dataset, title, keys, measure, len(problems), points, provenances, held)
+    return Curves(
+        first.dataset, title, keys, measure, len(problems), points, provenances, fixed_by_label
+    )
 
 
 def size_curves(comparison: Comparison, key: str, measure: Measure) -> Curves:
-    """Return curves against the number of clusters or of points. Near sizes may be pooled."""
+    """Return curves against the number of clusters or of points, pooling similar sizes."""
     sizes = comparison.scores(next(iter(comparison.methods)))[key]
     pools = sizes
-    if sizes.nunique() > _MOST_SIZES:
-        pools = np.ceil(sizes.rank(method="min") / len(sizes) * _MOST_SIZES)
-    places = sizes.groupby(pools).mean().round()
+    if sizes.nunique() > _MAX_SIZES:
+        pools = np.ceil(sizes.rank(method="min") / len(sizes) * _MAX_SIZES)
+    mean_sizes = sizes.groupby(pools).mean().round()
     rows, provenances = [], [comparison.provenance(method) for method in comparison.methods]
     for method, provenance in zip(comparison.methods, provenances, strict=True):
         values = comparison.scores(method)[[measure.column]].groupby(pools).apply(measure.of)
         label = provenance.label + provenance.marks
         rows += [
-            {"label": label, "value": value, "failed": False, "x": value_text(places[pool])}
+            {"label": label, "value": value, "failed": False, "x": value_text(mean_sizes[pool])}
             for pool, value in values.items()
         ]
     dataset, count = comparison.example.dataset, len(comparison.problems)
@@ -165,11 +171,11 @@ def time_curves(found: list[Comparison], key: str, measure: Measure) -> Curves:
 
 
 def swept_curves(runs: Runs) -> Iterator[Curves]:
-    """Return curves of error against each setting that was swept with all else equal."""
+    """Yield curves of error against each setting that was swept with all others fixed."""
     contenders = [config for config in runs.configs if config.is_contender and not config.problems]
     axes = {(c.dataset, key) for c in contenders for key in c.changed if key not in _NO_AXIS}
     for dataset, key in sorted(axes):
-        # By the data's other settings, and then by the method with its other settings.
+        # The other data settings determine the panel, and the other method settings the line.
         families: dict[tuple[str, ...], dict[tuple[str, ...], list[Row]]] = {}
         for config in contenders:
             if config.dataset == dataset and key in config.settings:
@@ -178,6 +184,7 @@ def swept_curves(runs: Runs) -> Iterator[Curves]:
                 lines = families.setdefault((config.data_variant, *data), {})
                 lines.setdefault((config.method, *method), []).append(config)
         for _, lines in sorted(families.items()):
-            if swept := [line for line in lines.values() if len(of_one_version(line)) > 1]:
+            swept = [line for line in lines.values() if len(of_one_version(line)) > 1]
+            if swept:
                 with suppress(NothingSharedError):
-                    yield _curves(runs, swept, [key], ERROR, None)
+                    yield _build_curves(runs, swept, [key], ERROR, None)

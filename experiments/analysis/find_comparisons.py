@@ -1,4 +1,4 @@
-"""Finds the settings and the shared problems that a request for a comparison refers to."""
+"""Resolve requested methods and data sets into ``Comparison`` objects."""
 
 from collections.abc import Collection, Iterable
 from contextlib import suppress
@@ -19,16 +19,18 @@ from .tuning import widest_shared
 def comparisons(
     runs: Runs, methods: list[str], datasets: list[str] | None, free: Collection[str] | None = ()
 ) -> list[Comparison]:
-    """Return a comparison for each data set, or for each value of its ``free`` settings.
+    """Return a comparison for each data set, and for each value of a ``free`` data setting.
 
-    Each method brings its configurations that differ in ``free``; with None, in anything.
+    ``free`` names the settings in which a method's configurations may differ; None allows any.
     """
     requests = {text: runs.method(text) for text in methods}
     by_method = {
         text: runs.matching(request, None if request.is_swept else free)
         for text, request in requests.items()
     }
-    tried = {text: by_method[text] + runs.failures_of(one) for text, one in requests.items()}
+    tried = {
+        text: by_method[text] + runs.failures_of(request) for text, request in requests.items()
+    }
     for text, configs in tried.items():
         if not configs:
             raise not_run(requests[text], runs)
@@ -38,12 +40,14 @@ def comparisons(
         if data is None:  # the data of the user's own runs, if these methods ran on any of it
             own = set(map(condition_of, runs.own))
             if own.isdisjoint(conditions):
-                _refuse_to_hide(runs, requests)
+                _check_no_user_runs(runs, requests)
             conditions = [condition for condition in conditions if condition in own] or conditions
         for condition in conditions:
-            configs_here = {text: _on(condition, rows) for text, rows in by_method.items()}
+            configs_here = {
+                text: _filter_by_condition(condition, rows) for text, rows in by_method.items()
+            }
             only = runs.own_sets(condition) if data is None else None
-            finder = _Finder(runs, requests, configs_here, condition, only, free)
+            finder = _ComparisonFinder(runs, requests, configs_here, condition, only, free)
             try:
                 found += finder.find(data)
             except NothingSharedError:
@@ -52,16 +56,17 @@ def comparisons(
     return found
 
 
-def _on(condition: Condition, rows: list[Row]) -> list[Row]:
-    """Return the rows that ran on one form of the data, with the default first."""
+def _filter_by_condition(condition: Condition, rows: list[Row]) -> list[Row]:
+    """Return the rows that ran on one variant of the data, with the default settings first."""
     found = [row for row in rows if condition_of(row) == condition]
     return sorted(found, key=lambda row: len(row.method_changes))
 
 
-def _refuse_to_hide(runs: Runs, requests: dict[str, Request]) -> None:
-    """Raise if the user has run these methods, so that bundled results never pass for theirs."""
+def _check_no_user_runs(runs: Runs, requests: dict[str, Request]) -> None:
+    """Raise if the user has run any of the methods, so bundled results never pass as theirs."""
     names = {request.name for request in requests.values()}
-    if own := [f"{c.name} on {c.data_name}" for c in runs.own if c.method in names]:
+    own = [f"{c.name} on {c.data_name}" for c in runs.own if c.method in names]
+    if own:
         raise NothingSharedError(
             f"your folder has no data on which {listed(requests)} ran, as named. It has "
             f"{listed(own)}. Name those, or give datasets= for the bundled results"
@@ -73,8 +78,8 @@ def _union(sets: Iterable[frozenset[str]]) -> frozenset[str]:
 
 
 @dataclass
-class _Finder:
-    """Builds the comparisons on one form of the data. ``only`` limits a collection's sets."""
+class _ComparisonFinder:
+    """Builds the comparisons on one variant of the data. ``only`` limits a collection's sets."""
 
     runs: Runs
     requests: dict[str, Request]
@@ -89,7 +94,8 @@ class _Finder:
         try:
             comparison = self._compare(group)
         except NothingSharedError:
-            if not (parts := self._unfinished_sets(group, ())):
+            parts = self._unfinished_sets(group, ())
+            if not parts:
                 raise
             for part in parts:
                 part.name = ":".join([str(part.group), *part.name.split(":")[1:]])
@@ -105,7 +111,7 @@ class _Finder:
         return [comparison]
 
     def _unfinished_sets(self, group: str | None, finished: Collection[str]) -> list[Comparison]:
-        """Return a comparison for each other set on which some method failed."""
+        """Return a comparison for each set outside ``finished`` on which some method failed."""
         example = next((rows[0] for rows in self.configs.values() if rows), None)
         if example is None or not example.is_of_sets:
             return []
@@ -119,14 +125,16 @@ class _Finder:
         return [part for part in parts if part.failed]
 
     def _compare(self, group: str | None) -> Comparison:
-        """Compare the methods on a group of problems, less those that failed on all of it."""
+        """Compare the methods on a group of problems, except methods that finished none of them."""
         runs, failed = self.runs, self._failed_methods(group)
         stored = {text: rows for text, rows in self.configs.items() if text not in failed}
         if not stored or not all(stored.values()):
             where = group or self.condition[0]
             raise NothingSharedError(f"there are no shared problems on {where}")
-        everyone = [row for rows in stored.values() for row in rows]
+        all_configs = [row for rows in stored.values() for row in rows]
         problems = self._finished_by_all(stored, group)
+        # A pilot run on a few problems must not shrink the comparison. So choose the problems
+        # first, and then drop the settings that have not run on all of them.
         for rows in stored.values():
             if len(rows) > 1:
                 problems = widest_shared([runs.attempted(row) & problems for row in rows])
@@ -136,17 +144,18 @@ class _Finder:
         }
         problems &= self._finished_by_all(configs, group)
         if not problems:
-            raise runs.no_shared_problems(everyone, group)
-        pool = frozenset.intersection(*(_union(map(runs.attempted, r)) for r in configs.values()))
-        runs.check_same_data([row for rows in configs.values() for row in rows], pool)
+            raise runs.no_shared_problems(all_configs, group)
+        attempted_by_method = [_union(map(runs.attempted, rows)) for rows in configs.values()]
+        tuning_problems = frozenset.intersection(*attempted_by_method)
+        runs.check_same_data([row for rows in configs.values() for row in rows], tuning_problems)
         comparison = Comparison(
             runs=runs,
-            name=everyone[0].data_name,
+            name=all_configs[0].data_name,
             asked=list(self.requests),
             methods={text: self.requests[text] for text in configs},
             configs=configs,
             problems=pd.Index(sorted(problems)),
-            tuning_problems=pool,
+            tuning_problems=tuning_problems,
             group=group,
             failed=failed,
             only=self.only,
@@ -164,16 +173,20 @@ class _Finder:
 
     def _finished_by_all(self, configs: dict[str, list[Row]], group: str | None) -> frozenset[str]:
         """Return the problems that each method has finished with at least one setting."""
-        each = [_union(self.runs.finished(row, group) for row in rows) for rows in configs.values()]
-        shared = frozenset.intersection(*each)
+        by_method = [
+            _union(self.runs.finished(row, group) for row in rows) for rows in configs.values()
+        ]
+        shared = frozenset.intersection(*by_method)
         return shared if self.only is None else shared & self.only
 
     def _failed_rows(self, text: str) -> list[Row]:
         free = None if self.requests[text].is_swept else self.free
-        return _on(self.condition, self.runs.failures_of(self.requests[text], free))
+        return _filter_by_condition(
+            self.condition, self.runs.failures_of(self.requests[text], free)
+        )
 
     def _never_finished(self, text: str, problems: frozenset[str]) -> list[Row]:
-        """Return the method's settings that have no record, and failed on all these problems."""
+        """Return the method's settings that have no record and failed on all of ``problems``."""
         is_fixed = self.free is not None and all(key.startswith(DATA) for key in self.free)
         if is_fixed and not self.requests[text].is_swept:
             return []

@@ -1,4 +1,4 @@
-"""How methods converge: one series of their histories, on one problem or over all of them."""
+"""Summarise the per-iteration histories of fits, for convergence plots."""
 
 import json
 from typing import NamedTuple
@@ -10,7 +10,7 @@ from .comparison import Comparison
 
 
 class History(NamedTuple):
-    """What a convergence plot shows: one series, over all problems or on the named one."""
+    """A request for a convergence plot of one series, over all problems or on the named one."""
 
     comparisons: list[Comparison]
     series: str
@@ -19,7 +19,7 @@ class History(NamedTuple):
 
 
 def series_names(records: pd.DataFrame) -> list[str]:
-    """Return the names of the series that these records have."""
+    """Return the names of the series in the records' histories."""
     texts = records.loc[records["history"] != ""].drop_duplicates("config_id")["history"]
     return sorted({name for text in texts for name in json.loads(text)})
 
@@ -27,16 +27,16 @@ def series_names(records: pd.DataFrame) -> list[str]:
 def convergence(
     comparison: Comparison, method: str, series: str, problem: str | None
 ) -> pd.DataFrame:
-    """Return the quartiles of a series by iteration, over the fits or in a problem's first trial.
+    """Return a series' quartiles at each iteration, over all fits or a problem's first trial.
 
-    A fit that has ended keeps its last value, so that the slow fits alone do not make the tail.
+    A fit that has stopped keeps its last value, so that the tail is not made of slow fits alone.
     """
     fits = comparison.fits(method)
     if problem is not None:
         fits = fits[fits["problem"] == problem].nsmallest(1, "trial")
         if not len(fits):
-            some = ", ".join(comparison.problems[:5])
-            raise ValueError(f"these methods share no problem {problem!r}; they have {some}")
+            examples = ", ".join(comparison.problems[:5])
+            raise ValueError(f"these methods share no problem {problem!r}; they have {examples}")
     curves = [json.loads(text)[series] for text in fits["history"]]
     iterations = max((steps for steps, _ in curves), key=max)
     values = [np.interp(iterations, steps, values) for steps, values in curves]

@@ -52,13 +52,13 @@ class Measure:
     function: ScoreFunction | None = None
     digits: int = 3
     _: KW_ONLY
-    column: str = ""  # in the frames of fits; by default, the name
-    is_users: bool = False
-    is_cost: bool = False  # a time or a count, by which no setting is selected
+    column: str = ""  # the column in data frames of fits; by default, the name
+    is_users: bool = False  # defined by the user, and not in MEASURES
+    is_cost: bool = False  # a time or a count, which is never a tuning criterion
     is_of_graphs: bool = False  # recorded only with graphs=true
     is_median: bool = False  # a cell is the median over the problems, not the mean
     needs_note: str = ""  # the topic of the notes that only this measure's tables need
-    factor: float = 1  # by which a table multiplies the values
+    factor: float = 1  # a table multiplies the values by this factor
 
     def __post_init__(self) -> None:
         if self.scale not in (1, 100, None):
@@ -90,7 +90,7 @@ class Measure:
         return replace(shown, digits=digits)
 
     def of(self, scores: Any) -> float:
-        """Return the value of a cell, from its problems' means over their trials."""
+        """Return a cell's value: the mean or the median of the per-problem ``scores``."""
         values = np.asarray(scores[self.column])
         return float(np.median(values) if self.is_median else np.mean(values))
 

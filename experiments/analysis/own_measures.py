@@ -1,4 +1,4 @@
-"""Turns a ``measures=`` argument into measures, and computes measures from stored labels."""
+"""Parse a ``measures=`` argument, and compute measures from stored labels."""
 
 import pkgutil
 from collections.abc import Collection, Iterable, Mapping
@@ -26,7 +26,7 @@ def parse_measures(given: Any, reserved: Collection[str] = ()) -> list[Measure]:
         items = [(None, name) for name in split_names(given or "error")]
     else:
         items = [(None, item) for item in (given if isinstance(given, Iterable) else [given])]
-    parsed = [_parse(item, title) for title, item in items]
+    parsed = [_parse_measure(item, title) for title, item in items]
     used = {*reserved, *(measure.column for measure in parsed if not measure.is_users)}
     measures: list[Measure] = []
     for measure in parsed:
@@ -36,13 +36,16 @@ def parse_measures(given: Any, reserved: Collection[str] = ()) -> list[Measure]:
             used.add(measure.column)
         if measure in measures:
             continue
-        if twins := sum(other.title.partition(" #")[0] == measure.title for other in measures):
-            measure = replace(measure, title=f"{measure.title} #{twins + 1}")
+        # Number repeated titles, such as those of two lambdas.
+        same_title = sum(other.title.partition(" #")[0] == measure.title for other in measures)
+        if same_title:
+            measure = replace(measure, title=f"{measure.title} #{same_title + 1}")
         measures.append(measure)
     return measures or [ERROR]
 
 
-def _parse(item: Any, title: str | None) -> Measure:
+def _parse_measure(item: Any, title: str | None) -> Measure:
+    """Turn a registered name, an import path, a function or a ``Measure`` into a measure."""
     if isinstance(item, str) and (registered := registered_measure(item)):
         return replace(registered, title=title or registered.title)
     if isinstance(item, str) and "." in item:
@@ -57,8 +60,8 @@ def _parse(item: Any, title: str | None) -> Measure:
         return replace(item, title=title or item.title, is_users=is_users)
     if not callable(item):
         raise ValueError(
-            f"{item!r} is no measure; choose from {', '.join(MEASURES)}, or give a function of "
-            "the true and the found labels"
+            f"{item!r} is not a measure; choose from {', '.join(MEASURES)}, or give a function of "
+            "the true and the predicted labels"
         )
     name = title or getattr(getattr(item, "func", item), "__name__", type(item).__name__)
     name = heading = str(name).strip("<>")
@@ -69,7 +72,10 @@ def _parse(item: Any, title: str | None) -> Measure:
 
 
 def _is_higher_better(function: Any) -> bool:
-    """Return False if a trial call scores a perfect clustering below a mixed one."""
+    """Return False if a function scores a perfect clustering below a shuffled one.
+
+    The function's ``greater_is_better`` attribute, if present, takes precedence.
+    """
     if hasattr(function, "greater_is_better"):
         return bool(function.greater_is_better)
     truth = np.repeat([0, 1, 2], 12)
@@ -97,7 +103,7 @@ def score_fit(measure: Measure, fit: Any, truths: Mapping[str, Truth]) -> float:
         cause = f"{type(error).__name__}: {error}"
         raise ValueError(f"the measure {measure.title} failed {where}: {cause}") from error
     if not isinstance(value, Real | np.bool_) or not np.isfinite(float(value)):
-        raise ValueError(f"the measure {measure.title} gave {value!r:.40} {where}, and no number")
+        raise ValueError(f"the measure {measure.title} gave {value!r:.40} {where}, not a number")
     return float(value)
 
 

@@ -1,4 +1,4 @@
-"""Checks each number of a published table against our mean, by the rule of ``verdicts``."""
+"""Check each published value against our mean, by the rule in ``verdicts.py``."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -17,21 +17,21 @@ from .unnamed import with_measures
 from .verdicts import AGREES, Judgement, Uncertainty, is_wide, judge
 
 UNDECIDED = "undecided"
-# The reasons for that verdict.
+# The reasons for an undecided verdict.
 FEW_RUNS, WIDE, PARTIAL, STALE, NO_VALUE = "few runs", "wide", "partial", "stale", "no value"
 
 
 class Quote(NamedTuple):
-    """One published number, on the scale that its measure has in the records."""
+    """One published value, converted to the scale that the measure has in the records."""
 
     method: str
     dataset: str
     measure: Measure
     value: float
     source: str
-    std: float  # over the runs, or NaN
+    std: float  # the standard deviation over the runs, or NaN
     runs: int | None
-    unit: float  # of the value's last printed digit
+    unit: float  # the place value of the last printed digit, such as 0.01
 
 
 class Check(NamedTuple):
@@ -41,14 +41,14 @@ class Check(NamedTuple):
     method: str
     comparison: Comparison
     ours: float
-    std: float  # of our trials' means
+    std: float  # the standard deviation of our per-trial means
     trials: int
     judgement: Judgement
     reason: str  # why the verdict is undecided, or an empty text
 
 
 class Checks(NamedTuple):
-    """The checked numbers, and a description of each name or cell that has no result."""
+    """The checked values, and a description of each name or cell that matches no result."""
 
     checks: list[Check]
     unmatched: list[str]
@@ -60,9 +60,9 @@ def check_quotes(
     methods: list[str] | None = None,
     datasets: list[str] | None = None,
 ) -> Checks:
-    """Check each number on its own, so that no other method narrows the problems."""
+    """Check each published value separately, so that no other method narrows the problems."""
     checks, unmatched = [], []
-    measured: dict[tuple[str, tuple[Measure, ...]], Runs] = {}
+    runs_cache: dict[tuple[str, tuple[Measure, ...]], Runs] = {}
     for quote in quotes:
         method = _match_method(runs, quote.method, methods)
         dataset = _match_dataset(runs, quote.dataset, datasets)
@@ -73,22 +73,24 @@ def check_quotes(
         if method is None or dataset is None:
             continue
         measures = [quote.measure]
-        if runs.method(method).is_swept:  # the method's first measure in the file selects
+        if runs.method(method).is_swept:  # tune by the method's first measure in the file
             measures.insert(0, next(q.measure for q in quotes if q.method == quote.method))
         try:
             key = method, tuple(dict.fromkeys(measures))
-            if key not in measured:
-                measured[key] = with_measures(runs, [method], list(key[1]))
-            comparison = comparisons(measured[key], [method], [dataset])[0]
+            if key not in runs_cache:
+                runs_cache[key] = with_measures(runs, [method], list(key[1]))
+            comparison = comparisons(runs_cache[key], [method], [dataset])[0]
         except ValueError as error:
             unmatched.append(f"{quote.method} on {quote.dataset} ({error})")
             continue
-        checks.append(_check(quote, method, comparison))
+        checks.append(_check_quote(quote, method, comparison))
     return Checks(checks, list(dict.fromkeys(unmatched)))
 
 
-def _only_match(name: str, candidates: Iterable[tuple[str, Sequence[str | None]]]) -> str | None:
-    """Return the one candidate that has this name among its spellings."""
+def _find_unique_match(
+    name: str, candidates: Iterable[tuple[str, Sequence[str | None]]]
+) -> str | None:
+    """Return the candidate that has ``name`` as a spelling, or None unless exactly one does."""
     key = plain_key(name)
     found = {
         text for text, spellings in candidates if key in map(plain_key, filter(None, spellings))
@@ -100,52 +102,64 @@ def _match_method(runs: Runs, text: str, asked: list[str] | None) -> str | None:
     """Return our name for a file's method: by name, by a user's title, or by its printed title."""
     rows = (*runs.configs, *runs.failed.values())
     printed = {row.method: row.method_title for row in rows}
-    names = {one: runs.method(one).name for one in asked or printed}
+    names = {candidate: runs.method(candidate).name for candidate in asked or printed}
     if text in names:
         return text
+    # The spellings to try, in order of precedence.
     tiers: list[list[tuple[str, Sequence[str | None]]]] = [
-        [(one, [runs.titles.given.get(one)]) for one in names],
-        [(one, [one]) for one in names],
-        [(one, [name, runs.titles.of(name), printed[name]]) for one, name in names.items()],
+        [(candidate, [runs.titles.given.get(candidate)]) for candidate in names],
+        [(candidate, [candidate]) for candidate in names],
+        [
+            (candidate, [name, runs.titles.of(name), printed[name]])
+            for candidate, name in names.items()
+        ],
     ]
     if asked is None:  # a title may stand for a name with settings, such as mine:oracle
-        known = [one for one in runs.titles.given if one.partition(":")[0] in printed]
-        tiers[0] += [(one, [runs.titles.given[one]]) for one in known]
+        known = [
+            candidate for candidate in runs.titles.given if candidate.partition(":")[0] in printed
+        ]
+        tiers[0] += [(candidate, [runs.titles.given[candidate]]) for candidate in known]
     for tier in tiers:
-        if found := _only_match(text, tier):
+        if found := _find_unique_match(text, tier):
             return found
     name, colon, settings = text.partition(":")
-    if colon and (base := _only_match(name, [(one, [one]) for one in names.values()])):
+    if colon and (
+        base := _find_unique_match(name, [(candidate, [candidate]) for candidate in names.values()])
+    ):
         return f"{base}:{settings}"
     return None
 
 
 def _match_dataset(runs: Runs, text: str, asked: list[str] | None) -> str | None:
-    """Return our name for a file's data set, if it is among those that were asked for."""
-    wanted = {one: runs.data(one) for one in asked or ()}
-    spellings = [(one, [one, data.group, runs.titles.of(one)]) for one, data in wanted.items()]
-    if found := _only_match(text, spellings):
+    """Return our name for a file's data set, or None if unknown or not among those ``asked``."""
+    wanted = {candidate: runs.data(candidate) for candidate in asked or ()}
+    spellings = [
+        (candidate, [candidate, data.group, runs.titles.of(candidate)])
+        for candidate, data in wanted.items()
+    ]
+    if found := _find_unique_match(text, spellings):
         return found
     titled = [
         name for name, title in runs.titles.given.items() if loose_key(title) == loose_key(text)
     ]
     printed = [(c.dataset, [c.dataset, c.data.title, c.data.short_title]) for c in runs.configs]
-    for name in filter(None, [*titled, text, _only_match(text, printed)]):
+    for name in filter(None, [*titled, text, _find_unique_match(text, printed)]):
         try:
             data = runs.data(name)
         except ValueError:
             continue
         if asked is None:
             return name
-        for one, other in wanted.items():
+        for candidate, other in wanted.items():
             if (other.name, other.group) == (data.name, data.group):
-                return one
+                return candidate
             if other.name == data.name and other.group is None and not other.given:
                 return name  # one set of a collection that was asked for
     return None
 
 
-def _check(quote: Quote, method: str, comparison: Comparison) -> Check:
+def _check_quote(quote: Quote, method: str, comparison: Comparison) -> Check:
+    """Compare one published value with our mean, and give the verdict."""
     measure = quote.measure
     ours = measure.of(comparison.scores(method))
     means = per_trial(comparison.fits(method), measure.column, measure.is_median)
@@ -164,7 +178,7 @@ def _check(quote: Quote, method: str, comparison: Comparison) -> Check:
         reason = FEW_RUNS
     else:
         judgement = judge(ours, quote.value, _uncertainty(std, len(means), quote), quote.unit)
-        if judgement.verdict == AGREES and _shows_little(judgement.margin, quote):
+        if judgement.verdict == AGREES and _is_uninformative(judgement.margin, quote):
             reason, judgement = WIDE, judgement._replace(verdict=UNDECIDED)
     return Check(quote, method, comparison, ours, std, len(means), judgement, reason)
 
@@ -177,22 +191,26 @@ def _is_partial(comparison: Comparison) -> bool:
 
 
 def _uncertainty(std: float, trials: int, quote: Quote) -> Uncertainty:
-    """Return the two standard errors. What the file does not state is taken cautiously."""
+    """Return both standard errors, with conservative values for what the file does not state."""
     trials = max(trials, 1)
     runs = quote.runs or 1  # a mean of more runs would be more certain
-    ours, our_freedom = std / math.sqrt(trials), max(trials - 1, 1)
-    if math.isnan(quote.std):  # the same method would have the same spread
-        return Uncertainty(ours, std / math.sqrt(runs), our_freedom)
+    ours, our_dof = std / math.sqrt(trials), max(trials - 1, 1)
+    if math.isnan(quote.std):  # assume our standard deviation, since the method is the same
+        return Uncertainty(ours, std / math.sqrt(runs), our_dof)
     theirs = quote.std / math.sqrt(runs)
-    their_freedom = runs - 1 if runs > 1 else math.inf
+    their_dof = runs - 1 if runs > 1 else math.inf
     # The degrees of freedom of Welch's t-test.
-    denominator = ours**4 / our_freedom + theirs**4 / their_freedom
-    freedom = (ours**2 + theirs**2) ** 2 / denominator if denominator else math.inf
-    return Uncertainty(ours, theirs, freedom)
+    denominator = ours**4 / our_dof + theirs**4 / their_dof
+    dof = (ours**2 + theirs**2) ** 2 / denominator if denominator else math.inf
+    return Uncertainty(ours, theirs, dof)
 
 
-def _shows_little(margin: float, quote: Quote) -> bool:
-    """Apply ``is_wide`` to the distance from a perfect score, so that ACC and error agree."""
+def _is_uninformative(margin: float, quote: Quote) -> bool:
+    """Return whether a margin is too wide for agreement to be informative.
+
+    The margin is compared with the distance from a perfect score, so that ACC and error get the
+    same verdict.
+    """
     measure = quote.measure
     if measure.scale is None:
         return is_wide(margin - quote.unit, quote.value, 0)

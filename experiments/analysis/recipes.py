@@ -8,14 +8,15 @@ from .rows import Row
 
 
 def name_recipes(rows: dict[str, Row], own_ids: Collection[str]) -> dict[str, Row]:
-    """Return the rows with ``recipe`` among the changed settings, where their names need it.
+    """Add ``recipe`` to the changed settings of each row that the plain name does not mean.
 
-    The plain name means the data set's default recipe. If the user has run only another recipe
-    there, as in a folder of an earlier release, it means that one, and the tables say so.
+    The plain name means the data set's default recipe. If the user has run only another recipe on
+    the data set, as in a folder from an earlier release, the name means that recipe, and the tables
+    say so.
     """
     named = [row for row in rows.values() if row.is_rcur and row.recipe not in ("", PRINTED)]
     plain: dict[tuple[str, str], str] = {}
-    # The best candidate comes last: the user's own before the bundled, and then the default.
+    # The last assignment wins: a user's row beats a bundled row, and then the default recipe wins.
     for row in sorted(named, key=lambda row: (row.id in own_ids, not row.has_other_recipe)):
         plain[row.method, row.dataset] = row.recipe
     others = [row for row in named if row.recipe != plain[row.method, row.dataset]]

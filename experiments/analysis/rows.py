@@ -18,13 +18,13 @@ FOLDER_COLUMNS = ["old_version", "default_on", "place_in_grid"]
 
 @dataclass(frozen=True, eq=False)
 class Row(Configuration):
-    """A configuration with what follows from the other runs of its results folder."""
+    """A configuration, with the facts that depend on the other runs in the results folder."""
 
-    default_on: tuple[str, ...] = ()  # the user's data sets on which it is the method's default
-    place_in_grid: int | None = None  # its position in the method's latest grid
-    old_version: str = ""  # a name for its code, if all its records are stale
-    finished: float = 0.0  # the time of its last record
-    merged_ids: tuple[str, ...] = ()  # the configurations merged into it, such as other seeds
+    default_on: tuple[str, ...] = ()  # the user's data sets on which this is the default setting
+    place_in_grid: int | None = None  # the position in the method's latest grid
+    old_version: str = ""  # a label for the code's version, if all the records are stale
+    finished: float = 0.0  # the timestamp of the last record
+    merged_ids: tuple[str, ...] = ()  # the ids of merged configurations, such as other seeds
     # The rest describe a method that has different default settings on each data set.
     problems: dict[str, list[str]] | None = None  # the problems taken from each merged id
     by_set: dict[str, Values] | None = None  # the settings on each data set
@@ -62,7 +62,7 @@ class Row(Configuration):
         return self.id, *self.stored_ids
 
     def for_any_seed(self) -> "Row":
-        """Return the row under the id that its configuration has with the default seed."""
+        """Return the row with the default seed's id, so that runs with other seeds can merge."""
         if "seed" not in self.changes:
             return self
         changes = tuple(key for key in self.changes if key != "seed")
@@ -71,7 +71,7 @@ class Row(Configuration):
 
 
 def read_rows(records: pd.DataFrame) -> dict[str, Row]:
-    """Return a row for each configuration id, as the last record with that id describes it."""
+    """Return a row for each configuration id, built from the last record with the id."""
     last = records[~records["config_id"].duplicated(keep="last")]
     last = last.filter(["config_id", "config", "about", "finished", *FOLDER_COLUMNS])
     return {record["config_id"]: Row.from_columns(record) for record in last.to_dict("records")}

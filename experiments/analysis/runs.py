@@ -1,4 +1,4 @@
-"""Finds the records that a request means, and the problems on which they can be compared."""
+"""``Runs``: look up records by configuration, and find the problems that configurations share."""
 
 import copy
 import re
@@ -23,9 +23,9 @@ from .rows import BY_SET, Row, read_rows
 from .scores import per_problem
 from .titles import Titles, plain_key
 
-# What the records of a store lack until they have been chosen for tables.
-_ABSENT = {"outdated": False, "unchecked": False, "old_version": "", "reference": False}
-Condition = tuple[str, str]  # a data set's name, and how its data differs from the usual
+# Defaults for the columns that records read directly from a store do not have.
+_COLUMN_DEFAULTS = {"outdated": False, "unchecked": False, "old_version": "", "reference": False}
+Condition = tuple[str, str]  # a variant of the data: the data set's name and changed settings
 
 
 class NothingSharedError(ValueError):
@@ -33,12 +33,12 @@ class NothingSharedError(ValueError):
 
 
 def condition_of(config: Row) -> Condition:
-    """Return the data and its settings, which compared configurations must share."""
+    """Return a configuration's data set and data settings, which compared rows must share."""
     return config.dataset, config.condition
 
 
 def of_one_version(configs: list[Row]) -> list[Row]:
-    """Return the configurations that count, or if none does, those of the code that ran last."""
+    """Return the up-to-date configurations, or if all are stale, those of the latest code."""
     if not configs:
         return []
     best = max(configs, key=lambda config: (not config.old_version, config.finished))
@@ -46,9 +46,9 @@ def of_one_version(configs: list[Row]) -> list[Row]:
 
 
 class Runs:
-    """Records that count, by configuration, and the fits that failed.
+    """The records that tables may show, indexed by configuration, and the failed fits.
 
-    ``folder`` holds the true labels, from which further measures are computed.
+    ``folder`` is the results folder, whose true labels are needed to compute further measures.
     """
 
     def __init__(
@@ -58,7 +58,9 @@ class Runs:
         folder: Path | None = None,
     ) -> None:
         self.folder = folder
-        absent = {column: value for column, value in _ABSENT.items() if column not in records}
+        absent = {
+            column: value for column, value in _COLUMN_DEFAULTS.items() if column not in records
+        }
         self.records = records.assign(
             **absent,
             acc_pct=100 - records["error_pct"],
@@ -86,23 +88,23 @@ class Runs:
         self._scores: dict[tuple[str, ...], pd.DataFrame] = {}
         self._fits: dict[tuple[str, ...], pd.DataFrame] = {}
         self._attempted: dict[tuple[str, ...], frozenset[str]] = {}
-        configs = _for_any_seed(self.stored.values())
-        configs += settings_by_set(configs, self._own_problems)
-        #: The same in the order of tables, where runs with other seeds are more trials of one.
+        configs = _merge_seeds(self.stored.values())
+        configs += settings_by_set(configs, self._user_problems)
+        #: The configurations in table order. Runs that differ only in the seed are merged.
         self.configs = sorted(configs, key=lambda config: config.order)
 
-    def _own_problems(self, config: Row) -> list[str]:
+    def _user_problems(self, config: Row) -> list[str]:
         fits = self.fits(config)
         return sorted(set(fits.loc[~fits["reference"], "problem"]))
 
     def titled(self, titles: Mapping[str, str] | None) -> "Runs":
-        """Return the same runs, whose tables and figures have these titles."""
+        """Return a shallow copy whose tables and figures use the given titles."""
         runs = copy.copy(self)
         runs.titles = Titles(dict(titles or {}))
         return runs
 
     def measuring(self, measures: list[Measure]) -> "Runs":
-        """Return the same runs, whose fits and scores have a column for each of these measures."""
+        """Return a shallow copy whose fits and scores have a column for each given measure."""
         runs = copy.copy(self)
         runs.measures = measures
         if computed := [measure.column for measure in measures if measure.function]:
@@ -113,7 +115,7 @@ class Runs:
 
     @property
     def criterion(self) -> Measure:
-        """The measure by which settings are selected: the first, unless it is a time or a count."""
+        """The measure that selects settings: the first that is not a cost, or else the error."""
         first = next((measure for measure in self.measures if not measure.is_cost), ERROR)
         return first.styled(titles=self.titles)
 
@@ -122,53 +124,61 @@ class Runs:
         rows = [row for row in (*self.own, *self.failed.values()) if condition_of(row) == condition]
         if not rows or not rows[0].data.leaderboard:
             return None
-        ids = [one for row in rows for one in row.stored_ids]
-        own = self.records.loc[~self.records["reference"], ["config_id", "problem"]]
+        ids = [config_id for row in rows for config_id in row.stored_ids]
+        user_records = self.records.loc[~self.records["reference"], ["config_id", "problem"]]
         names = (
-            frame.loc[frame["config_id"].isin(ids), "problem"] for frame in (own, self.failures)
+            frame.loc[frame["config_id"].isin(ids), "problem"]
+            for frame in (user_records, self.failures)
         )
         return frozenset().union(*names) or None
 
     @cached_property
     def own(self) -> list[Row]:
-        """The configurations of the user's folder, or with no such folder, all of them."""
+        """The user's configurations, or all configurations if there are only bundled results."""
         ids = set(self.records.loc[~self.records["reference"], "config_id"].unique())
         return [config for config in self.configs if not ids or ids & set(config.stored_ids)]
 
     def method(self, text: str) -> Request:
-        """Return a request for a method that has results."""
+        """Parse a method's name. Raises ValueError if the method has no fits."""
         return Request.of_method(text, {c.method for c in (*self.configs, *self.failed.values())})
 
     def failures_of(self, method: Request, free: Collection[str] | None = ()) -> list[Row]:
         """Return the method's configurations with a failed fit. ``free`` is as in ``matching``."""
         allowed = {*method.given, "seed", "features", *(free or ())}
-        return [
-            config
-            for config in self.failed.values()
-            if config.method == method.name and method.has_values_of(config)
-            if method.is_swept or free is None or set(config.method_changes) <= allowed
-        ]
+        found = []
+        for config in self.failed.values():
+            if config.method != method.name or not method.has_values_of(config):
+                continue
+            if method.is_swept or free is None or set(config.method_changes) <= allowed:
+                found.append(config)
+        return found
 
     def data(self, text: str) -> Request:
-        """Return a request for a data set that has results."""
+        """Parse the name of a data set, a user's file, or one set of a built-in collection."""
         known = {config.dataset for config in self.configs}
-        own = (config for config in self.configs if config.data.separate_sets)
-        sets = {name: c.dataset for c in own for name in c.data.totals if name not in known}
+        user_configs = (config for config in self.configs if config.data.separate_sets)
+        sets = {
+            name: c.dataset for c in user_configs for name in c.data.totals if name not in known
+        }
         name, colon, rest = text.partition(":")
-        spelled = text
+        full_text = text
         if name not in known | sets.keys():
             # Tables print a file's name without its suffix, so that is accepted too.
-            files = [one for one in sets if without_suffix(one) == name]
-            files = files or [one for one in sets if plain_key(one) == plain_key(name)]
-            home = standard_set(name)
-            if home and home[0] in known and (not files or self._has_run_on(*home)):
-                named = Request.of_data(f"{home[0]}:group={home[1]}{colon}{rest}", known)
+            files = [set_name for set_name in sets if without_suffix(set_name) == name]
+            files = files or [
+                set_name for set_name in sets if plain_key(set_name) == plain_key(name)
+            ]
+            # A set of a built-in collection wins over a user's file of a similar name only if the
+            # user has run the built-in set.
+            built_in = standard_set(name)
+            if built_in and built_in[0] in known and (not files or self._has_run_on(*built_in)):
+                named = Request.of_data(f"{built_in[0]}:group={built_in[1]}{colon}{rest}", known)
                 return replace(named, text=text)
             if len(files) > 1:
                 raise ValueError(f"{name} may mean {listed(files)}; give the whole name")
             if files:
-                spelled = f"{files[0]}{colon}{rest}"
-        request = replace(Request.of_data(spelled, known | sets.keys()), text=text)
+                full_text = f"{files[0]}{colon}{rest}"
+        request = replace(Request.of_data(full_text, known | sets.keys()), text=text)
         if request.name in sets:  # one of a user's own sets
             return replace(request, name=sets[request.name], group=request.name)
         return request
@@ -178,10 +188,11 @@ class Runs:
         return bool(((own["dataset"] == dataset) & (own["problem"] == problem)).any())
 
     def matching(self, method: Request, free: Collection[str] | None = ()) -> list[Row]:
-        """Return the method's configurations, on any data, with no other change than in ``free``.
+        """Return a method's configurations, on any data, that match the request.
 
-        With None, any of its parameters may have changed. On each form of the data, they are of
-        one definition.
+        Only the settings in the request and in ``free`` may differ from the defaults; ``free=None``
+        allows any. On each variant of the data, all the configurations are of one version of the
+        code.
         """
         by_seed = "seed" in method.given or "seed" in (free or ())
         by_condition: dict[Condition, list[Row]] = {}
@@ -189,18 +200,19 @@ class Runs:
             if config.method == method.name and method.has_values_of(config):
                 by_condition.setdefault(condition_of(config), []).append(config)
 
-        def changed_in(configs: list[Row], keys: Collection[str]) -> list[Row]:
+        def changed_only_in(configs: list[Row], keys: Collection[str]) -> list[Row]:
             allowed = {*method.given, *keys}
             configs = [c for c in configs if BY_SET not in map(c.settings.get, keys)]
             configs = [config for config in configs if set(config.method_changes) <= allowed]
+            # If no setting is free, a merged row of per-set settings takes precedence.
             return [config for config in configs if config.problems and not keys] or configs
 
         found = []
         for configs in by_condition.values():
             keys = {k for c in configs for k in c.changed} - {"seed"} if free is None else free
-            chosen = of_one_version(changed_in(configs, keys))
-            other_input = of_one_version(changed_in(configs, [*keys, "features"]))
-            # Where it ran with one other input alone, its name stands for that.
+            chosen = of_one_version(changed_only_in(configs, keys))
+            other_input = of_one_version(changed_only_in(configs, [*keys, "features"]))
+            # If the method ran only with one non-default input, the plain name means that run.
             # A bundled run with another input never displaces the user's stale default.
             own_ids = {config_id for row in self.own for config_id in row.stored_ids}
             is_newer = any(
@@ -218,11 +230,13 @@ class Runs:
         for config in configs:
             if config.place_in_grid is not None:
                 needed.setdefault(condition_of(config), []).append(self.attempted(config))
-        shared = {key: frozenset.intersection(*sets) for key, sets in needed.items() if sets[1:]}
+        shared = {
+            key: frozenset.intersection(*sets) for key, sets in needed.items() if len(sets) > 1
+        }
         return [c for c in configs if self.attempted(c) >= shared.get(condition_of(c), set())]
 
     def finished(self, config: Row, group: str | None = None) -> frozenset[str]:
-        """Return the problems on which a configuration has a result, perhaps within a group."""
+        """Return the problems on which a configuration has a result, optionally in one group."""
         scores = self.scores(config)
         names = scores.index
         if group is not None:
@@ -233,7 +247,11 @@ class Runs:
         """Return the problems on which some fit of a configuration failed, with any seed."""
         if not self.failed:
             return frozenset()
-        ids = [one for one, row in self.failed.items() if row.for_any_seed().id == config.id]
+        ids = [
+            config_id
+            for config_id, row in self.failed.items()
+            if row.for_any_seed().id == config.id
+        ]
         is_own = self.failures["config_id"].isin([*ids, *config.stored_ids])
         return frozenset(self.failures.loc[is_own, "problem"])
 
@@ -249,10 +267,11 @@ class Runs:
         by_method: dict[str, list[Row]],
         free: Collection[str] = (),
     ) -> list[Condition]:
-        """Return the data, as asked for, on which all the methods ran. It may vary in ``free``.
+        """Return the variants of the requested data on which all the methods ran.
 
-        A name alone means the usual data, or else the only form of it that they all ran.
-        With no request, this is every form of every data set that they all ran.
+        The variants may differ in the settings ``free``. A plain name means the default data, or
+        else the only variant that all the methods ran. With ``data=None``, the result has every
+        variant of every data set that all the methods ran.
         """
         examples = {condition_of(c): c for configs in by_method.values() for c in configs}
         ran = [set(map(condition_of, configs)) for configs in by_method.values()]
@@ -260,24 +279,24 @@ class Runs:
         if data is not None:
             shared = [c for c in shared if c[0] == data.name and data.has_values_of(examples[c])]
         if not shared:
-            raise NothingSharedError(_nothing_shared(data, by_method))
+            raise NothingSharedError(_no_shared_data_message(data, by_method))
         if data is None:
             return shared
 
-        def rest(condition: Condition) -> str:
+        def other_changes(condition: Condition) -> str:
             """Return a configuration's changed settings that were neither given nor left free."""
             config = examples[condition]
             keys = [key for key in config.data_changes if key not in [*data.given, *free]]
             return config.data_variant + "".join(f"{k}={config.settings[k]}" for k in keys)
 
-        forms = set(map(rest, shared))
-        if len(forms) > 1 and "" not in forms:
+        variants = set(map(other_changes, shared))
+        if len(variants) > 1 and "" not in variants:
             names = ", ".join(examples[condition].data_name for condition in shared)
             raise ValueError(f"{data.text} ran in several forms; choose from {names}")
-        return [condition for condition in shared if rest(condition) == min(forms)]
+        return [condition for condition in shared if other_changes(condition) == min(variants)]
 
     def scores(self, config: Row) -> pd.DataFrame:
-        """A row for each problem: its group, scene and fingerprint, and means over its trials."""
+        """Return a row for each problem, with its group, scene, fingerprint and mean scores."""
         if config.key not in self._scores:
             table = per_problem(self.fits(config), self.columns)
             scenes = scenes_of(table.index.tolist(), config.data.subset_suffix)
@@ -285,18 +304,24 @@ class Runs:
         return self._scores[config.key]
 
     def fits(self, config: Row, problems: pd.Index | None = None) -> pd.DataFrame:
-        """A configuration's records, perhaps of some problems. ``base_seed`` is the run's seed."""
+        """Return a configuration's records, optionally only those of ``problems``.
+
+        The added column ``base_seed`` holds the seed of the run.
+        """
         if config.key not in self._fits:
-            rows = [self._rows[stored] for stored in config.stored_ids]
+            rows = [self._positions_by_id[stored] for stored in config.stored_ids]
             seeds = [self.stored[stored].settings["seed"] for stored in config.stored_ids]
-            taken = np.concatenate(rows)
-            # Picking from a column of text costs as much as its length, so it is cut short first.
-            fits = self.records.iloc[taken.min() : taken.max() + 1].iloc[taken - taken.min()]
+            positions = np.concatenate(rows)
+            # Indexing a text column takes time in proportion to its length, so slice it first.
+            fits = self.records.iloc[positions.min() : positions.max() + 1].iloc[
+                positions - positions.min()
+            ]
             base_seeds = np.repeat(seeds, list(map(len, rows)))
             fits = fits.assign(base_seed=base_seeds)
-            if (own := config.problems) is not None:
+            problems_by_id = config.problems
+            if problems_by_id is not None:
                 pairs = zip(fits["config_id"], fits["problem"], strict=True)
-                fits = fits[[problem in own[stored] for stored, problem in pairs]]
+                fits = fits[[problem in problems_by_id[stored] for stored, problem in pairs]]
             computed = [measure for measure in self.measures if measure.function]
             columns = {m.column: measure_column(m, fits, self._truths) for m in computed}
             self._fits[config.key] = fits.assign(**columns) if columns else fits
@@ -304,7 +329,7 @@ class Runs:
         return fits if problems is None else fits[fits["problem"].isin(problems)]
 
     @cached_property
-    def _rows(self) -> dict[str, np.ndarray]:
+    def _positions_by_id(self) -> dict[str, np.ndarray]:
         return dict(self.records.groupby("config_id").indices)
 
     def provenance(
@@ -315,13 +340,13 @@ class Runs:
         data: str,
         groups: Collection[str] | None = None,
     ) -> Provenance:
-        """Return what stands behind the figures of these fits. Failures count within ``groups``."""
+        """Return the provenance of some fits. Only the failures within ``groups`` are counted."""
         failed = self.failures
         if len(failed):
             failed = failed[failed["config_id"].isin([i for c in configs for i in c.stored_ids])]
             if groups is not None:
                 failed = failed[failed["group"].isin(groups) | failed["group"].isna()]
-            if len(configs) > 1:  # where another setting stood in, no value is affected
+            if len(configs) > 1:  # in tuning, ignore a failure if another setting was used instead
                 used = set(zip(fits["config_id"], fits["problem"], strict=True))
                 finished = frozenset().union(*map(self.finished, configs))
                 pairs = zip(failed["config_id"], failed["problem"], strict=True)
@@ -351,9 +376,11 @@ class Runs:
         for config in configs:
             if self.fits(config)["outdated"].any():  # it is marked, and its data may be older
                 continue
-            condition, prints = condition_of(config), self.scores(config)["fingerprint"]
+            condition, fingerprints = condition_of(config), self.scores(config)["fingerprint"]
             differing = []
-            for name, fingerprint in zip(prints.index.tolist(), prints.tolist(), strict=True):
+            for name, fingerprint in zip(
+                fingerprints.index.tolist(), fingerprints.tolist(), strict=True
+            ):
                 if name in problems:
                     other, expected = seen.setdefault((condition, name), (config, fingerprint))
                     if fingerprint != expected:
@@ -372,7 +399,8 @@ def members_of(config: Row, group: str) -> list[str]:
     return list(config.data.subtotals.get(group, [group]))
 
 
-def _for_any_seed(stored: Iterable[Row]) -> list[Row]:
+def _merge_seeds(stored: Iterable[Row]) -> list[Row]:
+    """Merge the configurations that differ only in the seed, so that their trials add up."""
     by_id: dict[str, list[Row]] = {}
     for config in stored:
         merged = config.for_any_seed()
@@ -385,13 +413,14 @@ def _for_any_seed(stored: Iterable[Row]) -> list[Row]:
 
 
 def scenes_of(problems: Iterable[str], subset_suffix: str | None) -> list[str]:
-    """The recording that each problem comes from: its name, less a suffix that marks a part."""
+    """Return each problem's scene (source recording): the name without the suffix of a subset."""
     if not subset_suffix:
         return list(problems)
     return [re.sub(f"(?:{subset_suffix})$", "", name) for name in problems]
 
 
-def _nothing_shared(data: Request | None, by_method: dict[str, list[Row]]) -> str:
+def _no_shared_data_message(data: Request | None, by_method: dict[str, list[Row]]) -> str:
+    """Return an error message that lists the data on which each method ran."""
     parts = []
     for text, configs in by_method.items():
         chosen = [c for c in configs if data is None or c.dataset == data.name]
@@ -404,7 +433,7 @@ def _nothing_shared(data: Request | None, by_method: dict[str, list[Row]]) -> st
 
 
 def not_run(method: Request, runs: Runs) -> ValueError:
-    """The error for a method that has results, but none with the settings that were asked for."""
+    """Return the error for a method that has results, but none with the requested settings."""
     names = dict.fromkeys(c.name for c in runs.configs if c.method == method.name)
     settings = "these settings" if method.given else "its default settings"
     return ValueError(f"{method.text} has not run with {settings}; it has {listed(list(names))}")

@@ -1,4 +1,4 @@
-"""Whether a difference between methods is more than chance."""
+"""Significance tests and mean ranks for comparing methods."""
 
 from itertools import combinations
 from typing import NamedTuple
@@ -10,11 +10,11 @@ LEVEL = 0.05
 
 
 class Paired(NamedTuple):
-    """The first method's mean less the second's, with a 95% interval and a two-sided p-value.
+    """The first method's mean minus the second's, with a 95% interval and a two-sided p-value.
 
-    The test is over the scenes. With a single scene it is over the trials, and the interval and
-    the p-value are NaN if a method has only one or neither varies. ``wins`` and ``losses`` count
-    the problems on which the first has the lower value, and the higher.
+    The test is over the scenes. With a single scene the test is over the trials, and the interval
+    and the p-value are NaN if a method has only one trial or neither method varies. ``wins`` and
+    ``losses`` count the problems on which the first method has the lower and the higher value.
     """
 
     difference: float
@@ -37,7 +37,7 @@ def paired(differences: pd.Series, scenes: pd.Series) -> Paired:
     sizes = np.bincount(codes)
     count = len(sizes)
     residuals = np.bincount(codes, differences.to_numpy(float) - mean) / sizes
-    squared_error, freedom = _clustered_error(residuals, sizes / sizes.sum())
+    squared_error, freedom = _cluster_robust_variance(residuals, sizes / sizes.sum())
     low, high, p_value = _t_test(mean, squared_error, freedom, count)
     wins, losses = int((differences < -1e-12).sum()), int((differences > 1e-12).sum())
     return Paired(
@@ -52,7 +52,7 @@ def paired(differences: pd.Series, scenes: pd.Series) -> Paired:
     )
 
 
-def _clustered_error(residuals: np.ndarray, weights: np.ndarray) -> tuple[float, float]:
+def _cluster_robust_variance(residuals: np.ndarray, weights: np.ndarray) -> tuple[float, float]:
     """Return the variance of a weighted mean of scenes, and its degrees of freedom.
 
     A large scene pulls the mean towards itself, which shrinks its residual. So each squared
@@ -67,11 +67,11 @@ def _clustered_error(residuals: np.ndarray, weights: np.ndarray) -> tuple[float,
 
 
 def over_trials(test: Paired, sides: list[np.ndarray]) -> Paired:
-    """Return the test of a single scene, from the trials of each method that draws at random.
+    """Return the test for a single scene. ``sides`` has the trial means of each random method.
 
-    Welch's test is too bold where one method has few trials, and Student's where the spreads
-    differ. So the more cautious of the two counts. A single trial allows no test, and neither do
-    two methods whose results never vary.
+    Welch's test rejects too often if one method has few trials, and Student's test if the variances
+    differ, so the more conservative result is used. ``test`` is returned unchanged if a method has
+    a single trial, or if neither method's results vary.
     """
     counts = np.array(list(map(len, sides)))
     if not sides or counts.min() < 2:
@@ -90,13 +90,14 @@ def over_trials(test: Paired, sides: list[np.ndarray]) -> Paired:
 
 
 def t_quantile(freedom: float) -> float:
-    """Return how many standard errors a two-sided 95% interval reaches."""
+    """Return the half-width of a two-sided 95% t-interval, in standard errors."""
     from scipy.special import stdtrit  # far quicker to import than scipy.stats
 
     return float(stdtrit(freedom, 1 - LEVEL / 2))
 
 
 def _squared_error(observations: np.ndarray) -> float:
+    """Return the squared standard error of the mean, or NaN for a single observation."""
     count = len(observations)
     return float(observations.var(ddof=1) / count) if count > 1 else np.nan
 
@@ -110,14 +111,14 @@ def _t_test(
     error = float(np.sqrt(squared_error))
     if np.isnan(error):
         return np.nan, np.nan, np.nan
-    if error < 1e-12:  # a t-test is undefined, and a sign test is not
+    if error < 1e-12:  # the t-test is undefined without variance, so use a sign test
         return mean, mean, 1.0 if abs(mean) < 1e-12 else float(0.5 ** (count - 1))
-    reach = t_quantile(freedom) * error
-    return mean - reach, mean + reach, float(2 * stdtr(freedom, -abs(mean) / error))
+    half_width = t_quantile(freedom) * error
+    return mean - half_width, mean + half_width, float(2 * stdtr(freedom, -abs(mean) / error))
 
 
 def holm(p_values: np.ndarray) -> np.ndarray:
-    """Return the p-values after Holm's correction for their number."""
+    """Apply Holm's correction for multiple comparisons. NaN p-values stay NaN and do not count."""
     corrected = np.full(len(p_values), np.nan)
     order = np.argsort(p_values)[: np.count_nonzero(~np.isnan(p_values))]
     scaled = p_values[order] * np.arange(len(order), 0, -1)
@@ -135,13 +136,13 @@ class Ranking(NamedTuple):
 
     @property
     def has_enough_sets(self) -> bool:
-        """Whether there are enough data sets for Wilcoxon's test to reach the level at all."""
+        """Whether there are enough data sets for Wilcoxon's test ever to be significant."""
         return 2 * 0.5**self.sets < LEVEL
 
 
 def ranking(values: pd.DataFrame) -> Ranking:
-    """Rank methods (columns) over data sets (rows), as Demšar (2006) advises. Low is good."""
-    values = values.round(9)
+    """Rank methods (columns) over data sets (rows), following Demšar (2006). Lower is better."""
+    values = values.round(9)  # so that floating-point noise breaks no tie
     ranks = values.rank(axis=1).mean().sort_values(kind="stable")
     rows = []
     for first, second in combinations(ranks.index, 2):
@@ -149,8 +150,10 @@ def ranking(values: pd.DataFrame) -> Ranking:
         rows.append((first, second, _wilcoxon(differences[differences != 0])))
     tests = pd.DataFrame(rows, columns=["first", "second", "p_value"])
     tests["p_holm"] = holm(tests["p_value"].to_numpy(float))
-    apart = {(row.first, row.second) for row in tests.itertuples() if row.p_holm < LEVEL}
-    return Ranking(ranks, tests, _similar_groups(list(ranks.index), apart), len(values))
+    significant_pairs = {
+        (row.first, row.second) for row in tests.itertuples() if row.p_holm < LEVEL
+    }
+    return Ranking(ranks, tests, _similar_groups(list(ranks.index), significant_pairs), len(values))
 
 
 def _wilcoxon(differences: np.ndarray) -> float:
@@ -164,14 +167,16 @@ def _wilcoxon(differences: np.ndarray) -> float:
     return float(stats.wilcoxon(differences).pvalue)
 
 
-def _similar_groups(names: list[str], apart: set[tuple[str, str]]) -> list[list[str]]:
-    """Return the longest runs of consecutive methods in which no two differ significantly."""
-    runs, reached = [], 0
+def _similar_groups(names: list[str], significant_pairs: set[tuple[str, str]]) -> list[list[str]]:
+    """Return the maximal groups of consecutive methods that do not differ significantly."""
+    groups, last_end = [], 0
     for start in range(len(names)):
         end = start + 1
-        while end < len(names) and not any((n, names[end]) in apart for n in names[start:end]):
+        while end < len(names) and not any(
+            (n, names[end]) in significant_pairs for n in names[start:end]
+        ):
             end += 1
-        if end > max(reached, start + 1):
-            runs.append(names[start:end])
-        reached = max(reached, end)
-    return runs
+        if end > max(last_end, start + 1):
+            groups.append(names[start:end])
+        last_end = max(last_end, end)
+    return groups

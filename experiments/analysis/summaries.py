@@ -1,4 +1,4 @@
-"""The figures of a comparison, as data frames: means, paired tests, mean ranks, and tuning."""
+"""The values of a comparison, as data frames: means, paired tests, mean ranks, and tuning."""
 
 from itertools import combinations
 
@@ -12,30 +12,31 @@ from .rows import BY_SET
 from .scores import per_trial, spread_over_problems, spread_over_trials
 from .significance import Paired, Ranking, holm, over_trials, paired, ranking
 
-_FEWEST_SETS = 3  # for mean ranks
-_ALWAYS = [MEASURES[name] for name in ("error", "nmi", "ari", "time")]
+_FEWEST_SETS = 3  # the fewest data sets for which mean ranks are computed
+_STANDARD_MEASURES = [MEASURES[name] for name in ("error", "nmi", "ari", "time")]
 
 
 def means(found: list[Comparison], measures: list[Measure]) -> pd.DataFrame:
-    """A row for each method and data set. A column ``_std`` is the spread over the trials."""
+    """Return a row of means for each method and data set.
+
+    ``error_std`` is the standard deviation of the error over the trials.
+    """
     rows = []
-    more = [MEASURES["acc"], *(measure for measure in measures if not measure.is_median)]
+    extra_measures = [MEASURES["acc"], *(measure for measure in measures if not measure.is_median)]
     for comparison in found:
         for method in comparison.methods:
-            scores, fits, provenance = (
-                comparison.scores(method),
-                comparison.fits(method),
-                comparison.provenance(method),
-            )
+            scores = comparison.scores(method)
+            fits = comparison.fits(method)
+            provenance = comparison.provenance(method)
             rows.append(
                 {
                     "method": method,
                     "dataset": comparison.name,
                     "problems": len(scores),
-                    **{measure.column: measure.of(scores) for measure in _ALWAYS},
+                    **{measure.column: measure.of(scores) for measure in _STANDARD_MEASURES},
                     "median_error_pct": MEDIAN.of(scores),
                     "trials": scores["trials"].min(),
-                    **{measure.column: measure.of(scores) for measure in more},
+                    **{measure.column: measure.of(scores) for measure in extra_measures},
                     "error_std": spread_over_trials(fits, "error_pct"),
                     "error_std_over_problems": spread_over_problems(scores, "error_pct"),
                     "failed": provenance.failed + comparison.failed_elsewhere(method),
@@ -48,7 +49,7 @@ def means(found: list[Comparison], measures: list[Measure]) -> pd.DataFrame:
 
 
 def is_over_trials(comparison: Comparison) -> bool:
-    """Return whether its problems are one observation, so that only the trials can be tested."""
+    """Return whether all problems come from one scene, so that a test must use the trials."""
     return bool(comparison.scores(next(iter(comparison.methods)))["scene"].nunique() == 1)
 
 
@@ -58,21 +59,25 @@ def pair_test(comparison: Comparison, first: str, second: str, measure: Measure)
     test = paired(a[measure.column] - b[measure.column], a["scene"])
     if test.scenes > 1:
         return test
-    random = (m for m in (first, second) if not comparison.configs[m][0].facts.deterministic)
-    return over_trials(test, [per_trial(comparison.fits(m), measure.column) for m in random])
+    random_methods = (
+        m for m in (first, second) if not comparison.configs[m][0].facts.deterministic
+    )
+    return over_trials(
+        test, [per_trial(comparison.fits(m), measure.column) for m in random_methods]
+    )
 
 
 def has_one_trial(comparison: Comparison, method: str) -> bool:
-    """Return True if a method may draw at random, and has too few trials to show its spread."""
+    """Return True if a method may be random, and has too few trials to estimate its variance."""
     if comparison.configs[method][0].facts.deterministic:
         return False
     return len(per_trial(comparison.fits(method), ERROR.column)) < 2
 
 
 def pair_tests(found: list[Comparison], measure: Measure, versus: str | None) -> pd.DataFrame:
-    """Return a row for each data set and each two methods, or each other one ``versus`` that.
+    """Return a row for each data set and pair of methods, or each pair that includes ``versus``.
 
-    Holm's correction is over a data set's pairs.
+    Holm's correction is applied within each data set.
     """
     tables = []
     for comparison in found:
@@ -99,20 +104,22 @@ def pair_tests(found: list[Comparison], measure: Measure, versus: str | None) ->
 
 
 def ranked_comparisons(found: list[Comparison]) -> list[Comparison]:
-    """Return the comparisons that may enter a mean rank, which have no outdated cell."""
+    """Return the comparisons that count towards mean ranks: those with no stale result."""
     return [c for c in found if not any(c.provenance(method).is_outdated for method in c.methods)]
 
 
 def mean_ranks(found: list[Comparison], measure: Measure) -> Ranking | None:
-    """Return the methods' mean ranks, if there are enough data sets. Each counts once."""
+    """Return the methods' mean ranks, or None with too few data sets or methods.
+
+    Each data set counts once: the values on its variants are averaged before ranking.
+    """
     blocks: dict[tuple[str, str], list[pd.Series]] = {}
     for comparison in ranked_comparisons(found):
         values = pd.DataFrame({m: comparison.scores(m)[measure.column] for m in comparison.methods})
-        rows = (
-            values.iterrows()
-            if comparison.is_of_sets
-            else [("", values.apply(lambda column: measure.of({measure.column: column})))]
-        )
+        if comparison.is_of_sets:
+            rows = list(values.iterrows())
+        else:
+            rows = [("", values.apply(lambda column: measure.of({measure.column: column})))]
         for name, row in rows:
             blocks.setdefault((comparison.example.dataset, name), []).append(row)
     values = pd.DataFrame([pd.DataFrame(rows).mean() for rows in blocks.values()]).dropna()

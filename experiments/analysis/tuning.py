@@ -12,7 +12,7 @@ from .measures import ERROR, Measure
 from .rows import Row
 from .runs import Runs
 
-_DECIMALS = 9  # to which costs are rounded, so that rounding errors break no tie
+_DECIMALS = 9  # costs are rounded, so that floating-point noise breaks no tie
 
 
 class Selection(NamedTuple):
@@ -26,7 +26,7 @@ class Selection(NamedTuple):
     scores: pd.DataFrame
 
     def chosen(self) -> list[Row]:
-        """Return the setting that each problem got."""
+        """Return the setting that was selected for each problem."""
         return [self.settings[index] for index in self.scores["choice"]]
 
     def pairs(self) -> list[tuple[Row, str]]:
@@ -37,24 +37,28 @@ class Selection(NamedTuple):
 def widest_shared(coverages: Sequence[frozenset[str]]) -> frozenset[str]:
     """Return the largest set of problems on which two settings have both run.
 
-    These are the problems on which a method is tuned, so a pilot run on a few of them does not
-    shrink the comparison. If no two settings share a problem, the widest setting's are returned.
+    ``coverages`` holds each setting's problems. A method is tuned on the returned set, so a pilot
+    run on a few problems does not shrink the comparison. If no two settings share a problem, the
+    largest coverage is returned.
     """
     distinct = set(coverages)
-    shared = {one for one in distinct if coverages.count(one) > 1}
+    shared = {coverage for coverage in distinct if coverages.count(coverage) > 1}
     shared |= {first & second for first, second in combinations(distinct, 2)}
 
-    def merit(problems: frozenset[str]) -> tuple[int, int, list[str]]:
-        return len(problems), sum(problems <= one for one in coverages), sorted(problems)
+    def sort_key(problems: frozenset[str]) -> tuple[int, int, list[str]]:
+        return len(problems), sum(problems <= coverage for coverage in coverages), sorted(problems)
 
-    return max(shared - {frozenset()} or distinct, key=merit)
+    return max(shared - {frozenset()} or distinct, key=sort_key)
 
 
 def select_oracle(runs: Runs, settings: list[Row], problems: pd.Index) -> Selection:
-    """Select by the problems' own labels: for all of them at once, or for each set of a suite."""
+    """Select the setting that is best on the scored problems' own labels.
+
+    One setting is selected for all problems, except that each set of a suite gets its own.
+    """
     # A tie goes to the default, which has the fewest changes.
-    settings = sorted(_by_value(settings), key=lambda row: bool(row.method_changes))
-    grid = _Grid(runs, settings, problems)
+    settings = sorted(_sort_by_value(settings), key=lambda row: bool(row.method_changes))
+    grid = _LossMatrix(runs, settings, problems)
     if settings[0].is_of_sets:
         return grid.select(grid.losses, problems)
     overall = np.median(grid.losses, 0) if grid.criterion.is_median else grid.losses.mean(0)
@@ -77,29 +81,32 @@ def select_tuned(
     shared &= frozenset().union(*map(runs.finished, candidates))
     if not shared.issuperset(problems):
         return None
-    grid = _Grid(runs, _by_value(candidates), pd.Index(sorted(shared)))
+    grid = _LossMatrix(runs, _sort_by_value(candidates), pd.Index(sorted(shared)))
     scenes, names = pd.factorize(grid.scenes())
     if len(candidates) == 1:
         return grid.select(grid.losses, problems)
     if len(names) < 2:
         return None
     if grid.criterion.is_median:
-        elsewhere = np.array([np.median(grid.losses[scenes != k], 0) for k in range(len(names))])
+        other_scene_losses = np.array(
+            [np.median(grid.losses[scenes != k], 0) for k in range(len(names))]
+        )
     else:
+        # Leave one scene out: subtract each scene's loss from the total.
         sums = pd.DataFrame(grid.losses).groupby(scenes).sum().to_numpy()
-        elsewhere = sums.sum(axis=0) - sums
-    return grid.select(elsewhere[scenes], problems)
+        other_scene_losses = sums.sum(axis=0) - sums
+    return grid.select(other_scene_losses[scenes], problems)
 
 
-class _Grid:
+class _LossMatrix:
     """The losses of some settings (columns) on some problems (rows). Lower is better."""
 
     def __init__(self, runs: Runs, settings: list[Row], problems: pd.Index) -> None:
         self._settings, self._problems = settings, problems
         self._tables = [runs.scores(row) for row in settings]
         # Each problem's position in each table, or -1 where the setting has no result.
-        self._places = np.column_stack([t.index.get_indexer(problems) for t in self._tables])
-        self._failed = self._places < 0
+        self._positions = np.column_stack([t.index.get_indexer(problems) for t in self._tables])
+        self._failed = self._positions < 0
         self.criterion = runs.criterion
         values = self._column(self.criterion.column)
         if np.isnan(values[~self._failed]).any():  # such as bundled fits, which keep no labels
@@ -113,7 +120,7 @@ class _Grid:
 
     def _column(self, name: str) -> np.ndarray:
         """Return a column of the scores. Its entries for failures are arbitrary."""
-        columns = [t[name].to_numpy()[self._places[:, k]] for k, t in enumerate(self._tables)]
+        columns = [t[name].to_numpy()[self._positions[:, k]] for k, t in enumerate(self._tables)]
         return np.column_stack(columns)
 
     def scenes(self) -> np.ndarray:
@@ -121,14 +128,14 @@ class _Grid:
         return self._column("scene")[np.arange(len(self._problems)), self._failed.argmin(axis=1)]
 
     def select(self, costs: np.ndarray, wanted: pd.Index) -> Selection:
-        """Give each wanted problem the setting of least cost among those that finished it."""
+        """Select for each wanted problem the lowest-cost setting that finished the problem."""
         rows = self._problems.get_indexer(wanted)
         failed = self._failed[rows]
         failures = np.broadcast_to(self._failed.sum(axis=0), failed.shape)
-        # The last key counts most. Of equal costs, the setting with fewer failures wins.
+        # lexsort's last key is the primary one. Among equal costs, fewer failures win.
         choices = np.lexsort((failures, costs[rows].round(_DECIMALS), failed))[:, 0]
         starts = np.cumsum([0, *map(len, self._tables)])
-        scores = pd.concat(self._tables).iloc[starts[choices] + self._places[rows, choices]]
+        scores = pd.concat(self._tables).iloc[starts[choices] + self._positions[rows, choices]]
         scores = scores.assign(choice=choices)
         return Selection(self._settings, self.criterion, scores)
 
@@ -145,7 +152,7 @@ def value_order(value: Any) -> tuple[bool, Any]:
     return not is_number, value if is_number else value_text(value)
 
 
-def _by_value(settings: list[Row]) -> list[Row]:
+def _sort_by_value(settings: list[Row]) -> list[Row]:
     """Sort settings by their values, so that no tie depends on the order of the commands."""
     keys = sorted(varying_keys(settings))
     return sorted(settings, key=lambda row: [value_order(row.settings.get(key)) for key in keys])

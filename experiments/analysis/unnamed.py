@@ -1,4 +1,4 @@
-"""Which methods, settings and fits a comparison means if the user does not name them."""
+"""Default choices of methods, settings and fits, for arguments that the user leaves out."""
 
 from typing import Any
 
@@ -10,26 +10,28 @@ from .own_measures import parse_measures
 from .requests import setting_key, split_names
 from .runs import Runs
 
-GRID = "grid"  # in place of the names of the swept settings: whichever each method swept
+GRID = "grid"  # as a value of over=, means all the settings that each method swept
 
 
 def method_names(runs: Runs, methods: str | list[str] | None, swept: bool = False) -> list[str]:
     """Return the given methods, or else every method that has results in the folder.
 
-    A method that also ran with another input comes both ways, since one of them is the fair one.
+    A user's method that also ran with another input is listed both ways, since either input may be
+    the fair one to compare.
     """
     if methods is not None:
-        if not (names := split_names(methods)):
+        names = split_names(methods)
+        if not names:
             raise ValueError("name at least one method")
         return names
     configs = [config for config in runs.own if config.is_contender] or runs.own
-    usual = {config.method for config in configs if swept or not config.method_changes}
+    plain_names = {config.method for config in configs if swept or not config.method_changes}
     names = []
     for config in configs:
         is_other_input = config.method_changes == ["features"] and not config.facts.has_place
         if is_other_input and not swept:
-            names.append(config.name if config.method in usual else config.method)
-        elif config.method in usual:
+            names.append(config.name if config.method in plain_names else config.method)
+        elif config.method in plain_names:
             names.append(config.method)
         else:
             names.append(config.name)
@@ -38,7 +40,7 @@ def method_names(runs: Runs, methods: str | list[str] | None, swept: bool = Fals
 
 
 def too_large(failures: pd.DataFrame) -> set[str]:
-    """Return the methods that ran out of memory or time. They keep their row, even with no fit."""
+    """Return the methods that ran out of memory or time, which get a row even with no fit."""
     if "kind" not in failures:
         return set()
     return set(failures.loc[failures["kind"].isin([Kind.MEMORY.value, Kind.TIME.value]), "method"])
@@ -59,7 +61,7 @@ def swept_keys(runs: Runs, over: str | list[str] | None, methods: list[str]) -> 
 
 
 def has_run(runs: Runs, method: str) -> bool:
-    """Return whether the name stands for some fits. A method that was only swept has no default."""
+    """Return whether a name matches any fit. A swept method may lack fits with its defaults."""
     request = runs.method(method)
     return bool(
         runs.matching(request, None if request.is_swept else ()) or runs.failures_of(request)
@@ -69,7 +71,7 @@ def has_run(runs: Runs, method: str) -> bool:
 def resolve_methods_and_measures(
     runs: Runs, methods: Any, measures: Any, swept: bool = False
 ) -> tuple[Runs, list[str], list[Measure]]:
-    """Return the fits that have the requested measures, the methods' names, and the measures."""
+    """Return the runs that have the requested measures, the method names, and the measures."""
     chosen = chosen_measures(runs, measures)
     names = method_names(runs, methods, swept)
     return with_measures(runs, names, chosen), names, chosen
@@ -84,42 +86,53 @@ def chosen_measures(runs: Runs, measures: Any) -> list[Measure]:
 
 
 def with_measures(runs: Runs, methods: list[str], measures: list[Measure]) -> Runs:
-    """Return the runs with these measures, less the fits that cannot have one of them.
+    """Return the runs with the given measures, without the fits that cannot provide them.
 
-    The bundled results keep neither labels nor graphs. A user's own measure and the measures of
-    a graph therefore leave only the user's fits.
+    The bundled results store neither labels nor graphs, so a user-defined measure or a graph
+    measure leaves only the user's fits.
     """
-    own = [measure for measure in measures if measure.is_users]
-    of_graphs = [measure for measure in measures if measure.is_of_graphs]
-    if not own and not of_graphs:
+    user_measures = [measure for measure in measures if measure.is_users]
+    graph_measures = [measure for measure in measures if measure.is_of_graphs]
+    if not user_measures and not graph_measures:
         if any(measure.column not in runs.records for measure in measures):
-            runs = _without_filling(runs)
+            runs = _drop_bundled_trials(runs)
         return runs.measuring(measures)
     names = list(dict.fromkeys(runs.method(text).name for text in methods))
     fits = runs.records[runs.records["method"].isin(names)]
-    if own:
+    if user_measures:
         fits = fits[fits["labels"].map(len) > 0]
-        _require(fits, names, f"the measure {own[0].title} needs each fit's labels", "")
-    if of_graphs:
+        _require_fits(
+            fits, names, f"the measure {user_measures[0].title} needs each fit's labels", ""
+        )
+    if graph_measures:
         fits = fits[fits["graphs"]]
-        _require(fits, names, f"{of_graphs[0].column} is recorded on request", " with graphs=true")
+        _require_fits(
+            fits,
+            names,
+            f"{graph_measures[0].column} is recorded only on request",
+            " with graphs=true",
+        )
     return Runs(fits, runs.failures, runs.folder).titled(runs.titles.given).measuring(measures)
 
 
-def _without_filling(runs: Runs) -> Runs:
+def _drop_bundled_trials(runs: Runs) -> Runs:
     """Drop the bundled fits of the configurations that the user has run.
 
     A single bundled trial, which has no labels, would otherwise turn the user's mean into a dash.
     """
     records, is_bundled = runs.records, runs.records["reference"]
-    fills = is_bundled & records["config_id"].isin(records.loc[~is_bundled, "config_id"].unique())
-    if not fills.any():
+    is_supplement = is_bundled & records["config_id"].isin(
+        records.loc[~is_bundled, "config_id"].unique()
+    )
+    if not is_supplement.any():
         return runs
-    return Runs(records[~fills], runs.failures, runs.folder).titled(runs.titles.given)
+    return Runs(records[~is_supplement], runs.failures, runs.folder).titled(runs.titles.given)
 
 
-def _require(fits: pd.DataFrame, names: list[str], cause: str, how: str) -> None:
-    if lacking := [name for name in names if name not in set(fits["method"])]:
+def _require_fits(fits: pd.DataFrame, names: list[str], cause: str, how: str) -> None:
+    """Raise if any named method has no fits. ``cause`` and ``how`` complete the message."""
+    lacking = [name for name in names if name not in set(fits["method"])]
+    if lacking:
         raise ValueError(
             f"{cause}, and the bundled results have none; "
             f"run {', '.join(lacking)}{how} in your own folder"

@@ -21,7 +21,7 @@ class Uncertainty(NamedTuple):
 
 
 class Judgement(NamedTuple):
-    """Our mean less the published mean, with the verdict.
+    """Our mean minus the published mean, with the verdict.
 
     ``interval`` is half the width of our mean's 95% interval, and ``margin`` is the largest
     difference that counts as agreement.
@@ -47,9 +47,9 @@ def judge(ours: float, published: float, errors: Uncertainty, rounding: float) -
 
 
 def is_wide(margin: float, published: float, point: float = 1.0) -> bool:
-    """Return True if a margin is so wide that an agreement within it shows little.
+    """Return True if a margin is too wide for agreement within it to be informative.
 
-    That is so above half of the published value, unless the margin is within one percentage
-    point. ``point`` is the size of such a point in the measure's unit.
+    A margin is too wide if it exceeds both half of the published value and one percentage point.
+    ``point`` is the size of a percentage point in the measure's unit.
     """
     return margin > max(abs(published) / 2, point)

@@ -43,7 +43,7 @@ def test_own_measures_come_from_the_stored_labels():
 @pytest.mark.parametrize(
     "measure, cause",
     [
-        ("purty", "'purty' is no measure"),
+        ("purty", "'purty' is not a measure"),
         ("nowhere.purity", "nowhere.purity cannot be imported"),
         ({"odd": lambda truth, labels: 1 / 0}, "the measure odd failed for sim on s2"),
         ({"odd": lambda truth, labels: labels}, "the measure odd gave"),
