@@ -18,7 +18,7 @@ def recipe_name(params: Mapping[str, Any]) -> str:
     """
     if RECIPE in params or not {"aggregate", "cost", "n_draws"} <= params.keys():
         return ""
-    if sum(key in params for key in ONLY_IN_PAPER) >= 2:
+    if sum(bool(params.get(key)) for key in ONLY_IN_PAPER) >= 2:
         return PAPER
     is_printed = all(params[key] == value for key, value in catalog(RECIPE)[PRINTED].items())
     return PRINTED if is_printed else RELEASED
