@@ -82,7 +82,7 @@ def with_a_failure():
 def test_a_failed_setting_loses_only_where_it_failed(with_a_failure):
     text = str(with_a_failure.table("m:tuned"))
     assert "| m, tuned | 1.00 | 2.00 | 30.00 | 11.00 |" in text
-    assert "as m did with lam=2 on c" in text
+    assert "m failed with lam=2 on c" in text
     assert "chosen by error, among 2 settings of m" in text
 
 
