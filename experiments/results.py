@@ -20,9 +20,9 @@ from .analysis.summaries import mean_ranks, pair_test
 from .analysis.unnamed import (
     GRID,
     method_names,
+    methods_over_limits,
     resolve_methods_and_measures,
     swept_keys,
-    too_large,
 )
 from .output.comparison_files import write_comparison
 from .questions import (
@@ -90,7 +90,7 @@ def results_of(
     """Return a folder's records as ``Results``, adding the bundled results if ``reference``."""
     records = records.assign(reference=store.is_reference)
     absent = set(failures["method"]) - set(records["method"].unique())
-    for name in sorted(absent - too_large(failures)):
+    for name in sorted(absent - methods_over_limits(failures)):
         _log.warning(
             "%s failed in all its fits, so no table has it; see `rcur status`, or `rcur remove`.",
             name,

@@ -7,7 +7,7 @@ from functools import cache
 import pandas as pd
 
 from maintenance.bundled_files import write_manual_files
-from rcur.experiments.analysis.bundled import displaced
+from rcur.experiments.analysis.bundled import find_superseded
 from rcur.experiments.records.atomic import write_atomically
 from rcur.experiments.records.file_format import encode
 from rcur.experiments.records.shown import shown_records
@@ -33,7 +33,7 @@ def publish(
     if reference.files() and not reference.is_reference:
         raise ValueError(f"{reference.folder} holds a run of its own, which this would delete")
     kept = shown_records(reference)[0]
-    kept = kept.drop(displaced(kept, records, all_trials=True))
+    kept = kept.drop(find_superseded(kept, records, all_trials=True))
     if keeps_others:
         records = pd.concat([kept, records], ignore_index=True)
     elif len(kept) and not may_delete:

@@ -4,7 +4,7 @@ from typing import Any
 
 from ..records.configuration import value_text
 from ..records.identity import DATA
-from .runs import Runs, not_run
+from .runs import Runs, not_run_error
 from .tuning import value_order
 
 Rows = dict[str, dict[str, Any]]  # the settings' values by row name, such as "lsr:lam=1"
@@ -22,9 +22,9 @@ def ablation_rows(
         raise ValueError(f"{data_keys[0]} is a setting of the data; name its values in datasets=")
     rows: Rows = {}
     for request in map(runs.method, methods):
-        configs = [] if request.is_swept else runs.without_pilots(runs.matching(request, keys))
+        configs = [] if request.is_swept else runs.drop_pilot_runs(runs.matching(request, keys))
         if not configs and not request.is_swept:
-            raise not_run(request, runs)
+            raise not_run_error(request, runs)
         wanted = {runs.data(text).name for text in datasets or ()}
         datasets_by_row: dict[str, set[str]] = {}
         values: dict[str, dict[str, Any]] = {request.text: {}} if request.is_swept else {}

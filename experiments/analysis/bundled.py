@@ -45,12 +45,14 @@ def with_reference(users: pd.DataFrame, reference: pd.DataFrame) -> pd.DataFrame
     redefined |= _find_modified_methods(users, same_name)
     for name in sorted(redefined):
         _log.warning("Your %s is not the built-in one, whose bundled results are left out.", name)
-    is_superseded = reference.index.isin(displaced(same_name, users))
+    is_superseded = reference.index.isin(find_superseded(same_name, users))
     dropped = is_superseded | reference["method"].isin(redefined)
     return pd.concat([reference[~dropped], users], ignore_index=True)
 
 
-def displaced(bundled: pd.DataFrame, fresh: pd.DataFrame, all_trials: bool = False) -> pd.Index:
+def find_superseded(
+    bundled: pd.DataFrame, fresh: pd.DataFrame, all_trials: bool = False
+) -> pd.Index:
     """Return the index of the bundled records that fresh records supersede.
 
     These are the records of the same fit (with ``all_trials``, of any trial of the same problem),

@@ -11,7 +11,7 @@ from .aggregate import in_order
 from .caveats import Concern, Provenance, Tuning, listed
 from .requests import ORACLE, TUNED, Request
 from .rows import Row
-from .runs import Runs, members_of
+from .runs import Runs, expand_group
 from .titles import Titles
 from .tuning import Selection, select_oracle, select_tuned
 
@@ -134,7 +134,7 @@ class Comparison:
             fits, selection = self.fits(method), self._requested_selection(method)
         else:
             fits, configs = self.fits(method), configs[:1]
-        groups = None if self.group is None else members_of(self.example, self.group)
+        groups = None if self.group is None else expand_group(self.example, self.group)
         if self.unfinished:  # failures on those sets are shown in separate cells
             groups = list(fits["group"].unique())
         provenance = self.runs.provenance(configs, fits, label, self.short_title, groups)
@@ -230,7 +230,7 @@ class Comparison:
         """Return the groups, or the sets, that the requested data name covers."""
         if self.group is None:
             return list(self.example.data.totals)
-        return members_of(self.example, self.group)
+        return expand_group(self.example, self.group)
 
     def by_set(self) -> list["Comparison"]:
         """Return a comparison for each data set of the collection, in table order."""

@@ -14,7 +14,14 @@ from .caveats import Provenance, listed
 from .comparison import Comparison
 from .measures import ERROR, Measure
 from .rows import Row
-from .runs import NothingSharedError, Runs, condition_of, members_of, not_run, of_one_version
+from .runs import (
+    NothingSharedError,
+    Runs,
+    expand_group,
+    get_condition,
+    keep_latest_version,
+    not_run_error,
+)
 from .tuning import varying_keys
 
 SIZES = ("n_clusters", "n_points")  # properties of a problem that can also be axes
@@ -57,22 +64,22 @@ def curves(
     for request in map(runs.method, methods):
         if request.is_swept:
             raise ValueError(f"{request.text} has no curve; name the method alone")
-        by_method[request.text] = runs.without_pilots(runs.matching(request, keys))
+        by_method[request.text] = runs.drop_pilot_runs(runs.matching(request, keys))
         if not by_method[request.text]:
-            raise not_run(request, runs)
+            raise not_run_error(request, runs)
     runs.conditions(data, by_method, keys)  # raises unless the methods share a data variant
     wanted = set()
     for text, configs in by_method.items():
         wanted |= set(runs.conditions(data, {text: configs}, keys))
-    lines = [[c for c in configs if condition_of(c) in wanted] for configs in by_method.values()]
-    all_configs = [config for line in lines for config in of_one_version(line)]
+    lines = [[c for c in configs if get_condition(c) in wanted] for configs in by_method.values()]
+    all_configs = [config for line in lines for config in keep_latest_version(line)]
     if not all_configs[0].is_of_sets:
         return [_build_curves(runs, lines, keys, measure, data.group)]
     # A set keeps its panel if a setting failed on it.
     sets = frozenset().union(*(runs.finished(config, data.group) for config in all_configs))
     sets = sets.intersection(*map(runs.attempted, all_configs))
     if only_own:
-        sets &= runs.own_sets(condition_of(all_configs[0])) or sets
+        sets &= runs.own_sets(get_condition(all_configs[0])) or sets
     if not sets:
         raise runs.no_shared_problems(all_configs, data.group)
     return [
@@ -100,11 +107,11 @@ def _build_curves(
     group: str | None,
 ) -> Curves:
     """Build one panel's ``Curves``. Each item of ``lines`` has one method's configurations."""
-    lines = list(map(of_one_version, lines))
+    lines = list(map(keep_latest_version, lines))
     all_configs = [config for line in lines for config in line]
     finished_configs = [config for config in all_configs if runs.finished(config, group)]
     problems = runs.shared_problems(finished_configs or all_configs, group)
-    groups = None if group is None else members_of(all_configs[0], group)
+    groups = None if group is None else expand_group(all_configs[0], group)
     rows, provenances, fixed_by_label = [], [], {}
     for line in lines:
         name = runs.titles.method(line[0], keys)
@@ -184,7 +191,7 @@ def swept_curves(runs: Runs) -> Iterator[Curves]:
                 lines = families.setdefault((config.data_variant, *data), {})
                 lines.setdefault((config.method, *method), []).append(config)
         for _, lines in sorted(families.items()):
-            swept = [line for line in lines.values() if len(of_one_version(line)) > 1]
+            swept = [line for line in lines.values() if len(keep_latest_version(line)) > 1]
             if swept:
                 with suppress(NothingSharedError):
                     yield _build_curves(runs, swept, [key], ERROR, None)

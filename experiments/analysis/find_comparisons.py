@@ -12,8 +12,8 @@ from .caveats import listed
 from .comparison import Comparison, Unfinished, row_label
 from .requests import Request
 from .rows import Row
-from .runs import Condition, NothingSharedError, Runs, condition_of, members_of, not_run
-from .tuning import widest_shared
+from .runs import Condition, NothingSharedError, Runs, expand_group, get_condition, not_run_error
+from .tuning import largest_shared_problems
 
 
 def comparisons(
@@ -33,12 +33,12 @@ def comparisons(
     }
     for text, configs in tried.items():
         if not configs:
-            raise not_run(requests[text], runs)
+            raise not_run_error(requests[text], runs)
     found = []
     for data in [None] if datasets is None else map(runs.data, datasets):
         conditions = runs.conditions(data, tried, free or ())
         if data is None:  # the data of the user's own runs, if these methods ran on any of it
-            own = set(map(condition_of, runs.own))
+            own = set(map(get_condition, runs.own))
             if own.isdisjoint(conditions):
                 _check_no_user_runs(runs, requests)
             conditions = [condition for condition in conditions if condition in own] or conditions
@@ -58,7 +58,7 @@ def comparisons(
 
 def _filter_by_condition(condition: Condition, rows: list[Row]) -> list[Row]:
     """Return the rows that ran on one variant of the data, with the default settings first."""
-    found = [row for row in rows if condition_of(row) == condition]
+    found = [row for row in rows if get_condition(row) == condition]
     return sorted(found, key=lambda row: len(row.method_changes))
 
 
@@ -117,7 +117,7 @@ class _ComparisonFinder:
             return []
         names = set(self.runs.failures["group"].dropna()) - set(finished)
         if group is not None:
-            names &= set(members_of(example, group))
+            names &= set(expand_group(example, group))
         parts = []
         for name in in_order(names, example):
             with suppress(NothingSharedError):
@@ -137,7 +137,7 @@ class _ComparisonFinder:
         # first, and then drop the settings that have not run on all of them.
         for rows in stored.values():
             if len(rows) > 1:
-                problems = widest_shared([runs.attempted(row) & problems for row in rows])
+                problems = largest_shared_problems([runs.attempted(row) & problems for row in rows])
         configs = {
             text: [row for row in rows if problems <= runs.attempted(row)]
             for text, rows in stored.items()
@@ -207,7 +207,7 @@ class _ComparisonFinder:
                 continue
             fits = runs.failures[runs.failures["config_id"].isin([row.id for row in rows])]
             if group is not None:
-                fits = fits[fits["group"].isin(members_of(rows[0], group))]
+                fits = fits[fits["group"].isin(expand_group(rows[0], group))]
             if len(fits):
                 label = row_label(runs, request, rows[0])
                 failed[text] = Unfinished(label, fits["kind"].mode()[0], len(fits))

@@ -32,12 +32,12 @@ class NothingSharedError(ValueError):
     """The methods ran on no common problem."""
 
 
-def condition_of(config: Row) -> Condition:
+def get_condition(config: Row) -> Condition:
     """Return a configuration's data set and data settings, which compared rows must share."""
     return config.dataset, config.condition
 
 
-def of_one_version(configs: list[Row]) -> list[Row]:
+def keep_latest_version(configs: list[Row]) -> list[Row]:
     """Return the up-to-date configurations, or if all are stale, those of the latest code."""
     if not configs:
         return []
@@ -121,7 +121,9 @@ class Runs:
 
     def own_sets(self, condition: Condition) -> frozenset[str] | None:
         """Return the sets of a built-in collection that the user has run, or None for no limit."""
-        rows = [row for row in (*self.own, *self.failed.values()) if condition_of(row) == condition]
+        rows = [
+            row for row in (*self.own, *self.failed.values()) if get_condition(row) == condition
+        ]
         if not rows or not rows[0].data.leaderboard:
             return None
         ids = [config_id for row in rows for config_id in row.stored_ids]
@@ -198,7 +200,7 @@ class Runs:
         by_condition: dict[Condition, list[Row]] = {}
         for config in self.stored.values() if by_seed else self.configs:
             if config.method == method.name and method.has_values_of(config):
-                by_condition.setdefault(condition_of(config), []).append(config)
+                by_condition.setdefault(get_condition(config), []).append(config)
 
         def changed_only_in(configs: list[Row], keys: Collection[str]) -> list[Row]:
             allowed = {*method.given, *keys}
@@ -210,8 +212,8 @@ class Runs:
         found = []
         for configs in by_condition.values():
             keys = {k for c in configs for k in c.changed} - {"seed"} if free is None else free
-            chosen = of_one_version(changed_only_in(configs, keys))
-            other_input = of_one_version(changed_only_in(configs, [*keys, "features"]))
+            chosen = keep_latest_version(changed_only_in(configs, keys))
+            other_input = keep_latest_version(changed_only_in(configs, [*keys, "features"]))
             # If the method ran only with one non-default input, the plain name means that run.
             # A bundled run with another input never displaces the user's stale default.
             own_ids = {config_id for row in self.own for config_id in row.stored_ids}
@@ -224,23 +226,23 @@ class Runs:
             found += chosen
         return found
 
-    def without_pilots(self, configs: list[Row]) -> list[Row]:
+    def drop_pilot_runs(self, configs: list[Row]) -> list[Row]:
         """Drop the settings of a smaller, earlier grid, which would narrow a curve's problems."""
         needed: dict[Condition, list[frozenset[str]]] = {}
         for config in configs:
             if config.place_in_grid is not None:
-                needed.setdefault(condition_of(config), []).append(self.attempted(config))
+                needed.setdefault(get_condition(config), []).append(self.attempted(config))
         shared = {
             key: frozenset.intersection(*sets) for key, sets in needed.items() if len(sets) > 1
         }
-        return [c for c in configs if self.attempted(c) >= shared.get(condition_of(c), set())]
+        return [c for c in configs if self.attempted(c) >= shared.get(get_condition(c), set())]
 
     def finished(self, config: Row, group: str | None = None) -> frozenset[str]:
         """Return the problems on which a configuration has a result, optionally in one group."""
         scores = self.scores(config)
         names = scores.index
         if group is not None:
-            names = names[scores["group"].isin(members_of(config, group))]
+            names = names[scores["group"].isin(expand_group(config, group))]
         return frozenset(names.tolist())
 
     def failed_problems(self, config: Row) -> frozenset[str]:
@@ -273,8 +275,8 @@ class Runs:
         else the only variant that all the methods ran. With ``data=None``, the result has every
         variant of every data set that all the methods ran.
         """
-        examples = {condition_of(c): c for configs in by_method.values() for c in configs}
-        ran = [set(map(condition_of, configs)) for configs in by_method.values()]
+        examples = {get_condition(c): c for configs in by_method.values() for c in configs}
+        ran = [set(map(get_condition, configs)) for configs in by_method.values()]
         shared = sorted(set.intersection(*ran))
         if data is not None:
             shared = [c for c in shared if c[0] == data.name and data.has_values_of(examples[c])]
@@ -299,7 +301,7 @@ class Runs:
         """Return a row for each problem, with its group, scene, fingerprint and mean scores."""
         if config.key not in self._scores:
             table = per_problem(self.fits(config), self.columns)
-            scenes = scenes_of(table.index.tolist(), config.data.subset_suffix)
+            scenes = find_scenes(table.index.tolist(), config.data.subset_suffix)
             self._scores[config.key] = table.assign(scene=scenes)
         return self._scores[config.key]
 
@@ -376,7 +378,7 @@ class Runs:
         for config in configs:
             if self.fits(config)["outdated"].any():  # it is marked, and its data may be older
                 continue
-            condition, fingerprints = condition_of(config), self.scores(config)["fingerprint"]
+            condition, fingerprints = get_condition(config), self.scores(config)["fingerprint"]
             differing = []
             for name, fingerprint in zip(
                 fingerprints.index.tolist(), fingerprints.tolist(), strict=True
@@ -394,7 +396,7 @@ class Runs:
                 )
 
 
-def members_of(config: Row, group: str) -> list[str]:
+def expand_group(config: Row, group: str) -> list[str]:
     """Return the groups that a row of a data set's tables covers."""
     return list(config.data.subtotals.get(group, [group]))
 
@@ -406,13 +408,13 @@ def _merge_seeds(stored: Iterable[Row]) -> list[Row]:
         merged = config.for_any_seed()
         by_id.setdefault(merged.id, []).append(merged)
     found = []
-    for seeds in map(of_one_version, by_id.values()):
+    for seeds in map(keep_latest_version, by_id.values()):
         seeds.sort(key=lambda config: config.settings["seed"])
         found.append(replace(seeds[0], merged_ids=tuple(c.stored_ids[0] for c in seeds)))
     return found
 
 
-def scenes_of(problems: Iterable[str], subset_suffix: str | None) -> list[str]:
+def find_scenes(problems: Iterable[str], subset_suffix: str | None) -> list[str]:
     """Return each problem's scene (source recording): the name without the suffix of a subset."""
     if not subset_suffix:
         return list(problems)
@@ -432,7 +434,7 @@ def _no_shared_data_message(data: Request | None, by_method: dict[str, list[Row]
     return f"there are no shared problems{where}: {'; '.join(parts)}"
 
 
-def not_run(method: Request, runs: Runs) -> ValueError:
+def not_run_error(method: Request, runs: Runs) -> ValueError:
     """Return the error for a method that has results, but none with the requested settings."""
     names = dict.fromkeys(c.name for c in runs.configs if c.method == method.name)
     settings = "these settings" if method.given else "its default settings"

@@ -34,7 +34,7 @@ class Selection(NamedTuple):
         return list(zip(self.chosen(), self.scores.index.tolist(), strict=True))
 
 
-def widest_shared(coverages: Sequence[frozenset[str]]) -> frozenset[str]:
+def largest_shared_problems(coverages: Sequence[frozenset[str]]) -> frozenset[str]:
     """Return the largest set of problems on which two settings have both run.
 
     ``coverages`` holds each setting's problems. A method is tuned on the returned set, so a pilot

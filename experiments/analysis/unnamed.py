@@ -35,11 +35,11 @@ def method_names(runs: Runs, methods: str | list[str] | None, swept: bool = Fals
             names.append(config.method)
         else:
             names.append(config.name)
-    names += sorted(too_large(runs.failures) - {config.method for config in runs.configs})
+    names += sorted(methods_over_limits(runs.failures) - {config.method for config in runs.configs})
     return list(dict.fromkeys(names))
 
 
-def too_large(failures: pd.DataFrame) -> set[str]:
+def methods_over_limits(failures: pd.DataFrame) -> set[str]:
     """Return the methods that ran out of memory or time, which get a row even with no fit."""
     if "kind" not in failures:
         return set()
