@@ -1,1 +1,4 @@
-"""From a command line, or the arguments of ``run``, to ``Settings``. Hydra's configs stay here."""
+"""Convert a command line, or the arguments of ``run``, to ``Settings``.
+
+Hydra's config objects are used only within this package.
+"""

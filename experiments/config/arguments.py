@@ -1,4 +1,4 @@
-"""From the arguments of ``run`` to settings."""
+"""Convert the arguments of ``run`` to a list of ``Settings``."""
 
 import os
 from collections.abc import Iterable, Mapping
@@ -14,7 +14,7 @@ from .keys import Form, has_form
 from .paths import quoted
 from .settings import MethodSettings, Settings, refuse_launcher
 
-Change = dict[str, Any]
+Change = dict[str, Any]  # one combination of swept parameter values
 
 
 def build_sweep(
@@ -29,39 +29,46 @@ def build_sweep(
         raise ValueError("name the methods in the first argument; an experiment is for `rcur run`")
     if isinstance(settings.get("results_dir"), list):
         raise ValueError("results_dir must be one folder")
-    named = _named(methods)
-    files = _files_by_method(named, settings.pop("method.depends_on", depends_on))
-    data = _own_data(settings)
-    parameters = {
-        key.partition(".")[2]: _values(key, settings.pop(key))
-        for key in list(settings)
-        if key.lstrip("+").startswith("method.")
-    }
-    changes = _combinations(parameters)
+    named = _name_methods(methods)
+    files = _resolve_depends_on(named, settings.pop("method.depends_on", depends_on))
+    data = _extract_problems(settings)
+    # Method parameters bypass Hydra here, since a Python object has no config to override.
+    parameters = {}
+    for key in list(settings):
+        if key.lstrip("+").startswith("method."):
+            parameters[key.partition(".")[2]] = _list_swept_values(key, settings.pop(key))
+    changes = _combine_values(parameters)
     if isinstance(grid, Mapping):
         swept = {key.removeprefix("method."): list(values) for key, values in grid.items()}
-        changes += _combinations(parameters | swept)
+        changes += _combine_values(parameters | swept)
     else:
         settings["grid"] = grid
-    words = [f"{key}={','.join(map(as_override, _values(key, v)))}" for key, v in settings.items()]
+    overrides = [
+        f"{key}={','.join(map(as_override, _list_swept_values(key, v)))}"
+        for key, v in settings.items()
+    ]
 
-    sweep, taken = [], set()
+    sweep, accepted_keys = [], set()
     for name, source in named.items():
         if source is None:
-            of_method, keys = _sweep_of_file(composer, name, words, changes)
+            method_sweep, keys = _build_file_sweep(composer, name, overrides, changes)
         else:
-            of_method, keys = _sweep_of_object(composer, name, source, words, changes)
-        for one in of_method:
-            one = one.with_method(depends_on=tuple(files.get(name, ())))
-            sweep.append(replace(one, dataset=replace(one.dataset, problems=data)))
-        taken |= keys
-    if unused := sorted({key for change in changes for key in change} - taken):
+            method_sweep, keys = _build_object_sweep(composer, name, source, overrides, changes)
+        for job_settings in method_sweep:
+            job_settings = job_settings.with_method(depends_on=tuple(files.get(name, ())))
+            sweep.append(
+                replace(job_settings, dataset=replace(job_settings.dataset, problems=data))
+            )
+        accepted_keys |= keys
+    unused = sorted({key for change in changes for key in change} - accepted_keys)
+    if unused:
         raise ValueError(f"no method here has a parameter {unused[0]} that a sweep may set")
-    composer.check_effects(words, sweep)
+    composer.check_effects(overrides, sweep)
     return sweep
 
 
-def _named(methods: Any) -> dict[str, Any]:
+def _name_methods(methods: Any) -> dict[str, Any]:
+    """Return the methods in a dictionary by name, with None for a method that has a YAML file."""
     if isinstance(methods, str):
         methods = [methods]
     named = None
@@ -74,11 +81,13 @@ def _named(methods: Any) -> dict[str, Any]:
     return named
 
 
-def _files_by_method(named: dict[str, Any], depends_on: Any) -> dict[str, list[str]]:
-    """Return ``depends_on`` as absolute patterns for each method that they apply to."""
+def _resolve_depends_on(named: dict[str, Any], depends_on: Any) -> dict[str, list[str]]:
+    """Return the absolute file patterns of ``depends_on``, by method name."""
     if depends_on is None:
         return {}
     if not isinstance(depends_on, Mapping):
+        # Without names, the patterns apply to the Python objects, or to all methods if there are
+        # none.
         objects = [name for name, source in named.items() if source is not None]
         depends_on = dict.fromkeys(objects or named, depends_on)
     if unknown := sorted(depends_on.keys() - named.keys()):
@@ -90,8 +99,11 @@ def _files_by_method(named: dict[str, Any], depends_on: Any) -> dict[str, list[s
     return found
 
 
-def _own_data(settings: dict[str, Any]) -> Any:
-    """The problems that ``dataset=`` holds, if it is no name. They become ``dataset=arrays``."""
+def _extract_problems(settings: dict[str, Any]) -> Any:
+    """Return the problems given in memory as ``dataset=``, or None if it holds only names.
+
+    For data in memory, ``settings["dataset"]`` is replaced by "arrays".
+    """
     dataset = settings.get("dataset", "")
     names = dataset if isinstance(dataset, list | tuple) else [dataset]
     if all(isinstance(name, str) for name in names):
@@ -102,7 +114,7 @@ def _own_data(settings: dict[str, Any]) -> Any:
     return as_problems(dataset, "dataset=")
 
 
-def _values(key: str, value: Any) -> list[Any]:
+def _list_swept_values(key: str, value: Any) -> list[Any]:
     """Return the values that a setting is swept over."""
     if isinstance(value, list | range | np.ndarray) and not has_form(key, Form.LIST):
         if not len(value):
@@ -112,7 +124,7 @@ def _values(key: str, value: Any) -> list[Any]:
 
 
 def as_override(value: Any) -> str:
-    """Return a value in Hydra's grammar."""
+    """Format a value in Hydra's override grammar."""
     if isinstance(value, list | tuple):
         return f"[{','.join(map(as_override, value))}]"
     if isinstance(value, str | os.PathLike):
@@ -120,24 +132,25 @@ def as_override(value: Any) -> str:
     return "null" if value is None else str(value)
 
 
-def _combinations(values: dict[str, list[Any]]) -> list[Change]:
+def _combine_values(values: dict[str, list[Any]]) -> list[Change]:
     return [dict(zip(values, chosen, strict=True)) for chosen in product(*values.values())]
 
 
-def _sweep_of_file(
-    composer: Composer, name: str, words: list[str], changes: list[Change]
+def _build_file_sweep(
+    composer: Composer, name: str, overrides: list[str], changes: list[Change]
 ) -> tuple[list[Settings], set[str]]:
-    """The settings of a method that has a YAML file, and the changed keys that the file has."""
-    first = composer.sweep([f"method={quoted(name)}", *words], multirun=True)[0]
+    """Return the sweep for a method with a YAML file, and the swept keys that the file has."""
+    first = composer.sweep([f"method={quoted(name)}", *overrides], multirun=True)[0]
     known = composer.compose(first.overrides)["method"]
     keys = {key for change in changes for key in change if _has_key(known, key)}
-    own_changes = (
-        tuple(f"method.{key}={as_override(value)}" for key, value in change.items() if key in keys)
-        for change in changes
-    )
+    combinations = []
+    for change in changes:
+        accepted = {key: value for key, value in change.items() if key in keys}
+        combinations.append(tuple(f"method.{k}={as_override(v)}" for k, v in accepted.items()))
     sweep = []
-    for change in dict.fromkeys(own_changes):
-        sweep += composer.sweep([f"method={name}", *words, *change], multirun=True)
+    # Combinations that differ only in other methods' parameters are duplicates for this method.
+    for combination in dict.fromkeys(combinations):
+        sweep += composer.sweep([f"method={name}", *overrides, *combination], multirun=True)
     return sweep, keys
 
 
@@ -146,18 +159,22 @@ def _has_key(node: Any, dotted: str) -> bool:
     return isinstance(node, dict) and key in node and (not rest or _has_key(node[key], rest))
 
 
-def _sweep_of_object(
-    composer: Composer, name: str, source: Any, words: list[str], changes: list[Change]
+def _build_object_sweep(
+    composer: Composer, name: str, source: Any, overrides: list[str], changes: list[Change]
 ) -> tuple[list[Settings], set[str]]:
-    """Return the settings of a program's own object. Hydra composes all but the method."""
+    """Return the sweep for a method given as a Python object, and the swept keys that it accepts.
+
+    Hydra composes everything except the method.
+    """
     try:
         given = PythonObject(name, source)
-        keys = {key for key in {key for change in changes for key in change} if given.takes(key)}
+        swept_keys = {key for change in changes for key in change}
+        keys = {key for key in swept_keys if given.takes(key)}
         own_changes = ({k: v for k, v in change.items() if k in keys} for change in changes)
         distinct = {repr(given.settings(change)): change for change in own_changes}
     except TypeError as error:
         raise ValueError(f"{name}: {error}") from error
-    bases = composer.sweep(["~method", *words], multirun=True)
+    bases = composer.sweep(["~method", *overrides], multirun=True)
     refuse_launcher(bases)
     method = MethodSettings(name, name, given.target, given=given)
     sweep = [

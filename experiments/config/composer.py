@@ -1,4 +1,4 @@
-"""From command-line overrides to settings, through Hydra."""
+"""Compose ``Settings`` from command-line overrides, using Hydra."""
 
 import logging
 import os
@@ -21,93 +21,95 @@ from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from ...conf.catalog import FOLDER, catalog
-from .effects import check_effects, no_such_key
-from .hydra_loader import Files, deciding_files, hydras_sweep, load, loader_of
+from .effects import check_effects, describe_unknown_key
+from .hydra_loader import Files, create_loader, deciding_files, load, read_sweeper_params
 from .keys import key_of
-from .names import choices_of
+from .names import expand_names
 from .paths import quote_paths
 from .resolvers import register_resolvers
-from .settings import Config, Settings, settings_of, without_bookkeeping
+from .settings import Config, Settings, build_settings, without_bookkeeping
 
 register_resolvers()
 
 
 def _is_offered(keys: dict[str, Any]) -> bool:
-    """Return whether to list a choice. Those that only explain the paper's figures are hidden."""
+    """Return whether error messages list this choice. Diagnostic and unlisted ones are hidden."""
     return not keys.get("diagnostic") and keys.get("listed", True)
 
 
 @lru_cache(maxsize=256)
-def _remembered_config(config_dir: str | None, overrides: tuple[str, ...], files: Files) -> Config:
-    return Composer(config_dir)._composed(overrides, files)
+def _compose_cached(config_dir: str | None, overrides: tuple[str, ...], files: Files) -> Config:
+    return Composer(config_dir)._compose_uncached(overrides, files)
 
 
 class Composer:
-    """Composes the project's configs, with those in a user's ``config_dir``."""
+    """Composes configs from the built-in YAML files and those in a user's ``config_dir``."""
 
     def __init__(self, config_dir: str | None = None) -> None:
         self.config_dir = config_dir
-        self._told: set[Path] = set()
-        self._chosen: set[str] = set()  # such as method/rcur, of every config so far
+        self._reported_replacements: set[Path] = set()
+        self._chosen: set[str] = set()  # the choices of all configs so far, such as method/rcur
         version.setbase("1.3")
         setup_globals()
         if config_dir is not None and not Path(config_dir).is_dir():
             raise ValueError(f"--config-dir {config_dir} is not a folder")
-        self.loader = loader_of(config_dir)
+        self.loader = create_loader(config_dir)
 
     def catalog(self, group: str) -> dict[str, Config]:
-        """Return the own keys of each of a group's files."""
+        """Return the content of each YAML file in a config group, without inherited keys."""
         return catalog(group, self.config_dir)
 
     def sweep(self, overrides: Sequence[str], multirun: bool) -> list[Settings]:
         """Return the settings of every job that the overrides ask for."""
-        return list(map(self._settings, self._configs(overrides, multirun)))
+        return list(map(self._build_settings, self._compose_all(overrides, multirun)))
 
     def format_configs(self, overrides: Sequence[str], multirun: bool) -> str:
-        """Return the configs of those jobs as YAML."""
-        configs = self._configs(overrides, multirun)
+        """Return, as YAML, the config of every job that the overrides ask for."""
+        configs = self._compose_all(overrides, multirun)
         shown = (without_bookkeeping(cfg) | {"choices": cfg["choices"]} for cfg in configs)
         return str(yaml.safe_dump_all(shown, sort_keys=False))
 
     def check_effects(self, words: Sequence[str], sweep: list[Settings]) -> None:
-        """Refuse an added key that nothing reads, and warn of a setting that no job uses."""
+        """Reject an added key that nothing reads, and warn about a setting that no job uses."""
         distinct = dict.fromkeys(settings.overrides for settings in sweep)
         check_effects(words, list(map(self.compose, distinct)))
 
     def defaults(self, settings: Settings, recipe: str = "") -> Settings:
         """Return the default settings of a job's method and data set, under a recipe if given.
 
-        They come from the built-in files, if those have the method and the data set.
+        If both the method and the data set are built in, the defaults come from the built-in files
+        rather than from the user's replacements.
         """
         dataset, method = settings.dataset.choice, settings.method
         if not method.has_file:
-            usual = self._settings(self.compose([f"dataset={dataset}", "~method"]))
-            return replace(usual, method=replace(method, changes={}))
-        words = [f"dataset={dataset}", f"method={method.choice}"]
+            defaults = self._build_settings(self.compose([f"dataset={dataset}", "~method"]))
+            return replace(defaults, method=replace(method, changes={}))
+        overrides = [f"dataset={dataset}", f"method={method.choice}"]
         if recipe:
-            words.append(f"recipe={recipe}")
-        cfg = self.compose(words)
+            overrides.append(f"recipe={recipe}")
+        cfg = self.compose(overrides)
         if self.config_dir and dataset in catalog("dataset") and method.choice in catalog("method"):
-            built_in = Composer().compose(words)
+            built_in = Composer().compose(overrides)
             if built_in["method"]["_target_"] == cfg["method"]["_target_"]:
                 cfg = built_in
-        return self._settings(cfg)
+        return self._build_settings(cfg)
 
-    def _settings(self, cfg: Config) -> Settings:
-        return settings_of(cfg, self._method_files.get(cfg["choices"].get("method"), {}))
+    def _build_settings(self, cfg: Config) -> Settings:
+        return build_settings(cfg, self._method_files.get(cfg["choices"].get("method"), {}))
 
     @cached_property
     def _method_files(self) -> dict[str, Config]:
         return self.catalog("method")
 
     def compose(self, overrides: Sequence[str]) -> Config:
-        """Return a resolved config, with its overrides and the file chosen of each group."""
-        # Hydra takes a tenth of a second, and a sweep asks for the same config again and again.
-        if (files := deciding_files(self.config_dir, overrides)) is None:
-            cfg = self._composed(overrides, None)
+        """Return one resolved config, including its overrides and the choice for each group."""
+        # Cache the result: composing takes 0.1 s, and a sweep requests the same config many times.
+        files = deciding_files(self.config_dir, overrides)
+        if files is None:
+            cfg = self._compose_uncached(overrides, None)
         else:
-            cfg = deepcopy(_remembered_config(self.config_dir, tuple(overrides), files))
-        self._tell_replacements(cfg["choices"])
+            cfg = deepcopy(_compose_cached(self.config_dir, tuple(overrides), files))
+        self._warn_of_replacements(cfg["choices"])
         self._chosen |= {f"{group}/{name}" for group, name in cfg["choices"].items() if name}
         return cfg
 
@@ -124,21 +126,26 @@ class Composer:
                 # Hydra reports the choice of each group, but not the files that it extends.
                 group, _, stem = name.rpartition("/")
                 extended = self.catalog(group).get(stem, {}).get("defaults", [])
-                for base in (one for one in extended if isinstance(one, str)):
+                for base in (entry for entry in extended if isinstance(entry, str)):
                     waiting.append(base[1:] if base.startswith("/") else f"{group}/{base}")
         return sorted(found)
 
     def expand_sweep(self, overrides: Sequence[str]) -> list[list[str]]:
-        """Return the overrides of each combination of the swept values, in Hydra's grammar."""
+        """Expand swept overrides into one list of overrides per combination of values."""
         return self._expand(quote_paths(overrides, multirun=True), multirun=True)
 
-    def _composed(self, overrides: Sequence[str], files: Files | None) -> Config:
+    def _compose_uncached(self, overrides: Sequence[str], files: Files | None) -> Config:
+        """Compose a config without the cache, and turn Hydra's errors into clear ValueErrors."""
         try:
             cfg, choices = load(self.config_dir, overrides, files)
-            more = {"choices": choices, "overrides": list(overrides), "used": _used_keys(cfg)}
-            more["swept"] = hydras_sweep(cfg, choices)
+            bookkeeping = {
+                "choices": choices,
+                "overrides": list(overrides),
+                "used": _find_used_keys(cfg),
+            }
+            bookkeeping["swept"] = read_sweeper_params(cfg, choices)
             self._check_targets(cfg, choices)
-            return _resolved(cfg) | more
+            return _resolve(cfg) | bookkeeping
         except RecursionError as error:
             raise ValueError(
                 f"a file in {self.config_dir} extends itself; to extend a built-in file, "
@@ -155,14 +162,14 @@ class Composer:
             listed = ", ".join(o for o in error.options or [] if _is_offered(keys.get(o, {})))
             raise ValueError(f"{group}={name} is not valid; choose from {listed}") from error
         except (UnicodeError, OSError) as error:
-            raise ValueError(self._unreadable_file(overrides) or str(error)) from error
+            raise ValueError(self._describe_unreadable_file(overrides) or str(error)) from error
         except (HydraException, OmegaConfBaseException, yaml.YAMLError) as error:
-            if message := self._unreadable_file(overrides):
+            if message := self._describe_unreadable_file(overrides):
                 raise ValueError(message) from error
             if unknown := re.match(r"Could not override '([\w.]+)'", str(error)):
                 if unknown[1].startswith("hydra."):
                     raise ValueError(str(error)) from error
-                raise ValueError(self._no_such_key(unknown[1], overrides)) from error
+                raise ValueError(self._describe_unknown_key(unknown[1], overrides)) from error
             raise ValueError(" ".join(str(error).split("\n")[:2])) from error
 
     def _check_targets(self, cfg: DictConfig, choices: dict[str, Any]) -> None:
@@ -170,10 +177,13 @@ class Composer:
             node = cfg.get(group)
             if choices.get(group) and not (OmegaConf.is_dict(node) and "_target_" in node):
                 name = f"{group}/{choices[group]}.yaml"
-                raise ValueError(f"{name} has no _target_, which names the code that it is for")
+                raise ValueError(f"{name} has no _target_, the import path of its code")
 
-    def _unreadable_file(self, overrides: Sequence[str]) -> str | None:
-        """A message that names the user's file which Hydra could not read, as Hydra's does not."""
+    def _describe_unreadable_file(self, overrides: Sequence[str]) -> str | None:
+        """Return an error message naming the user's unreadable YAML file, or None if all are fine.
+
+        Hydra's own message does not name the file.
+        """
         chosen = (word.partition("=") for word in overrides if self.config_dir)
         for group, _, name in chosen:
             path = Path(self.config_dir or "", group, name.strip("'") + ".yaml")
@@ -183,61 +193,64 @@ class Composer:
             except (UnicodeError, yaml.reader.ReaderError):
                 return f"{path} is not in UTF-8; save it in that encoding"
             except yaml.YAMLError as error:
-                return f"{path} is no valid YAML: {error}"
+                return f"{path} is not valid YAML: {error}"
             except OSError:
                 continue
         return None
 
-    def _no_such_key(self, key: str, overrides: Sequence[str]) -> str:
-        usual = self.compose([word for word in overrides if key_of(word) in ("method", "dataset")])
-        return no_such_key(key, usual)
+    def _describe_unknown_key(self, key: str, overrides: Sequence[str]) -> str:
+        defaults = self.compose(
+            [word for word in overrides if key_of(word) in ("method", "dataset")]
+        )
+        return describe_unknown_key(key, defaults)
 
-    def _tell_replacements(self, choices: dict[str, Any]) -> None:
+    def _warn_of_replacements(self, choices: dict[str, Any]) -> None:
+        """Warn once about each of the user's YAML files that replaces a built-in file."""
         for name in (f"{group}/{choice}.yaml" for group, choice in choices.items()):
             users_file = Path(self.config_dir or FOLDER, name)
-            both = (
+            is_replacement = (
                 users_file.is_file()
                 and (FOLDER / name).is_file()
                 and not users_file.samefile(FOLDER / name)
             )
-            if both and users_file not in self._told:
-                self._told.add(users_file)
+            if is_replacement and users_file not in self._reported_replacements:
+                self._reported_replacements.add(users_file)
                 logging.getLogger(__name__).warning(
                     "Using %s in place of the built-in one.", users_file
                 )
 
-    def _configs(self, overrides: Sequence[str], multirun: bool) -> list[Config]:
-        """Return every config that the overrides ask for, in each run of an experiment."""
+    def _compose_all(self, overrides: Sequence[str], multirun: bool) -> list[Config]:
+        """Return the configs that the overrides ask for, with sweeps, experiments and grids."""
         configs = []
         for chosen in self._expand(quote_paths(overrides, multirun), multirun):
             cfg = self.compose(chosen)
             given = set(map(key_of, chosen))
-            if swept := [word for word in cfg["swept"] if key_of(word) not in given]:
-                configs += self._configs([*chosen, *swept], multirun=True)
+            # The command line takes precedence over hydra.sweeper.params.
+            swept = [word for word in cfg["swept"] if key_of(word) not in given]
+            if swept:
+                configs += self._compose_all([*chosen, *swept], multirun=True)
             elif "experiment" in cfg:
-                configs += self._runs(cfg, chosen)
+                configs += self._compose_experiment(cfg, chosen)
             else:
-                configs += [cfg, *_grid_configs(cfg)]
+                configs += [cfg, *_expand_grid(cfg)]
         return configs
 
-    def _runs(self, cfg: Config, chosen: list[str]) -> list[Config]:
+    def _compose_experiment(self, cfg: Config, chosen: list[str]) -> list[Config]:
+        """Return the configs of an experiment's runs. Command-line overrides take precedence."""
         given = [override for override in chosen if key_of(override) != "experiment"]
         keys = {key_of(override) for override in given}
         configs = []
         for run in cfg["experiment"]["runs"]:
             listed = shlex.split(run)
             kept = [override for override in listed if key_of(override) not in keys]
-            for job in self._configs([*kept, *given], multirun=True):
-                if "subjects" in keys and any(key_of(o) == "subjects" for o in listed):
-                    # subjects= narrows a run that names its sizes; it never widens it.
-                    sizes = next(
-                        yaml.safe_load(o.partition("=")[2])
-                        for o in listed
-                        if key_of(o) == "subjects"
-                    )
-                    asked = (
-                        job["subjects"] if isinstance(job["subjects"], list) else [job["subjects"]]
-                    )
+            subjects = [override for override in listed if key_of(override) == "subjects"]
+            for job in self._compose_all([*kept, *given], multirun=True):
+                if "subjects" in keys and subjects:
+                    # subjects= can only narrow the list of sizes that a run specifies.
+                    sizes = yaml.safe_load(subjects[0].partition("=")[2])
+                    asked = job["subjects"]
+                    if not isinstance(asked, list):
+                        asked = [asked]
                     job["dataset"]["subjects"] = [size for size in sizes if size in asked]
                     if not job["dataset"]["subjects"]:
                         continue
@@ -245,10 +258,12 @@ class Composer:
         return configs
 
     def _expand(self, overrides: Sequence[str], multirun: bool) -> list[list[str]]:
+        """Return the overrides of each combination of swept values. Paths are already quoted."""
+        # Each override is an axis of alternatives, and each alternative is a list of overrides.
         axes: list[list[list[str]]] = []
         for text in overrides:
-            if named := choices_of(text, self.config_dir):
-                axes.append(named)  # a list of names is plain enough without -m
+            if named := expand_names(text, self.config_dir):
+                axes.append(named)  # a list of names is unambiguous, so -m is not required
                 continue
             try:
                 override = OverridesParser.create(self.loader).parse_overrides([text])[0]
@@ -268,10 +283,10 @@ class Composer:
         return [list(chain(*chosen)) for chosen in product(*axes)]
 
 
-def _grid_configs(cfg: Config) -> list[Config]:
-    """Return a config for each combination in the method's grid, with ``grid=true``.
+def _expand_grid(cfg: Config) -> list[Config]:
+    """With ``grid=true``, return a config for each non-default combination in a method's grid.
 
-    A key that the command line sets keeps that value.
+    A key that is set on the command line keeps that value.
     """
     grid = cfg.get("method", {}).get("grid") if cfg["grid"] else None
     if not grid:
@@ -285,19 +300,20 @@ def _grid_configs(cfg: Config) -> list[Config]:
     return [cfg | {"method": method} for method in methods if method != cfg["method"]]
 
 
-def _used_keys(cfg: DictConfig) -> list[str]:
-    """Return the words within the ``${...}`` of the method, the data set and the engine."""
+def _find_used_keys(cfg: DictConfig) -> list[str]:
+    """Return the keys that ``${...}`` interpolations in the method, data set and engine refer to."""
     nodes = [cfg[group] for group in ("method", "dataset", "engine") if group in cfg]
     text = "\n".join(OmegaConf.to_yaml(node).replace("\n  ", " ") for node in nodes)
     references = " ".join(re.findall(r"\$\{.*", text))
     return sorted(set(re.findall(r"[A-Za-z_][\w.]*", references)))
 
 
-def _resolved(cfg: DictConfig) -> Config:
-    plain: Config = {}
+def _resolve(cfg: DictConfig) -> Config:
+    """Convert a config to a dictionary with its interpolations resolved, without ``hydra``."""
+    resolved: Config = {}
     for key in cfg:
         if key != "hydra":
             node = cfg[key]
             is_node = OmegaConf.is_config(node)
-            plain[str(key)] = OmegaConf.to_container(node, resolve=True) if is_node else node
-    return plain
+            resolved[str(key)] = OmegaConf.to_container(node, resolve=True) if is_node else node
+    return resolved

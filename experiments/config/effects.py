@@ -1,42 +1,47 @@
-"""Settings that would have no effect are refused, or named in a warning."""
+"""Reject, or warn about, settings that would have no effect."""
 
 import logging
 from collections.abc import Collection
 
-from .keys import Role, key_of, row_of
+from .keys import Role, find_key, key_of
 from .settings import Config
 
 _log = logging.getLogger(__name__)
 
 
 def check_effects(words: Collection[str], configs: list[Config]) -> None:
-    """Refuse an added key that nothing reads, and warn of a setting that no config uses."""
+    """Reject an added key that nothing reads, and warn about a setting that no config uses."""
     used = {word for cfg in configs for word in cfg["used"]}
     used |= {word.partition(".")[0] for word in used}
     has_grid = any(cfg.get("method", {}).get("grid") for cfg in configs)
     for word in words:
         key = key_of(word)
-        top = key.partition(".")[0].partition("/")[0]
-        if key in used or top in used - {"dataset", "method"} or word.startswith("~"):
+        top_level_key = key.partition(".")[0].partition("/")[0]
+        if key in used or top_level_key in used - {"dataset", "method"} or word.startswith("~"):
             continue
-        if (row := row_of(word)) is None:
-            raise ValueError(no_such_key(key, configs[0]))
+        row = find_key(word)
+        if row is None:
+            raise ValueError(describe_unknown_key(key, configs[0]))
         if row.role is Role.PASSED_ON:
             _log.warning("Warning: %s has no effect, since nothing in this run uses it.", word)
         elif key == "grid" and configs[0]["grid"] and not has_grid:
             _log.warning("Warning: %s has no effect, since no method here has a grid.", word)
 
 
-def no_such_key(key: str, cfg: Config) -> str:
-    """Return the message for a key that a config lacks, with the one that was probably meant."""
+def describe_unknown_key(key: str, cfg: Config) -> str:
+    """Return the error message for an unknown key, suggesting the key that was probably meant."""
     group, _, last = key.rpartition(".")
-    for other in ("method", "dataset") if not group else ():
-        if last in cfg.get(other, {}):
-            return f"there is no setting {key}; write {other}.{key}="
+    if not group:
+        for other in ("method", "dataset"):
+            if last in cfg.get(other, {}):
+                return f"there is no setting {key}; write {other}.{key}="
     if group in ("method", "dataset"):
         keys = [name for name in cfg[group] if not name.startswith("_")]
         return (
             f"{group}={cfg['choices'][group]} has no setting {last}; its file has "
             f"{', '.join(keys)}. Write +{key}= for a parameter that the file does not list"
         )
-    return f"there is no setting {key}; see `rcur run --help`. A method's own is method.{last}="
+    return (
+        f"there is no setting {key}; see `rcur run --help`. For a method's parameter, write "
+        f"method.{last}="
+    )

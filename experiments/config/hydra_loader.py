@@ -1,4 +1,4 @@
-"""Hydra's loader, and a short cut around it for a sweep whose configs share their files."""
+"""Load configs with Hydra, with a fast path for sweeps whose configs share their YAML files."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -17,25 +17,37 @@ from omegaconf import DictConfig, OmegaConf, open_dict
 
 from ...conf.catalog import FOLDER
 
-Files = tuple[tuple[Path, bytes], ...]
-Loaded = tuple[DictConfig, dict[str, str | None]]  # the config, and the file of each group
+Files = tuple[tuple[Path, bytes], ...]  # paths with their contents, used as a cache key
+Loaded = tuple[DictConfig, dict[str, str | None]]  # the config, and the choice for each group
 
 _GROUPS = ("dataset", "method", "recipe", "engine", "experiment")
-# An interpolation, a list of defaults or a new key may depend on more than those groups' files.
-_REACHES_OUTSIDE = re.compile(r"\$|defaults|hydra|'\+[^.=]*=")
-# Only a launcher reads these groups of Hydra's own, which take half of a config's time.
-_UNREAD = ("output", "sweeper", "help", "hydra_help", "hydra_logging", "job_logging", "env")
+# An interpolation, a defaults list or a new key may depend on more than the files in _GROUPS.
+_UNCACHEABLE = re.compile(r"\$|defaults|hydra|'\+[^.=]*=")
+# Hydra's own groups, which only a launcher reads. They take half the time of composing a config.
+_UNUSED_HYDRA_GROUPS = (
+    "output",
+    "sweeper",
+    "help",
+    "hydra_help",
+    "hydra_logging",
+    "job_logging",
+    "env",
+)
 
-# Under a name of its own, so that a config.yaml in a user's folder does not take its place.
+# The primary config is registered under its own name, so that a config.yaml in a user's folder
+# cannot replace it. The lean variant omits Hydra's unused groups.
 PRIMARY, _LEAN = "rcur_primary", "rcur_lean"
 _primary = OmegaConf.load(FOLDER / "config.yaml")
 ConfigStore.instance().store(PRIMARY, _primary)
-_primary.defaults.extend([{f"override hydra/{group}": None} for group in _UNREAD])
+_primary.defaults.extend([{f"override hydra/{group}": None} for group in _UNUSED_HYDRA_GROUPS])
 ConfigStore.instance().store(_LEAN, _primary)
 
 
-def loader_of(config_dir: str | None) -> ConfigLoaderImpl:
-    """Hydra's public interface searches a user's folder last, where the built-in files win."""
+def create_loader(config_dir: str | None) -> ConfigLoaderImpl:
+    """Create a config loader that searches the user's folder before the built-in files.
+
+    Hydra's public interface would search the user's folder last, so the built-in files would win.
+    """
     search = create_config_search_path("pkg://rcur.conf")
     if config_dir is not None:
         folder = f"file://{Path(config_dir).resolve()}"
@@ -44,39 +56,51 @@ def loader_of(config_dir: str | None) -> ConfigLoaderImpl:
 
 
 def deciding_files(config_dir: str | None, overrides: Sequence[str]) -> Files | None:
-    """Return the files that alone decide what these overrides give, or None if more may."""
-    own = _contents(config_dir)
-    if _REACHES_OUTSIDE.search(str([*overrides, *(content for _, content in own)])):
+    """Return the YAML files that fully determine the config for these overrides.
+
+    Return None if the config may depend on anything else, in which case it must not be cached.
+    """
+    users_files = _read_yaml_files(config_dir)
+    if _UNCACHEABLE.search(str([*overrides, *(content for _, content in users_files)])):
         return None
-    return _contents(FOLDER) + own
+    return _read_yaml_files(FOLDER) + users_files
 
 
-def _contents(folder: str | Path | None) -> Files:
+def _read_yaml_files(folder: str | Path | None) -> Files:
+    """Return the path and content of every YAML file in a folder's config groups."""
     groups = [] if folder is None else [Path(folder, group) for group in _GROUPS]
     paths = sorted(path for group in groups for path in group.rglob("*.yaml") if path.is_file())
     return tuple((path, path.read_bytes()) for path in paths)
 
 
 def load(config_dir: str | None, overrides: Sequence[str], files: Files | None) -> Loaded:
-    """Return an unresolved config. With ``deciding_files``, the merge of its files is shared."""
+    """Return an unresolved config, and the choice for each group.
+
+    If ``files`` holds the result of ``deciding_files``, the merged YAML files are cached and only
+    the value overrides are applied each time.
+    """
     if files is None:
         return _load(config_dir, PRIMARY, overrides)
     parsed = OverridesParser.create().parse_overrides(list(overrides))
     ConfigLoaderImpl.validate_sweep_overrides_legal(parsed, RunMode.RUN, from_shell=True)
     chosen = sorted(filter(_chooses_file, parsed), key=lambda override: override.key_or_group)
-    cfg, choices = deepcopy(_merged(config_dir, tuple(one.input_line for one in chosen), files))
+    cfg, choices = deepcopy(
+        _merge_cached(config_dir, tuple(item.input_line for item in chosen), files)
+    )
     values = [override for override in parsed if not _chooses_file(override)]
     ConfigLoaderImpl._apply_overrides_to_config(values, cfg)
     return cfg, choices
 
 
 def _chooses_file(override: Override) -> bool:
+    """Return whether an override selects a YAML file from a group, rather than setting a value."""
     is_group = override.key_or_group.partition("/")[0] in _GROUPS
     return is_group and not isinstance(override.value(), dict)
 
 
 @lru_cache(maxsize=128)
-def _merged(config_dir: str | None, chosen: tuple[str, ...], _files: Files) -> Loaded:
+def _merge_cached(config_dir: str | None, chosen: tuple[str, ...], _files: Files) -> Loaded:
+    """Merge the chosen YAML files. ``_files`` only invalidates the cache when a file changes."""
     cfg, choices = _load(config_dir, _LEAN, chosen)
     with open_dict(cfg):
         del cfg["hydra"]
@@ -84,39 +108,42 @@ def _merged(config_dir: str | None, chosen: tuple[str, ...], _files: Files) -> L
 
 
 def _load(config_dir: str | None, primary: str, overrides: Sequence[str]) -> Loaded:
-    cfg = loader_of(config_dir).load_configuration(primary, list(overrides), RunMode.RUN)
+    cfg = create_loader(config_dir).load_configuration(primary, list(overrides), RunMode.RUN)
     return cfg, dict(cfg.hydra.runtime.choices)
 
 
-def hydras_sweep(cfg: DictConfig, choices: dict[str, str | None]) -> list[str]:
-    """Return ``hydra.sweeper.params`` as overrides. Raise if another such key has no effect."""
+def read_sweeper_params(cfg: DictConfig, choices: dict[str, str | None]) -> list[str]:
+    """Return ``hydra.sweeper.params`` as overrides.
+
+    Raise ValueError if the user has changed another ``hydra`` key that would have no effect.
+    """
     if "hydra" not in cfg:
         return []
-    own, usual = _hydras_keys(cfg), _hydras_keys(_usual_config())
+    values, defaults = _flatten_hydra_keys(cfg), _flatten_hydra_keys(_load_default_config())
     swept = cfg.hydra.sweeper.get("params") or {}
     used: tuple[str, ...] = ("sweeper.params", "mode", "searchpath")
     if choices["hydra/launcher"] != "basic":
         used += ("launcher", "sweep.", "job.", "hydra_logging", "job_logging", "callbacks")
-    for key in own:
-        if own[key] != usual.get(key) and not key.startswith(used):
+    for key in values:
+        if values[key] != defaults.get(key) and not key.startswith(used):
             raise ValueError(
                 f"hydra.{key} has no effect here; leave it out. Results go to results_dir=, and "
                 "hydra.sweeper.params or -m makes a sweep"
             )
-    return [f"{key}={_swept_text(value)}" for key, value in swept.items()]
+    return [f"{key}={_format_swept_value(value)}" for key, value in swept.items()]
 
 
-def _swept_text(value: object) -> str:
-    return value if isinstance(value, str) else "null" if value is None else str(value)
+def _format_swept_value(value: object) -> str:
+    return "null" if value is None else str(value)
 
 
 @cache
-def _usual_config() -> DictConfig:
+def _load_default_config() -> DictConfig:
     return _load(None, PRIMARY, [])[0]
 
 
-def _hydras_keys(cfg: DictConfig) -> dict[str, object]:
-    """Return the keys below ``hydra`` by their dotted names, less those that Hydra fills in."""
+def _flatten_hydra_keys(cfg: DictConfig) -> dict[str, object]:
+    """Return the values under ``hydra`` by dotted key, except those that Hydra sets itself."""
 
     def leaves(node: object, path: str) -> Iterator[tuple[str, object]]:
         if not isinstance(node, dict):

@@ -1,18 +1,18 @@
-"""What each key of a config means to the harness.
+"""A table of the config keys: which code reads each key, and whether the key is hashed.
 
-A key of a method's or a data set's file that is not listed here is an argument of its
-``_target_``, and counts in the hash of a configuration.
+An unlisted key in a method's or data set's YAML file is an argument of the file's ``_target_``, and
+is part of the configuration's hash.
 """
 
 from dataclasses import dataclass
 from enum import Enum
 
-Scope = Enum("Scope", ["RUN", "METHOD", "DATASET"])  # the top of a config, or one of its files
+Scope = Enum("Scope", ["RUN", "METHOD", "DATASET"])  # top level, or within a method or data set
 Form = Enum("Form", ["PLAIN", "PATH", "LIST"])  # a path is quoted, and a list is not swept
 
 
 class Role(Enum):
-    """Who reads a key."""
+    """Which code reads a key."""
 
     HARNESS = "the harness"
     PASSED_ON = "only a file that refers to it as ${key}"
@@ -22,20 +22,20 @@ class Role(Enum):
 
 
 class Hashed(Enum):
-    """Whether a key counts in a configuration's hash, from which its id and its seeds follow."""
+    """Whether a key is part of a configuration's hash, which determines the id and the seeds."""
 
     ALWAYS = "always"
     IF_SET = "unless it is null, so that ids from before the key existed stay"
     NEVER = "never"
 
 
-RUN, CLUSTER, EXPORT = "run", "cluster", "export"  # `rcur import` takes what `rcur export` does
+RUN, CLUSTER, EXPORT = "run", "cluster", "export"  # `rcur import` takes the same keys as `export`
 _ALL = (RUN, CLUSTER, EXPORT)
 
 
 @dataclass(frozen=True)
 class Key:
-    """One row of the table. ``describes`` says that an edit of it outdates no stored fit."""
+    """One row of ``KEYS``. If ``describes`` is set, editing the key makes no stored fit stale."""
 
     scope: Scope
     name: str
@@ -47,12 +47,12 @@ class Key:
 
     @property
     def override(self) -> str:
-        """The key as the command line spells it."""
+        """The key as written on the command line, such as ``method.title``."""
         return self.name if self.scope is Scope.RUN else f"{self.scope.name.lower()}.{self.name}"
 
 
 _R, _M, _D = Scope.RUN, Scope.METHOD, Scope.DATASET
-_SWEEPS = (RUN, EXPORT)  # `rcur cluster` has flags for these
+_SWEEPS = (RUN, EXPORT)  # commands for the keys that `rcur cluster` replaces with flags
 # fmt: off
 KEYS = (
     Key(_R, "dataset",            Role.HARNESS,   Hashed.ALWAYS),
@@ -129,7 +129,7 @@ KEYS = (
     Key(_D, "method_by_kind",     Role.FACT),
     Key(_D, "download",           Role.FACT),
     Key(_D, "listed",             Role.FACT),
-    # These say where the data is, or which part to take, but not what it is.
+    # These keys locate the data or select a part of it. They do not alter it, so are not hashed.
     Key(_D, "data_dir",           Role.ARGUMENT,  form=Form.PATH),
     Key(_D, "path",               Role.ARGUMENT,  form=Form.PATH),
     Key(_D, "truth",              Role.ARGUMENT,  commands=_SWEEPS, form=Form.PATH),
@@ -169,15 +169,16 @@ _BY_OVERRIDE = {key.override: key for key in KEYS}
 
 
 def key_in(scope: Scope, name: str) -> Key:
-    """Return the row of a key in a method's or a data set's file."""
+    """Return the ``Key`` for a name in a method or data set file, or a default if unlisted."""
     unlisted = Key(scope, name, Role.ARGUMENT, Hashed.ALWAYS)
     return _BY_OVERRIDE.get(unlisted.override, unlisted)
 
 
-def row_of(override: str) -> Key | None:
-    """Return the row of a command line's key, or else that of its group, if there is one."""
+def find_key(override: str) -> Key | None:
+    """Return the ``Key`` for an override, or else the ``Key`` of its group, or else None."""
     name = key_of(override)
-    return _BY_OVERRIDE.get(name) or _BY_OVERRIDE.get(name.partition(".")[0].partition("/")[0])
+    group = name.partition(".")[0].partition("/")[0]
+    return _BY_OVERRIDE.get(name) or _BY_OVERRIDE.get(group)
 
 
 def key_of(override: str) -> str:
@@ -186,10 +187,12 @@ def key_of(override: str) -> str:
 
 
 def has_form(override: str, form: Form) -> bool:
-    """Return whether a command line's key takes a value of this form."""
-    return (row := row_of(override)) is not None and row.form is form
+    """Return whether an override's key takes a value of the given form, such as a path."""
+    row = find_key(override)
+    return row is not None and row.form is form
 
 
 def is_for(command: str, override: str) -> bool:
-    """Return whether a command takes a setting. An unknown one is refused elsewhere."""
-    return (row := row_of(override)) is None or command in row.commands
+    """Return whether a command accepts an override. Unknown keys are rejected elsewhere."""
+    row = find_key(override)
+    return row is None or command in row.commands

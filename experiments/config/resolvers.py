@@ -1,4 +1,4 @@
-"""The functions that the YAML files call inside ``${...}``."""
+"""OmegaConf resolvers: the functions that the YAML files call inside ``${...}``."""
 
 from typing import Any
 
@@ -40,6 +40,7 @@ def _recipe_draws(default: int, *, _root_: DictConfig) -> Any:
 
 
 def register_resolvers() -> None:
-    """Make these functions known to OmegaConf."""
+    """Register the resolvers with OmegaConf."""
     for function in (_per_kind, _either, _default_recipe, _recipe_draws):
+        # The YAML files use each function's name without the leading underscore.
         OmegaConf.register_new_resolver(function.__name__[1:], function, replace=True)

@@ -1,4 +1,4 @@
-"""``Settings``: one method on one data set, as the user has asked for it."""
+"""``Settings``: the user's validated request for one method on one data set."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
@@ -11,20 +11,20 @@ from ...datasets.problem import Problem
 from ..methods.python_object import PythonObject
 from .keys import Role, Scope, key_in
 
-Config = dict[str, Any]  # Hydra's, resolved. It does not leave this folder.
-FileValues = Mapping[str, Any]  # a file's keys whose names its author chooses
+Config = dict[str, Any]  # a resolved Hydra config, used only within this package
+FileValues = Mapping[str, Any]  # the free-form keys of a YAML file, with their values
 
 
 @dataclass(frozen=True)
 class MethodSettings:
-    """A method's YAML file, or with ``given``, a program's object.
+    """The settings of a method, from a YAML file or from the Python object in ``given``.
 
-    ``values`` are the arguments of the target, and the facts that may be such. ``own_values`` are
-    the keys of the file itself, without those that it inherits. ``changes`` are an object's swept
-    values.
+    ``values`` holds the target's arguments, and the metadata keys that may also be arguments.
+    ``own_values`` holds the keys of the YAML file itself, without inherited keys. ``changes`` holds
+    the swept parameter values of a Python object.
     """
 
-    choice: str  # the file's name
+    choice: str  # the name of the YAML file
     name: str
     target: str
     features: str = "raw"
@@ -34,12 +34,12 @@ class MethodSettings:
     has_file: bool = False
     given: PythonObject | None = None
     changes: FileValues = field(default_factory=dict)
-    depends_on: tuple[str, ...] = ()  # as the program gave them
+    depends_on: tuple[str, ...] = ()  # the file patterns passed to `run`
 
 
 @dataclass(frozen=True)
 class DataSettings:
-    """A data set's YAML file. ``problems`` are those that a program holds in memory."""
+    """The settings of a data set. ``problems`` holds data that was passed to ``run`` in memory."""
 
     choice: str
     name: str
@@ -65,7 +65,7 @@ class EngineSettings:
 
 @dataclass(frozen=True)
 class Settings:
-    """All that one job is asked to do. conf/config.yaml explains the plain fields."""
+    """All the settings of one job. conf/config.yaml documents the simple fields."""
 
     dataset: DataSettings
     method: MethodSettings
@@ -84,40 +84,40 @@ class Settings:
     data_dir: str | None
     path: str | None
     uses_launcher: bool
-    overrides: tuple[str, ...]  # the words that gave them
+    overrides: tuple[str, ...]  # the overrides from which the settings were composed
     composed: FileValues = field(compare=False, repr=False)  # the whole config, for the run's log
-    paper_table: int | None = None  # the one that an experiment ends with
+    paper_table: int | None = None  # the number of the paper's table to print after an experiment
 
     @property
     def has_users_method(self) -> bool:
-        """Whether none of our own YAML files names the method's code."""
+        """Whether the method is the user's own, and not the target of a built-in YAML file."""
         ours = catalog("method").get(self.method.choice, {}).get("_target_", self.method.target)
         is_ours = self.method.choice in catalog("method") and ours == self.method.target
         return not (self.method.has_file and is_ours)
 
     def with_method(self, **changes: Any) -> "Settings":
-        """Return the same settings, with other values for these fields of the method."""
+        """Return a copy of the settings, with the given fields of ``method`` replaced."""
         return replace(self, method=replace(self.method, **changes))
 
 
-def settings_of(cfg: Config, own_values: FileValues) -> Settings:
-    """Check a config, and return its settings. Without a method, that is left blank."""
+def build_settings(cfg: Config, own_values: FileValues) -> Settings:
+    """Validate a config, and convert it to ``Settings``. The method is blank if there is none."""
     parse_sampler(cfg["sampler"])
     parse_kappa(cfg["kappa"])
     check_choice("grid", cfg["grid"], (False, True))
     engine = dict(cfg["engine"])
     return Settings(
-        dataset=_data(cfg["choices"]["dataset"], cfg["dataset"]),
-        method=_method(cfg["choices"].get("method"), cfg.get("method"), own_values),
+        dataset=_build_data_settings(cfg["choices"]["dataset"], cfg["dataset"]),
+        method=_build_method_settings(cfg["choices"].get("method"), cfg.get("method"), own_values),
         engine=EngineSettings(engine.pop("_target_"), engine),
         features=cfg["features"],
-        trials=_unless_null(check_integer, cfg, "trials"),
-        limit=_unless_null(check_integer, cfg, "limit"),
+        trials=_check_optional(check_integer, cfg, "trials"),
+        limit=_check_optional(check_integer, cfg, "limit"),
         graphs=check_choice("graphs", cfg["graphs"], (False, True)),
         takes_missing=check_choice("takes_missing", cfg["takes_missing"], (False, True)),
         weights=check_choice("weights", cfg["weights"], ("columns", "rows")),
         history=check_choice("history", cfg["history"], (False, True)),
-        time_limit=_unless_null(check_positive, cfg, "time_limit"),
+        time_limit=_check_optional(check_positive, cfg, "time_limit"),
         seed=check_integer("seed", cfg["seed"], minimum=0),
         keeps_stale=check_choice("stale", cfg["stale"], ("redo", "keep")) == "keep",
         results_dir=str(cfg["results_dir"]),
@@ -137,16 +137,18 @@ def without_bookkeeping(cfg: Config) -> Config:
 
 
 def refuse_launcher(sweep: list[Settings]) -> None:
-    """Raise if some settings name a launcher, which only ``rcur run`` can use."""
+    """Raise ValueError if any settings name a launcher, which only ``rcur run`` supports."""
     if any(settings.uses_launcher for settings in sweep):
-        raise ValueError("only `rcur run` can go to a launcher; leave out hydra/launcher=")
+        raise ValueError("only `rcur run` can use a launcher; leave out hydra/launcher=")
 
 
-def _unless_null(check: Callable[[str, Any], Any], cfg: Config, key: str) -> Any:
+def _check_optional(check: Callable[[str, Any], Any], cfg: Config, key: str) -> Any:
     return None if cfg[key] is None else check(key, cfg[key])
 
 
-def _method(choice: str, node: Config | None, own_values: FileValues) -> MethodSettings:
+def _build_method_settings(
+    choice: str, node: Config | None, own_values: FileValues
+) -> MethodSettings:
     if node is None:
         return MethodSettings("", "", "")
     return MethodSettings(
@@ -155,13 +157,13 @@ def _method(choice: str, node: Config | None, own_values: FileValues) -> MethodS
         target=node["_target_"],
         features=node.get("features", "raw"),
         trials=node.get("trials"),
-        values=_values(Scope.METHOD, node),
+        values=_select_arguments(Scope.METHOD, node),
         own_values=own_values,
         has_file=True,
     )
 
 
-def _data(choice: str, node: Config) -> DataSettings:
+def _build_data_settings(choice: str, node: Config) -> DataSettings:
     name = str(node.get("name", choice))
     return DataSettings(
         choice=choice,
@@ -174,10 +176,11 @@ def _data(choice: str, node: Config) -> DataSettings:
         subspace_dim=node.get("subspace_dim"),
         group=None if node.get("group") is None else str(node["group"]),
         limit_each_group=node.get("limit_each_group", False),
-        values=_values(Scope.DATASET, node),
+        values=_select_arguments(Scope.DATASET, node),
     )
 
 
-def _values(scope: Scope, node: Config) -> FileValues:
+def _select_arguments(scope: Scope, node: Config) -> FileValues:
+    """Return a YAML file's entries, without those that are never arguments of the target."""
     reserved = (Role.HARNESS, Role.PASSED_ON)
     return {k: v for k, v in node.items() if key_in(scope, k).role not in reserved}
