@@ -1,4 +1,4 @@
-"""``run``: a sweep from Python, of methods and data that need no YAML file."""
+"""``run``: run a sweep from Python, with methods and data that need no YAML file."""
 
 import os
 from collections.abc import Iterable, Mapping
@@ -13,7 +13,7 @@ from .running.invocation import program_invocation, script_files
 from .running.side_effects import ignoring_side_effects
 from .sweep import run_sweep
 
-script_files.watch()  # a script loads its weights before it calls run
+script_files.watch()  # start at import, since a script may load weights before calling run
 
 
 def run(
@@ -27,26 +27,27 @@ def run(
 ) -> Results:
     """Run methods on data sets, store each fit, and return the folder's results.
 
-    Fits that the folder already has are not run again. An object in ``methods`` is fitted in this
+    Fits that are already stored are not run again. An object in ``methods`` is fitted in this
     process, unless ``n_jobs``, ``engine`` or ``time_limit`` asks for workers.
 
     Parameters
     ----------
     methods : dict, list of str, or str
-        Names with their methods, as in ``{"mine": Mine(lam=0.1)}``. A method is an estimator, a
-        class or a factory of one, a function of the points, or an ``Octave``. Each fit starts
-        afresh, with its own number of clusters and seed. A name alone, or with None, is a method
-        that has a YAML file.
+        The methods by name, as in ``{"mine": Mine(lam=0.1)}``. A method is an estimator, an
+        estimator class or factory, a function of the points, or an ``Octave``. Each fit uses a
+        fresh model, with its own number of clusters and seed. A name alone, or with the value
+        None, selects a method that has a YAML file.
     settings : dict, optional
-        Settings of `rcur run` whose names are no keywords, such as ``"dataset.added_noise"``.
+        Settings of `rcur run` that are not valid keyword names, such as ``"dataset.added_noise"``.
     grid : dict or bool
         Values of the methods' parameters, as in ``{"lam": [0.01, 1]}``. Every combination
-        runs, beside the method as it was given. True takes the grid of each YAML file.
+        runs, in addition to the method as given. True uses the grid in each method's YAML file.
     config_dir : path, optional
         A folder of your own YAML files.
     depends_on : path, list of paths, or dict, optional
-        Files, folders or patterns that the methods read in ways that Python cannot see, as through
-        another program, so that an edit runs them again. A dict has them for each method's name.
+        Files, folders or glob patterns that the methods read in ways that Python cannot detect,
+        such as through another program. Editing one makes the stored fits stale. A dict maps each
+        method's name to its files.
     **more
         Settings of `rcur run`, such as ``dataset="hopkins"``, ``time_limit=60`` or ``limit=10``.
         A list is swept. A tuple is one value, and so is a list of ``subjects``. ``dataset`` may
@@ -55,14 +56,14 @@ def run(
     Returns
     -------
     Results
-        Those of ``results_dir``, with the bundled results beside them.
+        The results in ``results_dir``, together with the bundled results.
 
     Raises
     ------
     ValueError
         If a setting is not valid.
     RuntimeError
-        If a fit failed. The others are stored, and the same call tries it again.
+        If a fit failed. The other fits are stored, and repeating the call retries the failed ones.
 
     Examples
     --------
@@ -82,12 +83,12 @@ def run(
     allow_imports_from(folder)
     composer = Composer(folder)
     given = {**(settings or {}), **more}
-    if redirected := os.environ.get("RCUR_RESULTS_DIR"):  # by the rerun.py of a pack
+    if redirected := os.environ.get("RCUR_RESULTS_DIR"):  # set by the rerun.py of a pack
         print(f"The results go to {redirected}, as RCUR_RESULTS_DIR asks.")
         given["results_dir"] = redirected
-    with ignoring_side_effects():  # it builds the models, to look at them
+    with ignoring_side_effects():  # validation builds the models, which may change their state
         sweep = build_sweep(composer, methods, given, grid, depends_on)
-    overrides = dict.fromkeys(word for one in sweep for word in one.overrides)
+    overrides = dict.fromkeys(word for job_settings in sweep for word in job_settings.overrides)
     with ignoring_side_effects(sweep):
         invocation = program_invocation([*overrides])
         runs, failures = run_sweep(composer, sweep, invocation, summaries=False)

@@ -1,4 +1,4 @@
-"""The whole way from settings to tables."""
+"""Run a sweep from start to finish: plan the jobs, run the missing fits, and write the tables."""
 
 import logging
 import math
@@ -31,14 +31,17 @@ from .running.runner import announce, run_tasks
 from .running.trials import trials_for
 from .tables.escape import slug
 
-_MOST_DESCRIBED = 20  # data sets
+_MAX_DESCRIBED = 20  # the number of a user's data sets that are described before a run
 _log = logging.getLogger(__name__)
 
 
 def run_sweep(
     composer: Composer, sweep: list[Settings], invocation: Invocation, summaries: bool = True
 ) -> tuple[Runs | None, list[Failure]]:
-    """Run what the results folders lack. Return the last folder's fits, and the failures."""
+    """Run the fits that are missing from each results folder, and write the folders' tables.
+
+    Return the last folder's fits, and the failures from all folders.
+    """
     if not sweep:
         raise ValueError("these settings leave nothing to run")
     with RunLog(invocation, composer) as log:
@@ -52,11 +55,15 @@ def _run_folders(
     failures = _launch(composer, launched, log) if launched else []
     for folder in dict.fromkeys(settings.results_dir for settings in sweep):
         store = Store(folder)
-        here = [one for one in sweep if one.results_dir == folder and not one.uses_launcher]
-        jobs, failed = _plan_and_run(composer, here, store, log) if here else ([], [])
+        local_sweep = [
+            settings
+            for settings in sweep
+            if settings.results_dir == folder and not settings.uses_launcher
+        ]
+        jobs, failed = _plan_and_run(composer, local_sweep, store, log) if local_sweep else ([], [])
         failures += failed
         runs = write_tables(store, just_run={job.method.name for job in jobs})  # records → tables
-        tables = {settings.paper_table for settings in here}
+        tables = {settings.paper_table for settings in local_sweep}
         print_summary(runs, jobs, store, summaries, tables.pop() if len(tables) == 1 else None)
     return runs, failures
 
@@ -81,10 +88,10 @@ def _plan_and_run(
 
 
 def _describe_own_sets(jobs: list[Job]) -> None:
-    """Say what was understood of a user's data, so that a wrong reading shows before the fits."""
+    """Print the size and classes of the user's data, so that a misread file is noticed early."""
     own = (job for job in reversed(jobs) if job.configuration.data.separate_sets)
     problems = {problem.name: problem for job in own for problem in job.problems}
-    for problem in list(problems.values())[:_MOST_DESCRIBED]:
+    for problem in list(problems.values())[:_MAX_DESCRIBED]:
         classes = describe_classes(problem.labels[problem.scored], problem.labels_from)
         print(f"{problem.name}: {describe_size(problem.X)}. {classes}", file=sys.stderr)
 
@@ -96,10 +103,10 @@ def run_jobs(
     log: RunLog | None = None,
     launched_at: float = math.inf,
 ) -> list[Failure]:
-    """Run the fits of these jobs that the folder lacks, and store them. Return the failures.
+    """Run and store the jobs' fits that are missing from the folder. Return the failures.
 
-    A recheck marks no fit as stale that finished after ``launched_at``, since a launcher's other
-    jobs have made those.
+    The recheck never marks a fit as stale if the fit finished after ``launched_at``, since such
+    fits come from other jobs of the same launch.
     """
     _refuse_reference(store)
     missing, messages, reused = resume_jobs(jobs, store)  # jobs → tasks
@@ -109,8 +116,9 @@ def run_jobs(
     for method in changed:
         store.mark_stale(method, before=launched_at)
         print(
-            f"{method} now gives other clusters than it did with the same seeds, so something that "
-            "it uses has changed. Its stored fits are marked as stale. stale=keep skips this check."
+            f"{method} now gives different clusters with the same seeds, so something that it "
+            "depends on has changed. Its stored fits are marked as stale. stale=keep skips this "
+            "check."
         )
     if changed:
         missing, messages, _ = resume_jobs(jobs, store)
@@ -121,7 +129,7 @@ def run_jobs(
 
 
 def _set_aside_replaced(jobs: list[Job], store: Store) -> None:
-    """Move the stale fits of these jobs to removed/, where their replacements are stored."""
+    """Move the jobs' marked stale fits to removed/, once their replacements have been stored."""
     for method in dict.fromkeys(job.method.name for job in jobs if job.is_users):
         fits = {task.key for job in jobs if job.method.name == method for task in job.tasks()}
         aside = Store(store.folder / "removed" / slug(method))
@@ -135,12 +143,16 @@ def _refuse_reference(store: Store) -> None:
 
 
 def _launch(composer: Composer, sweep: list[Settings], log: RunLog) -> list[Failure]:
+    """Validate and log a sweep, and submit it to its Hydra launcher. Return the failures."""
     jobs = plan_launch(composer, sweep)
     for folder in dict.fromkeys(settings.results_dir for settings in sweep):
-        store, here = Store(folder), [job for job in jobs if job.settings.results_dir == folder]
+        store, folder_jobs = (
+            Store(folder),
+            [job for job in jobs if job.settings.results_dir == folder],
+        )
         _refuse_reference(store)
-        locate_inputs(here, store)
-        log.add(here, store)
+        locate_inputs(folder_jobs, store)
+        log.add(folder_jobs, store)
     return launch(composer, sweep, partial(_run_launched, time.time()))
 
 

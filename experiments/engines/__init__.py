@@ -1,1 +1,1 @@
-"""The engines' import paths in releases 0.1 and 0.2, which users' YAML files may name."""
+"""The engines' import paths from releases 0.1 and 0.2, kept for users' YAML files."""
