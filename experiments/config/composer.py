@@ -301,7 +301,7 @@ def _expand_grid(cfg: Config) -> list[Config]:
 
 
 def _find_used_keys(cfg: DictConfig) -> list[str]:
-    """Return the keys that ``${...}`` interpolations in the method, data set and engine refer to."""
+    """Return the keys used in ``${...}`` interpolations of the method, data set and engine."""
     nodes = [cfg[group] for group in ("method", "dataset", "engine") if group in cfg]
     text = "\n".join(OmegaConf.to_yaml(node).replace("\n  ", " ") for node in nodes)
     references = " ".join(re.findall(r"\$\{.*", text))

@@ -130,13 +130,13 @@ class Dispatcher:
         if _is_same(local, again):
             self._keep_in_caller(
                 task,
-                f"on {task.problem.name}, a worker gave another result than this process. It may "
-                "lack something that your program has set, or have another processor",
+                f"on {task.problem.name}, a worker gave a different result from this process. The "
+                "worker may lack some state that your program has set, or use another processor",
             )
         elif isinstance(local, Fit) and isinstance(again, Fit):
             _warn(
-                f"The workers cannot be checked for {name}, since one seed gives other labels each "
-                "time. Without n_jobs= and engine=, it would run in this process."
+                f"The workers cannot be checked for {name}, since the same seed gives different "
+                "labels each time. Without n_jobs= and engine=, it would run in this process."
             )
         return local if isinstance(local, Fit) else again
 

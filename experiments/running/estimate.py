@@ -45,7 +45,8 @@ def duration_note(tasks: list[Task], workers: int | None) -> str | None:
     if seconds < _MIN_SECONDS:
         return None
     cores = "1 core" if workers == 1 else f"{workers} cores"
-    return f"By the bundled results, that takes roughly {_format_duration(seconds)} on {cores}."
+    duration = _format_duration(seconds)
+    return f"Judging by the bundled results, this run takes roughly {duration} on {cores}."
 
 
 def _format_duration(seconds: float) -> str:

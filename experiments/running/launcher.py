@@ -36,7 +36,7 @@ def launch(composer: Composer, sweep: list[Settings], run_here: RunHere) -> list
         )
     except KeyboardInterrupt:
         print(
-            "\nThe jobs that were submitted run on, and store their results. Wait for them, or "
+            "\nThe submitted jobs keep running, and will store their results. Wait for them, or "
             "cancel them (on Slurm, with squeue and scancel), before you run this again.",
             file=sys.stderr,
         )

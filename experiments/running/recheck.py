@@ -91,8 +91,8 @@ def recheck(reused: list[ReusedFit], engine: Engine, folder: Path) -> Rechecked:
             result.messages.append(f"{unchecked} none could be repeated: {cause}.")
         elif any(fit.varies for fit in sample):
             result.messages.append(
-                f"{name} is not repeatable: one seed gives it other clusters each time. Its "
-                "stored fits are kept, and cannot be checked."
+                f"{name} is not repeatable: the same seed gives different clusters each time. "
+                "Its stored fits are kept, and cannot be checked."
             )
         elif _has_changed(sample):
             result.changed.append(name)
@@ -149,12 +149,12 @@ def _has_changed(sample: list[_Repeats]) -> bool:
 def _warn_of_differences(name: str, sample: list[_Repeats], folder: Path) -> None:
     differing = [fit for fit in sample if fit.differs]
     repeated = sum(bool(fit.answers) for fit in sample)
-    cause = "That is too little to show that the method has changed"
+    cause = "That is too little evidence to show that the method has changed"
     if not any(fit.is_comparable for fit in differing):
-        cause = "They may have been stored under another processor or BLAS, which rounds otherwise"
+        cause = "They may come from another processor or BLAS, which rounds differently"
     _log.warning(
-        "Warning: %d of %d repeated fits of %s gave other clusters than the stored ones. %s, so "
-        "all its fits are kept. To redo them, run `%s`, and then this run again.",
+        "Warning: %d of %d repeated fits of %s gave different clusters from the stored fits. %s, "
+        "so all its fits are kept. To redo them, run `%s`, and then repeat this run.",
         *(len(differing), repeated, name, cause),
         shlex.join(["rcur", "remove", name, f"results_dir={folder}"]),
     )

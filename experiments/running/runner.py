@@ -148,5 +148,5 @@ def _store_failure(task: Task, failures: list[Failure], store: Store) -> None:
     elif len(failures) == _MAX_PRINTED + 1:
         tqdm.write("More fits failed; `rcur status` counts them.", file=sys.stderr)
     if len(failures) == 1 and failure.frames:
-        whole = f"Each whole traceback is in {store.folder / 'failures'}."
+        whole = f"The full tracebacks are in {store.folder / 'failures'}."
         tqdm.write(f"{failure.frames}\n{whole}", file=sys.stderr)

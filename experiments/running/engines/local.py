@@ -46,8 +46,8 @@ class LocalEngine:
                     yield task, outcome
         if to_retry:
             _log.warning(
-                "%d fits need more than a worker's part of the memory, or their worker died. "
-                "They run again, alone.",
+                "%d fits need more than a worker's share of the memory, or their worker died. "
+                "They will be retried one at a time.",
                 len(to_retry),
             )
             yield from _run_on_workers(to_retry, 1)

@@ -50,7 +50,7 @@ def test_workers_share_the_memory_and_a_large_fit_runs_alone(rcur, tmp_path):
     code, _, err = rcur("run", *QUICK, *write_method(tmp_path / "own", "big", body), "n_jobs=2")
     assert code == 0
     assert len(Store("outputs").read()) == 4
-    assert "2 fits need more than a worker's part" in err or memory.psutil.cpu_count() < 2
+    assert "2 fits need more than a worker's share" in err or memory.psutil.cpu_count() < 2
 
 
 def test_the_time_of_ended_and_of_living_children_counts():
@@ -104,4 +104,7 @@ def test_ctrl_c_says_that_a_launchers_jobs_run_on(rcur, monkeypatch):
         raise KeyboardInterrupt
 
     monkeypatch.setattr("rcur.experiments.running.launcher._submit", interrupted)
-    assert "submitted run on" in rcur("run", *QUICK, "hydra/launcher=slurm_local", exits=130)[2]
+    assert (
+        "submitted jobs keep running"
+        in rcur("run", *QUICK, "hydra/launcher=slurm_local", exits=130)[2]
+    )
