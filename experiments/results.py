@@ -38,7 +38,7 @@ from .questions import (
     with_titles,
 )
 from .records.file_format import OWN_COLUMNS
-from .records.names import counted
+from .records.names import format_count
 from .records.shown import shown_records
 from .records.store import Store, reference_store
 from .reporting.comparison import CompareOptions, ComparisonBuilder
@@ -148,7 +148,7 @@ class Results:
     def __repr__(self) -> str:
         runs = self._runs
         is_users = ~runs.records["reference"]
-        fits = counted(int(is_users.sum()) or len(is_users), "fit")
+        fits = format_count(int(is_users.sum()) or len(is_users), "fit")
         if not is_users.any():
             return f"Results({fits} of the bundled results)"
         methods = dict.fromkeys(config.method for config in runs.own)

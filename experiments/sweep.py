@@ -28,7 +28,7 @@ from .running.launcher import launch, plan_launch
 from .running.recheck import recheck
 from .running.run_log import RunLog
 from .running.runner import announce, run_tasks
-from .running.trials import trials_for
+from .running.trials import make_trials
 from .tables.escape import slug
 
 _MAX_DESCRIBED = 20  # the number of a user's data sets that are described before a run
@@ -79,7 +79,7 @@ def _plan_and_run(
     if any(settings.engine != asked for settings in sweep):
         raise ValueError("a sweep has one engine; give engine= and n_jobs= one value each")
     engine = get_object(asked.target)(**asked.values)
-    jobs = Planner(composer, trials_for(sweep)).jobs(sweep)  # settings → jobs
+    jobs = Planner(composer, make_trials(sweep)).jobs(sweep)  # settings → jobs
     take_sample(jobs)
     _describe_own_sets(jobs)
     for sentence in collect_fairness_warnings(jobs):

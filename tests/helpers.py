@@ -16,7 +16,7 @@ import scipy.io
 from PIL import Image
 
 from rcur.datasets import make_motion_scene
-from rcur.experiments.records.earlier_formats import upgraded_records
+from rcur.experiments.records.earlier_formats import upgrade_records
 from rcur.experiments.records.file_format import COLUMNS, OWN_COLUMNS
 from rcur.experiments.records.names import digest
 from rcur.experiments.records.store import Store
@@ -124,7 +124,7 @@ def made_up(method, errors, dataset="toy", about=None, data=None, seed=0, **chan
         for (group, name), trials in zip(places, errors.values(), strict=True)
         for trial, error in enumerate(np.atleast_1d(trials).astype(float))
     )
-    return upgraded_records(records, list(records))
+    return upgrade_records(records, list(records))
 
 
 def compile_latex(folder, name="tables.tex"):

@@ -14,8 +14,8 @@ from ..records.configuration import value_text
 from ..records.identity import DATA
 from ..records.names import (
     STEPS,
-    counted,
     find_self_scaling_methods,
+    format_count,
     input_in_words,
     without_suffix,
 )
@@ -245,7 +245,7 @@ def _tuning_sentences(cells: list[Provenance], shown: Collection[str]) -> Iterab
                 f"{tuning.criterion}"
             )
         if tuning.left_out:
-            more = counted(tuning.left_out, "more setting")
+            more = format_count(tuning.left_out, "more setting")
             yield f"{more} of {tuning.family} ran on too few of the problems to take part"
         if tuning.failures:
             yield Concern(
@@ -304,7 +304,7 @@ def _describe_results(cells: list[Provenance], shown: Collection[str]) -> Iterab
     yield from _tuning_sentences(cells, shown)
     for cell in cells:
         if cell.failed:
-            total = counted(cell.fits + cell.failed, "fit")
+            total = format_count(cell.fits + cell.failed, "fit")
             yield Legend(
                 f"{FAILED} {cell.label} failed in {cell.failed:,} of {total}, which are left out"
             )

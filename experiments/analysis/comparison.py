@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..records.names import counted
+from ..records.names import format_count
 from .aggregate import in_order
 from .caveats import Concern, Provenance, Tuning, listed
 from .requests import ORACLE, TUNED, Request
@@ -160,7 +160,7 @@ class Comparison:
         for name, problems in failed_problems.items():
             if problems:
                 sets = [self.runs.titles.group(self.example, problem) for problem in problems]
-                where = listed(sets) if self.is_of_sets else counted(len(problems), "problem")
+                where = listed(sets) if self.is_of_sets else format_count(len(problems), "problem")
                 pairs = ", ".join(name.removeprefix(self.methods[method].name).split(":")[1:])
                 failures.append(f"{pairs or 'the default'} on {where}")
         lacks = ""
@@ -269,7 +269,7 @@ class Comparison:
             note = f"These are the {count:,} of {total:,} sets that all these methods ran."
             return Concern(note) if count < total else ""
         if count >= total:
-            return f"{self.title}: {'all ' if count > 1 else ''}{counted(count, 'problem')}."
+            return f"{self.title}: {'all ' if count > 1 else ''}{format_count(count, 'problem')}."
         return Concern(
             f"{self.title}: the {count:,} of {total:,} problems that all these methods ran."
         )

@@ -13,7 +13,7 @@ from rcur.options import check_choice
 from ...datasets.features import FEATURES
 from ...datasets.problem import Problem
 from ..config.composer import Composer
-from ..config.keys import EXPORT, is_for, key_of
+from ..config.keys import EXPORT, is_for, parse_key
 from ..config.paths import allow_imports_from
 from ..config.settings import Settings, refuse_launcher
 from ..inputs.workspace import start_run
@@ -67,13 +67,13 @@ def compose_data_settings(
     subfolder is ".". The settings include no method.
     """
     command_settings = parse_settings(
-        [word for word in args.settings if key_of(word) in command_keys], *command_keys
+        [word for word in args.settings if parse_key(word) in command_keys], *command_keys
     )
-    words = [word for word in args.settings if key_of(word) not in command_keys]
+    words = [word for word in args.settings if parse_key(word) not in command_keys]
     for word in words:
         if not is_for(EXPORT, word):
             raise ValueError(f"{word} is for `rcur run`; this command runs no method")
-    if "dataset" not in map(key_of, words):
+    if "dataset" not in map(parse_key, words):
         raise ValueError("name the data, as in dataset=hopkins")
     allow_imports_from(args.config_dir)
     start_run()

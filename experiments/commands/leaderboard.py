@@ -9,7 +9,7 @@ from ...datasets.download.locate import data_roots
 from ..analysis.runs import NothingSharedError
 from ..analysis.unnamed import GRID
 from ..config.composer import Composer
-from ..config.keys import key_of
+from ..config.keys import parse_key
 from ..figures.of_folder import result_figures
 from ..figures.plotting import save
 from ..records.store import Store
@@ -22,7 +22,7 @@ _log = logging.getLogger("rcur")
 
 def main(args: Namespace) -> int:
     """Run each built-in and user method with its grid, and write the tables and figures."""
-    given, composer = set(map(key_of, args.settings)), Composer(args.config_dir)
+    given, composer = set(map(parse_key, args.settings)), Composer(args.config_dir)
     settings = list(args.settings)
     if "method" not in given:
         settings.insert(0, f"method={','.join(_list_methods(args.config_dir))}")

@@ -6,7 +6,7 @@ from argparse import Namespace
 from ...datasets.benchmarks.hopkins import hopkins_files
 from ...datasets.download.locate import describe_roots
 from ..config.composer import Composer
-from ..config.keys import key_of
+from ..config.keys import parse_key
 from ..config.paths import allow_imports_from
 from ..running.invocation import command_invocation
 from ..sweep import run_sweep
@@ -20,7 +20,7 @@ def main(args: Namespace) -> int:
     sweep = composer.sweep(settings, args.multirun)
     if not sweep:
         raise ValueError("these settings leave nothing to run")
-    given_keys = {key_of(word) for word in (*sweep[0].overrides, *settings)}
+    given_keys = {parse_key(word) for word in (*sweep[0].overrides, *settings)}
     is_data_chosen = not given_keys.isdisjoint({"dataset", "experiment"})
     if not is_data_chosen and sweep[0].path is not None:
         raise ValueError("path= needs a data set; add dataset=file")

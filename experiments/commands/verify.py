@@ -17,7 +17,7 @@ from ..config.composer import Composer
 from ..paper.findings import Findings
 from ..paper.verdict_counts import verdict_counts
 from ..planning.planner import Planner
-from ..records.commands import Caller, fits_of_command, read_commands
+from ..records.commands import Caller, match_command_fits, read_commands
 from ..records.store import Store, reference_store
 from ..reporting.folder_tables import load_folder_runs
 from ..running.engines.local import LocalEngine
@@ -158,7 +158,9 @@ def _report_gaps(fresh: Runs, reference: Runs, source: Store, expect: str) -> in
     for other in reference.configs:
         fits = reference.fits(other)
         if commands:
-            is_expected = np.any([fits_of_command(command, fits) for command in commands], axis=0)
+            is_expected = np.any(
+                [match_command_fits(command, fits) for command in commands], axis=0
+            )
             exempt += int((~is_expected).sum())
             fits = fits[is_expected]
         repeated = 0

@@ -22,8 +22,8 @@ from omegaconf.errors import OmegaConfBaseException
 
 from ...conf.catalog import FOLDER, catalog
 from .effects import check_effects, describe_unknown_key
-from .hydra_loader import Files, create_loader, deciding_files, load, read_sweeper_params
-from .keys import key_of
+from .hydra_loader import Files, create_loader, find_deciding_files, load, read_sweeper_params
+from .keys import parse_key
 from .names import expand_names
 from .paths import quote_paths
 from .resolvers import register_resolvers
@@ -104,7 +104,7 @@ class Composer:
     def compose(self, overrides: Sequence[str]) -> Config:
         """Return one resolved config, including its overrides and the choice for each group."""
         # Cache the result: composing takes 0.1 s, and a sweep requests the same config many times.
-        files = deciding_files(self.config_dir, overrides)
+        files = find_deciding_files(self.config_dir, overrides)
         if files is None:
             cfg = self._compose_uncached(overrides, None)
         else:
@@ -200,7 +200,7 @@ class Composer:
 
     def _describe_unknown_key(self, key: str, overrides: Sequence[str]) -> str:
         defaults = self.compose(
-            [word for word in overrides if key_of(word) in ("method", "dataset")]
+            [word for word in overrides if parse_key(word) in ("method", "dataset")]
         )
         return describe_unknown_key(key, defaults)
 
@@ -224,9 +224,9 @@ class Composer:
         configs = []
         for chosen in self._expand(quote_paths(overrides, multirun), multirun):
             cfg = self.compose(chosen)
-            given = set(map(key_of, chosen))
+            given = set(map(parse_key, chosen))
             # The command line takes precedence over hydra.sweeper.params.
-            swept = [word for word in cfg["swept"] if key_of(word) not in given]
+            swept = [word for word in cfg["swept"] if parse_key(word) not in given]
             if swept:
                 configs += self._compose_all([*chosen, *swept], multirun=True)
             elif "experiment" in cfg:
@@ -237,13 +237,13 @@ class Composer:
 
     def _compose_experiment(self, cfg: Config, chosen: list[str]) -> list[Config]:
         """Return the configs of an experiment's runs. Command-line overrides take precedence."""
-        given = [override for override in chosen if key_of(override) != "experiment"]
-        keys = {key_of(override) for override in given}
+        given = [override for override in chosen if parse_key(override) != "experiment"]
+        keys = {parse_key(override) for override in given}
         configs = []
         for run in cfg["experiment"]["runs"]:
             listed = shlex.split(run)
-            kept = [override for override in listed if key_of(override) not in keys]
-            subjects = [override for override in listed if key_of(override) == "subjects"]
+            kept = [override for override in listed if parse_key(override) not in keys]
+            subjects = [override for override in listed if parse_key(override) == "subjects"]
             for job in self._compose_all([*kept, *given], multirun=True):
                 if "subjects" in keys and subjects:
                     # subjects= can only narrow the list of sizes that a run specifies.
@@ -293,7 +293,7 @@ def _expand_grid(cfg: Config) -> list[Config]:
         return []
     if not isinstance(grid, dict) or not all(isinstance(v, list) and v for v in grid.values()):
         raise ValueError(f"the grid of {cfg['choices']['method']} must map keys to lists of values")
-    fixed = set(map(key_of, cfg["overrides"]))
+    fixed = set(map(parse_key, cfg["overrides"]))
     grid = {key: values for key, values in grid.items() if f"method.{key}" not in fixed}
     changes = (dict(zip(grid, values, strict=True)) for values in product(*grid.values()))
     methods = (cfg["method"] | change for change in changes)

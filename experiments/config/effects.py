@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Collection
 
-from .keys import Role, find_key, key_of
+from .keys import Role, find_key, parse_key
 from .settings import Config
 
 _log = logging.getLogger(__name__)
@@ -15,7 +15,7 @@ def check_effects(words: Collection[str], configs: list[Config]) -> None:
     used |= {word.partition(".")[0] for word in used}
     has_grid = any(cfg.get("method", {}).get("grid") for cfg in configs)
     for word in words:
-        key = key_of(word)
+        key = parse_key(word)
         top_level_key = key.partition(".")[0].partition("/")[0]
         if key in used or top_level_key in used - {"dataset", "method"} or word.startswith("~"):
             continue

@@ -55,7 +55,7 @@ def create_loader(config_dir: str | None) -> ConfigLoaderImpl:
     return ConfigLoaderImpl(search)
 
 
-def deciding_files(config_dir: str | None, overrides: Sequence[str]) -> Files | None:
+def find_deciding_files(config_dir: str | None, overrides: Sequence[str]) -> Files | None:
     """Return the YAML files that fully determine the config for these overrides.
 
     Return None if the config may depend on anything else, in which case it must not be cached.
@@ -76,7 +76,7 @@ def _read_yaml_files(folder: str | Path | None) -> Files:
 def load(config_dir: str | None, overrides: Sequence[str], files: Files | None) -> Loaded:
     """Return an unresolved config, and the choice for each group.
 
-    If ``files`` holds the result of ``deciding_files``, the merged YAML files are cached and only
+    If ``files`` comes from ``find_deciding_files``, the merged YAML files are cached and only
     the value overrides are applied each time.
     """
     if files is None:

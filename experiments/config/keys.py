@@ -176,12 +176,12 @@ def key_in(scope: Scope, name: str) -> Key:
 
 def find_key(override: str) -> Key | None:
     """Return the ``Key`` for an override, or else the ``Key`` of its group, or else None."""
-    name = key_of(override)
+    name = parse_key(override)
     group = name.partition(".")[0].partition("/")[0]
     return _BY_OVERRIDE.get(name) or _BY_OVERRIDE.get(group)
 
 
-def key_of(override: str) -> str:
+def parse_key(override: str) -> str:
     """Return an override's key, such as ``kappa`` for ``+kappa=5``."""
     return override.partition("=")[0].lstrip("+~")
 

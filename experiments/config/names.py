@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection
 
 from ...conf.catalog import catalog, standard_set
-from .keys import key_of
+from .keys import parse_key
 from .paths import quoted
 
 _GROUPS = ("dataset", "method")
@@ -41,7 +41,7 @@ def _translate_name(group: str, text: str, files: Collection[str]) -> list[str]:
             overrides.append("grid=true")
         elif "=" not in pair:
             raise ValueError(f"{text!r} is not valid; write NAME, or NAME:KEY=VALUE")
-        elif "." in key_of(pair) or (group == "method" and key_of(pair) in _RUN_KEYS):
+        elif "." in parse_key(pair) or (group == "method" and parse_key(pair) in _RUN_KEYS):
             overrides.append(pair)
         else:
             overrides.append(f"{group}.{pair}")

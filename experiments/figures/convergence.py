@@ -7,7 +7,7 @@ from matplotlib.ticker import MaxNLocator
 from ..analysis.caveats import listed
 from ..analysis.comparison import Comparison
 from ..analysis.histories import convergence
-from ..records.names import counted
+from ..records.names import format_count
 from ..tables.escape import plain_name
 from .plotting import (
     COLOURS,
@@ -90,6 +90,6 @@ def _draw_panel(
     axes.grid(alpha=0.3)
     scope = ""
     if not comparison.is_of_sets:
-        scope = problem or counted(len(comparison.problems), "problem")
+        scope = problem or format_count(len(comparison.problems), "problem")
     set_title(axes, ", ".join(filter(None, [comparison.short_title, scope])))
     return lines

@@ -10,7 +10,7 @@ from ..analysis.caveats import FAILED, OUTDATED, listed
 from ..analysis.curves import SIZES, Curves
 from ..analysis.titles import Titles
 from ..records.identity import DATA
-from ..records.names import counted
+from ..records.names import format_count
 from ..tables.escape import plain_name
 from .plotting import (
     COLOURS,
@@ -133,7 +133,7 @@ def _fixed_text(fixed: Mapping[str, str]) -> str:
 
 
 def _problem_count_text(curves: Curves) -> str:
-    return counted(curves.problems, "problem")
+    return format_count(curves.problems, "problem")
 
 
 def _title(curves: Curves) -> str:

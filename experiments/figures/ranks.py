@@ -4,7 +4,7 @@ import textwrap
 
 from ..analysis.comparison import Comparison
 from ..analysis.significance import Ranking
-from ..records.names import counted
+from ..records.names import format_count
 from ..tables.comparisons import rank_marks
 from .plotting import COLUMN, PAGE, Plot, literal, panels, with_print_style
 
@@ -48,7 +48,7 @@ def rank_plot(ranking: Ranking, found: list[Comparison]) -> Plot:
     axes.set_xticks(range(1, count + 1))
     axes.xaxis.tick_top()
     axes.spines[["left", "right", "bottom"]].set_visible(False)
-    figure.suptitle(f"Mean rank over {counted(ranking.sets, 'data set')}")
+    figure.suptitle(f"Mean rank over {format_count(ranking.sets, 'data set')}")
     caption = (
         "Mean ranks, where 1 is the best. A bar joins methods that do not differ significantly by "
         "Wilcoxon's test with Holm's correction."

@@ -1,7 +1,7 @@
 """A scatter plot of each method's mean error against its mean time."""
 
 from ..analysis.comparison import Comparison
-from ..records.names import counted
+from ..records.names import format_count
 from ..tables.escape import plain_name
 from .plotting import COLUMN, PAGE, Plot, label_points, panels, set_title, with_print_style
 
@@ -39,7 +39,7 @@ def time_plots(comparison: Comparison) -> list[Plot]:
     axes.xaxis.set_minor_formatter(
         lambda value, _: f"{value:g}" if f"{value:e}"[0] in labelled_digits else ""
     )
-    problem_count = counted(len(comparison.problems), "problem")
+    problem_count = format_count(len(comparison.problems), "problem")
     title = comparison.title if comparison.is_of_sets else f"{comparison.title}, {problem_count}"
     set_title(axes, title)
     axes.grid(alpha=0.3)

@@ -15,7 +15,7 @@ from ..analysis.rows import Row
 from ..analysis.runs import Runs
 from ..figures.plotting import Plot, save
 from ..records.atomic import write_atomically
-from ..records.names import counted
+from ..records.names import format_count
 from ..tables.table import Table
 
 _MAX_COLUMNS = 6
@@ -81,8 +81,8 @@ def _group_by_dataset(runs: Runs) -> list[list[Row]]:
 def _coverage_lines(runs: Runs) -> Iterator[str]:
     """Yield a sentence for each data set with the numbers of fits and configurations."""
     for configs in _group_by_dataset(runs):
-        fits = counted(sum(len(runs.fits(config)) for config in configs), "fit")
-        line = f"{configs[0].whole_title}: {fits} of {counted(len(configs), 'configuration')}"
+        fits = format_count(sum(len(runs.fits(config)) for config in configs), "fit")
+        line = f"{configs[0].whole_title}: {fits} of {format_count(len(configs), 'configuration')}"
         if partial := sum(len(runs.scores(c)) < sum(c.data.totals.values()) for c in configs):
             line += f", of which {partial} cover only part of the problems"
         yield line + "."

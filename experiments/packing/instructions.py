@@ -10,7 +10,7 @@ import jinja2
 import pandas as pd
 
 from ...datasets.download.fetch import downloadable
-from ..config.keys import key_of
+from ..config.keys import parse_key
 from ..records.commands import Caller, StoredCommand
 from ..records.location import absolute_path
 from . import rerun
@@ -48,7 +48,8 @@ def portable_arguments(command: StoredCommand) -> list[str]:
     return [
         word
         for word in command.arguments
-        if key_of(word) not in _MACHINE_KEYS and not key_of(word).startswith(_MACHINE_KEY_PREFIXES)
+        if parse_key(word) not in _MACHINE_KEYS
+        and not parse_key(word).startswith(_MACHINE_KEY_PREFIXES)
     ]
 
 

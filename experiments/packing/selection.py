@@ -11,7 +11,7 @@ from ..inputs.fingerprint import ABSENT
 from ..inputs.input import Kind, unpack
 from ..inputs.modules import Owner, find_owner
 from ..inputs.versions import PYTHON, format_input_names, parse_inputs
-from ..records.commands import Caller, StoredCommand, fits_of_command, read_commands
+from ..records.commands import Caller, StoredCommand, match_command_fits, read_commands
 from ..records.location import absolute_path, input_path
 from ..records.names import IMPORTED
 from ..records.plan import Plan
@@ -112,7 +112,7 @@ def _choose_commands(
     chosen: list[StoredCommand] = []
     is_repeated = np.zeros(len(records), bool)
     for command in reversed(usable):  # a later command often includes the earlier ones
-        mask = fits_of_command(command, records)
+        mask = match_command_fits(command, records)
         if (mask & ~is_repeated).any():
             chosen.insert(0, command)
             is_repeated |= mask
@@ -120,7 +120,7 @@ def _choose_commands(
     reasons = pd.Series("", records.index)
     lines = {(command.directory, *command.arguments) for command in usable}
     for command, files in zip(commands, changed, strict=True):
-        mask = fits_of_command(command, records) & ~is_repeated
+        mask = match_command_fits(command, records) & ~is_repeated
         if not mask.any():
             continue
         if command.caller is Caller.INTERACTIVE:

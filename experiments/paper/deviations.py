@@ -3,7 +3,7 @@
 import pandas as pd
 
 from ..analysis.verdicts import HIGHER, LOWER
-from ..records.names import counted
+from ..records.names import format_count
 from ..tables.table import Cell, Panel, Table
 from .selection import column_title
 from .verdict_counts import is_quoted
@@ -65,7 +65,8 @@ def differing_cells_table(comparison: pd.DataFrame) -> Table | None:
         groups = [cells.loc[cells["verdict"] == verdict, "group"] for verdict in (LOWER, HIGHER)]
         rows.append([Cell(str(number)), Cell(name), *(Cell(", ".join(some)) for some in groups)])
     caption = (
-        f"The {counted(len(differing), 'mean')} that differ from the published ones by more than "
+        f"The {format_count(len(differing), 'mean')} that differ from the published ones by "
+        "more than "
         "the margin."
     )
     panel = Panel(

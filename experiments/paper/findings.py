@@ -8,7 +8,7 @@ import pandas as pd
 from ...conf.catalog import catalog
 from ..analysis.caveats import caveats
 from ..analysis.runs import Runs
-from ..records.names import counted
+from ..records.names import format_count
 from ..tables.escape import csv_text
 from ..tables.table import Table
 from .claims import check_claims
@@ -81,7 +81,7 @@ class Findings:
         for claim in dict.fromkeys(outcome.claim for outcome in self.claims):
             counts = Counter(outcome.verdict for outcome in self.claims if outcome.claim == claim)
             parts = [f"{text} {counts[key]}" for key, text in words.items() if key in counts]
-            yield claim, f"{', '.join(parts)} of {counted(counts.total(), 'test')}"
+            yield claim, f"{', '.join(parts)} of {format_count(counts.total(), 'test')}"
 
     def comparison_csv(self) -> str:
         """Return the text of comparison.csv, which has a row for each published mean."""

@@ -10,7 +10,7 @@ import pandas as pd
 from ...conf.catalog import catalog
 from ..analysis.aggregate import ALL, ordered_rows, select
 from ..analysis.caveats import caveats
-from ..records.names import SAMPLERS, counted, kappa_label
+from ..records.names import SAMPLERS, format_count, kappa_label
 from ..tables.escape import slug
 from ..tables.overviews import comparison_marks
 from ..tables.table import DAGGER, Cell, Panel, Table, best_in_bold, number
@@ -142,7 +142,7 @@ def _coverage(columns: Columns) -> str:
             if len(short):
                 sizes = (f"{c.problems} of {c.total} of size {c.group}" for c in short.itertuples())
                 text += f" ({', '.join(sizes)})"
-            text += f", {low} to {high} trials" if low < high else f", {counted(low, 'trial')}"
+            text += f", {low} to {high} trials" if low < high else f", {format_count(low, 'trial')}"
             titles.setdefault(text, []).append(title)
     return " ".join(f"{', '.join(names)}: {text}." for text, names in titles.items())
 

@@ -69,7 +69,7 @@ def as_yaml(content: Any) -> str:
     return str(yaml.dump(content, Dumper=_DUMPER, sort_keys=False, allow_unicode=True))
 
 
-def fits_of_command(command: StoredCommand, records: pd.DataFrame) -> np.ndarray:
+def match_command_fits(command: StoredCommand, records: pd.DataFrame) -> np.ndarray:
     """Return a mask of the records that a command would produce in an empty results folder."""
     mask = np.zeros(len(records), bool)
     for group in command.fits:

@@ -39,7 +39,7 @@ _ADDED_COLUMNS = {
 }
 
 
-def upgraded_records(records: pd.DataFrame, columns: Collection[str]) -> pd.DataFrame:
+def upgrade_records(records: pd.DataFrame, columns: Collection[str]) -> pd.DataFrame:
     """Return one file's records with the given columns, and with the current keys in ``about``."""
     records = records.assign(
         **{name: _ADDED_COLUMNS[name] for name in columns if name not in records}
@@ -72,7 +72,7 @@ def _upgrade_about(row: dict[str, Any]) -> str:
     return json.dumps(about)
 
 
-def upgraded_plans(stored: list[dict[str, Any]]) -> list[Plan]:
+def upgrade_plans(stored: list[dict[str, Any]]) -> list[Plan]:
     """Build plans from the parsed JSON of plan files of any format, oldest first.
 
     Plans before format 4 list no YAML files or data files.

@@ -76,7 +76,7 @@ def normalise_numbers(value: Any) -> Any:
     return value
 
 
-def counted(count: int, noun: str) -> str:
+def format_count(count: int, noun: str) -> str:
     """Return a number with its noun, such as ``1 problem`` or ``1,219 problems``."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 

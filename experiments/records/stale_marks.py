@@ -18,7 +18,7 @@ STALE = "stale"  # the subfolder that holds the marks
 Mark = tuple[str, float]  # a configuration id and a finish time
 
 
-def marks_for(records: pd.DataFrame) -> list[Mark]:
+def list_marks(records: pd.DataFrame) -> list[Mark]:
     """Return the mark that identifies each record."""
     return list(zip(records["config_id"].tolist(), records["finished"].tolist(), strict=True))
 
@@ -35,4 +35,4 @@ def is_marked(records: pd.DataFrame, mark_files: list[dict[str, list[Mark]]]) ->
     marks = {tuple(mark) for mark_file in mark_files for mark in mark_file["fits"]}
     if not marks:
         return np.zeros(len(records), bool)
-    return np.array([mark in marks for mark in marks_for(records)], bool)
+    return np.array([mark in marks for mark in list_marks(records)], bool)

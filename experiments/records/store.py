@@ -29,11 +29,11 @@ import rcur
 
 from ..inputs.input import Inputs
 from .atomic import write_atomically
-from .earlier_formats import plans_with_aliases, upgraded_plans, upgraded_records, with_aliases
+from .earlier_formats import plans_with_aliases, upgrade_plans, upgrade_records, with_aliases
 from .file_format import COLUMNS, KEY, SETTING, DamagedFileError, decode, encode
 from .location import find_base, update_base
 from .plan import Plan
-from .stale_marks import STALE, add_marks, is_marked, marks_for
+from .stale_marks import STALE, add_marks, is_marked, list_marks
 
 _BRIEF_COLUMNS = (
     *KEY,
@@ -53,7 +53,7 @@ _log = logging.getLogger(__name__)
 # key is the whole content, so a changed file is decoded again. Store.read returns copies.
 @lru_cache(maxsize=64)
 def _decode_cached(content: bytes, path: Path) -> pd.DataFrame:
-    return upgraded_records(decode(content, path), [*COLUMNS, "labels"])
+    return upgrade_records(decode(content, path), [*COLUMNS, "labels"])
 
 
 class Store:
@@ -113,7 +113,7 @@ class Store:
         try:
             content = path.read_bytes()
             if brief:
-                return upgraded_records(decode(content, path, _BRIEF_COLUMNS), _BRIEF_COLUMNS)
+                return upgrade_records(decode(content, path, _BRIEF_COLUMNS), _BRIEF_COLUMNS)
             return _decode_cached(content, path)
         except FileNotFoundError:
             return None
@@ -178,7 +178,7 @@ class Store:
             records = self._read_file(path)
             if records is not None:
                 is_old = (records["method"] == method) & (records["finished"] < before)
-                marks.update(marks_for(records[is_old]))
+                marks.update(list_marks(records[is_old]))
         add_marks(self.folder, marks)
 
     def is_marked_stale(self, records: pd.DataFrame) -> np.ndarray:
@@ -218,7 +218,7 @@ class Store:
 
     def read_plans(self, coming: Sequence[Plan] = ()) -> list[Plan]:
         """Return the stored plans, oldest first, followed by the not yet stored ``coming``."""
-        return plans_with_aliases([*upgraded_plans(self._read_json_files("plans")), *coming])
+        return plans_with_aliases([*upgrade_plans(self._read_json_files("plans")), *coming])
 
     def plans(self) -> list[dict[str, Any]]:
         """Return the plans as dictionaries, in the form of their JSON files."""

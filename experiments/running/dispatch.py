@@ -15,7 +15,7 @@ import numpy as np
 from joblib import cpu_count
 from tqdm import tqdm
 
-from ..config.keys import key_of
+from ..config.keys import parse_key
 from ..methods.failure import Failure, as_failure
 from ..planning.jobs import Job, Task
 from .engines import Engine, Outcomes
@@ -157,7 +157,7 @@ def _warn(message: str) -> None:
 def _asks_for_workers(job: Job) -> bool:
     """Return whether the call gives a value to ``n_jobs``, ``engine`` or ``time_limit``."""
     given = (word for word in job.settings.overrides if not word.endswith("=null"))
-    keys = {key_of(word).partition(".")[0] for word in given}
+    keys = {parse_key(word).partition(".")[0] for word in given}
     return not keys.isdisjoint({"n_jobs", "engine", "time_limit"})
 
 

@@ -12,7 +12,7 @@ _MIN_SECONDS = 30  # a shorter run, in seconds, gets no estimate
 _MIN_COVERAGE = 0.8  # the fraction of the fits whose time must be known
 
 
-def duration_note(tasks: list[Task], workers: int | None) -> str | None:
+def describe_duration(tasks: list[Task], workers: int | None) -> str | None:
     """Return a sentence with a run's estimated duration.
 
     Return None if the run is short, or if the bundled results cover too few of its fits.

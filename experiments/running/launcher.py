@@ -15,14 +15,14 @@ from ..config.settings import Settings
 from ..methods.failure import Failure
 from ..planning.jobs import Job
 from ..planning.planner import Planner
-from .trials import trials_for
+from .trials import make_trials
 
 RunHere = Callable[[Composer, Settings], list[Failure]]
 
 
 def plan_launch(composer: Composer, sweep: list[Settings]) -> list[Job]:
     """Plan and validate a sweep's jobs, so that bad settings fail before they are queued."""
-    jobs = Planner(composer, trials_for(sweep)).jobs(sweep)
+    jobs = Planner(composer, make_trials(sweep)).jobs(sweep)
     for job in jobs:
         job.method.try_out()
     return jobs

@@ -21,7 +21,7 @@ from ..records.side_files import EMBEDDINGS, GRAPHS, add_sketch
 from ..records.store import Store
 from ..records.writer import Writer
 from .engines import Engine
-from .estimate import duration_note
+from .estimate import describe_duration
 from .fit import Fit
 from .scoring import build_record, points_by_class
 from .sketches import affinity_picture
@@ -53,7 +53,7 @@ def run_tasks(missing: list[Task], store: Store, engine: Engine) -> list[Failure
         return []
     # Problem sizes vary within a group. Leaving them mixed keeps the estimated time left accurate.
     missing = sorted(missing, key=lambda task: task.problem.n_clusters)
-    if note := duration_note(missing, getattr(engine, "workers", None)):
+    if note := describe_duration(missing, getattr(engine, "workers", None)):
         print(note, flush=True)
     failures: list[Failure] = []
     interval = 0.2 if sys.stderr.isatty() else 10

@@ -64,7 +64,7 @@ class Trials:
         return None if fit.answer.cut_from else len(np.unique(fit.answer.labels))
 
 
-def trials_for(sweep: list[Settings]) -> Trials:
+def make_trials(sweep: list[Settings]) -> Trials:
     """Return a ``Trials`` that uses the shortest time limit in the sweep."""
     limits = [settings.time_limit for settings in sweep if settings.time_limit]
     return Trials(min(limits, default=None))

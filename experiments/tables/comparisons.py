@@ -11,7 +11,7 @@ from ..analysis.comparison import Comparison
 from ..analysis.measures import Measure
 from ..analysis.significance import LEVEL, Ranking
 from ..analysis.summaries import has_one_trial, is_over_trials, pair_tests, ranked_comparisons
-from ..records.names import counted
+from ..records.names import format_count
 from .result_table import ResultTable, build_table
 from .table import Cell, Panel, best_in_bold, number
 
@@ -207,7 +207,7 @@ def ranks_table(found: list[Comparison], ranking: Ranking, measure: Measure) -> 
         )
     else:
         note = "A test of ranks needs six data sets, so the test and the diagram are left out."
-    sets = counted(ranking.sets, "data set")
+    sets = format_count(ranking.sets, "data set")
     table = build_table(
         name="ranks",
         title="Mean ranks",

@@ -13,7 +13,7 @@ from ..analysis.caveats import caveats
 from ..analysis.rows import Row
 from ..analysis.runs import Runs
 from ..analysis.titles import Titles
-from ..records.names import counted
+from ..records.names import format_count
 from .escape import slug
 from .table import DAGGER, Cell, Panel, Table, best_in_bold, number
 
@@ -128,7 +128,7 @@ def _build_overview(
     if scores:
         caption += "So are the normalised mutual information (NMI) and adjusted Rand index (ARI). "
     total = cells["dataset_total"].max()
-    caption += f"The whole set has {counted(total, 'problem')}"
+    caption += f"The whole set has {format_count(total, 'problem')}"
     if cells["dataset_problems"].min() < total and not name.endswith("_shared"):
         caption += "; a smaller count is a partial run"
     notes = caveats(cells.drop_duplicates("config_id")["provenance"], ["trials", "time"])

@@ -10,7 +10,7 @@ from ..analysis.caveats import Advice, Concern, caveats, listed
 from ..analysis.measures import Measure
 from ..analysis.published import FEW_RUNS, NO_VALUE, PARTIAL, STALE, UNDECIDED, WIDE, Check, Checks
 from ..analysis.verdicts import AGREES, HIGHER, LOWER
-from ..records.names import counted
+from ..records.names import format_count
 from .result_table import ResultTable, Style, build_table
 from .table import Cell, Panel, number
 
@@ -52,7 +52,7 @@ def verdicts_table(result: Checks, style: Style) -> ResultTable:
     counts = Counter(check.judgement.verdict for check in checks)
     summary = listed(f"{v} ({counts[v]})" for v in (AGREES, LOWER, HIGHER, UNDECIDED) if counts[v])
     cited = f" [{', '.join(sources)}]" if sources else ""
-    values = counted(len(checks), "published value")
+    values = format_count(len(checks), "published value")
     caption = f"Our means beside {values}{cited}. Verdicts: {summary}."
     provenances = [check.comparison.provenance(check.method) for check in checks]
     notes = [

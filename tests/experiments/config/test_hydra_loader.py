@@ -10,7 +10,7 @@ from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from rcur.experiments.config.composer import Composer
-from rcur.experiments.config.hydra_loader import deciding_files, load
+from rcur.experiments.config.hydra_loader import find_deciding_files, load
 
 WORDS = [
     *("method=ssc", "method=lrr_h", "method=mine", "~method", "method=nope", "method={tol:3}"),
@@ -40,7 +40,7 @@ def own(isolated):
 @given(st.lists(st.sampled_from(WORDS), min_size=1, max_size=4))
 @pytest.mark.slow
 def test_it_equals_a_whole_composition(overrides):
-    files = deciding_files("own", overrides)
+    files = find_deciding_files("own", overrides)
     assert files is not None
     assert outcome(overrides, files) == outcome(overrides, None)
 
