@@ -66,8 +66,7 @@ def differing_cells_table(comparison: pd.DataFrame) -> Table | None:
         rows.append([Cell(str(number)), Cell(name), *(Cell(", ".join(some)) for some in groups)])
     caption = (
         f"The {format_count(len(differing), 'mean')} that differ from the published ones by "
-        "more than "
-        "the margin."
+        "more than the margin."
     )
     panel = Panel(
         ["Table", "Column", "Rows where ours is lower", "Rows where ours is higher"], rows
