@@ -90,7 +90,7 @@ def test_old_code_is_never_tuned_with_new_and_its_cell_is_marked():
     [row] = [line for line in table.markdown().splitlines() if line.startswith("| mine")]
     assert row.count("‡") == 6
     assert "**" not in row
-    assert "other code or data" in table.latex()
+    assert "code or data has since changed" in table.latex()
     assert "‡" not in str(found.table(["mine", "peer"], "arrays"))
     undone = run({"mine": flipping()}, dataset=SETS, n_jobs=1)
     assert not own(undone)["outdated"].any()
