@@ -1,4 +1,4 @@
-"""What the single-graph baselines share: the estimator's frame, and a few operators."""
+"""The base class and helper functions of the baselines that build one dense graph."""
 
 from abc import abstractmethod
 from typing import NamedTuple
@@ -14,14 +14,14 @@ from rcur.validation import Seed, check_n_clusters, check_points
 
 
 class Solution(NamedTuple):
-    """A solver's coefficients, and how it stopped."""
+    """A solver's coefficients, iteration count and convergence flag."""
 
     coefficients: np.ndarray
     n_iter: int
     converged: bool
 
 
-History = dict[str, list[float]]  # a value of each series for each iteration
+History = dict[str, list[float]]  # for each named series, one value per iteration
 
 
 def note(history: History, **values: float) -> None:
@@ -31,7 +31,7 @@ def note(history: History, **values: float) -> None:
 
 
 class GraphClusterer(Clusterer):
-    """A method that builds one affinity matrix and hands it to the spectral step."""
+    """Base class of methods that build one affinity matrix and apply spectral clustering."""
 
     n_clusters: int
     random_state: Seed
@@ -42,7 +42,7 @@ class GraphClusterer(Clusterer):
         """The n×n affinity of D's columns."""
 
     def _new_history(self) -> History | None:
-        """Start ``history_``, and return it if the solver is to fill it."""
+        """Reset ``history_``. Return the new history if ``keep_history`` is set, otherwise None."""
         self.history_: History = {}
         return self.history_ if getattr(self, "keep_history", False) else None
 
@@ -65,7 +65,10 @@ def shrink(A: np.ndarray, amount: float) -> np.ndarray:
 
 
 def keep_largest(C: np.ndarray, share: float) -> np.ndarray:
-    """In each column keep the largest entries, up to a share of its mass, with maximum 1."""
+    """Return |C| with only the largest entries of each column, scaled to a maximum of 1.
+
+    Entries are kept, largest first, until their sum exceeds ``share`` of the column's ℓ₁ norm.
+    """
     C = np.abs(C)
     if share < 1:
         order = np.argsort(-C, axis=0, kind="stable")
@@ -82,6 +85,6 @@ def symmetrised(C: np.ndarray) -> np.ndarray:
 
 
 def angular_affinity(vectors: np.ndarray, values: np.ndarray) -> np.ndarray:
-    """The affinity of the -H forms: (MMᵀ)⁴ entrywise, for M = U√Σ with unit rows."""
+    """Return the affinity of LRR-H and EDSC-H: (MMᵀ)⁴ entrywise, for M = U√Σ with unit rows."""
     M = unit_rows(vectors * np.sqrt(values))
     return np.square(np.square(M @ M.T))

@@ -15,12 +15,12 @@ from .base import GraphClusterer, History, keep_largest, note, symmetrised
 
 _SPARE_VECTORS = 6
 _MOST_SOLVES = 12
-_SHIFT = 1e-4  # of the largest degree; it makes the Laplacian positive definite
-_ACCURACY = 1e-3  # of an eigenvector: its residual, over the gap to the spare eigenvalues
+_SHIFT = 1e-4  # times the largest degree; added to make the Laplacian positive definite
+_ACCURACY = 1e-3  # limit on an eigenvector's residual, relative to the gap to the spare eigenvalues
 
 
 class Blocks(NamedTuple):
-    """BDR's two matrices, and how its solver stopped."""
+    """BDR's matrices Z and B, with the solver's iteration count and convergence flag."""
 
     Z: np.ndarray
     B: np.ndarray
@@ -44,7 +44,7 @@ def solve_bdr(
     takes the best Z, then the best B, then the Laplacian's eigenvectors.
     """
     n = X.shape[1]
-    # Single precision is twice as fast, and rounds far below the usual tolerance.
+    # Single precision is twice as fast, and its rounding error is far below the default tolerance.
     dtype: Any = np.float32 if tol >= 1e-4 else np.float64
     # The ridge system's solution is Z = B + P(I − B), and P = RRᵀ has only the rank of X.
     _, values, directions = truncated_svd(X, min(X.shape), left=False)
@@ -69,7 +69,7 @@ def solve_bdr(
 
 
 def _lowest_eigenvectors(laplacian: np.ndarray, count: int, earlier: np.ndarray) -> np.ndarray:
-    """Those of the ``count`` smallest eigenvalues, and a few more, as columns.
+    """Return the eigenvectors of the ``count`` smallest eigenvalues and a few more, as columns.
 
     The Laplacian changes little in a round. So inverse iteration from the ``earlier`` vectors
     needs only a solve or two, and a Cholesky factor costs a tenth of a dense eigensolver.
@@ -97,9 +97,10 @@ def _lowest_eigenvectors(laplacian: np.ndarray, count: int, earlier: np.ndarray)
 
 
 class BDR(GraphClusterer):
-    """Each point as a combination of the others, with weights that are pushed into blocks.
+    """Subspace clustering by block diagonal representation (BDR).
 
-    The defaults are the authors' settings for faces.
+    Each point is written as a combination of the others, and a penalty pushes the coefficient
+    matrix towards block diagonal form. The defaults are the authors' settings for faces.
 
     Parameters
     ----------
@@ -116,14 +117,14 @@ class BDR(GraphClusterer):
     unit_length : bool, default=True
         Whether to scale the points to unit length first.
     max_iter : int, default=1000
-        The most rounds of the solver.
+        The maximum number of solver iterations.
     tol : float, default=1e-3
-        The solver stops once no entry of Z or B moves by this much in a round.
-    keep_history : bool, default=False
+        The solver stops once no entry of Z or B moves by this much in an iteration.
+        keep_history : bool, default=False
         Whether to keep two series in ``history_``, which takes time:
         the ``objective``, and the largest ``change`` of B.
     random_state : int, RandomState, Generator or None, default=0
-        The seed of the spectral step. The solver draws nothing.
+        The seed of the spectral step. The solver is deterministic.
     verbose : bool, default=False
         Whether to show a progress bar.
 
@@ -136,9 +137,9 @@ class BDR(GraphClusterer):
     coef_ : ndarray of shape (n_samples, n_samples)
         Z or B. Column j represents point j.
     n_iter_ : int
-        The number of rounds.
+        The number of solver iterations.
     converged_ : bool
-        False if ``max_iter`` ended the solver.
+        False if the solver stopped at ``max_iter``.
 
     References
     ----------

@@ -21,9 +21,10 @@ from .sparse_base import from_rows
 
 
 class CoReg(Clusterer):
-    """Gives each view a spectral embedding, and draws each towards those of the other views.
+    """Co-regularised multi-view spectral clustering.
 
-    Its authors use a full Gaussian kernel. Here that kernel links only near points, so that the
+    Each view has a spectral embedding, which is pulled towards the other views' embeddings. The
+    authors use a full Gaussian kernel. Here the kernel links only nearest neighbours, so that the
     graphs are sparse.
 
     Parameters
@@ -33,7 +34,7 @@ class CoReg(Clusterer):
     lam : float, default=0.025
         The weight of the agreement between two views.
     n_neighbors : int, default=10
-        The links of each point in each view.
+        The number of neighbours of each point in each view.
     max_iter : int, default=10
         The number of rounds through the views.
     random_state : int, RandomState, Generator or None, default=0
@@ -46,7 +47,7 @@ class CoReg(Clusterer):
     embedding_ : ndarray of shape (n_samples, n_views * n_clusters)
         The views' embeddings side by side, with rows of unit length.
     history_ : dict
-        The "objective", which it maximises, after each round.
+        The maximised "objective" after each round.
 
     References
     ----------
@@ -100,7 +101,7 @@ class CoReg(Clusterer):
 
 
 def graph_of(view: Matrix, links: int) -> Matrix:
-    """Return a Gaussian kernel on each point's nearest, as wide as their median distance."""
+    """Return a nearest-neighbour graph with a Gaussian kernel as wide as the median distance."""
     points = dense(view).astype(np.float64)
     near, squares = nearest(points, points, links)
     width = np.median(squares[squares > 0]) if squares.any() else 1.0
@@ -116,7 +117,7 @@ def normalised(W: Matrix) -> Matrix:
 
 
 def _leading(K: Matrix, B: np.ndarray, start: np.ndarray) -> np.ndarray:
-    """Return the leading eigenvectors of K + BBᵀ. Those of the last round are a good start."""
+    """Return the leading eigenvectors of K + BBᵀ, iterating from the last round's ``start``."""
     with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # the next round goes on where this one stops
+        warnings.simplefilter("ignore")  # if not converged, the next round continues from here
         return lobpcg(lambda V: K @ V + B @ (B.T @ V), start, tol=1e-4, maxiter=15)[1]

@@ -36,7 +36,7 @@ def solve_edsc_outliers(
     """Minimise ½‖C‖² + (λ₁/2)‖X − D − E‖² + λ₂‖E‖₁ with D = DC. Also returns the clean D.
 
     The constraint is bilinear, so the augmented Lagrangian finds a local solution, and which one
-    depends on the order of the updates. The authors' order, D then C then E, gives their figures.
+    depends on the order of the updates. The authors' order, D then C then E, gives their results.
     """
     X = np.ascontiguousarray(X)
     amount, identity = lam_outliers / lam, np.eye(X.shape[1])
@@ -72,7 +72,7 @@ def _solve(A: np.ndarray, B: np.ndarray) -> np.ndarray:
 
 def _inverse(A: np.ndarray) -> np.ndarray:
     factor, failed = lapack.dpotrf(A)
-    if failed:  # rounding has hidden that it is positive definite
+    if failed:  # A is positive definite, but rounding error made the Cholesky factorisation fail
         return np.linalg.inv(A)
     upper = lapack.dpotri(factor, overwrite_c=True)[0]
     return upper + np.triu(upper, 1).T
@@ -81,7 +81,7 @@ def _inverse(A: np.ndarray) -> np.ndarray:
 def _before_outliers(
     X: np.ndarray, lam: float, amount: float, growth: float, max_iter: int, tol: float
 ) -> tuple[int, float, np.ndarray, np.ndarray]:
-    """The first iteration that has to be made in full, and its penalty, I − C and dual.
+    """Run the cheap early iterations. Return the next iteration's number, penalty, I − C and dual.
 
     While E is zero, every matrix is diagonal in the basis of X's singular vectors, and an
     iteration works on those diagonals alone.
@@ -103,7 +103,7 @@ def _before_outliers(
 
 
 class EDSC(GraphClusterer):
-    """Each point as a least-squares combination of all points.
+    """Efficient dense subspace clustering (EDSC): least-squares self-representation of the points.
 
     Parameters
     ----------
@@ -122,14 +122,14 @@ class EDSC(GraphClusterer):
     growth : float, default=3
         The factor by which the iterative form's penalty grows, from 1e-6.
     max_iter : int, default=100
-        The most rounds of the solver.
+        The maximum number of solver iterations.
     tol : float, default=1e-8
-        The iterative form stops once no constraint is missed by this much.
+        The iterative form stops once every constraint violation is below this tolerance.
     keep_history : bool, default=False
         Whether to keep two series in ``history_``, which takes time:
         the ``objective`` and the ``residual`` of the form with outliers.
     random_state : int, RandomState, Generator or None, default=0
-        The seed of the spectral step, which alone is random.
+        The seed of the spectral step, which is the only random step.
     verbose : bool, default=False
         Whether to show a progress bar.
 
@@ -142,9 +142,9 @@ class EDSC(GraphClusterer):
     coef_ : ndarray of shape (n_samples, n_samples)
         Column j represents point j.
     n_iter_ : int
-        The number of rounds that the solver made.
+        The number of solver iterations.
     converged_ : bool
-        False if ``max_iter`` ended the solver.
+        False if the solver stopped at ``max_iter``.
 
     References
     ----------
@@ -213,7 +213,7 @@ class EDSC(GraphClusterer):
         rank = check_integer("subspace_dim", self.subspace_dim) * self.n_clusters + 1
         C = (self.coef_ + self.coef_.T) / 2
         if self.lam_outliers is None and not self.affine and 2 * len(D) < len(C):
-            vectors = truncated_svd(D, len(D), left=False).right  # C has them too
+            vectors = truncated_svd(D, len(D), left=False).right  # these are also C's eigenvectors
             values = np.einsum("ij,ij->j", vectors, C @ vectors)
         else:
             values, vectors = np.linalg.eigh(C)

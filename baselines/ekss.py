@@ -19,8 +19,8 @@ from .sparse_base import from_rows, largest, unit_points
 def k_subspaces(points: np.ndarray, bases: np.ndarray, rounds: int) -> tuple[np.ndarray, float]:
     """Give each point to the nearest subspace, refit the subspaces, and repeat.
 
-    ``bases`` has the shape clusters × dimension × features, and is the start. Returns the
-    labels, and the share of the points' squared length that their subspaces explain.
+    ``bases`` has the shape clusters × dimension × features, and holds the initial subspaces.
+    Returns the labels, and the share of the points' squared length that their subspaces explain.
     """
     bases = bases.astype(points.dtype, order="C")
     explained = _explained(points, bases)
@@ -43,7 +43,10 @@ def _explained(points: np.ndarray, bases: np.ndarray) -> np.ndarray:
 
 
 def _leading_directions(members: np.ndarray, dim: int) -> np.ndarray:
-    """As rows. Where the members span fewer than ``dim`` directions, the other rows are zero."""
+    """Return the ``dim`` leading right singular vectors of a cluster's points, as rows.
+
+    If the points span fewer than ``dim`` directions, the remaining rows are zero.
+    """
     is_wide = len(members) < members.shape[1]
     gram = members @ members.T if is_wide else members.T @ members
     top = (max(0, len(gram) - dim), len(gram) - 1)
@@ -60,7 +63,7 @@ def random_bases(count: int, dim: int, n_features: int, rng: np.random.Generator
 
 
 class EKSS(Clusterer):
-    """Points that many short runs of K-subspaces put together are linked, and that graph is cut.
+    """Ensemble K-subspaces (EKSS): spectral clustering of the co-association of many short runs.
 
     K-subspaces is k-means with subspaces in place of centres. Points are scaled to unit length.
 
@@ -69,7 +72,7 @@ class EKSS(Clusterer):
     n_clusters : int, default=2
         The number of clusters, and of subspaces in each run.
     subspace_dim : int, default=8
-        The dimension d of those subspaces. It is at most the number of features less one.
+        The dimension d of the subspaces, capped at the number of features minus one.
     n_neighbors : int, default=6
         The number q of links that each point keeps.
     n_runs : int, default=200
@@ -156,7 +159,7 @@ class EKSS(Clusterer):
 
 
 def _co_association(runs: list[tuple[np.ndarray, float]], count: int) -> np.ndarray:
-    """For each two points, the share of the runs that put them together, weighted by fit."""
+    """Return the fraction of runs that put each pair of points in one cluster, weighted by fit."""
     labels = np.array([labels + count * k for k, (labels, _) in enumerate(runs)]).T
     weights = np.sqrt([fit / len(runs) for _, fit in runs])
     starts = len(runs) * np.arange(len(labels) + 1)

@@ -13,11 +13,12 @@ _ROUNDS = 100
 
 
 def elastic_nets(points: np.ndarray, gamma: float, tau: float, most: int) -> Matrix:
-    """Each row's c, as a row: argmin τ‖c‖₁ + (1 − τ)/2 ‖c‖² + α/2 ‖x − Xc‖², less its own point.
+    """Return each point's elastic net coefficients over the other points, as a sparse row.
 
-    α is γτ over the point's largest product with another. An atom outside the active set
-    belongs in it only if its product with α(x − Xc) exceeds τ, so one large product checks
-    a block of points. Only the ``most`` largest entries are kept.
+    The coefficients c of a point x minimise τ‖c‖₁ + (1 − τ)/2 ‖c‖² + α/2 ‖x − Xc‖², where α is γτ
+    divided by the largest absolute inner product of x with another point. An atom outside the
+    active set must be added only if its inner product with α(x − Xc) exceeds τ, so one matrix
+    product checks a whole block of points. Only the ``most`` largest coefficients are kept.
     """
     n, single = len(points), points.astype(np.float32)
     atoms, weights = np.zeros((n, most), np.intp), np.zeros((n, most))
@@ -55,7 +56,7 @@ def _grown(
     alpha: float,
     tau: float,
 ) -> tuple[tuple[np.ndarray, np.ndarray], np.ndarray]:
-    """The solution on the support and the new atoms, and its α(x − Xc)."""
+    """Add the ``new`` atoms and solve again. Return the support and c, and the dual α(x − Xc)."""
     support, c = np.concatenate([support, new]), np.concatenate([c, np.zeros(len(new))])
     A = points[support]
     H = A @ A.T
@@ -66,22 +67,23 @@ def _grown(
 
 
 class EnSC(SparseGraphClusterer):
-    """Each point as a combination of the others, with an ℓ₁ and a ridge penalty.
+    """Elastic net subspace clustering (EnSC): self-representation with ℓ₁ and ridge penalties.
 
     Parameters
     ----------
     n_clusters : int, default=2
         The number of clusters.
     gamma : float, default=50.0
-        The weight of the fit, in units of the least that represents the point. Above 1.
+        The weight of the data term, as a multiple of the smallest weight that gives the point a
+        non-zero coefficient. Must be above 1.
     tau : float, default=0.9
         The ℓ₁ penalty's share, up to 1.
     n_nonzero : int, default=50
-        The most coefficients that each point keeps.
+        The maximum number of coefficients that each point keeps.
     n_neighbors : int, optional
-        If set, the graph joins each point to this many with the nearest coefficients.
+        If set, the graph links each point to this many neighbours, by coefficient vector.
     random_state : int, RandomState, Generator or None, default=0
-        The seed of the spectral step, which alone is random.
+        The seed of the spectral step, which is the only random step.
     verbose : bool, default=False
         Whether to show a progress bar.
 

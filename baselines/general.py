@@ -1,4 +1,4 @@
-"""The two pipelines that people outside subspace clustering use, from their own libraries.
+"""Two general-purpose clustering pipelines from other libraries: UMAP with k-means, and Leiden.
 
 They need ``pip install "rcur[peers]"``. igraph is under the GPL, so it is never required.
 """
@@ -39,7 +39,8 @@ class UMAPKMeans(Clusterer):
     n_clusters : int, default=2
     n_neighbors : int, default=15
     n_components : int, default=10
-        With ``min_dist=0``, that follows the advice of UMAP's manual for clustering.
+        The embedding's dimension. The default, with ``min_dist=0``, follows the advice of UMAP's
+        manual for clustering.
     random_state : int, RandomState, Generator or None, default=0
     verbose : bool, default=False
 
@@ -82,8 +83,8 @@ class UMAPKMeans(Clusterer):
 class Leiden(Clusterer):
     """Communities (Traag, Waltman and van Eck, 2019) of a graph of nearest neighbours.
 
-    Leiden takes a resolution and no count. The resolution is searched by halving, and the
-    partition whose count is nearest ``n_clusters`` is kept.
+    Leiden takes a resolution rather than a number of clusters. The resolution is found by
+    bisection, and the partition whose number of clusters is nearest ``n_clusters`` is kept.
 
     Parameters
     ----------

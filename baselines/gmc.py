@@ -17,28 +17,29 @@ from .base import History, note
 from .simplex import on_simplex
 
 _EPS = np.finfo(np.float64).eps
-_ZERO = 1e-10  # a sum of eigenvalues below this shows that the graph has fallen apart
+_ZERO = 1e-10  # a sum of eigenvalues below this means that the graph has enough components
 
 
 class GMC(Clusterer):
-    """Learns a graph for each view, and one common graph that has exactly so many parts.
+    """Graph-based multi-view clustering (GMC).
 
-    It has no random step. If the graph does not reach that number of parts, there are more or
-    fewer clusters. All its graphs are sparse.
+    GMC learns a sparse graph for each view, and a common graph with ``n_clusters`` connected
+    components, which are the clusters. If the solver does not reach that number of components,
+    there are more or fewer clusters. The method is deterministic.
 
     Parameters
     ----------
     n_clusters : int, default=2
         The number of clusters.
     n_neighbors : int, default=15
-        The links of each point in each view.
+        The number of neighbours of each point in each view.
     max_iter : int, default=20
-        The most rounds.
+        The maximum number of iterations.
 
     Attributes
     ----------
     labels_ : ndarray of shape (n_samples,)
-        The connected part of each point.
+        The connected component of each point.
     affinity_matrix_ : sparse matrix of shape (n_samples, n_samples)
         The common graph.
     view_weights_ : ndarray of shape (n_views,)
@@ -113,7 +114,7 @@ class GMC(Clusterer):
 
 
 def _neighbours(view: Matrix, reach: int) -> tuple[np.ndarray, np.ndarray]:
-    """Return each point's nearest, once every point is standardised over its features."""
+    """Standardise each point, and return its neighbours' indices and squared distances."""
     points = dense(view).astype(np.float64)
     points -= points.mean(axis=1, keepdims=True)
     points /= np.sqrt(np.square(points).sum(axis=1) / max(1, view.shape[1] - 1)).clip(_EPS)[:, None]
@@ -121,7 +122,7 @@ def _neighbours(view: Matrix, reach: int) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _candidates(near: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Return each point's neighbours in any view, and where each view's stand among them."""
+    """Return each point's neighbours in any view, and the positions of each view's among them."""
     listed = np.hstack(list(near))
     order = np.argsort(listed, axis=1, kind="stable")
     ordered = np.take_along_axis(listed, order, axis=1)
@@ -144,10 +145,10 @@ def _symmetric(U: np.ndarray, columns: np.ndarray) -> Matrix:
 
 
 def _lowest(W: Matrix, count: int) -> tuple[np.ndarray, np.ndarray, int]:
-    """Return the Laplacian's lowest eigenpairs, and the number of the graph's parts.
+    """Return the Laplacian's lowest eigenpairs, and the number of connected components.
 
-    Each part gives an eigenvalue 0, whose copies Lanczos' method would miss. Their vectors are
-    known, so it looks only for the others.
+    Each component gives an eigenvalue 0, and Lanczos' method would miss the repeats. Those
+    eigenvectors are known, so the solver looks only for the others.
     """
     n, (parts, labels) = W.shape[0], connected_components(W, directed=False)
     sizes = np.bincount(labels)

@@ -20,15 +20,18 @@ _MOST_STEPS, _TOLERANCE = 500, 1e-4
 
 
 class LMVSC(Clusterer):
-    """Represents each point by a few anchors in each view. Its time is linear in the points.
+    """Large-scale multi-view subspace clustering (LMVSC).
+
+    Each point is represented by a few anchors in each view, so the time is linear in the number
+    of points.
 
     Parameters
     ----------
     n_clusters : int, default=2
         The number of clusters.
     n_anchors : int or None, default=50
-        The anchors of each view, which k-means finds. There are at least as many as clusters, and
-        None gives that many.
+        The number of anchors that k-means finds in each view. None, or a value below
+        ``n_clusters``, gives ``n_clusters`` anchors.
     alpha : float, default=1
         The weight of the ridge penalty on a point's weights.
     random_state : int, RandomState, Generator or None, default=0
@@ -87,14 +90,14 @@ class LMVSC(Clusterer):
 
 def anchor_weights(points: np.ndarray, anchors: np.ndarray, alpha: float) -> np.ndarray:
     """Return for each point x the z on the simplex that minimises ‖x − Az‖² + α‖z‖², by ADMM."""
-    centre = anchors.mean(axis=0)  # weights that sum to 1 do not see a shift, but the solver does
+    centre = anchors.mean(axis=0)  # centring helps the solver; weights that sum to 1 are unchanged
     A = anchors - centre
     values, vectors = np.linalg.eigh(A @ A.T + alpha * np.eye(len(A)))
     penalty = np.sqrt(values[0] * values[-1])
     inverse = vectors / (values + penalty) @ vectors.T
     base = (points - centre) @ A.T @ inverse
     Z, dual = on_simplex(base), np.zeros_like(base)
-    rows = np.arange(len(Z))  # those that still move
+    rows = np.arange(len(Z))  # the points that have not converged
     for _ in range(_MOST_STEPS):
         free = base[rows] + penalty * (Z[rows] - dual[rows]) @ inverse
         before, Z[rows] = Z[rows], on_simplex(free + dual[rows])

@@ -51,7 +51,7 @@ class _SingularValueShrinker:
     """The proximal operator of the nuclear norm, for a matrix that changes little between calls.
 
     If few singular values pass the threshold, one step of subspace iteration from the last
-    call's vectors finds them. A full decomposition is made whenever the spare vectors run out.
+    call's vectors finds them. A full decomposition is made whenever too few spare vectors remain.
     """
 
     _SPARE = 16
@@ -76,7 +76,7 @@ class _SingularValueShrinker:
         return (left[:, :kept] * (1 - amount / values[:kept])) @ right[:kept]
 
     def _triplets(self, A: np.ndarray, amount: float) -> tuple[np.ndarray, ...]:
-        """U, the singular values and ΣVᵀ, as far as they pass the threshold or are spare."""
+        """Return U, Σ and ΣVᵀ for the singular values above ``amount``, and ``_SPARE`` more."""
         squares, U = np.linalg.eigh(A @ A.T)  # several times faster than an SVD
         count = np.sum(squares > amount**2) + self._SPARE
         U = U[:, ::-1][:, :count].copy()
@@ -85,7 +85,7 @@ class _SingularValueShrinker:
 
 
 class LRR(GraphClusterer):
-    """All points as a low-rank combination of each other.
+    """Low-rank representation (LRR): the points as low-rank combinations of each other.
 
     Parameters
     ----------
@@ -98,14 +98,14 @@ class LRR(GraphClusterer):
     growth : float, default=1.1
         The factor by which the penalty grows, from 1e-6.
     max_iter : int, default=1000
-        The most rounds of the solver.
+        The maximum number of solver iterations.
     tol : float, default=1e-8
-        The solver stops once no constraint is missed by this much.
+        The solver stops once every constraint violation is below this tolerance.
     keep_history : bool, default=False
         Whether to keep two series in ``history_``, which takes time:
         the ``objective``, and the largest ``residual`` of the constraints.
     random_state : int, RandomState, Generator or None, default=0
-        The seed of the spectral step, which alone is random.
+        The seed of the spectral step, which is the only random step.
     verbose : bool, default=False
         Whether to show a progress bar.
 
@@ -118,9 +118,9 @@ class LRR(GraphClusterer):
     coef_ : ndarray of shape (n_samples, n_samples)
         Column j represents point j.
     n_iter_ : int
-        The number of rounds that the solver made.
+        The number of solver iterations.
     converged_ : bool
-        False if ``max_iter`` ended the solver.
+        False if the solver stopped at ``max_iter``.
 
     References
     ----------

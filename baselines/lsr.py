@@ -10,18 +10,18 @@ from .base import GraphClusterer, symmetrised
 
 
 class LSR(GraphClusterer):
-    """Each point as a ridge combination of the others.
+    """Least squares regression (LSR): each point is fitted to the others by ridge regression.
 
     Parameters
     ----------
     n_clusters : int, default=2
         The number of clusters.
     lam : float, default=0.1
-        The ridge λ.
+        The weight λ of the ridge penalty.
     unit_length : bool, default=True
         Whether to scale the points to unit length first.
     random_state : int, RandomState, Generator or None, default=0
-        The seed of the spectral step, which alone is random.
+        The seed of the spectral step, which is the only random step.
     verbose : bool, default=False
         Whether to show a progress bar.
 
@@ -70,7 +70,7 @@ class LSR(GraphClusterer):
         lam = check_positive("lam", self.lam)
         if check_choice("unit_length", self.unit_length, (False, True)):
             D = unit_rows(D.T.astype(np.float64)).T
-        # For P = (G + λI)⁻¹, C_ij = −P_ij / P_jj; and λP is I less the hat matrix.
+        # For P = (G + λI)⁻¹, C_ij = −P_ij / P_jj; and λP is I minus the hat matrix.
         _, s, V = truncated_svd(D, min(D.shape), left=False)
         C = (V * (s**2 / (s**2 + lam))) @ V.T
         C /= np.maximum(1 - C.diagonal(), 1e-15)

@@ -9,7 +9,10 @@ from sklearn.preprocessing import normalize
 
 
 class UnitNeighbours(ClusterMixin, BaseEstimator):
-    """The usual first try on data of unknown kind."""
+    """Spectral clustering of the nearest-neighbour graph of points scaled to unit length.
+
+    This is a common first choice for data of unknown structure.
+    """
 
     def __init__(
         self, n_clusters: int = 2, *, n_neighbors: int = 10, random_state: int | None = 0

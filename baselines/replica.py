@@ -1,7 +1,7 @@
 """RCUR with the settings that were first inferred from the paper's tables.
 
-``recipe=paper`` has since taken its place in the reproduction. It differs from that recipe in two
-settings: N is 25, and a labeling with an empty cluster loses.
+``recipe=paper`` is what the reproduction uses. The replica differs from that recipe in two
+settings: N is 25, and a labeling with an empty cluster ranks below any other.
 """
 
 import math

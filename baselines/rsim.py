@@ -15,7 +15,10 @@ from rcur.validation import Seed, check_n_clusters, check_points, entropy
 
 
 class RSIM(Clusterer):
-    """W = abs(V_r V_rᵀ)^τ with unit rows of V_r, at the rank of least cut over eigengap.
+    """Robust shape interaction matrix (RSIM).
+
+    The affinity is W = abs(V_r V_rᵀ)^τ, where V_r holds the leading r right singular vectors with
+    rows scaled to unit length. The chosen rank r minimises the cut divided by the eigengap.
 
     Parameters
     ----------
@@ -24,13 +27,13 @@ class RSIM(Clusterer):
     rank_range : (int, int), optional
         The lowest and highest rank to try, both included. By default estimated.
     ranks_per_cluster : (int, int), optional
-        The same in multiples of ``n_clusters``, if ``rank_range`` is not given.
+        The rank range in multiples of ``n_clusters``, used if ``rank_range`` is not given.
     power : float, default=4.5
         The exponent τ that sharpens each graph.
     random_state : int, RandomState, Generator or None
-        The seed of the spectral step, which alone is random.
+        The seed of the spectral step, which is the only random step.
     n_jobs : int, optional
-        Threads of one fit, each on its own rank.
+        The number of threads. Each thread works on one rank at a time.
     verbose : bool, default=False
         Whether to show a progress bar.
 

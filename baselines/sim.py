@@ -11,7 +11,7 @@ from .base import GraphClusterer
 
 
 class SIM(GraphClusterer):
-    """W = abs(V_r V_rᵀ), for the leading r right singular vectors.
+    """Shape interaction matrix (SIM): W = abs(V_r V_rᵀ), for r leading right singular vectors.
 
     Parameters
     ----------
@@ -21,9 +21,9 @@ class SIM(GraphClusterer):
         The rank r, clipped to that of the data.
     subspace_dim : int, optional
         Gives r = ``subspace_dim * n_clusters`` if ``rank`` is not set. With neither, r is
-        the rank at which RSIM's graph falls apart most clearly into ``n_clusters`` parts.
+        the rank at which RSIM's graph separates most clearly into ``n_clusters`` clusters.
     random_state : int, RandomState, Generator or None, default=0
-        The seed of the spectral step, which alone is random.
+        The seed of the spectral step, which is the only random step.
     verbose : bool, default=False
         Whether to show a progress bar.
 

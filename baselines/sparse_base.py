@@ -1,4 +1,4 @@
-"""What the methods with a sparse graph share. Their memory is linear in the number of points."""
+"""The base class and helpers of the sparse-graph baselines, whose memory is linear in n_samples."""
 
 from abc import abstractmethod
 from collections.abc import Iterator
@@ -20,7 +20,7 @@ _BLOCK = 256  # points whose products with all others are held at a time
 
 
 class SparseGraphClusterer(Clusterer):
-    """A method that links each point, at unit length, to a few others."""
+    """Base class of methods that scale the points to unit length and link each to a few others."""
 
     n_clusters: int
     random_state: Seed
@@ -42,7 +42,7 @@ class SparseGraphClusterer(Clusterer):
 
 
 def unit_points(X: np.ndarray) -> np.ndarray:
-    """The rows at unit length, in no more coordinates than there are points."""
+    """Return the rows at unit length, in at most n_samples coordinates. Angles are preserved."""
     if len(X) < X.shape[1]:
         squares, vectors = np.linalg.eigh(gram(points_as_columns(X)))
         X = vectors * np.sqrt(squares.clip(0)) * np.any(X, axis=1, keepdims=True)
@@ -61,7 +61,7 @@ def largest(scores: np.ndarray, count: int) -> np.ndarray:
 
 
 def from_rows(columns: np.ndarray, values: np.ndarray) -> Matrix:
-    """The square sparse matrix with these entries in each row."""
+    """Return the square sparse matrix whose row i has ``values[i]`` at ``columns[i]``."""
     n, count = columns.shape
     matrix = scipy.sparse.csr_array(
         (values.ravel(), columns.ravel(), count * np.arange(n + 1)), (n, n)

@@ -12,7 +12,7 @@ from rcur.validation import Seed
 
 from .base import GraphClusterer, History, Solution, keep_largest, note, shrink, symmetrised
 
-_SINGLE_FROM = 1000  # points; single precision then saves minutes, and rounds far below 1e-4
+_SINGLE_FROM = 1000  # points; single precision then saves minutes, with errors far below 1e-4
 
 
 def ssc_weights(X: np.ndarray, alpha: float, outliers: bool) -> tuple[float, float]:
@@ -73,7 +73,7 @@ def solve_ssc(
 
 
 class _Noise:
-    """ADMM's step towards the data: argmin ‖X − XZ‖² + ridge·‖Z − (C − dual)‖²."""
+    """ADMM's data step for dense noise: argmin ‖X − XZ‖² + ridge·‖Z − (C − dual)‖²."""
 
     def __init__(self, X: np.ndarray, ridge: float, is_single: bool) -> None:
         _, s, self._V = truncated_svd(X, min(X.shape), left=False)
@@ -89,14 +89,14 @@ class _Noise:
         return M + (self._V - M @ self._V) @ self._fitted
 
     def follow(self, Z: np.ndarray) -> None:
-        """There is nothing more to update."""
+        """Do nothing: the dense noise model has no outlier term to update."""
 
     def is_settled(self) -> bool:
         return True
 
 
 class _Outliers:
-    """The same for the dictionary [X, I/g], with X = XZ + F as a constraint.
+    """ADMM's data step for sparse outliers F: the dictionary is [X, I/g], subject to X = XZ + F.
 
     With H = (XᵀX + cI)⁻¹, the duals cancel from ADMM's step, which leaves
     Z = HXᵀ(X + F − 2F′) + cH(2C′ − C) for two successive outliers F and coefficients C.
@@ -129,21 +129,21 @@ class _Outliers:
         )
 
     def is_settled(self) -> bool:
-        """Whether each point is its combination of the others plus its outliers."""
+        """Return whether every point satisfies X = XZ + F within the relative tolerance."""
         misfit = np.linalg.norm(self._X - np.matmul(self._Z, self._X) - self._F, axis=1)
         return bool((misfit <= self._tol * np.linalg.norm(self._X, axis=1)).all())
 
 
 class SSC(GraphClusterer):
-    """Each point as a sparse combination of the others.
+    """Sparse subspace clustering (SSC): each point is a sparse combination of the others.
 
     Parameters
     ----------
     n_clusters : int, default=2
         The number of clusters.
     alpha : float, default=20
-        The data weight, in units of the least weight that represents every point.
-        It is also ADMM's penalty.
+        The weight of the data term, as a multiple of the smallest weight that gives every point a
+        non-zero coefficient. Also used as ADMM's penalty.
     affine : bool, default=False
         Whether each point's coefficients sum to 1.
     outliers : bool, default=False
@@ -151,14 +151,14 @@ class SSC(GraphClusterer):
     rho : float, default=1
         The share of each point's ℓ₁ mass that the graph keeps.
     max_iter : int, default=200
-        The most rounds of the solver.
+        The maximum number of solver iterations.
     tol : float, default=2e-4
-        The solver stops once no coefficient moves, and no constraint is missed, by this much.
+        The solver stops once every coefficient change and constraint violation is below this.
     keep_history : bool, default=False
         Whether to keep two series in ``history_``, which takes time:
         the ``objective``, and the largest ``change`` of a coefficient.
     random_state : int, RandomState, Generator or None, default=0
-        The seed of the spectral step, which alone is random.
+        The seed of the spectral step, which is the only random step.
     verbose : bool, default=False
         Whether to show a progress bar.
 
@@ -171,9 +171,9 @@ class SSC(GraphClusterer):
     coef_ : ndarray of shape (n_samples, n_samples)
         Column j represents point j.
     n_iter_ : int
-        The number of rounds that the solver made.
+        The number of solver iterations.
     converged_ : bool
-        False if ``max_iter`` ended the solver, as is usual with the authors' settings.
+        False if the solver stopped at ``max_iter``, as is usual with the authors' settings.
 
     References
     ----------

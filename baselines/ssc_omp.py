@@ -10,9 +10,10 @@ from .sparse_base import SparseGraphClusterer, blocks, coefficient_affinity, fro
 
 
 def pursue(points: np.ndarray, count: int, tol: float) -> Matrix:
-    """Each row's coefficients over the other rows, as a row, for a block of points at a time.
+    """Return each point's coefficients over the other points, by orthogonal matching pursuit.
 
-    Single precision picks the atoms, since that is one large product for each step.
+    Row i of the sparse result represents point i. Points are processed in blocks. The atoms are
+    selected in single precision, since the selection is one large matrix product at each step.
     """
     n, single = len(points), points.astype(np.float32)
     atoms, weights = np.zeros((n, count), np.intp), np.zeros((n, count))
@@ -36,20 +37,20 @@ def pursue(points: np.ndarray, count: int, tol: float) -> Matrix:
 
 
 class SSCOMP(SparseGraphClusterer):
-    """Each point as a combination of a few others, chosen greedily.
+    """SSC by orthogonal matching pursuit: each point is fitted by a few others, chosen greedily.
 
     Parameters
     ----------
     n_clusters : int, default=2
         The number of clusters.
     n_nonzero : int, default=5
-        The most points in a combination.
+        The maximum number of non-zero coefficients of each point.
     tol : float, default=1e-6
-        A combination ends early at a residual of this length.
+        A point's pursuit stops early once the norm of its residual is at most this.
     n_neighbors : int, optional
-        If set, the graph joins each point to this many with the nearest coefficients.
+        If set, the graph links each point to this many neighbours, by coefficient vector.
     random_state : int, RandomState, Generator or None, default=0
-        The seed of the spectral step, which alone is random.
+        The seed of the spectral step, which is the only random step.
     verbose : bool, default=False
         Whether to show a progress bar.
 

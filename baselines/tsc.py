@@ -12,16 +12,19 @@ from .sparse_base import SparseGraphClusterer, from_rows
 
 
 class TSC(SparseGraphClusterer):
-    """Each point linked to those at the least angle, with the weight exp(−2 · angle).
+    """Thresholding-based subspace clustering (TSC).
+
+    Each point is linked to its nearest neighbours by angle, with the weight exp(−2 · angle).
 
     Parameters
     ----------
     n_clusters : int, default=2
         The number of clusters.
     n_neighbors : int, optional
-        The links of each point. By default a twentieth of the points per cluster, and at least 3.
+        The number of neighbours of each point. By default a twentieth of the mean cluster size,
+        and at least 3.
     random_state : int, RandomState, Generator or None, default=0
-        The seed of the spectral step, which alone is random.
+        The seed of the spectral step, which is the only random step.
     verbose : bool, default=False
         Whether to show a progress bar.
 
@@ -64,7 +67,8 @@ class TSC(SparseGraphClusterer):
         n, count = len(points), self.n_neighbors
         count = max(3, math.ceil(n / self.n_clusters / 20)) if count is None else count
         count = max(1, min(check_integer("n_neighbors", count), n - 1))
-        # Zero points lie nearer than wide angles do, so a spare coordinate takes them far away.
+        # A zero point would be nearer than a point at a wide angle, so an extra coordinate moves
+        # the zero points far away.
         placed = np.column_stack([points, 2.0 * ~points.any(axis=1)])
         near = nearest(placed, placed, count, up_to_sign=True)[0]
         cosines = np.abs(np.column_stack([np.vecdot(points, points[of]) for of in near.T]))

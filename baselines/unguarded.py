@@ -11,11 +11,12 @@ from .replica import Replica
 
 
 class UnguardedReplica(Replica):
-    """A rank can win with empty clusters, or with an eigengap that is only rounding error.
+    """The replica without the checks for degenerate graphs.
 
-    It explains differences from the paper; use RCUR to cluster. Parameters and attributes are as
-    for ``rcur.RCUR``, but the labels may use fewer than ``n_clusters`` clusters, and they depend
-    on the processor.
+    A rank can be chosen although it has empty clusters, or an eigengap that is only rounding
+    error. This class explains differences from the paper; use RCUR to cluster. Parameters and
+    attributes are as for ``rcur.RCUR``, but the labels may use fewer than ``n_clusters`` clusters,
+    and they depend on the processor.
     """
 
     allow_empty_clusters = True
@@ -26,7 +27,7 @@ class UnguardedReplica(Replica):
         if self.cost != "cut_over_gap" or not 1 < self.n_clusters < len(W):
             clusters = partition(W, self.n_clusters, rng).without_empty_clusters()
             return Candidate(rank, W, clusters, clustering_cost(W, clusters.labels, self.cost))
-        # Rounding decides here, so it must be that of the authors' double precision.
+        # Rounding error determines the result here, so use double precision, as the authors do.
         exact = plain.similarity(D, draws.rows, draws.columns) ** self.power
         labels = plain.spectral(exact, self.n_clusters, int(rng.integers(2**31)))
         clusters = Partition(labels, labels).without_empty_clusters()
