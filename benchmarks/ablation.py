@@ -10,6 +10,7 @@ from benchmarks.split import hopkins_development, is_yale_development
 from rcur import clustering_error
 from rcur.datasets import load_hopkins155, load_yaleb
 from rcur.experiments.analysis.aggregate import select
+from rcur.experiments.analysis.runs import Runs
 from rcur.experiments.records.shown import shown_records
 from rcur.experiments.records.store import Store
 from rcur.linalg import points_as_columns
@@ -75,7 +76,9 @@ def ablation() -> None:
 
 def halves(folder: str) -> None:
     """Errors, times and estimated counts of the stored records, for each half."""
-    records = select(shown_records(Store(folder))[0])
+    records = Runs(shown_records(Store(folder))[0]).records
+    released = select(records, "recipe=released", sampler="uniform", kappa=np.inf)
+    records = pd.concat([select(records), released.assign(method="rcur, released", variant="")])
     records = records[records["dataset"].isin(["hopkins", "yaleb"])]
     is_motion = records["dataset"] == "hopkins"
     development = hopkins_development(list(records.loc[is_motion, "problem"]))
@@ -87,7 +90,9 @@ def halves(folder: str) -> None:
     )
     records = pd.concat([records, records.assign(half="both")])
     rcur = select(records, method="rcur", sampler="uniform", kappa=np.inf)
-    pair = pd.concat([rcur, select(records, method="rcur_plus")])
+    pair = pd.concat(
+        [rcur, *(select(records, method=name) for name in ("rcur, released", "rcur_plus"))]
+    )
     print("\nRows: 0 is Hopkins155, the others are Yale B's sizes.")
     for values in ("error_pct", "seconds"):
         table = pair.pivot_table(values, "row", ["half", "method"])

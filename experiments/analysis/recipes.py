@@ -3,6 +3,9 @@
 from collections.abc import Collection
 from dataclasses import replace
 
+import pandas as pd
+
+from ..records.file_format import map_distinct
 from ..records.recipes import PRINTED, RECIPE
 from .rows import Row
 
@@ -21,3 +24,15 @@ def name_recipes(rows: dict[str, Row], own_ids: Collection[str]) -> dict[str, Ro
         plain[row.method, row.dataset] = row.recipe
     others = [row for row in named if row.recipe != plain[row.method, row.dataset]]
     return rows | {row.id: replace(row, changes=(RECIPE, *row.changes)) for row in others}
+
+
+def with_recipe_variants(records: pd.DataFrame, rows: dict[str, Row]) -> pd.DataFrame:
+    """Return the records with the recipe in ``variant``, where ``name_recipes`` has named it.
+
+    Otherwise a grouping by method, sampler, κ and variant would mix two recipes.
+    """
+    variants = {key: row.columns["variant"] for key, row in rows.items() if RECIPE in row.changes}
+    if not variants:
+        return records
+    named = map_distinct(records["config_id"], variants.get)
+    return records.assign(variant=named.where(named.notna(), records["variant"]).astype(str))

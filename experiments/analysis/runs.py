@@ -17,7 +17,7 @@ from .by_set import settings_by_set
 from .caveats import Provenance, listed
 from .measures import ERROR, MEASURES, Measure
 from .own_measures import measure_column
-from .recipes import name_recipes
+from .recipes import name_recipes, with_recipe_variants
 from .requests import Request
 from .rows import BY_SET, Row, read_rows
 from .scores import per_problem
@@ -85,6 +85,7 @@ class Runs:
         named = name_recipes(self.failed | self.stored, own_ids)
         self.stored = {config_id: named[config_id] for config_id in self.stored}
         self.failed = {config_id: named[config_id] for config_id in self.failed}
+        self.records = with_recipe_variants(self.records, self.stored)
         self._scores: dict[tuple[str, ...], pd.DataFrame] = {}
         self._fits: dict[tuple[str, ...], pd.DataFrame] = {}
         self._attempted: dict[tuple[str, ...], frozenset[str]] = {}

@@ -10,6 +10,8 @@ from pathlib import Path
 import pandas as pd
 
 from ..analysis.aggregate import summarise
+from ..analysis.recipes import name_recipes, with_recipe_variants
+from ..analysis.rows import read_rows
 from ..analysis.runs import Runs
 from ..inputs.versions import label
 from ..output.files import write_if_changed, write_table_files
@@ -84,6 +86,7 @@ def all_tables(
 
 def records_csv(records: pd.DataFrame) -> str:
     """Return the records as CSV, without their labels. An unreported value is an empty cell."""
+    records = with_recipe_variants(records, name_recipes(read_rows(records), own_ids=()))
     # Parse each distinct configuration once, and not once for each record.
     config_numbers = records.groupby(["config_id", "about"], sort=False).ngroup()
     rows = records[~config_numbers.duplicated()].to_dict("records")

@@ -83,7 +83,10 @@ def test_two_recipes_in_one_folder_are_told_apart(rcur):
     compared = pd.read_csv("outputs/comparison.csv").dropna(subset="mean").set_index("group")
     errors = frame.query("recipe == 'paper' and group == 'C3'")["error_pct"]
     assert compared.loc["C3", "mean"] == pytest.approx(errors.mean(), abs=1e-4)
-    assert set(pd.read_csv("outputs/records.csv")["recipe"]) == {"paper", "released", "printed"}
+    stored = pd.read_csv("outputs/records.csv", keep_default_na=False)
+    assert set(stored["recipe"]) == {"paper", "released", "printed"}
+    assert stored["variant"].nunique() == 3
+    assert frame["variant"].nunique() == 3
 
 
 def test_the_yale_experiment_runs_rcur_on_the_groups_of_the_tables(rcur):
