@@ -1,4 +1,4 @@
-"""How far labelings of the same points agree."""
+"""Pairwise agreement between labelings of the same points."""
 
 from collections.abc import Sequence
 

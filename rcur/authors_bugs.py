@@ -40,7 +40,7 @@ class AuthorsSampler(Sampler):
     def draw(
         self, rank: int, kappa: float, n_draws: int, replace: bool, rng: np.random.Generator
     ) -> Draws:
-        """Return the draws of one rank. The first counts as zero, unless it is the only one."""
+        """Return one rank's draws. If there are several, the first gives a zero similarity."""
         if self._rows is not None:
             columns = super().draw(rank, kappa, 1, replace, rng).columns
             return Draws(self._rows[None, :rank], columns)

@@ -1,4 +1,4 @@
-"""What all of our clustering estimators share."""
+"""The base class of RCUR's clustering estimators."""
 
 import warnings
 from abc import ABC, abstractmethod
@@ -15,7 +15,7 @@ from rcur.progress import shown
 
 
 class Clusterer(ClusterMixin, BaseEstimator, ABC):
-    """Fits with a progress bar if ``verbose`` is set, and warns of near-empty clusters."""
+    """Base clusterer. Shows a progress bar if ``verbose``, and warns of near-empty clusters."""
 
     labels_: np.ndarray
     verbose: bool = False
@@ -30,7 +30,8 @@ class Clusterer(ClusterMixin, BaseEstimator, ABC):
 
     def fit(self, X: ArrayLike, y: Any = None) -> Self:
         """Cluster the rows of X, which may be sparse. ``y`` is ignored."""
-        # Arithmetic in a small integer type, such as that of a .mat file's labels, wraps round.
+        # Arithmetic in a small integer type, such as that of a .mat file's labels, overflows.
+        # So NumPy integer parameters become Python integers for the duration of the fit.
         given = {key: value for key, value in vars(self).items() if isinstance(value, np.integer)}
         self.__dict__.update({key: int(value) for key, value in given.items()})
         try:

@@ -1,8 +1,8 @@
 """Low-rank completion of a matrix with missing entries, by alternating ridge regressions.
 
 The model is X ≈ U diag(s) Vᵀ plus noise, with orthonormal U and V. Each regression shrinks a
-direction by how weak it is beside the noise, so that a rank that is too high does little harm,
-and a row with few entries still has a sensible fit.
+direction more, the weaker the direction is relative to the noise. So a rank that is too high does
+little harm, and a row with few entries still has a sensible fit.
 """
 
 from collections.abc import Iterator
@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-_SMALL_RANK = 16  # up to here exact regressions, and more sweeps, are cheap
+_SMALL_RANK = 16  # up to this rank, exact regressions and extra sweeps are cheap
 _GROWTH = 1.3
-# Noise below this share of the data's variance is treated as this much, to keep ridges positive.
+# Lower bound on the noise, as a fraction of the data's variance. Keeps the ridges positive.
 _LEAST_NOISE = 1e-14
 
 
@@ -29,11 +29,14 @@ class Factors(NamedTuple):
         return (self.left * self.values) @ self.right.T
 
     def less_one(self) -> "Factors":
-        """Without the weakest direction."""
+        """Return the model without its weakest direction."""
         return Factors(self.left[:, :-1], self.values[:-1], self.right[:, :-1], self.noise)
 
     def ridge(self, count: int) -> np.ndarray:
-        """For each direction, the noise over the variance of ``count`` rows' coefficients."""
+        """Return each direction's ridge penalty: the noise variance over the coefficient variance.
+
+        ``count`` is the number of rows whose coefficients are fitted.
+        """
         return self.noise / np.maximum(self.values**2 / count, 1e-6 * self.noise)
 
 
@@ -45,7 +48,7 @@ def regress(
     start: np.ndarray,
     steps: int,
 ) -> np.ndarray:
-    """Each row's ridge coefficients on the basis, from its seen entries. X is 0 elsewhere.
+    """Return each row's ridge coefficients on the basis. X must be 0 where ``seen`` is false.
 
     Conjugate gradients run on all rows at once. They are exact after as many steps as the
     rank, and need only a few if entries are missing at random.
@@ -84,7 +87,7 @@ def sweep(X: np.ndarray, seen: np.ndarray, model: Factors) -> Factors:
 
 
 def ladder(top: int) -> list[int]:
-    """The ranks through which a fit grows."""
+    """Return ranks from 1 to ``top`` that grow about geometrically."""
     ranks = [1]
     while ranks[-1] < top:
         ranks.append(min(top, max(ranks[-1] + 1, round(_GROWTH * ranks[-1]))))
@@ -94,7 +97,10 @@ def ladder(top: int) -> list[int]:
 def growing_fits(
     X: np.ndarray, seen: np.ndarray, ranks: list[int], rng: np.random.Generator
 ) -> Iterator[Factors]:
-    """A fit at each rank, started from the last. Weak directions found early would be wrong."""
+    """Yield a fit at each rank, each initialised from the previous fit.
+
+    The rank grows gradually because weak directions would be wrong if they were fitted early.
+    """
     (n, m), share = X.shape, seen.mean()
     model = Factors(
         np.empty((n, 0)), np.empty(0), np.empty((m, 0)), 1e-6 * np.vdot(X, X) / seen.sum()

@@ -24,7 +24,7 @@ def cur_decomposition(
     Returns
     -------
     C, U, R : ndarray
-        The chosen columns, their crossing with the chosen rows, and those rows.
+        The chosen columns, their intersection with the chosen rows, and the chosen rows.
 
     Examples
     --------

@@ -1,4 +1,4 @@
-"""A rank for data whose subspace dimension is not given."""
+"""Estimate the rank of data whose subspace dimension is not given."""
 
 import math
 from collections.abc import Sequence
@@ -9,19 +9,19 @@ from rcur.kernels.power import soft_threshold
 from rcur.linalg import inverse_lengths, truncated_svd, unit_rows
 from rcur.spectral.dense import leading_eigenpairs
 
-# In very few dimensions any data falls apart cleanly, though not into its subspaces.
+# In very few dimensions any data splits into clean clusters, but these are not its subspaces.
 MIN_DIMENSION, MAX_DIMENSION = 4, 20
 _MAX_POINTS = 1000
-# Eigenvalues below this count as zero: a smaller cut is no more convincing.
+# Added to the Laplacian's eigenvalues, so that much smaller ones do not inflate the eigengap ratio.
 _FLOOR = 0.01
 
 
 def estimate_rank(D: np.ndarray, counts: Sequence[int]) -> tuple[int, int]:
-    """The rank, and the number of clusters, at which D's columns fall apart most clearly.
+    """Return the rank and the number of clusters at which D's columns separate most clearly.
 
-    Singular values alone do not show this: on motions and faces they decay without a gap.
-    So we build RSIM's graph on a ladder of ranks, and compare each one's eigengap, with a
-    price on the dimension. If the data has exactly low rank, that rank is the only rung.
+    Singular values alone do not show the rank: on motions and faces they decay without a gap. So we
+    build RSIM's graph at geometrically spaced ranks and compare the eigengaps, with a penalty on
+    the dimension. If the data has exactly low rank, only that rank is tried.
     """
     m, n = D.shape
     size = max(_MAX_POINTS, 2 * MAX_DIMENSION * max(counts))
@@ -61,6 +61,9 @@ def estimate_rank(D: np.ndarray, counts: Sequence[int]) -> tuple[int, int]:
 
 
 def default_ranks(D: np.ndarray, n_clusters: int) -> tuple[int, int]:
-    """The ranks up to the estimated one. Above it, a small cut no longer marks a good labeling."""
+    """Return the default lowest and highest trial rank. The highest is the estimated rank.
+
+    Above the estimated rank, a small cut no longer indicates a good labeling.
+    """
     rank = estimate_rank(D, [n_clusters])[0]
     return max(min(n_clusters, rank), math.ceil(0.75 * rank)), rank

@@ -74,7 +74,7 @@ def algorithm_1(
 
 
 def peak_bytes(n_draws: int, rank: int, n: int) -> int:
-    """The memory of one trial rank on n points: its n×n matrices, and the draws' factors."""
+    """Return the bytes that one trial rank needs on n points, for n×n matrices and CUR factors."""
     return 28 * n * n + 4 * n_draws * rank * n
 
 
@@ -97,9 +97,9 @@ class RCUR(Clusterer):
     rank_range : (int, int), optional
         The lowest and highest rank to try, both included, clipped to the data's shape.
     ranks_per_cluster : (int, int), optional
-        The same in multiples of ``n_clusters``, if ``rank_range`` is not given. The paper
-        uses (1, 4) for motions and (6, 10) for faces. With neither, the range ends at the
-        rank whose graph falls apart most clearly into ``n_clusters`` parts.
+        The rank range in multiples of ``n_clusters``, used if ``rank_range`` is not given. The
+        paper uses (1, 4) for motions and (6, 10) for faces. With neither, the range ends at the
+        rank whose graph separates most clearly into ``n_clusters`` clusters.
     n_draws : int, default=50
         The number N of CUR decompositions for each rank.
     power : float, default=4.5
@@ -107,7 +107,7 @@ class RCUR(Clusterer):
     replace : bool, default=False
         Whether to sample with replacement.
     threshold : callable, optional
-        Takes the place of the power. It maps the n×n median to a non-negative n×n matrix,
+        A function to use instead of the power. It maps the n×n median to a non-negative n×n matrix,
         of which the symmetric part is used.
     aggregate : {"median_abs", "abs_median"}, default="median_abs"
         median(abs(YᵀY)) or abs(median(YᵀY)).
@@ -118,15 +118,15 @@ class RCUR(Clusterer):
         Whether to copy two bugs of the authors' code: one of the N matrices in the median is
         zero, and DEIM's second step subtracts a constant. Use it only to reproduce the paper.
     allow_empty_clusters : bool, default=False
-        Whether a labeling with fewer than ``n_clusters`` clusters may win, as in the authors'
-        code. By default such a labeling loses, and every label is used.
+        Whether a labeling with fewer than ``n_clusters`` clusters may be chosen, as in the
+        authors' code. By default such a labeling ranks below the others, and every label is used.
     gap_tol : float, optional
         The relative tolerance of the eigengap, such as 0.002, which lets a faster solver find
         it. By default the gap has full single precision.
     random_state : int, RandomState, Generator or None
         The seed. The same seed gives the same labels.
     n_jobs : int, optional
-        Threads of one fit, each on its own rank. The labels do not depend on it.
+        The number of threads, each working on one rank at a time. Does not affect the labels.
     verbose : bool, default=False
         Whether to show a progress bar.
 
@@ -239,7 +239,7 @@ class RCUR(Clusterer):
     def _score_flat_graph(
         self, D: np.ndarray, rank: int, draws: Draws, W: np.ndarray, rng: np.random.Generator
     ) -> Candidate:
-        """Make a graph of equal weights lose. ``UnguardedReplica`` overrides this rule."""
+        """Give a graph of equal weights an infinite cost. ``UnguardedReplica`` overrides this."""
         return flat_candidate(rank, W, self.n_clusters)
 
     def _threshold(self) -> Threshold:

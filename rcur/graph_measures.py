@@ -1,4 +1,4 @@
-"""How well a graph of the points suits their true classes (You, Robinson and Vidal, 2016)."""
+"""Measures of how well a graph matches the true classes (You, Robinson and Vidal, 2016)."""
 
 from typing import Any
 
@@ -51,7 +51,7 @@ def subspace_preserving_error(truth: ArrayLike, coefficients: Any) -> float:
 
 
 def connectivity(truth: ArrayLike, affinity: Any) -> float:
-    """How well the worst connected class hangs together in a graph.
+    """Return the algebraic connectivity of the worst connected class in a graph.
 
     For each class, take the second smallest eigenvalue of the normalised Laplacian of the graph
     among its points. The connectivity is the least of these.
@@ -66,7 +66,7 @@ def connectivity(truth: ArrayLike, affinity: Any) -> float:
     Returns
     -------
     float
-        0 if a class falls into pieces, and m / (m - 1) for a complete graph of m points.
+        0 if a class is disconnected, and m / (m - 1) for a complete graph of m points.
 
     References
     ----------
@@ -96,7 +96,7 @@ def connectivity(truth: ArrayLike, affinity: Any) -> float:
 
 
 def _links(truth: ArrayLike, matrix: Any) -> tuple[np.ndarray, Any]:
-    """Class numbers, and the matrix's absolute values off the diagonal."""
+    """Return the labelled points' class numbers, and their ``abs(matrix)`` without the diagonal."""
     classes, unlabelled = with_gaps_marked(truth)
     C = abs(scipy.sparse.csr_array(matrix if scipy.sparse.issparse(matrix) else np.asarray(matrix)))
     if C.shape != (len(classes), len(classes)):

@@ -17,30 +17,30 @@ from rcur.threads import single_threaded_blas
 from rcur.validation import Seed, dense, entropy, unmasked
 
 _HELD_OUT = 0.1
-# A higher rank must lower the held-out error by this share. The search ends at the second
-# in a row that does not.
+# A higher rank must lower the held-out error by this fraction. The search ends after two
+# successive ranks that do not.
 _GAIN = 0.03
 
 
 class LowRankImputer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
     """Fills NaN, and the masked entries of a masked array, by low-rank completion.
 
-    Entries that are there stay as they are. The data is not centred, so points on linear
+    Observed entries are left unchanged. The data is not centred, so points on linear
     subspaces stay on them. A row or column with no entry at all is filled with zeros.
 
     Parameters
     ----------
     rank : int or "auto", default="auto"
-        For L subspaces of dimension d, dL. "auto" takes the rank that best predicts a
-        held-out tenth of the entries.
+        The rank of the completion, which is dL for L subspaces of dimension d. "auto" takes the
+        rank that best predicts a held-out tenth of the entries.
     max_rank : int, default=200
         The highest rank that "auto" tries.
     max_iter : int, default=50
-        The most sweeps at the final rank.
+        The maximum number of alternating regression sweeps at the final rank.
     tol : float, default=5e-3
-        They end when the squared misfit falls by less than this share.
+        The sweeps stop when the squared error changes by less than this fraction.
     random_state : int, RandomState, Generator or None, default=0
-        The seed of the start, and of the entries that are held out.
+        The seed of the initialisation, and of the entries that are held out.
     verbose : bool, default=False
         Whether to show a progress bar.
 
@@ -123,7 +123,8 @@ class LowRankImputer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
             *_, model = steps(growing_fits(values, seen, ranks, rng), len(ranks))
             return model
         ranks = ladder(min(check_integer("max_rank", self.max_rank), *values.shape))
-        # A share of the seen entries: a mask from the same seed as the gaps' might miss them all.
+        # Sample among the observed entries. A random mask over all entries might select only
+        # missing ones, if the gaps were generated with the same seed.
         held = np.zeros(values.shape, bool)
         held.flat[rng.choice(np.flatnonzero(seen), int(_HELD_OUT * seen.sum()), replace=False)] = (
             True
@@ -133,7 +134,7 @@ class LowRankImputer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         rows, columns = np.nonzero(held)
 
         def held_out_error(model: Factors) -> float:
-            """Absolute, since a few outliers would decide a sum of squares."""
+            """Return the relative ℓ₁ error, since a few outliers would dominate a squared error."""
             misfit = model.product()[rows, columns] - values[rows, columns]
             return float(np.abs(misfit).sum() / np.abs(values[rows, columns]).sum())
 
@@ -145,7 +146,7 @@ class LowRankImputer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
                 best, least, since = model, error, 0
             if since >= 2 and len(model.values) > 7:  # the first few ranks may each add little
                 break
-        # The ladder skips ranks, so its last directions may be noise.
+        # The search skips ranks, so the best model's weakest directions may be noise.
         while len(best.values) > 1 and held_out_error(best.less_one()) < (1 + _GAIN / 4) * least:
             best = best.less_one()
         return best
@@ -165,9 +166,10 @@ class LowRankImputer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
 
 
 def _scaled(points: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The rows at one size with 0 where missing, which entries are there, and the rows' sizes.
+    """Return the normalised rows (0 where missing), the mask of observed entries, and the scales.
 
-    A point's length says nothing about its subspace, so long ones should not count for more.
+    Each row is divided by the root mean square of its observed entries. A point's length says
+    nothing about its subspace, so long points should not have more weight.
     """
     seen = ~np.isnan(points)
     values = np.where(seen, points, 0)

@@ -37,7 +37,7 @@ def points_as_columns(X: np.ndarray) -> np.ndarray:
 
 
 def _transposed_bytes(X: np.ndarray) -> np.ndarray:
-    """Its rows are contiguous, but padded to whole words."""
+    """Return the transpose of a uint8 matrix, with contiguous rows padded to 8-byte words."""
     padded = np.pad(X, ((0, -len(X) % 8), (0, 0))) if len(X) % 8 else X
     D = np.empty(padded.shape[::-1], np.uint8)
     transpose(np.require(padded, requirements="W").view("<u8"), D.view("<u8"))

@@ -1,4 +1,4 @@
-"""The one way in which true labels are matched to points, for files, data frames and scores."""
+"""Match true labels to points. Files, data frames and scores all use these rules."""
 
 import re
 import warnings
@@ -11,7 +11,7 @@ _BLANK = ("None", "nan", "<NA>", "NaT")
 
 
 def plain_name(name: object) -> str:
-    """Return a name as exact text, in which row 7 is also row 7.0 and row 007."""
+    """Return a name as canonical text, so that 7, 7.0 and 007 are the same name."""
     text = str(name)
     return str(int(text.removesuffix(".0"))) if re.fullmatch(r"\d+(\.0)?", text) else text
 
@@ -19,7 +19,7 @@ def plain_name(name: object) -> str:
 def by_name(names: Sequence[Any], labels: Sequence[Any], points: Sequence[Any]) -> list[Any]:
     """Return the label of each named point, or None for a point that has none."""
     names, points = list(map(plain_name, names)), list(map(plain_name, points))
-    if names == points:  # even names that come twice are then in their places
+    if names == points:  # the order is the same, so repeated names do no harm
         return list(labels)
     if len(known := set(points)) < len(points):
         raise ValueError("some points share a name, so the labels cannot be matched by name")
@@ -36,9 +36,10 @@ def by_name(names: Sequence[Any], labels: Sequence[Any], points: Sequence[Any]) 
 
 
 def in_order_of(points: Any, labels: Any) -> Any:
-    """Return a pandas Series in the order of another object's index, if both have names.
+    """Reorder a pandas Series of labels to the index of ``points``, if both have named rows.
 
-    An index that only counts from 0 has none, unless the other index has the same numbers.
+    A default index (0, 1, 2, …) does not count as names, unless the other index holds the same
+    numbers.
     """
     own: Any = getattr(labels, "index", None)
     wanted: Any = getattr(points, "index", None)
@@ -58,7 +59,7 @@ def in_order_of(points: Any, labels: Any) -> Any:
 def with_gaps_marked(given: Any) -> tuple[np.ndarray, np.ndarray]:
     """Return labels that can be sorted, and a mask of those that are NaN, None or masked."""
     labels, unlabelled = np.asarray(given), np.ma.getmask(given)
-    if labels.dtype.kind == "U" and isinstance(given, list):  # NumPy writes a NaN among them "nan"
+    if labels.dtype.kind == "U" and isinstance(given, list):  # NumPy would turn NaN into "nan"
         labels = np.array(given, object)
     unlabelled = np.broadcast_to(unlabelled, labels.shape)
     if labels.ndim == 2 and 1 in labels.shape:

@@ -1,4 +1,4 @@
-"""Refuse at once the work that cannot fit in memory."""
+"""Check before a fit that there is enough memory, and fail early if not."""
 
 from bisect import bisect_right
 from collections.abc import Callable, Iterator
@@ -8,7 +8,8 @@ from pathlib import Path
 import psutil
 
 _ALWAYS_FITS = 2**27
-# The mount, the files of the limit and the use, and the cached files that the use includes.
+# For each cgroup version: the mount point, the limit's file, the usage's file, and the key in
+# memory.stat of the reclaimable file cache, which the usage includes.
 _CGROUP_V2 = "sys/fs/cgroup", "memory.max", "memory.current", "inactive_file"
 _CGROUP_V1 = (
     "sys/fs/cgroup/memory",
@@ -24,7 +25,7 @@ class NotEnoughMemoryError(MemoryError, ValueError):
 
 
 def available_bytes() -> int:
-    """This process's part of the free memory, within its address space and control groups."""
+    """Return this process's share of the free memory, within address space and cgroup limits."""
     limits = [psutil.virtual_memory().available]
     process = psutil.Process()
     if hasattr(psutil, "RLIMIT_AS"):
@@ -63,7 +64,7 @@ def _statistic(folder: Path, name: str) -> int:
 
 @contextmanager
 def shared_among(workers: int) -> Iterator[None]:
-    """Leave an equal part of the free memory to each of the other workers."""
+    """Within this context, count only 1/``workers`` of the free memory as available."""
     global _sharers
     before, _sharers = _sharers, workers
     try:
@@ -75,9 +76,9 @@ def shared_among(workers: int) -> Iterator[None]:
 def require_memory(
     method: str, n_points: int, needed: Callable[[int], float], threads: int = 1
 ) -> int:
-    """How many of ``threads`` have room, if each takes ``needed(n_points)`` bytes.
+    """Return how many of ``threads`` fit in memory, if each takes ``needed(n_points)`` bytes.
 
-    If none has, the error says how many points would fit.
+    If not even one fits, raise NotEnoughMemoryError, which says how many points would fit.
     """
     each = needed(n_points)
     if each * threads < _ALWAYS_FITS:

@@ -25,7 +25,7 @@ def _scored(truth: ArrayLike, labels: ArrayLike) -> tuple[np.ndarray, np.ndarray
 
 
 def _contingency(truth: np.ndarray, labels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """How many points each class shares with each cluster, and each point's cell of that table."""
+    """Return the contingency table of classes by clusters, and each point's flat index in it."""
     classes, clusters = np.unique(truth), np.unique(labels)
     cells = classes.searchsorted(truth) * len(clusters) + clusters.searchsorted(labels)
     counts = np.bincount(cells, minlength=len(classes) * len(clusters))
@@ -33,7 +33,7 @@ def _contingency(truth: np.ndarray, labels: np.ndarray) -> tuple[np.ndarray, np.
 
 
 def misclustered(truth: ArrayLike, labels: ArrayLike) -> np.ndarray:
-    """Which points are wrong under the best one-to-one matching of clusters to classes."""
+    """Return a mask of the points that the best one-to-one cluster-class matching gets wrong."""
     classes, clusters, wrong = _scored(truth, labels)
     counts, cells = _contingency(classes, clusters)
     is_wrong = np.ones(counts.shape, bool)
@@ -68,7 +68,7 @@ def clustering_error(truth: ArrayLike, labels: ArrayLike) -> float:
 
 
 def clustering_scores(truth: ArrayLike, labels: ArrayLike) -> dict[str, float]:
-    """The three figures that papers report: ``error_pct``, ``nmi`` and ``ari``.
+    """Return the three scores that papers report: ``error_pct``, ``nmi`` and ``ari``.
 
     The normalised mutual information (over the mean of the entropies) and the adjusted Rand
     index are 1 for a perfect clustering, and near 0 for a random one. Both are scikit-learn's.
@@ -84,7 +84,7 @@ def clustering_scores(truth: ArrayLike, labels: ArrayLike) -> dict[str, float]:
     Returns
     -------
     dict
-        The three figures, by name.
+        The three scores, by name.
 
     Examples
     --------
@@ -114,7 +114,7 @@ def further_scores(truth: ArrayLike, labels: ArrayLike) -> dict[str, float]:
 
 
 def _pairs(sizes: np.ndarray) -> int:
-    """Return the pairs within groups as a Python integer, whose products cannot overflow."""
+    """Count the pairs within groups, as a Python integer so that products cannot overflow."""
     return int((sizes * (sizes - 1)).sum()) // 2
 
 
@@ -129,7 +129,7 @@ def _nmi(counts: np.ndarray, classes: np.ndarray, clusters: np.ndarray) -> float
         shares = sizes / sizes.sum()
         return float(-shares @ np.log(shares))
 
-    if 1 in counts.shape:  # a single group tells nothing, unless the other side has one too
+    if 1 in counts.shape:  # one class or one cluster gives 0; one of each gives 1
         return float(counts.size == 1)
     apart = entropy(classes) + entropy(clusters)
     return min(1.0, max(0.0, 2 * (apart - entropy(counts[counts > 0])) / apart))

@@ -20,7 +20,7 @@ from rcur.threads import single_threaded_blas
 from rcur.validation import Matrix, Seed, dense, entropy
 from rcur.views import Views, align_frames, are_views, checked_views, donors, rows_of
 
-_NEIGHBOURS, _TESTED = 10, 2000  # of each point, and the points, in the test for noise
+_NEIGHBOURS, _TESTED = 10, 2000  # the test for noise views: neighbours per point, and points
 _BEYOND_CHANCE = 6  # standard errors
 _PREDICT_ROWS = 10_000
 
@@ -38,7 +38,7 @@ class DroppedViewWarning(UserWarning):
 
 
 class RCURMultiView(Clusterer):
-    """Brings the views to one scale, leaves out pure noise, and gives the rest to RCURAuto.
+    """Multi-view clustering: rescale the views, drop those that are noise, and apply RCURAuto.
 
     This is our method, and not the paper's. X is a list of views, which may be sparse. A point that
     lacks a view has a row of NaN there. With one view, the labels are those of RCURAuto.
@@ -53,14 +53,14 @@ class RCURMultiView(Clusterer):
     max_clusters : int, default=100
         The largest count that "auto" considers.
     max_points : int, default=10000
-        Above this size, a uniform sample of it is clustered, and ``predict`` labels the rest.
+        With more points, a uniform sample of this size is clustered. ``predict`` labels the rest.
     keep_all_views : bool, default=False
         By default, a view that shares no structure with any other is dropped as noise, with a
         warning. True keeps every view, which is right if a view holds independent information.
     random_state : int, RandomState, Generator or None, default=None
         The seed. The same seed gives the same labels.
     n_jobs : int, default=-1
-        Threads of one fit. The labels do not depend on it.
+        The number of threads. Does not affect the labels.
     verbose : bool, default=False
         Whether to show a progress bar.
 
@@ -69,7 +69,7 @@ class RCURMultiView(Clusterer):
     labels_ : ndarray of shape (n_samples,)
         The cluster of each point.
     views_used_ : ndarray of bool
-        For each view, whether it took part. One that shares no structure with another does not.
+        Whether each view was used. A view that shares no structure with any other is dropped.
     index_ : pandas.Index or None
         The id of each point in ``labels_``, if the views were DataFrames.
     n_clusters_, suggested_counts_, confidence_, summary_, affinity_matrix_, landmarks_
@@ -77,7 +77,7 @@ class RCURMultiView(Clusterer):
 
     References
     ----------
-    It has no paper. The manual's page on several views has the method and its figures.
+    The method is unpublished. The manual's page on several views describes it, with results.
 
     Examples
     --------
@@ -126,7 +126,7 @@ class RCURMultiView(Clusterer):
             size = max(check_integer("max_points", self.max_points), _TESTED)
             rows = np.sort(np.random.default_rng([seed, VIEWS_SAMPLE_STREAM]).permutation(n)[:size])
         with single_threaded_blas(), warnings.catch_warnings():
-            warnings.simplefilter("ignore", NearEmptyClusterWarning)  # `fit` says so itself
+            warnings.simplefilter("ignore", NearEmptyClusterWarning)  # `fit` issues this warning
             if len(views) > 1:
                 self._learn_scales(rows_of(views, rows), has[rows], seed)
             self._auto.fit(self._joined(rows_of(views, rows), has[rows]))
@@ -165,7 +165,7 @@ class RCURMultiView(Clusterer):
         self._known = list(compress(parts, self.views_used_))
 
     def _joined(self, views: Views, has: np.ndarray) -> Matrix:
-        """Return the used views side by side. A missing one is the mean of the nearest points."""
+        """Concatenate the used views. A missing view is imputed as the mean over similar points."""
         if len(views) == 1:
             return views[0]
         parts = [
@@ -206,8 +206,8 @@ class RCURMultiView(Clusterer):
 class _Scale:
     """Maps one view to centred points of unit length, in its leading directions.
 
-    With few features an angle says little, so there the points keep their distances, and only
-    their mean length is 1. A row of zeros, such as an empty text, stays one.
+    With few features, angles carry little information, so the points are instead scaled by one
+    factor, to a mean squared length of 1. A row of zeros, such as an empty text, stays zero.
     """
 
     def __init__(self, view: Matrix, seed: int) -> None:
@@ -242,7 +242,11 @@ def _has_entries(view: Matrix) -> np.ndarray:
 
 
 def _share_structure(parts: list[np.ndarray]) -> np.ndarray:
-    """Return which views have another whose near points are alike in them, or the converse."""
+    """Return a mask of the views that share structure with at least one other view.
+
+    Two views share structure if the nearest neighbours in one are significantly more similar in the
+    other than they would be by chance.
+    """
     shares = np.zeros(len(parts), bool)
     links = []
     for part in parts:

@@ -17,7 +17,10 @@ class NearEmptyClusterWarning(UserWarning):
 
 
 def near_empty_message(labels: np.ndarray) -> str | None:
-    """What to tell the user if a cluster has at most 2 points, or a twentieth of the mean size."""
+    """Return a warning's text if a cluster is nearly empty, otherwise None.
+
+    A cluster is nearly empty if it has at most 2 points, or at most a twentieth of the mean size.
+    """
     sizes = np.unique(labels[labels != -1], return_counts=True)[1]  # -1 marks outliers
     small = sizes[sizes <= max(2, sizes.mean() / 20)]
     if not len(small) or sizes.mean() < 8:  # then all the clusters are small

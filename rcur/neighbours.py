@@ -57,7 +57,7 @@ def smallest(scores: np.ndarray, count: int, scale: np.ndarray | float = 0.0) ->
 def _with_ties(
     scores: np.ndarray, count: int, last: np.ndarray, tolerance: np.ndarray
 ) -> np.ndarray:
-    """Do the same for rows with ties. ``last`` is each row's score at the last place."""
+    """Compute ``smallest`` for rows with ties. ``last`` is each row's ``count``-th lowest score."""
     n = scores.shape[1]
     priority = np.random.default_rng(0).permutation(n).astype(np.int32)
     # All clearly smaller scores are taken, and those that tie with the last fill the rest.

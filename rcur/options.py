@@ -1,4 +1,4 @@
-"""Checks and spellings of parameters. The command line uses them too, so NumPy stays out."""
+"""Validate and normalise parameters. The command line imports this module, so it avoids NumPy."""
 
 import math
 from collections.abc import Collection
@@ -12,7 +12,7 @@ COSTS = ("cut", "cut_over_gap", "ncut")
 
 
 def parse_sampler(value: Any) -> str:
-    """The plain name of a sampler."""
+    """Return a sampler's canonical name, resolving aliases such as "leverage"."""
     name = str(value).strip().lower()
     name = _SAMPLER_ALIASES.get(name, name)
     if name not in SAMPLERS:
@@ -35,12 +35,13 @@ def parse_kappa(value: Any) -> float:
     return kappa
 
 
-# Settings with several spellings, and what brings each to one. The harness hashes that one.
+# Parameters with several spellings, and the function that returns each one's canonical value.
+# The harness hashes the canonical value.
 SPELLINGS = {"sampler": parse_sampler, "kappa": parse_kappa}
 
 
 def check_choice(name: str, value: Any, choices: Collection[Any]) -> Any:
-    """``value``, if it is one of ``choices``."""
+    """Return ``value``, or raise ValueError if it is not one of ``choices``."""
     if value not in list(choices):
         listed = ", ".join(map(str, choices))
         raise ValueError(f"{name}={value!r} is not valid; choose from {listed}")
@@ -48,7 +49,7 @@ def check_choice(name: str, value: Any, choices: Collection[Any]) -> Any:
 
 
 def check_integer(name: str, value: Any, minimum: int = 1) -> int:
-    """``value``, if it is a whole number of at least ``minimum``."""
+    """Return ``value`` as an int. Raise ValueError unless it is an integer ≥ ``minimum``."""
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < minimum:
         raise ValueError(
             f"{name}={value!r} is not valid; choose a whole number of at least {minimum}"
@@ -57,14 +58,14 @@ def check_integer(name: str, value: Any, minimum: int = 1) -> int:
 
 
 def check_positive(name: str, value: Any) -> float:
-    """``value``, if it is a finite number above zero."""
+    """Return ``value`` as a float. Raise ValueError unless it is finite and above zero."""
     if isinstance(value, bool) or not isinstance(value, Real) or not 0 < float(value) < math.inf:
         raise ValueError(f"{name}={value!r} is not valid; choose a finite number above 0")
     return float(value)
 
 
 def check_range(name: str, value: Any) -> tuple[int, int]:
-    """``value``, if it is a pair of whole numbers with 1 <= low <= high."""
+    """Return ``value`` as two ints. Raise ValueError unless 1 <= low <= high."""
     try:
         low, high = (check_integer(name, end) for end in value)
         if low <= high:

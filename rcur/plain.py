@@ -17,7 +17,10 @@ def similarity(
     aggregate: str = "median_abs",
     first_is_zero: bool = False,
 ) -> np.ndarray:
-    """Lines 4 to 9, for the draws ``rows[i]`` and ``columns[i]`` (None for all columns)."""
+    """Return the median similarity (lines 4 to 9 of Algorithm 1).
+
+    Draw i is ``rows[i]`` and ``columns[i]``. If ``columns`` is None, every draw uses all columns.
+    """
     stack = np.empty((len(rows), D.shape[1], D.shape[1]))
     for i in range(len(rows)):
         R = D[rows[i]].astype(np.float64)
@@ -77,7 +80,7 @@ def rcur(
         columns = _choose(q, int(kappa * r), len(rows), rng) if kappa * r < n else None
         W = similarity(D, rows, columns, first_is_zero=authors_bugs and len(rows) > 1) ** power
         labels = spectral(W, n_clusters, seed)
-        if W.min() >= 0.999 * W.max():  # a graph of all ones loses
+        if W.min() >= 0.999 * W.max():  # a graph of equal weights gets an infinite cost
             results.append((np.inf, labels))
         elif cost == "cut_over_gap":
             results.append((cut(W, labels) / eigengap(W, len(np.unique(labels))), labels))

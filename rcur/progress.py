@@ -15,7 +15,10 @@ _bar: ContextVar[tqdm | None] = ContextVar("bar", default=None)
 
 @contextmanager
 def shown(title: str, delay: float = 0.0) -> Iterator[None]:
-    """Show a bar on standard error after ``delay`` seconds. Its clock runs in long steps too."""
+    """Show a progress bar on standard error after ``delay`` seconds, unless one is already shown.
+
+    A background thread keeps the elapsed time up to date during long steps.
+    """
     if _bar.get() is not None:
         yield
         return
@@ -38,7 +41,7 @@ def shown(title: str, delay: float = 0.0) -> Iterator[None]:
 
 
 def steps(items: Iterable[Item], count: int) -> Iterator[Item]:
-    """The items, as up to ``count`` more steps of the bar, if one is shown."""
+    """Yield the items. If a progress bar is shown, add ``count`` steps and advance it per item."""
     bar = _bar.get()
     if bar is None:
         yield from items

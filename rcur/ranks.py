@@ -1,4 +1,4 @@
-"""The outer loop of Algorithm 1, which RSIM shares: which ranks to try, and which one wins."""
+"""The outer loop of Algorithm 1, which RSIM shares: which ranks to try, and which to choose."""
 
 import warnings
 from collections.abc import Callable
@@ -90,7 +90,7 @@ def best_rank(
     """Return the candidate of least cost, and every rank's cost. Only one affinity is kept.
 
     A labeling whose empty cluster had to be filled has a small cut for the wrong reason, so it
-    loses to any other labeling. A flat graph loses even to that.
+    ranks below any other labeling. A flat graph (one with equal weights) ranks last of all.
     """
     candidates = threaded_map(try_rank, ranks, threads)
     best = next(candidates)

@@ -74,7 +74,7 @@ def check_spelling(first: Sequence[str], second: Sequence[str], sources: tuple[s
 
 
 def _by_loose_id(ids: Sequence[str]) -> dict[str, str]:
-    """Map each loose id to its spelling. One with two spellings, as 1-11 and 11-1, is omitted."""
+    """Map each normalised id to its spelling. Ambiguous ids, as of 1-11 and 11-1, are omitted."""
     loose_ids = {name: _loose_id(name) for name in ids}
     counts = Counter(loose_ids.values())
     return {loose: name for name, loose in loose_ids.items() if loose and counts[loose] == 1}

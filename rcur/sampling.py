@@ -49,7 +49,7 @@ def deim(vectors: ArrayLike) -> np.ndarray:
 
 
 def deim_in_place(basis: np.ndarray) -> np.ndarray:
-    """Return DEIM's indices without checking or copying the float64 ``basis``, which is lost."""
+    """Return DEIM's indices. The float64 ``basis`` is not validated, and may be overwritten."""
     m, k = basis.shape
     # DEIM's residuals are the columns of Gaussian elimination, so its indices are the
     # pivots of an LU factorisation with partial pivoting.
@@ -72,16 +72,16 @@ def sampling_probabilities(
     D : array of shape (m, n)
         The paper's matrix, which has a point in each column.
     sampler : {"uniform", "len", "lev"}
-        Equal chances, or chances by squared length, or by leverage score.
+        Equal probabilities, or probabilities proportional to squared length or leverage score.
     rank : int, optional
         The rank of the leverage scores. Required for "lev".
 
     Returns
     -------
     p : ndarray of shape (m,)
-        The chance of each row.
+        The probability of each row.
     q : ndarray of shape (n,)
-        The chance of each column.
+        The probability of each column.
 
     Examples
     --------
@@ -187,7 +187,8 @@ class Distribution:
         picks = self._indices(np.sort(rng.random((n_draws, count))))
         if replace:
             return picks
-        # Few of many: redrawing the repeats costs far less than a key for every index.
+        # When few of many indices are drawn, redrawing the duplicates is far cheaper than
+        # generating a random key for every index.
         for _ in range(4):
             repeats = picks[:, 1:] == picks[:, :-1]
             if not repeats.any():
@@ -200,7 +201,10 @@ class Distribution:
 
 
 def _race(p: np.ndarray, chosen: np.ndarray, count: int, rng: np.random.Generator) -> np.ndarray:
-    """Complete each row of ``chosen`` with the first arrivals of exponential clocks of rate p."""
+    """Extend each row of ``chosen`` to ``count`` distinct indices, sampled without replacement.
+
+    Each index gets an exponential arrival time with rate p, and the earliest arrivals are taken.
+    """
     with np.errstate(divide="ignore", over="ignore"):
         arrival = rng.standard_exponential((len(chosen), len(p)))
         arrival /= p

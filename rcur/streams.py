@@ -1,4 +1,4 @@
-"""The streams of random numbers within one fit. Each step has its own, so none disturbs another.
+"""Identifiers of the random streams within one fit. Each step draws from its own stream.
 
 A generator is seeded with the fit's seed and its stream. Changing a number here changes results.
 """

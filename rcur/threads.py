@@ -41,7 +41,10 @@ def single_threaded_blas() -> AbstractContextManager[Any]:
 def threaded_map(
     function: Callable[[Item], Result], items: Sequence[Item], threads: int
 ) -> Iterator[Result]:
-    """``map`` on threads, in order, with few results waiting at any time. It shows progress."""
+    """Map ``function`` over the items on threads, in order, and advance the progress bar.
+
+    Only a few results are pending at any time.
+    """
     return steps(_results(function, items, threads), len(items))
 
 

@@ -1,15 +1,18 @@
-"""The layouts in which tracked points come."""
+"""Recognise and convert the array layouts of tracked points."""
 
 import warnings
 
 import numpy as np
 
-_CLEARLY = 2  # the ratio of two steps that tells them apart
-_JUMP = 5  # times the usual step
+_CLEARLY = 2  # the median steps along the two axes must differ by this factor
+_JUMP = 5  # a jump is longer than this many median steps
 
 
 def as_tracks(X: np.ndarray) -> np.ndarray:
-    """Points × frames × 2, from that, from rows (x₁, y₁, x₂, …), or from rows (x₁, y₁, 1, …)."""
+    """Return tracks as an array of points × frames × 2.
+
+    X may already have that shape, or have rows (x₁, y₁, x₂, …), or rows (x₁, y₁, 1, x₂, …).
+    """
     if X.ndim == 3 and X.shape[2] == 2:
         return X
     flat = X.reshape(len(X), -1)
@@ -32,12 +35,12 @@ def as_tracks(X: np.ndarray) -> np.ndarray:
 
 
 def with_ones(tracks: np.ndarray) -> np.ndarray:
-    """Points × frames × 2 in Hopkins155's form: rows (x₁, y₁, 1, x₂, …)."""
+    """Convert points × frames × 2 to Hopkins155's layout, with rows (x₁, y₁, 1, x₂, …)."""
     return np.dstack([tracks, np.ones(tracks.shape[:2])]).reshape(len(tracks), -1)
 
 
 def frames_axis(array: np.ndarray) -> int | None:
-    """Which of the first two axes of an array of (x, y) counts the frames, if the data tells.
+    """Return which axis (0 or 1) of an array of (x, y) indexes the frames, or None if unclear.
 
     A track moves little from one frame to the next, and travels less far than the tracks lie
     apart. Both must hold, since a tracker's grid may be finer than the motion.
@@ -57,9 +60,10 @@ def frames_axis(array: np.ndarray) -> int | None:
 
 
 def unseen_constant(array: np.ndarray) -> float | None:
-    """The c of a place (c, c) that stands for "unseen" in an array of (x, y), if there is one.
+    """Return c if the position (c, c) seems to mark missing observations, otherwise None.
 
-    It is the commonest such place, and tracks jump to it from much further than they step.
+    ``array`` holds (x, y) in its last axis. The candidate is the commonest position with x = y. It
+    counts as a marker if tracks jump to it from much further than their usual step.
     """
     values, counts = np.unique(array[array[:, :, 0] == array[:, :, 1], 0], return_counts=True)
     if not len(values) or counts.max() < 2:

@@ -36,7 +36,7 @@ def check_matrix(A: ArrayLike, name: str, *, sparse: bool = False) -> Matrix:
 def check_points(
     estimator: Any, X: ArrayLike, *, reset: bool = True, sparse: bool = False
 ) -> Matrix:
-    """X as a finite array of points, rescaled only if its squares would leave float64."""
+    """Return X as a finite array, rescaled only if its squares might overflow or underflow."""
     from sklearn.utils.validation import validate_data
 
     points = validate_data(estimator, unmasked(X), reset=reset, **_OPTIONS)
@@ -54,7 +54,7 @@ def unmasked(A: Any) -> Any:
 
 
 def dense(A: Matrix) -> np.ndarray:
-    """A as an array. A sparse one is refused if it would not fit in memory as one."""
+    """Return A as a dense array. Raise NotEnoughMemoryError if that would not fit in memory."""
     if not scipy.sparse.issparse(A):
         return A
     require_memory("The dense form of the data", A.shape[0], lambda n: 16 * n * A.shape[1])
@@ -84,7 +84,7 @@ def _largest_entry(A: Matrix, name: str) -> float:
 
 
 def check_n_clusters(n_clusters: Any, n_points: int) -> int:
-    """``n_clusters``, if there are that many points."""
+    """Return ``n_clusters`` as an int. Raise ValueError unless it is from 1 to ``n_points``."""
     count = check_integer("n_clusters", n_clusters)
     if count > n_points:
         raise ValueError(

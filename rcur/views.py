@@ -14,7 +14,7 @@ from rcur.neighbours import smallest
 from rcur.row_matching import are_comparable, index_ids, match_ids, outer_join
 from rcur.validation import Matrix, check_matrix, dense, unmasked
 
-_DONORS = 10  # points whose mean stands for a missing view
+_DONORS = 10  # the number of similar points whose mean imputes a missing view
 _BLOCK = 2**22  # products at a time
 
 
@@ -155,7 +155,7 @@ def as_views(X: Any) -> Views:
 
 
 def presence(views: Sequence[Matrix]) -> np.ndarray:
-    """Return which point (row) has which view (column)."""
+    """Return a boolean matrix of points × views, which is True where the point has the view."""
 
     def has(view: Matrix) -> np.ndarray:
         if view.dtype.kind != "f":
@@ -198,7 +198,7 @@ def _with_zeros(view: Matrix, has: np.ndarray) -> Matrix:
 def donors(
     guides: np.ndarray, has: np.ndarray, known: np.ndarray, known_has: np.ndarray
 ) -> np.ndarray:
-    """Return for each point the known points that are most like it in the views that both have.
+    """Return for each point the indices of the most similar ``known`` points, over shared views.
 
     ``guides`` and ``known`` hold centred views of unit length side by side, with zeros for those
     that are missing.
@@ -214,7 +214,7 @@ def donors(
 
 
 def filled(X: Any) -> Views:
-    """Return the views, with the mean of the ten nearest points for each missing one."""
+    """Return the views, with each missing row imputed as the mean of the ten nearest points."""
     from rcur.auto.preparation import column_scales
     from rcur.linalg import unit_rows
 
