@@ -1,1 +1,1 @@
-"""Whatever a researcher hands over, as one kind of ``Method``. Each form is one file."""
+"""Adapts estimators, functions, MATLAB code and imported labels to one interface, ``Method``."""

@@ -1,4 +1,4 @@
-"""What a method returns, checked: labels, a matrix of the points, an embedding, or anchors."""
+"""Validates what a method returns (labels, a matrix, an embedding or anchors), and gets labels."""
 
 from typing import Any, NamedTuple
 
@@ -11,20 +11,20 @@ from .estimator import fit_and_predict, last_step
 from .history import History, parse_history
 
 UNASSIGNED = -1
-_KINDS = ("labels", "matrix", "anchors", "embedding")  # the first that is there gives the labels
-_STARTS = 10  # of k-means
+_KINDS = ("labels", "matrix", "anchors", "embedding")  # the first one present gives the labels
+_K_MEANS_STARTS = 10
 
 
 class UnusableAnswerError(Exception):
-    """A method's answer has a type that is of no use, whatever the data."""
+    """A method returned a type that cannot be used, and would do so for any data."""
 
 
 class Answer(NamedTuple):
-    """The labels, and whatever else the method has.
+    """A method's labels, and any other results that the method provides.
 
     ``coefficients`` and ``affinity`` are n × n. ``anchors`` links each point to m anchors, and
-    ``embedding`` has its coordinates. ``cut_from`` names the one from which the harness made the
-    labels, if the method gave none.
+    ``embedding`` holds each point's coordinates. If the method returned no labels, ``cut_from``
+    names the result from which the harness computed them.
     """
 
     labels: np.ndarray
@@ -37,11 +37,15 @@ class Answer(NamedTuple):
 
 
 def parse_answer(returned: Any, n_points: int, n_clusters: Any, seed: int) -> Answer:
-    """Return a method's labels, or else make them. A matrix C is cut as the graph |C| + |C|ᵀ."""
-    parts = _parts(returned, n_points)
-    given = {kind: _checked(kind, parts[kind], n_points) for kind in _KINDS if kind in parts}
+    """Validate a method's return value, and compute labels if it has none.
+
+    A matrix C is clustered spectrally as the graph |C| + |C|ᵀ. Anchors and embeddings are clustered
+    with k-means.
+    """
+    parts = _split_result(returned, n_points)
+    given = {kind: _check_part(kind, parts[kind], n_points) for kind in _KINDS if kind in parts}
     C, first = given.get("matrix"), next(iter(given))
-    affinity = None if C is None else _affinity(C)
+    affinity = None if C is None else _build_affinity(C)
     if first == "labels":
         labels = given[first]
     elif affinity is not None:
@@ -49,7 +53,7 @@ def parse_answer(returned: Any, n_points: int, n_clusters: Any, seed: int) -> An
 
         labels = spectral_clustering(affinity, n_clusters, random_state=seed)
     else:
-        labels = _by_k_means(first, given[first], n_clusters, seed)
+        labels = _cluster_by_k_means(first, given[first], n_clusters, seed)
     return Answer(
         labels=labels,
         coefficients=C,
@@ -61,11 +65,12 @@ def parse_answer(returned: Any, n_points: int, n_clusters: Any, seed: int) -> An
     )
 
 
-def _parts(returned: Any, n_points: int) -> dict[str, Any]:
-    """Return the answer as a dict. An array alone is the labels, or a square matrix."""
+def _split_result(returned: Any, n_points: int) -> dict[str, Any]:
+    """Convert a return value to a dict by kind. A bare array is a matrix if n × n, else labels."""
     if not isinstance(returned, dict):
         array = _as_array(returned)
-        return {"matrix" if array.shape == (n_points,) * 2 and n_points > 1 else "labels": array}
+        is_matrix = array.shape == (n_points, n_points) and n_points > 1
+        return {"matrix" if is_matrix else "labels": array}
     parts = {key: value for key, value in returned.items() if value is not None}
     if returned.keys() - {*_KINDS, "history"} or parts.keys().isdisjoint(_KINDS):
         raise ValueError(
@@ -75,7 +80,8 @@ def _parts(returned: Any, n_points: int) -> dict[str, Any]:
     return parts
 
 
-def _checked(kind: str, value: Any, n: int) -> Matrix:
+def _check_part(kind: str, value: Any, n: int) -> Matrix:
+    """Validate the shape and entries of one result for ``n`` points, and return it as an array."""
     array = _as_array(value)
     if kind == "labels":
         if array.shape not in ((n,), (n, 1), (1, n)):
@@ -90,26 +96,28 @@ def _checked(kind: str, value: Any, n: int) -> Matrix:
     values = array.data if scipy.sparse.issparse(array) else array
     kinds = "biufc" if kind == "matrix" else "biuf"
     if values.dtype.kind not in kinds or not np.isfinite(values).all():
-        raise ValueError(f"the method returned its {kind} with entries that are no finite numbers")
+        raise ValueError(f"the method returned its {kind} with entries that are not finite numbers")
     return dense(array) if kind == "embedding" else array
 
 
-def _by_k_means(kind: str, points: Matrix, n_clusters: Any, seed: int) -> np.ndarray:
-    """Cluster an embedding as it is, or anchors by the leading eigenvectors of their graph."""
+def _cluster_by_k_means(kind: str, points: Matrix, n_clusters: Any, seed: int) -> np.ndarray:
+    """Run k-means on an embedding, or on the leading eigenvectors of an anchor graph."""
     from rcur.linalg import truncated_svd, unit_rows
     from rcur.spectral.step import k_means
 
     if isinstance(n_clusters, str):
         raise ValueError(f"to cluster the method's {kind}, give the number of clusters")
     if not abs(points).sum():
-        raise ValueError(f"the method returned its {kind} with nothing but zeros")
+        raise ValueError(f"the method returned its {kind} with only zeros")
     if kind == "anchors":
         points = unit_rows(truncated_svd(dense(anchor_factor(points)), n_clusters).left)
-    return k_means(points.astype(np.float64), n_clusters, np.random.default_rng(seed), _STARTS)
+    return k_means(
+        points.astype(np.float64), n_clusters, np.random.default_rng(seed), _K_MEANS_STARTS
+    )
 
 
 def anchor_factor(anchors: Matrix) -> Matrix:
-    """Return the B for which B·Bᵀ has the chances of a walk between points through an anchor."""
+    """Return B such that B·Bᵀ is the transition matrix of a point-anchor-point random walk."""
     Z = scipy.sparse.csr_array(abs(anchors), dtype=np.float64)
     Z = scipy.sparse.diags_array(1 / Z.sum(axis=1).clip(1e-300)) @ Z
     return Z @ scipy.sparse.diags_array(Z.sum(axis=0).clip(1e-300) ** -0.5)
@@ -120,11 +128,13 @@ def _is_missing(label: Any) -> bool:
 
 
 def check_labels(labels: np.ndarray) -> np.ndarray:
-    """Return labels as integers. −1, the mark of a point in no cluster, stays as it is."""
+    """Validate labels, and encode them as integers. −1, meaning no cluster, is preserved."""
     if labels.dtype.kind == "O":
         missing = sum(map(_is_missing, labels))
+    elif labels.dtype.kind in "fc":
+        missing = int((~np.isfinite(labels)).sum())
     else:
-        missing = int((~np.isfinite(labels)).sum()) if labels.dtype.kind in "fc" else 0
+        missing = 0
     if missing:
         raise ValueError(
             f"{missing} of the {len(labels)} labels are NaN, infinite or None; give -1 to a "
@@ -134,47 +144,53 @@ def check_labels(labels: np.ndarray) -> np.ndarray:
     if is_number and np.abs(labels).max() < 2**31 and not (labels % 1).any():
         return labels.astype(np.int32)
     names, codes = np.unique(labels, return_inverse=True)
+    # Floats that are mostly distinct are probably scores, and not labels.
     if labels.dtype.kind in "fc" and 2 * len(names) > len(labels):
-        raise ValueError(f"the method returned {len(names)} different fractions, and no labels")
+        raise ValueError(
+            f"the method returned {len(names)} different non-integer values, not labels"
+        )
     if labels.dtype.kind in "iufO":
         codes[labels == UNASSIGNED] = UNASSIGNED
     return codes.astype(np.int32)
 
 
 def _as_array(returned: Any) -> Matrix:
+    """Convert a returned array, sparse matrix or tensor to a NumPy array or a CSR array."""
     if returned is None:
         raise ValueError("the method returned None; it must return labels or a matrix")
     if isinstance(returned, tuple) and any(np.ndim(part) for part in returned):
         raise ValueError(
-            f"the method returned {len(returned)} things; it must return labels or a matrix alone"
+            f"the method returned {len(returned)} values; it must return labels or a matrix alone"
         )
-    if hasattr(returned, "detach"):  # a tensor of PyTorch
+    if hasattr(returned, "detach"):  # a PyTorch tensor
         returned = returned.detach().cpu().to_dense().numpy()
     if np.ma.is_masked(returned):
         raise ValueError("the method returned masked entries")
-    return (
-        scipy.sparse.csr_array(returned)
-        if scipy.sparse.issparse(returned)
-        else np.asarray(returned)
-    )
+    if scipy.sparse.issparse(returned):
+        return scipy.sparse.csr_array(returned)
+    return np.asarray(returned)
 
 
-def _affinity(C: Matrix) -> Matrix:
+def _build_affinity(C: Matrix) -> Matrix:
+    """Return the affinity |C| + |C|ᵀ. Raise ValueError if C is zero off its diagonal."""
     values = C.data if scipy.sparse.issparse(C) else C
     if np.count_nonzero(values) == np.count_nonzero(C.diagonal()):
         raise ValueError("the method returned a matrix that links no two points")
-    size = abs(C if values.dtype.kind in "fc" else C.astype(np.float64))
-    return size + size.T
+    magnitudes = abs(C if values.dtype.kind in "fc" else C.astype(np.float64))
+    return magnitudes + magnitudes.T
 
 
 def fit_model(model: Any, X: Any, n_clusters: int | str, seed: int) -> Answer:
-    """Fit a method's model, and check what it returns."""
+    """Fit a model, and return its validated answer."""
     n_points = (X[0] if isinstance(X, list) else X).shape[0]
     return parse_answer(fit_and_predict(model, X), n_points, n_clusters, seed)
 
 
 def with_matrices(answer: Answer, model: Any) -> Answer:
-    """Add a fitted model's ``coef_``, ``affinity_matrix_`` and ``embedding_``, if they fit."""
+    """Add a fitted model's ``coef_``, ``affinity_matrix_`` and ``embedding_`` to an answer.
+
+    An attribute is ignored if its shape does not match the number of points.
+    """
     step, n = last_step(model), len(answer.labels)
     Z = getattr(step, "embedding_", None)
     if answer.embedding is None and isinstance(Z, np.ndarray) and Z.shape[:-1] == (n,):

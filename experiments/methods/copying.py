@@ -1,4 +1,4 @@
-"""Copies of models, so that each fit starts afresh and the user's own objects never change."""
+"""Copies models, so that each fit starts afresh and the user's own objects never change."""
 
 import copy
 from contextlib import suppress
@@ -21,18 +21,21 @@ Memo = dict[int, Any]  # as in deepcopy: each object's copy, by the id of the or
 
 
 def copy_model(value: Any) -> Any:
-    """Return a deep copy, which shares the parts that cannot be copied, such as a lock."""
+    """Deep-copy a value, sharing any parts that cannot be copied, such as a lock."""
     shared: Memo = {id(generator): generator for generator in GLOBAL_GENERATORS}
+    memo = dict(shared)
     try:
-        duplicate = copy.deepcopy(value, memo := dict(shared))
+        duplicate = copy.deepcopy(value, memo)
     except Exception:
-        # One memo serves the whole copy, so that an optimiser keeps its network's parameters.
+        # Use one memo for the whole copy, so that an optimiser stays linked to its network.
         _find_uncopyable(value, shared, set())
         if is_estimator(value):
-            shared.pop(id(value), None)  # to fail is better than to fit the user's own object
-        duplicate = copy.deepcopy(value, memo := dict(shared))
-    # The memo also holds the shared parts, and under its own id a list of the originals.
-    for part in [part for key, part in memo.items() if key not in (id(part), id(memo))]:
+            shared.pop(id(value), None)  # it is better to fail than to fit the user's own object
+        memo = dict(shared)
+        duplicate = copy.deepcopy(value, memo)
+    # Besides the copies, the memo holds the shared parts, and a list of originals under its own id.
+    copies = [part for key, part in memo.items() if key not in (id(part), id(memo))]
+    for part in copies:
         holder: Any = part if isinstance(part, list) else get_parts(part)
         for name, item in list((get_parts(part) or {}).items()):
             if isinstance(item, FunctionType):
@@ -41,12 +44,16 @@ def copy_model(value: Any) -> Any:
 
 
 def _find_uncopyable(value: Any, found: Memo, seen: set[int]) -> None:
+    """Add each part of a value that cannot be copied to ``found``, under its id."""
     if id(value) in seen or isinstance(value, MethodType):
         return
     seen.add(id(value))
     parts = dict(enumerate(value)) if isinstance(value, tuple) else get_parts(value) or {}
     try:
-        copy.copy(value) if parts and not hasattr(value, "__deepcopy__") else copy.deepcopy(value)
+        if parts and not hasattr(value, "__deepcopy__"):
+            copy.copy(value)  # the parts are tested one by one below
+        else:
+            copy.deepcopy(value)
     except Exception:
         found[id(value)] = value
         return
@@ -55,14 +62,18 @@ def _find_uncopyable(value: Any, found: Memo, seen: set[int]) -> None:
 
 
 def _rebind(value: Any, memo: Memo) -> Any:
-    """Return a value's copy. deepcopy alone leaves ``lambda: self.W`` reading the original."""
+    """Return a value's copy from the memo, rebuilding closures so that they capture the copies.
+
+    ``deepcopy`` does not copy functions, so ``lambda: self.W`` would still read the original.
+    """
     if isinstance(value, FunctionType) and value.__closure__ and id(value) not in memo:
-        memo[id(value)] = value  # it may capture itself
+        memo[id(value)] = value  # a recursive closure captures itself
         cells = list(value.__closure__)
-        for place, cell in enumerate(value.__closure__):
+        for index, cell in enumerate(value.__closure__):
             with suppress(ValueError):  # an empty cell
-                if (content := _rebind(cell.cell_contents, memo)) is not cell.cell_contents:
-                    cells[place] = CellType(content)
+                content = _rebind(cell.cell_contents, memo)
+                if content is not cell.cell_contents:
+                    cells[index] = CellType(content)
         if any(new is not old for new, old in zip(cells, value.__closure__, strict=True)):
             code, defaults = value.__code__, value.__defaults__
             memo[id(value)] = FunctionType(code, value.__globals__, None, defaults, tuple(cells))
@@ -71,31 +82,39 @@ def _rebind(value: Any, memo: Memo) -> Any:
 
 
 def forget_fit(estimator: Any) -> None:
-    """Take from an estimator, and from those within it, what they have learned in a fit."""
+    """Remove the fitted attributes of an estimator and of its inner estimators, in place."""
     for inner in inner_estimators(estimator).values():
         forget_fit(inner)
-    if not (fitted := fitted_attributes(estimator)):
+    fitted = fitted_attributes(estimator)
+    if not fitted:
         return
     new = {}
     with suppress(Exception):
         new = vars(construct_like(estimator, held_arguments(estimator)))
-    if any(new.get(key) is None for key in fitted):  # else its constructor has set them all
-        for key in fitted:
-            setattr(estimator, key, new[key]) if key in new else delattr(estimator, key)
+    if all(new.get(key) is not None for key in fitted):
+        return  # the constructor sets all these attributes, so they do not come from a fit
+    for key in fitted:
+        if key in new:
+            setattr(estimator, key, new[key])
+        else:
+            delattr(estimator, key)
 
 
 def find_custom_attributes(estimator: Any) -> list[str] | None:
-    """Return the attributes that constructing it again would lose; None if that is unknown."""
+    """Return the attributes that would be lost by constructing the estimator again.
+
+    Returns None if that cannot be determined, because some constructor arguments are unknown.
+    """
     kind, kept = type(estimator), kept_arguments(estimator)
     unknown = {*parameters(kind), *held_arguments(estimator)} - kept.keys()
     options = var_keyword_name(kind)
-    if unknown - {clusters_parameter(kind), "random_state"} or (
-        options and not hasattr(estimator, options)
-    ):
+    if unknown - {clusters_parameter(kind), "random_state"}:
+        return None
+    if options and not hasattr(estimator, options):  # the **kwargs were not stored
         return None
     try:
         arguments = kept | {key: recover_argument(estimator, key, 1) for key in unknown}
-        places = differences_between(estimator, construct_like(estimator, arguments))
-        return list(dict.fromkeys(str(place[0]) if place else "state" for place in places))
+        paths = differences_between(estimator, construct_like(estimator, arguments))
+        return list(dict.fromkeys(str(path[0]) if path else "state" for path in paths))
     except Exception:
         return None

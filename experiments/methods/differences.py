@@ -1,4 +1,4 @@
-"""The places at which two objects differ."""
+"""Compares two objects recursively, and finds the parts in which they differ."""
 
 import random
 from collections.abc import Iterator
@@ -10,17 +10,17 @@ import numpy as np
 from ..inputs.objects import ObjectFingerprint
 
 PartPath = tuple[Any, ...]  # the attributes, keys and indices that lead to a part of an object
-MISSING = object()  # what an object has at a place that it lacks
+MISSING = object()  # the value of a part that does not exist
 GENERATORS = (np.random.Generator, np.random.RandomState, random.Random)
 
 
 def is_same(first: Any, second: Any) -> bool:
-    """Return whether two objects are alike in every part."""
+    """Return whether two objects are equal in every part."""
     return next(differences_between(first, second), None) is None
 
 
 def get_parts(value: Any) -> dict[Any, Any] | None:
-    """Return the parts that can be changed one by one, or None for a value that is one whole."""
+    """Return a value's items or attributes as a dict, or None if it is compared as a whole."""
     if isinstance(value, dict | list):
         return value if isinstance(value, dict) else dict(enumerate(value))
     is_whole = isinstance(value, (type, FunctionType, MethodType, ModuleType, *GENERATORS))
@@ -30,7 +30,7 @@ def get_parts(value: Any) -> dict[Any, Any] | None:
 def differences_between(
     first: Any, second: Any, seen: frozenset[int] = frozenset()
 ) -> Iterator[PartPath]:
-    """Yield the places at which two objects differ."""
+    """Yield the path of each part in which two objects differ. An empty path means the whole."""
     if first is second or id(first) in seen:
         return
     seen |= {id(first)}
@@ -45,8 +45,8 @@ def differences_between(
         yield ()
 
 
-def get_part(value: Any, place: PartPath) -> Any:
-    """Return what an object has at a place."""
-    for key in place:
+def get_part(value: Any, path: PartPath) -> Any:
+    """Return the part of an object at a path, or ``MISSING`` if there is no such part."""
+    for key in path:
         value = (get_parts(value) or {}).get(key, MISSING)
     return value

@@ -1,4 +1,4 @@
-"""An estimator: how it gets the number of clusters and the seed, and how it gives its labels."""
+"""Sets the number of clusters and the seed on an estimator, and gets its labels."""
 
 import inspect
 from dataclasses import dataclass
@@ -24,15 +24,15 @@ from .signatures import (
 
 
 class ClusterCountRoute(Enum):
-    """How the number of clusters reaches a method."""
+    """How a method receives the number of clusters."""
 
     PARAMETER = "by a parameter"
-    KEYWORDS = "among its ** keywords, which it may ignore"
+    KEYWORDS = "through **kwargs, which the method may ignore"
     NONE = "not at all"
 
 
 class BuiltModel(NamedTuple):
-    """Something with ``fit_predict`` or ``fit``, ready for one fit."""
+    """A model with ``fit_predict`` or ``fit``, and how it received the number of clusters."""
 
     model: Any
     route: ClusterCountRoute
@@ -40,46 +40,46 @@ class BuiltModel(NamedTuple):
 
 @dataclass(frozen=True)
 class FitSpec:
-    """The number of clusters and the seed of one fit.
+    """The number of clusters and the seed for one fit, and the rules for setting them.
 
-    ``written`` has the class, key and value of each setting of a YAML file's inner estimators,
-    which stay as the file has them.
+    ``written`` lists the (class name, key, value) of the settings that a YAML file gives to inner
+    estimators. The harness does not override those settings.
     """
 
     n_clusters: int | str
     seed: int
     written: tuple[tuple[str, str, Any], ...] = ()
     may_use_keywords: bool = True
-    count_key: str | None = None  # an argument that a trial has shown to be the number of clusters
-    is_trial: bool = False  # whether the model is only looked at, so that these are no true values
-    is_from_factory: bool = False  # whether its author has built it for this fit
+    count_key: str | None = None  # the parameter for the number of clusters, found by probe fits
+    is_probe: bool = False  # whether the model is only inspected, so the values are placeholders
+    is_from_factory: bool = False  # whether the user's factory built the model for this fit
 
     def may_set(self, estimator: Any, key: str) -> bool:
-        """Return whether the harness decides this parameter."""
+        """Return whether the harness may override a parameter of an estimator."""
         if self.is_from_factory and key in SEED_NAMES and not has_default(estimator, key):
             return False
         return (get_name(estimator), key, getattr(estimator, key, None)) not in self.written
 
 
 def is_estimator(value: Any) -> bool:
-    """Return whether a value is an object that can be fitted."""
+    """Return whether a value is an instance with a ``fit_predict`` or ``fit`` method."""
     return not inspect.isclass(value) and (hasattr(value, "fit_predict") or hasattr(value, "fit"))
 
 
 def gives_labels(model: Any) -> bool:
-    """Return whether a fit may yield labels. A scaler can be fitted too."""
+    """Return whether a model can produce labels, unlike a transformer such as a scaler."""
     step = last_step(model)
     only_transforms = hasattr(step, "transform") and type(step).__module__.startswith("sklearn.")
     return is_estimator(step) and (hasattr(step, "fit_predict") or not only_transforms)
 
 
 def last_step(model: Any) -> Any:
-    """Return the step of a Pipeline that gives the labels, or else the model itself."""
+    """Return the final step of a Pipeline, or the model itself if it is not a Pipeline."""
     return last_step(model.steps[-1][1]) if _is_pipeline(model) else model
 
 
 def fit_and_predict(model: Any, X: Any) -> Any:
-    """Fit the model, and return what it gives for the points."""
+    """Fit a model, and return the result of ``fit_predict``, ``labels_`` or ``predict``."""
     if hasattr(model, "fit_predict"):
         return model.fit_predict(X)
     model.fit(X)
@@ -99,17 +99,22 @@ def inner_estimators(model: Any) -> dict[str, Any]:
 
 
 def select_estimators_to_fit(parts: dict[str, Any], even_if_fitted: bool = False) -> dict[str, Any]:
-    """Return the estimators among these values, less those that are there for their own fit."""
-    return {
-        name: part
-        for name, part in parts.items()
-        if is_estimator(part) and get_name(part) != "FrozenEstimator"
-        if even_if_fitted or gives_labels(part) or not fitted_attributes(part)
-    }
+    """Return the estimators among ``parts`` that each fit trains from scratch.
+
+    Frozen estimators are left out. So are fitted transformers, unless ``even_if_fitted`` is true,
+    because the user passed them for what they have already learned.
+    """
+    selected = {}
+    for name, part in parts.items():
+        if not is_estimator(part) or get_name(part) == "FrozenEstimator":
+            continue
+        if even_if_fitted or gives_labels(part) or not fitted_attributes(part):
+            selected[name] = part
+    return selected
 
 
 def inner_settings(estimators: dict[str, Any]) -> dict[str, Any]:
-    """Return the parameters of these estimators at every depth, as ``name__key``."""
+    """Return the parameters of the estimators, at every depth, under keys like ``name__key``."""
     found: dict[str, Any] = {}
     for name, inner in estimators.items():
         deeper = inner_estimators(inner)
@@ -121,17 +126,19 @@ def inner_settings(estimators: dict[str, Any]) -> dict[str, Any]:
 def infers_n_clusters(estimator: Any, key: str) -> bool:
     """Return whether the user has set the number of clusters to None, or to a word like "auto"."""
     value = getattr(estimator, key, 0)
-    return isinstance(value, str) or (
-        value is None and defaults(type(estimator)).get(key, 0) != value
-    )
+    if isinstance(value, str):
+        return True
+    # None counts as the user's choice only if it is not the default.
+    return value is None and defaults(type(estimator)).get(key, 0) != value
 
 
 def configure_estimator(
     estimator: Any, fit: FitSpec, given: dict[str, Any], needs_clusters: bool = True
 ) -> ClusterCountRoute:
-    """Set the ``given`` values in place. They may be those of inner estimators.
+    """Set an estimator's parameters in place, and return how it receives the cluster count.
 
-    Unless ``given`` has them, every step gets the seed, and the step that gives the labels gets
+    ``given`` has explicit values, with keys like ``step__key`` for inner estimators. Unless
+    ``given`` overrides them, every step gets the seed, and the step that produces the labels gets
     the number of clusters.
     """
     kind, route = type(estimator), ClusterCountRoute.NONE
@@ -143,7 +150,7 @@ def configure_estimator(
         values["seed"] = fit.seed
     if needs_clusters and (key := clusters_parameter(kind)):
         needs_clusters = False
-        if isinstance(getattr(estimator, key, None), str):  # "auto" is no handicap to warn of
+        if isinstance(getattr(estimator, key, None), str):  # "auto" is deliberate: no warning
             route = ClusterCountRoute.PARAMETER
         elif (
             key not in own and fit.may_set(estimator, key) and not infers_n_clusters(estimator, key)
@@ -151,19 +158,20 @@ def configure_estimator(
             values[key], route = fit.n_clusters, ClusterCountRoute.PARAMETER
     values = {key: value for key, value in values.items() if fit.may_set(estimator, key)}
     inner = {k: v for k, v in inner_estimators(estimator).items() if k not in own}
-    only = estimator.steps[-1][0] if _is_pipeline(estimator) else None
+    final_step = estimator.steps[-1][0] if _is_pipeline(estimator) else None
     inner_route = configure_inner_estimators(
-        inner | select_estimators_to_fit(own), fit, given, needs_clusters, only
+        inner | select_estimators_to_fit(own), fit, given, needs_clusters, final_step
     )
     if needs_clusters:
         route = inner_route
         if route is ClusterCountRoute.NONE and fit.may_use_keywords and var_keyword_name(kind):
             values["n_clusters"], route = fit.n_clusters, ClusterCountRoute.KEYWORDS
-    # Where all its arguments are known, a part that its seed does not explain is its author's.
+    # If all constructor arguments are known, any state that the seed does not explain was set by
+    # the user, such as loaded weights. Setting the seed then keeps that state, and does not raise.
     keeps_weights = (
         fit.is_from_factory or parameters(kind).keys() <= kept_arguments(estimator).keys()
     )
-    optional = [key for key in values if fit.is_trial or (key in SEED_NAMES and keeps_weights)]
+    optional = [key for key in values if fit.is_probe or (key in SEED_NAMES and keeps_weights)]
     if values | own:
         set_values(estimator, values | own, set(optional) - own.keys())
     return route
@@ -174,21 +182,28 @@ def configure_inner_estimators(
     fit: FitSpec,
     given: dict[str, Any],
     needs_clusters: bool,
-    only: str | None = None,
+    final_step: str | None = None,
 ) -> ClusterCountRoute:
-    """Prepare a model's estimators in place. Return how the number of clusters reaches them."""
-    if unknown := {key.partition("__")[0] for key in given if "__" in key} - estimators.keys():
+    """Configure a model's inner estimators in place, and return how they get the cluster count.
+
+    If ``final_step`` is given, no other estimator gets the number of clusters.
+    """
+    addressed = {key.partition("__")[0] for key in given if "__" in key}
+    if unknown := addressed - estimators.keys():
         raise ValueError(f"the method has no inner estimator {min(unknown)}")
-    takers = [n for n, e in estimators.items() if only in (None, n) and gives_labels(e)]
-    # Where several hold different numbers of clusters, the user has chosen those.
-    if len({repr(getattr(estimators[name], "n_clusters", None)) for name in takers}) > 1:
-        takers = [name for name in takers if has_default(estimators[name], "n_clusters")]
+    receivers = [n for n, e in estimators.items() if final_step in (None, n) and gives_labels(e)]
+    # Different cluster counts in different estimators are deliberate, so replace only defaults.
+    if len({repr(getattr(estimators[name], "n_clusters", None)) for name in receivers}) > 1:
+        receivers = [name for name in receivers if has_default(estimators[name], "n_clusters")]
     route = ClusterCountRoute.NONE
     for name, inner in estimators.items():
         prefix = f"{name}__"
-        below = {k.removeprefix(prefix): v for k, v in given.items() if k.startswith(prefix)}
-        reached = configure_estimator(inner, fit, below, needs_clusters and name in takers)
-        route = route if reached is ClusterCountRoute.NONE else reached
+        inner_given = {k.removeprefix(prefix): v for k, v in given.items() if k.startswith(prefix)}
+        inner_route = configure_estimator(
+            inner, fit, inner_given, needs_clusters and name in receivers
+        )
+        if inner_route is not ClusterCountRoute.NONE:
+            route = inner_route
     return route
 
 

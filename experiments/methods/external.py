@@ -10,17 +10,17 @@ from .estimator import last_step
 
 @dataclass(frozen=True)
 class External:
-    """What such a model reports about itself. The defaults describe an ordinary Python model."""
+    """What a model that runs in another program reports. The defaults suit a Python model."""
 
-    call: str = ""  # as a run prints it
+    call: str = ""  # the call, formatted for display
     warning: str = ""
     receives_n_clusters: bool = True
-    inputs: Inputs = field(default_factory=dict)  # those that are known before a fit
+    inputs: Inputs = field(default_factory=dict)  # the inputs that are known before a fit
     start: Callable[[], object] = lambda: None  # starts the program, outside any time limit
-    # These are known after a fit.
+    # The fields below are known only after a fit.
     loaded_files: tuple[str, ...] = ()
     seconds: tuple[float, float] | None = None  # processor and wall time
-    cut_from: str = ""  # as in Answer
+    cut_from: str = ""  # see Answer.cut_from
     environment: dict[str, str] = field(default_factory=dict)
 
 

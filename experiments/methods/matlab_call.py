@@ -1,4 +1,4 @@
-"""The line of MATLAB that calls a user's function: from its arguments' names, or from ``call=``."""
+"""Builds the MATLAB call to a user's function, from its signature or from ``call=``."""
 
 import re
 from pathlib import Path
@@ -10,36 +10,37 @@ from .signatures import is_n_clusters_name
 
 _SIGNATURE = re.compile(r"^\s*function\b(?:([^=(\n]*)=)?[^(\n]*(?:\(([^)]*)\))?", re.MULTILINE)
 _ASSIGNMENT = re.compile(r"\s*(\[[\w\s,~]*\]|\w+)\s*=(?!=)(.*)", re.DOTALL)
-_TEXT = re.compile(r"""(?<![\w)\]}.'])'[^']*'|"[^"]*\"""")  # a quote may also transpose
+_STRING = re.compile(r"""(?<![\w)\]}.'])'[^']*'|"[^"]*\"""")  # ' is also the transpose
 _BRACKETED = re.compile(r"\([^()]*\)|\{[^{}]*\}")
-# What a statement assigns to, whether to the whole variable or to a part.
+# Matches the variables that a statement assigns to, whether as a whole or in part.
 _TARGET = re.compile(r"\s*(?:(?:else|try)\s+)?(?:\[([^]]*)\]|(\w+)[\w.\s]*)\s*[-+*/^|&]?=(?!=)")
-_BY_NAME = ("labels", "matrix", "embedding", "history")  # as in the dict of a Python method
+_RESULT_NAMES = ("labels", "matrix", "embedding", "history")  # as in a Python method's dict
 _HAS_DEFAULTS = re.compile(r"\b(nargin|exist|isvarname)\b")
 
 
 class Call:
-    """A call's outputs, and the expression that gives them.
+    """A MATLAB call: its output variables, and the expression that computes them.
 
-    In the expression, ``X`` is the points, ``k`` the number of clusters, and each parameter goes
-    by its name. ``clusters`` is the name under which it gets that number, if it does.
-    ``named`` has the variables that go by name, and ``unnamed`` one that goes by its shape.
+    In the expression, ``X`` is the points, ``k`` is the number of clusters, and each parameter is a
+    variable of the same name. ``clusters`` is the variable that receives the number of clusters, or
+    None. ``named`` lists the results that are recognised by name, and ``unnamed`` is the result, if
+    any, that is recognised by its shape.
     """
 
     def __init__(self, file: Path, line: str | None, keys: list[str]) -> None:
         self.clusters: str | None = None
         self.outputs: list[str] = []
         self.warning = self.unnamed = ""
-        self._labelled = line is None
+        self._is_generated = line is None
         if line is None:
-            self._from_signature(file, keys)
+            self._build_from_signature(file, keys)
             self._choose_answers([self.outputs])
             return
         parts = _ASSIGNMENT.fullmatch(line)
-        self.outputs = _names(parts[1]) if parts else ["answer"]
+        self.outputs = _split_names(parts[1]) if parts else ["answer"]
         self.expression = (parts[2] if parts else line).strip().rstrip(";")
-        used = set(re.findall(r"(?<![\w.])[A-Za-z]\w*", _TEXT.sub("", self.expression)))
-        later = _assignments(line)[1:]
+        used = set(re.findall(r"(?<![\w.])[A-Za-z]\w*", _STRING.sub("", self.expression)))
+        later = _find_assignments(line)[1:]
         self._choose_answers([self.outputs, *later])
         steps = [names for names in later if names != ["history"]]
         if steps and {*self.named, self.unnamed}.isdisjoint(steps[-1]):
@@ -57,24 +58,26 @@ class Call:
 
     def _choose_answers(self, assignments: list[list[str]]) -> None:
         """Set ``named`` and ``unnamed`` from the variables that each statement assigns."""
-        self.named = [name for name in _BY_NAME if any(name in names for names in assignments)]
+        self.named = [name for name in _RESULT_NAMES if any(name in names for names in assignments)]
         first = next((name for name in self.outputs if name not in ("~", "history")), "")
-        # Beside a named output, the first is still an answer, unless it is only a step to that.
-        is_step = any(name in _BY_NAME[:3] for names in assignments[1:] for name in names)
-        self.unnamed = "" if first in _BY_NAME or is_step else first
+        # The first output is a result too, unless a later statement computes a named result.
+        is_intermediate = any(
+            name in _RESULT_NAMES[:3] for names in assignments[1:] for name in names
+        )
+        self.unnamed = "" if first in _RESULT_NAMES or is_intermediate else first
 
-    def _from_signature(self, file: Path, keys: list[str]) -> None:
+    def _build_from_signature(self, file: Path, keys: list[str]) -> None:
+        """Set the outputs and the expression from the function's signature and the given keys."""
+        # Strip line continuations, comments, and a UTF-8 byte order mark.
         code = re.sub(r"\.\.\..*\n|[%#].*", " ", file.read_text("latin-1").removeprefix("ï»¿"))
         signature = _SIGNATURE.search(code)
         if signature is None:
             raise ValueError(
                 f"{file.name} is a script; begin it with function C = {file.stem}(X, k)"
             )
-        outputs, inputs = (
-            _names(signature[1] or ""),
-            _names(re.sub("=[^,]*", "", signature[2] or "")),
-        )
-        self.outputs = [name if name in _BY_NAME else "~" for name in outputs] or ["~"]
+        outputs = _split_names(signature[1] or "")
+        inputs = _split_names(re.sub("=[^,]*", "", signature[2] or ""))  # without default values
+        self.outputs = [name if name in _RESULT_NAMES else "~" for name in outputs] or ["~"]
         if self.outputs[0] in ("~", "history"):
             self.outputs[0] = "answer"
         while self.outputs[-1] == "~":
@@ -87,11 +90,12 @@ class Call:
             self.clusters = candidates[0] if len(candidates) == 1 else None
         takes = f"{file.name} takes ({', '.join(inputs)})"
         if unknown := [key for key in keys if key not in names]:
-            names = self._in_the_given_order(
+            names = self._match_by_position(
                 names, keys, f"{takes}, and has no argument {unknown[0]}"
             )
         given = {*keys, self.clusters, "~"}
         names = [name for name in names if name != "varargin"]
+        # MATLAB arguments are positional, so only trailing arguments can be omitted.
         while names and names[-1] not in given and _may_be_left_out(names[-1], code):
             names.pop()
         if lacking := [name for name in names if name not in given]:
@@ -102,28 +106,32 @@ class Call:
             )
         self.expression = f"{file.stem}({', '.join(['X', *names]).replace('~', '[]')})"
 
-    def _in_the_given_order(self, names: list[str], keys: list[str], cause: str) -> list[str]:
-        """Let parameters under other names stand in order, where that fills every argument."""
+    def _match_by_position(self, names: list[str], keys: list[str], cause: str) -> list[str]:
+        """Match parameters to arguments by position, when their names do not match.
+
+        Raises ValueError unless the number of clusters comes first, and the parameters fill all the
+        other arguments.
+        """
         rest = names[1:]
-        is_whole = len(keys) == len(rest) or ("varargin" in rest and len(keys) >= len(rest))
+        fills_all = len(keys) == len(rest) or ("varargin" in rest and len(keys) >= len(rest))
         is_in_place = all(rest[n : n + 1] == [key] for n, key in enumerate(keys) if key in names)
-        if not (names and names[0] == self.clusters and is_whole and is_in_place):
+        if not (names and names[0] == self.clusters and fills_all and is_in_place):
             raise ValueError(f"{cause}; give its arguments by those names, or write call=")
         self.warning = f"{cause}, so the parameters go in the order in which they were given."
         return [names[0], *keys]
 
     def shown(self, parameters: dict[str, Any]) -> str:
-        """Return the call with its parameters' values, for a reader."""
+        """Format the call for display, with the parameters' values."""
         values = {key: f"{key}={literal(value):.60}" for key, value in parameters.items()}
         if self.clusters:
             values[self.clusters] = f"{self.clusters}=<n_clusters>"
-        if self._labelled:
+        if self._is_generated:
             return re.sub(r"(?<=, )\w+", lambda name: values.get(name[0], name[0]), self.expression)
         line = f"[{', '.join(self.outputs)}] = {self.expression}"
         return f"{line} with {', '.join(values.values())}" if values else line
 
     def program(self, parameters: dict[str, Any]) -> tuple[str, str]:
-        """Return the statements that set the parameters, and those that make the call."""
+        """Return two pieces of MATLAB code: one sets the parameters, and one makes the call."""
         values = "".join(f"{key} = {literal(value)};" for key, value in parameters.items())
         if self.clusters:
             values = f"{self.clusters} = k;{values}"
@@ -133,38 +141,46 @@ class Call:
 
 
 def literal(value: Any) -> str:
-    """Return a value as MATLAB code. Numbers become doubles, and None becomes ``[]``."""
+    """Format a value as a MATLAB literal. Numbers become doubles, and None becomes ``[]``."""
     if isinstance(value, np.generic):
         value = value.item()
-    if value is None or isinstance(value, bool):
-        return "[]" if value is None else str(value).lower()
+    if value is None:
+        return "[]"
+    if isinstance(value, bool):
+        return str(value).lower()
     if isinstance(value, int | float | complex):
         return repr(value)
     if isinstance(value, str | Path):
         return "'" + str(value).replace("'", "''") + "'"
     if isinstance(value, dict):
-        return f"struct({', '.join(f'{literal(k)}, {{{literal(v)}}}' for k, v in value.items())})"
+        # Without the braces, a cell value would make struct() build an array of structs.
+        fields = (f"{literal(key)}, {{{literal(item)}}}" for key, item in value.items())
+        return f"struct({', '.join(fields)})"
     if isinstance(value, list | tuple) and not all(isinstance(v, int | float) for v in value):
         return f"{{{', '.join(map(literal, value))}}}"
     array = np.atleast_2d(value.toarray() if hasattr(value, "toarray") else value)
     if array.dtype.kind not in "biufc":
-        raise ValueError(f"a {type(value).__name__} cannot be handed to MATLAB code")
+        raise ValueError(f"a {type(value).__name__} cannot be passed to MATLAB code")
     row = f"[{', '.join(map(literal, array.ravel('F').tolist()))}]"
     return row if array.shape[:-1] == (1,) else f"reshape({row}, {list(array.shape)})"
 
 
-def _assignments(line: str) -> list[list[str]]:
+def _find_assignments(line: str) -> list[list[str]]:
     """Return the variables that each statement of some MATLAB code assigns."""
-    code = re.sub(r"\.\.\..*\n|[%#].*", " ", _TEXT.sub("0", line))
-    while _BRACKETED.search(code):
+    code = re.sub(r"\.\.\..*\n|[%#].*", " ", _STRING.sub("0", line))
+    while _BRACKETED.search(code):  # remove indices and arguments, from the innermost outwards
         code = _BRACKETED.sub(" ", code)
     statements = re.findall(r"(?:\[[^]]*\]|[^;,\n])+", code)
-    statements = [one for one in statements if one.strip() not in ("", "end", "endif", "endfor")]
+    statements = [
+        statement
+        for statement in statements
+        if statement.strip() not in ("", "end", "endif", "endfor")
+    ]
     targets = map(_TARGET.match, statements)
-    return [_names(target[1] or target[2]) if target else [] for target in targets]
+    return [_split_names(target[1] or target[2]) if target else [] for target in targets]
 
 
-def _names(text: str) -> list[str]:
+def _split_names(text: str) -> list[str]:
     return re.findall(r"[\w~]+", text)
 
 

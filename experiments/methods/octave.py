@@ -30,7 +30,7 @@ class OctaveError(RuntimeError):
 
 
 class _RefusedError(OctaveError, UnusableAnswerError):
-    """The MATLAB code ran, and returned a type that holds no answer."""
+    """The MATLAB code ran, but returned a type that cannot be used as an answer."""
 
 
 class Octave:
@@ -38,10 +38,11 @@ class Octave:
 
     The function's first argument gets the points, one in each column, or a cell of their views.
     An argument with a name such as ``k`` or ``nClusters`` gets the number of clusters, and the
-    others go by name. The first output is a label for each point, or an n × n matrix C, which gets
-    the affinity ``abs(C) + abs(C).T`` and the shared spectral step. Outputs, or the fields of a
-    struct, called ``labels``, ``matrix``, ``embedding`` and ``history`` go by name, as in the dict
-    of a Python method. A history is a struct with a vector for each series.
+    other arguments are matched by name. The first output is a label for each point, or an n × n
+    matrix C, which is clustered by the shared spectral step on the affinity ``abs(C) + abs(C).T``.
+    Outputs or struct fields called ``labels``, ``matrix``, ``embedding`` and ``history`` are
+    recognised by name, as in the dict that a Python method returns. A history is a struct with a
+    vector for each series.
 
     Parameters
     ----------
@@ -103,13 +104,16 @@ class Octave:
     def __repr__(self) -> str:
         given = {"call": self.call, "path": self.path}
         given = {key: value for key, value in given.items() if value} | self.parameters
-        return f"Octave({', '.join([repr(self.file), *(f'{k}={v!r}' for k, v in given.items())])})"
+        arguments = [repr(self.file), *(f"{key}={value!r}" for key, value in given.items())]
+        return f"Octave({', '.join(arguments)})"
 
     def __sklearn_clone__(self) -> Self:
-        return copy.copy(self)  # it keeps the files that it found, and a fit uses no earlier one
+        # A shallow copy keeps the resolved paths. It is safe, since no fit reads an earlier result.
+        return copy.copy(self)
 
     def __rcur_external__(self) -> External:
         executable()  # raises if Octave is not installed
+        # The generated call is an input of the fit, since it depends on the parameters' order.
         order = "" if self.call else self.line.expression
         if set(self.line.named) - {"history", self.line.outputs[0]}:  # 0.6.0 ignored these
             order += f" gives {self.line.named}"
@@ -133,15 +137,15 @@ class Octave:
         """Change some of the constructor's arguments."""
         if "file" in values:
             self.file = os.fspath(values.pop("file"))
-            self.source = _located(self.file, [])
+            self.source = _locate(self.file, [])
             if self.source.suffix != ".m" or not self.source.stem.isidentifier():
-                raise ValueError(f"{self.file} is no MATLAB function, which is named like solve.m")
+                raise ValueError(f"{self.file} is not a MATLAB function file, such as solve.m")
         if "path" in values:
             path = values.pop("path") or []
             self.path = list(
                 map(os.fspath, [path] if isinstance(path, str | os.PathLike) else path)
             )
-            self.folders = [_located(folder, [self.source.parent]) for folder in self.path]
+            self.folders = [_locate(folder, [self.source.parent]) for folder in self.path]
         for key in values.keys() & {"call", "n_clusters", "random_state"}:
             setattr(self, key, values.pop(key))
         self.parameters = self.parameters | values
@@ -149,11 +153,11 @@ class Octave:
         return self
 
     def shown_call(self) -> str:
-        """Return the call as it was understood, with the parameters' values."""
+        """Return the MATLAB call that will be made, with the parameters' values."""
         return self.line.shown(self.parameters)
 
     def version(self) -> tuple[dict[str, str], dict[str, str]]:
-        """Return a pattern for the files beside the function, by a name, and the call."""
+        """Return two dicts: a glob pattern for the .m files beside the function, and the call."""
         folder = self.source.parent
         pattern = os.path.join(glob.escape(str(folder)), "**", "*.m")
         return {f"{folder.name}/*.m": pattern}, {"the call": self.shown_call()}
@@ -172,15 +176,17 @@ class Octave:
         )
         if message := decode_text(reply["message"]):
             raise (_RefusedError if reply["is_refused"].item() else OctaveError)(message)
-        began = time.process_time(), time.perf_counter()
+        start_times = time.process_time(), time.perf_counter()
         n_points = views[0].shape[1]
-        answer = parse_answer(_parts(reply, n_points), n_points, self.n_clusters, self.random_state)
+        answer = parse_answer(
+            _extract_results(reply, n_points), n_points, self.n_clusters, self.random_state
+        )
         self.labels_, self.coef_, self.affinity_matrix_ = answer[:3]
         self.embedding_ = answer.embedding
-        self.history_ = _series(reply["history"])
+        self.history_ = _extract_history(reply["history"])
         processor, wall = reply["seconds"].ravel().tolist()
-        self.seconds_ = processor + time.process_time() - began[0]
-        self.wall_seconds_ = wall + time.perf_counter() - began[1]
+        self.seconds_ = processor + time.process_time() - start_times[0]
+        self.wall_seconds_ = wall + time.perf_counter() - start_times[1]
         self.last_fit_ = External(
             loaded_files=tuple(decode_text(reply["files"]).splitlines()),
             seconds=(self.seconds_, self.wall_seconds_),
@@ -195,14 +201,14 @@ class Octave:
         return self
 
 
-def _parts(reply: dict[str, Any], n_points: int) -> Any:
-    """Return Octave's answers in the form that a Python method would return them."""
+def _extract_results(reply: dict[str, Any], n_points: int) -> Any:
+    """Convert Octave's reply to the form that a Python method returns."""
     names = ["labels", "matrix", "embedding"]
     parts = {key: reply[key] for key in names if key in reply}
     if not parts:
         return reply.get("unnamed")
     if "embedding" in parts and parts["embedding"].shape[0] != n_points:
-        parts["embedding"] = parts["embedding"].T  # it has a point in each column, like X
+        parts["embedding"] = parts["embedding"].T  # MATLAB code has one point per column
     kinds = {(n_points, n_points): "matrix", (n_points, 1): "labels", (1, n_points): "labels"}
     if "unnamed" in reply and reply["unnamed"].shape in kinds:
         parts.setdefault(kinds[reply["unnamed"].shape], reply["unnamed"])
@@ -210,27 +216,28 @@ def _parts(reply: dict[str, Any], n_points: int) -> Any:
 
 
 def _as_columns(X: Any) -> Any:
+    """Transpose points to MATLAB's layout, one per column, and convert them to doubles."""
     return (X.T.tocsc() if scipy.sparse.issparse(X) else np.asarray(X).T).astype(np.float64)
 
 
 def as_cell(views: list[Any]) -> np.ndarray:
-    """Return views in the form that SciPy saves as a cell of 1 × V."""
+    """Return the views as an object array, which SciPy saves as a 1 × V cell array."""
     cell = np.empty((1, len(views)), object)
-    for place, view in enumerate(views):
-        cell[0, place] = view
+    for index, view in enumerate(views):
+        cell[0, index] = view
     return cell
 
 
-def _located(name: str, more_folders: list[Path]) -> Path:
-    """Look in the working directory, and then where Python looks for a YAML file's module."""
+def _locate(name: str, more_folders: list[Path]) -> Path:
+    """Find a file or folder in the working directory, then ``more_folders``, then ``sys.path``."""
     for folder in ["", *map(str, more_folders), *sys.path]:
         if (path := Path(folder, os.path.expanduser(name))).exists():
             return path.resolve()
     raise ValueError(f"{name} cannot be read: no such file or folder")
 
 
-def _series(history: np.ndarray) -> dict[str, np.ndarray]:
-    """Return the fields of a struct, or of an array of structs. A plain vector is the objective."""
+def _extract_history(history: np.ndarray) -> dict[str, np.ndarray]:
+    """Convert a struct or struct array to one series per field. A vector is the objective."""
     if history.dtype.names:
         fields = history.dtype.names
         return {key: np.concatenate([v.ravel() for v in history[key].ravel()]) for key in fields}

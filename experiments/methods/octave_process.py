@@ -1,4 +1,4 @@
-"""This process's one Octave, which makes one call after another."""
+"""Manages this process's single Octave subprocess, which serves one call at a time."""
 
 import atexit
 import os
@@ -20,19 +20,19 @@ _DRAWING = (
     "hold box colorbar colormap gca gcf clf cla close drawnow saveas print waitbar shg"
 )
 _PROMPTS = "keyboard input kbhit menu yes_or_no waitforbuttonpress ginput uiwait"
-_NOBODY = 'error("it waits for a key, and nobody is there to press one");'
-# Functions that stand before Octave's own, each with its body.
-_STAND_INS = {
+_NO_INPUT_ERROR = 'error("the code waits for a key press, but the run is not interactive");'
+# The body of each function that shadows Octave's own: plots do nothing, and prompts raise.
+_STUBS = {
     **dict.fromkeys(_DRAWING.split(), "varargout = cell(1, nargout);"),
-    **dict.fromkeys(_PROMPTS.split(), _NOBODY),
-    "pause": f"if ~nargin || isequal(varargin{{1}}, Inf), {_NOBODY} end\n"
+    **dict.fromkeys(_PROMPTS.split(), _NO_INPUT_ERROR),
+    "pause": f"if ~nargin || isequal(varargin{{1}}, Inf), {_NO_INPUT_ERROR} end\n"
     "[varargout{1:nargout}] = builtin('pause', varargin{:});",
 }
 _running: list["subprocess.Popen[bytes]"] = []
 
 
 def executable() -> str:
-    """Return the program that runs MATLAB code. Raises if there is none."""
+    """Return the path of the Octave executable. Raise ValueError if there is none."""
     for name in (os.environ.get("OCTAVE_EXECUTABLE"), "octave-cli", "octave"):
         if name and (found := shutil.which(name)):
             return found
@@ -40,10 +40,10 @@ def executable() -> str:
 
 
 def send_request(**request: Any) -> dict[str, Any]:
-    """Hand these variables to ``rcur_serve.m``, and return those of its reply."""
+    """Send variables to ``rcur_serve.m``, and return the variables of its reply."""
     process = start()
     assert process.stdin
-    # Texts go as bytes, since SciPy and Octave count the length of other texts differently.
+    # Send strings as bytes, since SciPy and Octave disagree on the length of non-ASCII strings.
     texts = {k: np.frombuffer(os.fsencode(v), "u1") for k, v in request.items() if type(v) is str}
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder, "message.mat")
@@ -52,7 +52,7 @@ def send_request(**request: Any) -> dict[str, Any]:
             process.stdin.write(os.fsencode(file) + b"\n")
             process.stdin.flush()
             is_done = _wait_until_ready(process)
-        except BaseException:  # after Ctrl-C, its reply would be taken for that of the next call
+        except BaseException:  # after Ctrl-C, the next call would read this call's reply
             process.kill()
             process.wait()
             raise
@@ -62,17 +62,17 @@ def send_request(**request: Any) -> dict[str, Any]:
 
 
 def decode_text(array: np.ndarray) -> str:
-    """Return a text that a reply holds as bytes."""
+    """Decode a string that Octave has sent as an array of bytes."""
     return array.astype("u1").tobytes().decode(errors="replace")
 
 
 def start() -> "subprocess.Popen[bytes]":
-    """Return the running Octave, which is started if there is none."""
+    """Return the Octave subprocess, starting it first if it is not running."""
     if _running and _running[0].poll() is None:
         return _running[0]
     folder = tempfile.mkdtemp(prefix="rcur-octave-")
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
-    for name, body in _STAND_INS.items():
+    for name, body in _STUBS.items():
         Path(folder, f"{name}.m").write_text(
             f"function varargout = {name}(varargin)\n{body}\nend\n"
         )
@@ -98,6 +98,7 @@ def start() -> "subprocess.Popen[bytes]":
 
 
 def _wait_until_ready(process: "subprocess.Popen[bytes]") -> bool:
-    """Skip what the solver prints. Return False if Octave ends first. Lines may end in CR LF."""
+    """Discard Octave's output up to the ready marker. Return False if Octave exits first."""
     assert process.stdout
+    # Lines may end in CR LF, and the solver's last output may precede the marker on its line.
     return any(line.rstrip().endswith(_READY) for line in process.stdout)

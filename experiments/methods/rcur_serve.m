@@ -1,5 +1,6 @@
 function rcur_serve()
-  % Reads the name of a .mat file, makes the call that the file describes, and replies in it.
+  % Serve requests until stdin closes. Each input line names a .mat file that describes a call.
+  % The reply overwrites that file.
   mlock();
   crash_dumps_octave_core(false);
   home = fileparts(mfilename("fullpath"));
@@ -33,7 +34,7 @@ function rcur_serve()
 end
 
 function line = line_of_input()
-  % fgetl would wait for the first letter of the next line.
+  % Read one line from stdin. fgetl would block until the first character of the next line.
   line = "";
   while true
     letter = fread(stdin, 1, "uint8=>char");
@@ -43,7 +44,7 @@ function line = line_of_input()
 end
 
 function start_afresh(clean, request)
-  % Forgets what earlier calls left: folders, packages, globals, and persistent variables.
+  % Reset the state left by earlier calls: folders, packages, globals and persistent variables.
   folders = strsplit(char(request.folders), "\n");
   cd(folders{1});
   if ~strcmp(path(), clean.path), path(clean.path); end
@@ -62,6 +63,7 @@ function start_afresh(clean, request)
 end
 
 function [rcur_parts, rcur_seconds] = timed_call(X, k, rcur_request)
+  % The rcur_ prefix keeps these variables apart from the user's, which share this scope.
   eval(char(rcur_request.parameters));
   rcur_start = [cputime(), time()];
   eval(char(rcur_request.call));
@@ -69,7 +71,7 @@ function [rcur_parts, rcur_seconds] = timed_call(X, k, rcur_request)
 end
 
 function reply = with_answers(reply, parts)
-  % A struct is to MATLAB code what a dict is to a Python method.
+  % Copy the call's results into the reply. A returned struct is treated like a Python dict.
   kinds = {"labels", "matrix", "embedding"};
   if isfield(parts, "unnamed") && any(isfield(parts, kinds)) && ~isreal(parts.unnamed)
     parts = rmfield(parts, "unnamed");
@@ -99,6 +101,7 @@ function answer = as_matrix(answer)
 end
 
 function message = explained(failure, home, has_statistics)
+  % Return an error's message, with the file and line in the user's code.
   message = failure.message;
   if ~has_statistics && ~isempty(strfind(message, "statistics package"))
     message = [strtok(message, "\n"), "; install Octave's statistics package (octave-statistics)"];
@@ -112,7 +115,7 @@ function message = explained(failure, home, has_statistics)
 end
 
 function files = loaded_files(home)
-  % From Octave's own table of the functions that it has loaded.
+  % List the user's files that the call loaded, according to Octave's symbol table.
   files = {};
   for entry = struct2cell(__dump_symtab_info__().function_info)'
     loaded = {entry{1}.function_on_path};

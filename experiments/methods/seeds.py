@@ -1,4 +1,4 @@
-"""The global random generators, from which a method may draw without being asked."""
+"""Seeds the global random generators, which a method may use instead of a ``random_state``."""
 
 import random
 import sys
@@ -7,13 +7,14 @@ from contextlib import contextmanager
 
 import numpy as np
 
-# Each fit seeds these, so a copy of a model, or a worker, must go on using its process's own.
+# The generators behind random.random and np.random.random. Each fit seeds them, so a copied or
+# unpickled model must refer to the generators of its own process, and not to copies.
 GLOBAL_GENERATORS = tuple(vars(module)["random"].__self__ for module in (random, np.random))
 
 
 @contextmanager
 def seeded(seed: int) -> Iterator[None]:
-    """Seed Python's, NumPy's and, if it is loaded, PyTorch's. Afterwards they go on as before."""
+    """Seed the global generators of Python, NumPy and, if loaded, PyTorch. Restore them on exit."""
     torch = sys.modules.get("torch")
     states = random.getstate(), np.random.get_state(), torch and torch.get_rng_state()
     random.seed(seed)

@@ -1,4 +1,4 @@
-"""The call that a model stands for, as a run prints it."""
+"""Formats the call that the harness makes to a model, for display at the start of a run."""
 
 from typing import Any
 
@@ -10,7 +10,7 @@ from .signatures import defaults, get_name, is_n_clusters_name
 
 
 class NamedInt(int):
-    """A number that prints as its meaning, so that a model shows where the number went."""
+    """An integer whose repr is a name, such as ``<n_clusters>``, to show where a model uses it."""
 
     meaning: str
 
@@ -24,16 +24,16 @@ class NamedInt(int):
 
 
 def format_call(model: Any) -> str:
-    """Return the call that a model stands for, on one line."""
+    """Format the call that fits a model, on one line."""
     if last_step(model) is model and (call := ask_external(model).call):
         return call
     if isinstance(model, Function):
-        return " ".join(repr(model).split()) + _replaced_default(model)
-    return " ".join(f"{_construction(model)}.fit_predict(X)".split())
+        return " ".join(repr(model).split()) + _explain_replaced_default(model)
+    return " ".join(f"{_format_constructor(model)}.fit_predict(X)".split())
 
 
-def _replaced_default(model: Function) -> str:
-    """Say so if the number of clusters takes the place of a default that may count other things."""
+def _explain_replaced_default(model: Function) -> str:
+    """Return a note if the cluster count overrides the default of an ambiguous name like ``k``."""
     for key, default in defaults(model.function).items():
         is_count = getattr(model.arguments.get(key), "meaning", "") == "n_clusters"
         if is_count and default is not None and not is_n_clusters_name(key):
@@ -45,8 +45,10 @@ def _replaced_default(model: Function) -> str:
     return ""
 
 
-def _construction(value: Any) -> str:
+def _format_constructor(value: Any) -> str:
+    """Format an estimator as a call of its constructor, and any other value as a shortened repr."""
     if not is_estimator(value) or is_from_library(value):
         return f"{value!r:.300}"
     held = held_arguments(value) or getattr(value, "__dict__", {})
-    return f"{get_name(value)}({', '.join(f'{k}={_construction(v)}' for k, v in held.items())})"
+    arguments = ", ".join(f"{key}={_format_constructor(item)}" for key, item in held.items())
+    return f"{get_name(value)}({arguments})"

@@ -1,4 +1,4 @@
-"""The parameters that a class or a function takes, and which names the harness fills in."""
+"""Inspects signatures, and recognises the parameters for the number of clusters and the seed."""
 
 import inspect
 import re
@@ -6,15 +6,15 @@ from functools import lru_cache, partial
 from typing import Any
 
 SEED_NAMES = ("random_state", "seed")
-# Capitals and underscores aside: n_clusters, num_clusters, nCluster, number_of_clusters, ...
-_OF_CLUSTERS = re.compile(r"(n|nb|num|numberof)clusters?|clusters?(num|count)")
-# These may count something else, so they serve only where no parameter has a name as above.
-_SHORT = re.compile(r"k|(n|num)class(es)?")
+# Ignoring case and underscores: n_clusters, num_clusters, nCluster, number_of_clusters, ...
+_COUNT_NAME = re.compile(r"(n|nb|num|numberof)clusters?|clusters?(num|count)")
+# These names may count something else, so they are used only if no parameter matches the above.
+_SHORT_COUNT_NAME = re.compile(r"k|(n|num)class(es)?")
 
 
 def parameters(source: Any) -> dict[str, inspect.Parameter]:
-    """Return the named parameters, in order."""
-    found = _all_parameters(source)
+    """Return a callable's parameters by name, in order, without ``*args`` and ``**kwargs``."""
+    found = _get_all_parameters(source)
     return {p.name: p for p in found if p.kind not in (p.VAR_POSITIONAL, p.VAR_KEYWORD)}
 
 
@@ -24,19 +24,21 @@ def defaults(source: Any) -> dict[str, Any]:
 
 
 def var_keyword_name(source: Any) -> str | None:
-    """Return the name of the ``**`` parameter, if there is one."""
-    return next((p.name for p in _all_parameters(source) if p.kind is p.VAR_KEYWORD), None)
+    """Return the name of a callable's ``**kwargs`` parameter, or None if it has none."""
+    return next((p.name for p in _get_all_parameters(source) if p.kind is p.VAR_KEYWORD), None)
 
 
 def is_n_clusters_name(name: str, short: bool = False) -> bool:
-    """Return whether a name says "the number of clusters", or with ``short``, may say so."""
-    return bool((_SHORT if short else _OF_CLUSTERS).fullmatch(name.lower().replace("_", "")))
+    """Return whether a name is like ``n_clusters``, or with ``short=True``, like ``k``."""
+    return bool(
+        (_SHORT_COUNT_NAME if short else _COUNT_NAME).fullmatch(name.lower().replace("_", ""))
+    )
 
 
 def clusters_parameter(source: Any) -> str | None:
-    """Return the parameter that is named as the number of clusters."""
+    """Return the parameter whose name clearly means the number of clusters, if there is one."""
     taken = parameters(source)
-    # Elsewhere, as in PCA, n_components counts something else.
+    # n_components is the number of clusters only in mixture models, and not in PCA, for example.
     if any(k.__module__.startswith("sklearn.mixture") for k in getattr(source, "__mro__", ())):
         return "n_components" if "n_components" in taken else None
     return "n_clusters" if "n_clusters" in taken else next(filter(is_n_clusters_name, taken), None)
@@ -53,15 +55,15 @@ def get_name(source: Any) -> str:
     return str(getattr(source, "__name__", type(source).__name__))
 
 
-def _all_parameters(source: Any) -> list[inspect.Parameter]:
+def _get_all_parameters(source: Any) -> list[inspect.Parameter]:
     """Return a callable's parameters. They are cached, since each fit asks several times."""
     is_definition = inspect.isclass(source) or inspect.isfunction(source)
-    return _read(source) if is_definition else _read.__wrapped__(source)
+    return _read_signature(source) if is_definition else _read_signature.__wrapped__(source)
 
 
 @lru_cache(maxsize=256)
-def _read(source: Any) -> list[inspect.Parameter]:
+def _read_signature(source: Any) -> list[inspect.Parameter]:
     try:
         return list(inspect.signature(source).parameters.values())
-    except ValueError:  # compiled code need not say
+    except ValueError:  # compiled code may have no signature
         return []

@@ -1,4 +1,4 @@
-"""The dotted names by which a YAML file refers to code."""
+"""Finds and imports the ``_target_`` names by which a YAML file refers to code."""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -10,12 +10,12 @@ from ..inputs.workspace import workspace
 
 
 def is_ours(target: str) -> bool:
-    """Return whether a dotted name is that of one of the project's own estimators or loaders."""
+    """Return whether a dotted name refers to one of rcur's own estimators or loaders."""
     return target.startswith("rcur.") and not target.startswith("rcur.experiments.")
 
 
 def import_target(target: str, owner: str) -> Any:
-    """Return what a ``_target_`` names. A user's module is imported in its owner's workspace."""
+    """Import the object that a ``_target_`` names. A user's code goes in workspace ``owner``."""
     if is_ours(target):
         with suppress(ImportError):
             return get_object(target)
@@ -23,7 +23,7 @@ def import_target(target: str, owner: str) -> Any:
 
 
 def find_target_nodes(value: Any) -> Iterator[dict[str, Any]]:
-    """Yield the mappings with a ``_target_``, at any depth."""
+    """Yield every dict with a ``_target_`` key in nested dicts and lists."""
     if isinstance(value, dict):
         if "_target_" in value:
             yield value
@@ -34,5 +34,5 @@ def find_target_nodes(value: Any) -> Iterator[dict[str, Any]]:
 
 
 def find_targets(values: Any) -> list[str]:
-    """Return each ``_target_`` among these values."""
+    """Return every ``_target_`` name in nested dicts and lists."""
     return [node["_target_"] for node in find_target_nodes(values)]

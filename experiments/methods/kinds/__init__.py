@@ -1,1 +1,1 @@
-"""The kinds of ``Method``: ours, a user's from a YAML file or a program, and imported labels."""
+"""The subclasses of ``Method``: built-in, from a YAML file, from a program, and imported labels."""

@@ -12,28 +12,31 @@ from .from_file import build_from_file
 
 
 class BuiltIn(Method):
-    """All about it is known, so it is imported only when it is fitted."""
+    """A built-in estimator. It needs no inspection, and so is not imported until a fit."""
 
     is_built_in = True
 
     def build(self, n_clusters: int | str, seed: int) -> Any:
-        """Return the estimator of one fit."""
+        """Build a new estimator for one fit."""
         return build_from_file(self, FitSpec(n_clusters, seed)).model
 
     def inputs(self) -> Code:
-        """Return the version of each of our modules that it imports."""
-        return self._code([self.target, *find_targets(self.params)])
+        """Return the version of each rcur module that the estimator imports."""
+        return self._collect_code([self.target, *find_targets(self.params)])
 
     def hashed_params(self) -> dict[str, Any]:
-        """Return the parameters, which have their standard spellings already."""
+        """Return the parameters unchanged, since they are already in canonical form."""
         return self.params
 
     def checked(self, trial: Trial) -> Self:
-        """Return the method, which is told the number of clusters unless its file fixes that."""
+        """Return the method, marked with whether it receives the number of clusters.
+
+        It does, unless its YAML file fixes ``n_clusters``.
+        """
         return replace(self, is_told=not isinstance(self.params.get("n_clusters"), int))
 
     def try_out(self) -> None:
-        """Raise if a setting is not valid. Our estimators check those in their fit."""
+        """Run a small fit, since built-in estimators validate their settings in ``fit``."""
         try:
             with threadpool_limits(1):
                 self.warm_up()

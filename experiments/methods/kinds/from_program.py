@@ -1,4 +1,4 @@
-"""An estimator, a class, a factory or a function that a program hands to ``run``."""
+"""An estimator, class, factory or function that a program passes to ``run``."""
 
 from dataclasses import dataclass, replace
 from typing import Any, Self
@@ -16,37 +16,41 @@ from .users import UsersMethod
 
 @dataclass(frozen=True, kw_only=True)
 class FromProgram(UsersMethod):
-    """``params`` only describe the object, and ``changes`` are its swept values."""
+    """A method given as a Python object.
+
+    ``params`` only describes the object, and is not used to build models. ``changes`` holds the
+    values that a sweep overrides.
+    """
 
     given: PythonObject
     changes: Payload
 
     @property
     def workspace(self) -> Workspace:
-        """The program's own modules, or in a worker, those that are imported for the object."""
-        return workspace(self.name, self.given.payload.has_travelled)
+        """The method's workspace, which is isolated in a worker but not in the main process."""
+        return workspace(self.name, self.given.payload.is_in_worker)
 
     def inputs(self) -> Code:
-        """Return the version of the object itself, and of all that it and its arguments reach."""
+        """Return the versions of the object, its arguments, and everything that they use."""
         definition = self.given.definition
         objects = [
             definition,
             ObjectFingerprint(self.given.payload.content[1] | self.changes.content),
         ]
-        code = self._users_code([self.target], objects)
+        code = self._collect_user_code([self.target], objects)
         code.inputs[Input(Kind.GIVEN, self.target).key] = definition.digest
         return code
 
     def describe(self) -> dict[str, Any]:
-        """Return all its parameters."""
+        """Return the object's parameters, including the defaults."""
         return self.params
 
     def has_set(self, key: str) -> bool:
-        """Return False, since ``params`` has the object's defaults too."""
+        """Return False, since ``params`` does not tell the user's values from the defaults."""
         return False
 
-    def with_count_in(self, key: str) -> Self:
-        """Return the method with the number of clusters in this argument."""
+    def with_count_key(self, key: str) -> Self:
+        """Return a copy that passes the number of clusters as ``key``, no longer a setting."""
         return replace(
             self, count_key=key, params={k: v for k, v in self.params.items() if k != key}
         )
@@ -54,12 +58,12 @@ class FromProgram(UsersMethod):
     def _is_given(self, key: str) -> bool:
         return key in self.given.given_keys or key in self.changes.content
 
-    def _remark(self) -> str:
+    def _get_remark(self) -> str:
         return self.given.remark
 
-    def _generators(self) -> list[Any]:
+    def _get_generators(self) -> list[Any]:
         return self.given.payload.generators + self.changes.generators
 
-    def _built(self, fit: FitSpec) -> BuiltModel:
+    def _build_model(self, fit: FitSpec) -> BuiltModel:
         source, arguments = self.given.payload.content
         return build(source, arguments | self.changes.content, fit)

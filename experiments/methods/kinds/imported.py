@@ -1,4 +1,4 @@
-"""Labels that were made elsewhere, in the place of a method."""
+"""A placeholder method for labels that were computed outside the harness."""
 
 from dataclasses import dataclass
 
@@ -7,13 +7,13 @@ from ..method import Code, Method
 
 @dataclass(frozen=True)
 class ImportedLabels(Method):
-    """Only its scoring has code here. ``label_files.py`` reads the labels."""
+    """A method without a model. ``label_files.py`` reads the labels, which are only scored here."""
 
     takes_missing: bool = True
 
     def build(self, n_clusters: int | str, seed: int) -> None:
-        """Return no model."""
+        """Return None, since there is no model."""
 
     def inputs(self) -> Code:
-        """Return the version of the scoring."""
-        return self._code([])
+        """Return only the inputs that all methods share, such as the numerical libraries."""
+        return self._collect_code([])

@@ -286,11 +286,11 @@ def test_the_first_failure_shows_the_users_line(rcur, tmp_path):
         (lambda n: np.full(n, np.nan), "NaN"),
         (lambda n: [None, *range(n - 1)], "None"),
         (lambda n: None, "returned None"),
-        (lambda n: np.linspace(0, 1, n), "fractions"),
+        (lambda n: np.linspace(0, 1, n), "non-integer values"),
         (lambda n: np.ones((n, 3)), "shape"),
         (lambda n: np.eye(n), "links no two points"),
-        (lambda n: np.full((n, n), np.inf), "no finite numbers"),
-        (lambda n: (np.zeros(n), np.eye(n)), "2 things"),
+        (lambda n: np.full((n, n), np.inf), "not finite numbers"),
+        (lambda n: (np.zeros(n), np.eye(n)), "2 values"),
     ],
 )
 def test_what_is_no_answer_fails_the_fit(answer, cause):
