@@ -172,7 +172,7 @@ def _find_defining_modules(module: str, names: tuple[str, ...]) -> set[str]:
         return {module}
     stub = file.with_suffix(".pyi")  # a package with lazy imports lists its names in a stub
     code = compile_source(stub.read_bytes()) if stub.exists() else our_code(module)
-    reexported = {}  # the defining module of each name
+    reexported: dict[str, str] = {}  # the defining module of each name
     for home, imported_names in find_imports(code, module):
         if home != module:
             reexported |= dict.fromkeys(imported_names, home)

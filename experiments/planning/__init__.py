@@ -1,1 +1,1 @@
-"""What to run: configs, their identities, jobs, and which fits are missing."""
+"""Turns settings into jobs, and finds the fits that a results folder still lacks."""

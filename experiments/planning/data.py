@@ -1,4 +1,4 @@
-"""Loads the data of jobs: once, checked, corrupted as asked, and under lasting names."""
+"""Loads, validates, corrupts and caches the data for jobs, and gives problems stable names."""
 
 import copy
 import os
@@ -24,10 +24,10 @@ from .resolving import OWN_FILES, Source, resolve_network, resolve_source
 
 
 class Data(NamedTuple):
-    """A data set's problems as the methods get them, and a hash of each.
+    """A data set's problems as the methods receive them, with a hash of each problem.
 
-    ``contents`` has the hashes before any corruption, which other forms of the data share.
-    ``files`` has the user's files that each problem was made from.
+    ``contents`` holds the hashes before any corruption, which all variants of the data share.
+    ``files`` holds the user's files from which each problem was read.
     """
 
     problems: list[Problem]
@@ -38,7 +38,7 @@ class Data(NamedTuple):
 
 
 class Loader:
-    """Keeps what it has loaded."""
+    """Loads data sets, and caches their clean, corrupted and pretrained-feature forms."""
 
     def __init__(self) -> None:
         self._names: dict[str, ProblemNames] = {}
@@ -47,19 +47,19 @@ class Loader:
         self._in_features: dict[str, tuple[list[Problem], dict[str, str]]] = {}
 
     def load(self, settings: Settings) -> Data:
-        """Return the data that some settings ask for."""
+        """Return the whole data set that the settings select, with any corruptions applied."""
         source = resolve_source(settings.dataset)
         if (network := resolve_network(settings)) and source.target == OWN_FILES:
-            # Photos are too large to be read as pixels first.
+            # Let the loader compute the features, since photos are too large to load as pixels.
             source = replace(source, arguments=source.arguments | {"features": network})
         clean = digest(settings.dataset.name, source.target, source.arguments, settings.results_dir)
         if clean not in self._clean:
-            self._clean[clean] = self._loaded(settings, source)
+            self._clean[clean] = self._load_clean(settings, source)
         if not source.corruptions:
             return self._clean[clean]
         key = digest(clean, source.corruptions, settings.dataset.group)
         if key not in self._corrupted:
-            problems = _of_group(self._clean[clean].problems, settings.dataset)
+            problems = _select_group(self._clean[clean].problems, settings.dataset)
             for name, amount in source.corruptions.items():
                 problems = CORRUPTIONS[name](problems, amount, settings.dataset.kind == "motion")
             self._corrupted[key] = self._clean[clean]._replace(
@@ -68,61 +68,73 @@ class Loader:
         return self._corrupted[key]
 
     def chosen(self, settings: Settings) -> tuple[list[Problem], dict[str, str]]:
-        """Return the problems that a job runs on, and a description of their network."""
-        problems = sample(_of_group(self.load(settings).problems, settings.dataset), settings)
-        if (name := resolve_network(settings)) is None:
+        """Return the problems that a job runs on, and a description of any pretrained network."""
+        problems = _select_group(self.load(settings).problems, settings.dataset)
+        problems = _apply_limit(problems, settings)
+        name = resolve_network(settings)
+        if name is None:
             return problems, {}
         key = digest(name, list(map(id, problems)))
         if key not in self._in_features:
-            network, is_done = Network(name), settings.dataset.target == OWN_FILES
-            found = problems if is_done else extract_features(problems, network)
+            network = Network(name)
+            if settings.dataset.target == OWN_FILES:
+                found = problems  # the loader has already computed the features
+            else:
+                found = extract_features(problems, network)
             self._in_features[key] = found, network.description()
         return self._in_features[key]
 
-    def _loaded(self, settings: Settings, source: Source) -> Data:
+    def _load_clean(self, settings: Settings, source: Source) -> Data:
+        """Load a data set without corruptions, and hash its problems and their files."""
         target = source.target
         if settings.dataset.problems:
             problems = settings.dataset.problems
         elif is_ours(target):
             problems = list(source.load())
         else:
-            problems = _from_users_loader(source)
+            problems = _run_user_loader(source)
         if not problems:
             raise DataError(f"{settings.dataset.title} has no problem to run")
-        prints = fingerprints(problems)
-        if len(prints) < len(problems):
+        hashes = fingerprints(problems)
+        if len(hashes) < len(problems):
             raise DataError(f"{target} gave two problems the same name")
         withdrawn = []
         if any(problem.origin for problem in problems):
             folder = settings.results_dir
             if folder not in self._names:
                 self._names[folder] = ProblemNames(Store(folder))
-            problems, prints = self._names[folder].told_apart(problems, prints)
+            problems, hashes = self._names[folder].disambiguate(problems, hashes)
             if target == OWN_FILES:
-                withdrawn = self._names[folder].gone_from(source.arguments["path"], prints)
+                withdrawn = self._names[folder].find_withdrawn(source.arguments["path"], hashes)
         reading = {
             key: value for key, value in source.arguments.items() if key not in source.selectors
         }
         origin = f"{settings.dataset.name}, read as {digest(reading, problems[0].variant)}"
+        # A user's loader has one workspace, so every problem depends on all the files it opened.
         read = {} if is_ours(target) else workspace(target, True).inputs
-        files = {problem.name: read or _files_of(problem) for problem in problems}
+        files = {problem.name: read or _hash_problem_files(problem) for problem in problems}
         files = {name: PYTHON | inputs for name, inputs in files.items() if inputs}
-        return Data(problems, prints, {origin: prints}, files, withdrawn)
+        return Data(problems, hashes, {origin: hashes}, files, withdrawn)
 
 
-def _of_group(problems: list[Problem], dataset: DataSettings) -> list[Problem]:
+def _select_group(problems: list[Problem], dataset: DataSettings) -> list[Problem]:
+    """Return the problems in ``dataset.group``, which may be a subtotal of several groups."""
     if dataset.group is None:
         return problems
     subtotals = dataset.values.get("subtotals", {})
     members = subtotals.get(dataset.group, [dataset.group])
-    if not (chosen := [problem for problem in problems if problem.group in members]):
+    chosen = [problem for problem in problems if problem.group in members]
+    if not chosen:
         groups = dict.fromkeys([*subtotals, *(problem.group for problem in problems)])
         raise DataError(f"{dataset.title} has no {dataset.group} here; it has {', '.join(groups)}")
     return chosen
 
 
-def sample(problems: list[Problem], settings: Settings) -> list[Problem]:
-    """Return a fixed sample, the same for every method. A larger limit includes a smaller one."""
+def _apply_limit(problems: list[Problem], settings: Settings) -> list[Problem]:
+    """Return a fixed sample of ``settings.limit`` problems, overall or from each group.
+
+    Every method gets the same sample, and the sample for a larger limit contains the smaller one.
+    """
     if settings.limit is None:
         return problems
     each_group = settings.dataset.limit_each_group
@@ -133,8 +145,8 @@ def sample(problems: list[Problem], settings: Settings) -> list[Problem]:
     return [problem for problem in problems if problem.name in kept]
 
 
-def _from_users_loader(source: Source) -> list[Problem]:
-    """Return a loader's problems, each with its origin, since their names may repeat."""
+def _run_user_loader(source: Source) -> list[Problem]:
+    """Run a user's loader, and give each problem an origin, since names may repeat across paths."""
     target = source.target
     try:
         with workspace(target, True).entered():
@@ -144,14 +156,18 @@ def _from_users_loader(source: Source) -> list[Problem]:
     except Exception as error:
         cause = f"{type(error).__name__}: {error}"
         raise DataError(f"{target} failed with {cause}, at {locate_error(error)}") from error
-    places = [str(value) for value in source.selectors.values() if value is not None]
+    selectors = [str(value) for value in source.selectors.values() if value is not None]
     problems = list(map(copy.copy, problems))
     for problem in problems:
-        if places and not problem.origin:
-            problem.origin = (os.path.join(os.path.realpath(places[0]), "problem"), *places[1:])
+        if selectors and not problem.origin:
+            problem.origin = (
+                os.path.join(os.path.realpath(selectors[0]), "problem"),
+                *selectors[1:],
+            )
             problem.origin += (problem.name,)
     return problems
 
 
-def _files_of(problem: Problem) -> Inputs:
+def _hash_problem_files(problem: Problem) -> Inputs:
+    """Return the hashes of the files in a problem's origin."""
     return file_inputs(filter(os.path.isabs, problem.origin))

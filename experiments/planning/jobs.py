@@ -22,16 +22,16 @@ from .problem_names import origin_key
 
 
 class Work(NamedTuple):
-    """What a worker is told: neither the problem's name nor its labels."""
+    """The part of a task that a worker receives. It excludes the problem's name and labels."""
 
     method: Method
     rows: np.ndarray | None
     image_shape: tuple[int, ...] | None
     n_clusters: int
     seed: int
-    code: Inputs  # what the run expects the worker to have
-    modules: dict[str, str]  # where the run has the user's modules
-    run: str  # changes when the worker should look at its disk again
+    code: Inputs  # the input versions that the worker must have
+    modules: dict[str, str]  # the paths of the user's modules in the main process
+    run: str  # the run's id; a new id makes the worker reload the user's code
     config_id: str = ""
     has_outliers: bool = False  # whether some points belong to no cluster
     wants_graphs: bool = False  # whether to send back the method's matrices
@@ -42,54 +42,54 @@ class Work(NamedTuple):
 
 @dataclass
 class Job:
-    """One configuration on a list of problems."""
+    """One configuration, to be fitted on each of a list of problems."""
 
     settings: Settings
     configuration: Configuration
     method: Method
     problems: list[Problem]
-    data: Data  # all of the data set
+    data: Data  # the whole data set, including the problems that this job skips
     trials: int
     code: Code  # with absolute paths
-    usual: Values  # the default settings of its method and its data
+    defaults: Values  # the default settings of the method and the data set
     settings_files: Inputs
     run: str
-    grid: list[str] = field(default_factory=list)
+    grid: list[str] = field(default_factory=list)  # the sweep's ids for this method, data and seed
 
     @property
     def id(self) -> str:
-        """The name of the configuration in records."""
+        """The configuration's id, under which its records are stored."""
         return self.configuration.id
 
     @property
     def is_users(self) -> bool:
-        """Whether it runs a method that none of our own YAML files names."""
+        """Whether the job runs a user's method, as opposed to one from rcur's own YAML files."""
         return isinstance(self.method, UsersMethod) and self.settings.has_users_method
 
     @property
     def weights(self) -> str:
-        """Where its matrix has a point's weights. Each of our methods has them in a column."""
+        """Where the method's matrix holds a point's weights: "columns" for rcur's own methods."""
         return self.settings.weights if self.is_users else "columns"
 
     @cached_property
     def record_columns(self) -> dict[str, Any]:
-        """The shared values of this job's records, with all the parameters of its built model."""
+        """The column values that all the job's records share, with every model parameter."""
         return replace(
             self.configuration, parameters=normalise_numbers(self.method.describe())
         ).columns
 
     def plan(self, disk: InputsOnDisk) -> Plan:
-        """Return the description of this job that a results folder keeps."""
-        prints = self.data.fingerprints
+        """Build the description of the job that is stored in the results folder."""
+        hashes = self.data.fingerprints
         exact = fingerprints((p for p in self.problems if p.decimals is not None), exact=True)
         return Plan(
             configuration=self.configuration,
             trials=self.trials,
-            problems={p.name: prints[p.name] for p in self.problems},
+            problems={p.name: hashes[p.name] for p in self.problems},
             origins={p.name: origin_key(p) for p in self.problems if p.origin},
-            aliases={old: prints[name] for name, old in exact.items()},
+            aliases={old: hashes[name] for name, old in exact.items()},
             code=disk.stored(self.code.inputs),
-            usual=self.usual,
+            usual=self.defaults,
             settings_files=disk.stored(self.settings_files),
             data_files={name: disk.stored(files) for name, files in self.data.files.items()},
             contents=self.data.contents,
@@ -106,7 +106,7 @@ class Job:
 
 
 class Task(NamedTuple):
-    """One fit, which gives one record."""
+    """One fit of a job on one problem. Each task produces one record."""
 
     job: Job
     problem: Problem
@@ -114,7 +114,7 @@ class Task(NamedTuple):
 
     @property
     def key(self) -> tuple[str, str, str, int]:
-        """The values that a stored record must match to stand for this task."""
+        """The values that identify the task's record in the store."""
         return (
             self.job.id,
             self.problem.name,
@@ -129,8 +129,11 @@ class Task(NamedTuple):
 
     @property
     def work(self) -> Work:
-        """The part that a worker may see."""
+        """The part of the task that is sent to a worker."""
         job, problem = self.job, self.problem
+        settings = job.settings
+        # The t-SNE figure needs the coordinates of only the first trial.
+        wants_coordinates = not self.trial and (settings.graphs or job.configuration.is_of_sets)
         return Work(
             method=job.method,
             rows=problem.rows,
@@ -142,9 +145,8 @@ class Task(NamedTuple):
             run=job.run,
             config_id=job.id,
             has_outliers=problem.outlier_label is not None,
-            wants_graphs=job.settings.graphs,
-            wants_coordinates=not self.trial
-            and (job.settings.graphs or job.configuration.is_of_sets),
-            wants_history=job.settings.history,
-            time_limit=job.settings.time_limit,
+            wants_graphs=settings.graphs,
+            wants_coordinates=wants_coordinates,
+            wants_history=settings.history,
+            time_limit=settings.time_limit,
         )

@@ -1,4 +1,4 @@
-"""From settings to jobs."""
+"""Turns the settings of a sweep into jobs."""
 
 import uuid
 from collections import Counter
@@ -30,7 +30,7 @@ from .settings_files import settings_files
 
 
 class Planner:
-    """Checks settings and turns them into jobs."""
+    """Validates settings and turns them into jobs."""
 
     def __init__(self, composer: Composer, trial: Trial) -> None:
         start_run()
@@ -41,34 +41,43 @@ class Planner:
         self._defaults: dict[tuple[str, str, str], dict[str, Any]] = {}
 
     def jobs(self, sweep: list[Settings]) -> list[Job]:
-        """Return a job for each of the settings. Nothing is loaded until all have passed."""
+        """Return one job for each entry of a sweep.
+
+        All settings are validated before any data is loaded.
+        """
         for settings in sweep:
-            resolve_source(settings.dataset)
+            resolve_source(settings.dataset)  # raises if a key is unknown
         methods = [resolve_method(settings).checked(self._trial) for settings in sweep]
-        jobs = list(map(self._job, sweep, methods))
+        jobs = list(map(self._build_job, sweep, methods))
         grids: dict[tuple[str, str, int], list[str]] = {}
         files: dict[str, str] = {}
         for settings, job in zip(sweep, jobs, strict=True):
             name, choice = job.method.name, settings.method.choice
             if files.setdefault(name, choice) != choice:
                 raise ValueError(f"two files define the method {name}; give each a name of its own")
-            place = name, job.configuration.identity.data_key, settings.seed
-            job.grid = grid = grids.setdefault(place, [])
-            grid += [job.id] * (job.id not in grid)
+            grid_key = name, job.configuration.identity.data_key, settings.seed
+            # Jobs with the same key share one list, so each sees the ids that are added later.
+            job.grid = grids.setdefault(grid_key, [])
+            if job.id not in job.grid:
+                job.grid.append(job.id)
         return jobs
 
-    def _job(self, settings: Settings, method: Method) -> Job:
+    def _build_job(self, settings: Settings, method: Method) -> Job:
+        """Load the data for one configuration, and build its job."""
         dataset, data = settings.dataset, self._loader.load(settings)
-        method = method.for_data(list({id(p.pool): p.pool for p in data.problems}.values()))
-        usual, (problems, network) = self._usual(settings, method), self._loader.chosen(settings)
+        pools = {id(problem.pool): problem.pool for problem in data.problems}  # each pool once
+        method = method.for_data(list(pools.values()))
+        defaults = self._get_defaults(settings, method)
+        problems, network = self._loader.chosen(settings)
         method.check_counts({count_target_clusters(problem) for problem in problems})
         code = method.inputs()
-        code.inputs[TARGET] = usual["target"]
+        code.inputs[TARGET] = defaults["target"]
         if settings.graphs and isinstance(method, UsersMethod):
             code.inputs[WEIGHTS] = settings.weights
         if network:
             name = str(settings.features) if settings.features in SHORT_NAMES else network["model"]
-            name += f"+{method.features}" * (method.features != usual["features"])
+            if method.features != defaults["features"]:
+                name += f"+{method.features}"
             method = replace(method, network=name)
             code.inputs[Input(Kind.GIVEN, f"features {name}").key] = " ".join(
                 [*network.values(), method.features]
@@ -77,9 +86,9 @@ class Planner:
         configuration = Configuration(
             id=identity.id,
             identity=identity,
-            data=_data_facts(dataset, data.problems),
-            facts=_method_facts(settings.method, method),
-            changes=identity.changes_from(usual),
+            data=_build_data_facts(dataset, data.problems),
+            facts=_build_method_facts(settings.method, method),
+            changes=identity.changes_from(defaults),
             receives_n_clusters=method.is_told,
             is_imputed=method.imputes,
             steps=method.steps,
@@ -95,12 +104,12 @@ class Planner:
             data=data,
             trials=check_integer("trials", trials),
             code=code,
-            usual=usual,
+            defaults=defaults,
             settings_files=settings_files(choice, self._composer.config_dir),
             run=self._run,
         )
 
-    def _usual(self, settings: Settings, method: Method) -> dict[str, Any]:
+    def _get_defaults(self, settings: Settings, method: Method) -> dict[str, Any]:
         """Return the default settings of a method and a data set, under the job's recipe."""
         recipe = base_recipe(recipe_name(method.params)) if settings.method.has_file else ""
         choice = settings.dataset.choice, settings.method.choice, recipe
@@ -112,15 +121,22 @@ class Planner:
         return self._defaults[choice]
 
 
-def _method_facts(asked: MethodSettings, method: Method) -> MethodFacts:
-    """A title and a place are a file's own. What the method does is inherited with its settings."""
-    is_described = asked.name == asked.own_values.get("name", asked.choice)
-    inherited = {k: asked.values[k] for k in ("deterministic", "scales_input") if k in asked.values}
-    values = {**(asked.own_values if is_described else {}), **inherited}
+def _build_method_facts(requested: MethodSettings, method: Method) -> MethodFacts:
+    """Collect the facts about a method that tables need.
+
+    The title and the position in tables come only from the method's own YAML file. Facts about its
+    behaviour are inherited from the files that it extends.
+    """
+    is_described = requested.name == requested.own_values.get("name", requested.choice)
+    inherited = {
+        k: requested.values[k] for k in ("deterministic", "scales_input") if k in requested.values
+    }
+    values = {**(requested.own_values if is_described else {}), **inherited}
     return MethodFacts.of(shown_facts(Scope.METHOD, values, method.params))
 
 
-def _data_facts(dataset: DataSettings, problems: list[Problem]) -> DataFacts:
+def _build_data_facts(dataset: DataSettings, problems: list[Problem]) -> DataFacts:
+    """Collect the facts about a data set that tables need, such as each group's problem count."""
     if is_ours(dataset.target) and "sets" in dataset.values:
         totals = dict.fromkeys(dataset.values["sets"], 1)
     elif is_ours(dataset.target) and "groups" in dataset.values:

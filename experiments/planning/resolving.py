@@ -1,4 +1,4 @@
-"""From the keys of the YAML files to a method, a loader's arguments, and their identity."""
+"""Resolves the keys of the YAML files into a method, a data source, and their identity."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -27,52 +27,52 @@ OWN_FILES = "rcur.datasets.load_file_problem"
 
 @dataclass(frozen=True)
 class Source:
-    """A data set's file, parted into what its loader gets and what the harness does or shows."""
+    """A data set's settings, split into loader arguments, corruptions and facts for tables."""
 
     target: str
     arguments: dict[str, Any]
-    corruptions: dict[str, Any]  # the amount of each, in the order in which they apply
+    corruptions: dict[str, Any]  # the amount of each corruption, in order of application
     shown: dict[str, Any]
 
     @property
     def selectors(self) -> dict[str, Any]:
-        """The arguments that say where the data is, or which part to take."""
+        """The loader arguments that locate the data or select a part. They are not hashed."""
         rows = (key for key in KEYS if key.scope is Scope.DATASET and key.role is Role.ARGUMENT)
         names = (key.name for key in rows if key.hashed is Hashed.NEVER)
         return {name: self.arguments[name] for name in names if name in self.arguments}
 
     def load(self) -> Any:
-        """Call the loader."""
+        """Call the loader with its arguments, and return the result."""
         return import_target(self.target, self.target)(**self.arguments)
 
     def hashed(self) -> dict[str, Any]:
-        """Return the settings that say what the data is."""
+        """Return the data settings that enter the configuration's hash."""
         data = self.arguments | self.corruptions
         if is_ours(self.target):
-            data.pop("sets", None)  # so that adding a set leaves the others' seeds as they are
+            data.pop("sets", None)  # so that adding a set does not change the other sets' seeds
         if self.target == OWN_FILES and data.get("size") is None:
-            data.pop("size", None)  # a later key here, and not for Yale B
-        return _hashed(Scope.DATASET, data)
+            # This loader gained `size` later than Yale B's, so an unset size must not alter hashes.
+            data.pop("size", None)
+        return _select_hashed(Scope.DATASET, data)
 
 
 def resolve_source(dataset: DataSettings) -> Source:
-    """Part a data set's keys. Raises if one is neither the loader's nor the harness's."""
+    """Split a data set's keys into a ``Source``. Raise ValueError for an unknown key."""
     loader = import_target(dataset.target, dataset.target)
-    arguments = _arguments(Scope.DATASET, dataset.target, dataset.values, dataset.target)
+    arguments = _select_arguments(Scope.DATASET, dataset.target, dataset.values, dataset.target)
     taken = parameters(loader).keys()
     corruptions: dict[str, Any] = {}
     for key in CORRUPTIONS:
         amount = dataset.values.get(key)
-        # `missing` is also an option of the readers, which take a word.
-        is_loaders = isinstance(amount, str) if key == "missing" else key in taken
-        if amount is None or not is_loaders:
+        # For `missing`, a string is the file readers' option, and a number is the corruption.
+        is_for_loader = isinstance(amount, str) if key == "missing" else key in taken
+        if amount is None or not is_for_loader:
             arguments.pop(key, None)
-            corruptions |= (
-                {key: normalise_numbers(amount)}
-                if amount or (key == "view" and amount == 0)
-                else {}
-            )
-    if (unknown := sorted(arguments.keys() - taken)) and not var_keyword_name(loader):
+            # An amount of 0 means no corruption, but view=0 is a valid index.
+            if amount or (key == "view" and amount == 0):
+                corruptions[key] = normalise_numbers(amount)
+    unknown = sorted(arguments.keys() - taken)
+    if unknown and not var_keyword_name(loader):
         raise ValueError(
             f"dataset.{unknown[0]}={arguments[unknown[0]]} is not valid here; this data set takes "
             f"{', '.join(dict.fromkeys([*taken, *CORRUPTIONS]))}"
@@ -82,20 +82,20 @@ def resolve_source(dataset: DataSettings) -> Source:
 
 
 def shown_facts(scope: Scope, values: FileValues, arguments: FileValues) -> dict[str, Any]:
-    """Return the keys of a file that records keep for the tables."""
+    """Return the keys of a YAML file that are stored in the records for display in tables."""
     names = (key.name for key in KEYS if key.scope is scope and key.role is Role.SHOWN)
     return {name: values[name] for name in names if name in values and name not in arguments}
 
 
 def resolve_network(settings: Settings) -> str | None:
-    """Return the pretrained network that ``features=`` names, if it names one."""
+    """Return the pretrained network that ``features=`` names, or None if it names none."""
     features = settings.features
     is_model = features and features not in FEATURES and is_model_name(str(features))
     return str(features) if is_model else None
 
 
 def build_identity(settings: Settings, method: Method, data_variant: str) -> Identity:
-    """Return all that decides a result, except the code, the problem and the trial."""
+    """Collect everything that determines a result, except the code, the problem and the trial."""
     return Identity(
         dataset=settings.dataset.name,
         data=resolve_source(settings.dataset).hashed(),
@@ -109,20 +109,24 @@ def build_identity(settings: Settings, method: Method, data_variant: str) -> Ide
 
 
 def resolve_method(settings: Settings) -> Method:
-    """Return the configured method. An estimator's ``spellings`` bring its settings to one form."""
-    asked = settings.method
-    # A network comes first, and a method then scales its features as it does any data.
-    features = (None if resolve_network(settings) else settings.features) or asked.features
+    """Build the ``Method`` that the settings describe.
+
+    Parameter values are converted to canonical form by the estimator's ``spellings``, so that
+    equivalent settings have the same hash.
+    """
+    requested = settings.method
+    # A network is applied when the data is loaded. The method's own preprocessing then follows.
+    features = (None if resolve_network(settings) else settings.features) or requested.features
     if features not in FEATURES:
         raise ValueError(
             f"features={features!r} is not valid; choose from {', '.join(FEATURES)}, or for all "
             "methods, dinov2, a model's name such as microsoft/resnet-50, or a model's folder"
         )
-    name, target, files = asked.name, asked.target, asked.depends_on
+    name, target, files = requested.name, requested.target, requested.depends_on
     if target == IMPORTED:
         return ImportedLabels(name, IMPORTED, {}, features)
-    if given := asked.given:
-        changes = dict(asked.changes)
+    if given := requested.given:
+        changes = dict(requested.changes)
         return FromProgram(
             name,
             target,
@@ -133,10 +137,11 @@ def resolve_method(settings: Settings) -> Method:
             given=given,
             changes=Payload(changes, target),
         )
-    values = dict(asked.values)
-    if "authors_bugs" in values:  # a user's class may extend rcur.yaml, and lack these parameters
+    values = dict(requested.values)
+    if "authors_bugs" in values:
+        # A user's class may extend rcur.yaml without taking the paper recipe's parameters.
         values = {k: v for k, v in values.items() if v is not None or k not in ONLY_IN_PAPER}
-    params = _arguments(Scope.METHOD, target, values, name)
+    params = _select_arguments(Scope.METHOD, target, values, name)
     spellings = SPELLINGS
     if not is_ours(target):
         spellings = getattr(import_target(target, name), "spellings", {})
@@ -144,8 +149,8 @@ def resolve_method(settings: Settings) -> Method:
         if key in params:
             params[key] = normalise_numbers(parse(params[key]))
     if is_ours(target):
-        params = _hashed(Scope.METHOD, params)
-    facts = {key: value for key, value in asked.values.items() if key not in params}
+        params = _select_hashed(Scope.METHOD, params)
+    facts = {key: value for key, value in requested.values.items() if key not in params}
     listed = facts.get("depends_on") or []
     files += (listed,) if isinstance(listed, str) else tuple(listed)
     kind = BuiltIn if is_ours(target) else FromFile
@@ -163,22 +168,24 @@ def resolve_method(settings: Settings) -> Method:
     )
 
 
-def _hashed(scope: Scope, values: FileValues) -> dict[str, Any]:
-    def counts(name: str) -> bool:
+def _select_hashed(scope: Scope, values: FileValues) -> dict[str, Any]:
+    """Return the values that enter the configuration's hash."""
+
+    def is_hashed(name: str) -> bool:
         rule = key_in(scope, name).hashed
         return rule is Hashed.ALWAYS or (rule is Hashed.IF_SET and values[name] is not None)
 
-    # A fact is among these only if it is an argument too.
-    return {k: v for k, v in values.items() if counts(k) or not _is_argument(scope, k)}
+    # A descriptive key reaches this point only if the target also takes it as an argument.
+    return {k: v for k, v in values.items() if is_hashed(k) or not _is_argument(scope, k)}
 
 
 def _is_argument(scope: Scope, name: str) -> bool:
     return key_in(scope, name).role is Role.ARGUMENT
 
 
-def _arguments(scope: Scope, target: str, values: FileValues, owner: str) -> dict[str, Any]:
-    """Return the keys that go to a ``_target_``. A user's code gets its numbers as written."""
-    if is_ours(target):  # none of ours has a parameter with a fact's name
+def _select_arguments(scope: Scope, target: str, values: FileValues, owner: str) -> dict[str, Any]:
+    """Return the keys to pass to a ``_target_``. Numbers are not normalised for a user's code."""
+    if is_ours(target):  # no built-in parameter shares a name with a descriptive key
         arguments = {k: v for k, v in values.items() if _is_argument(scope, k)}
         return {k: v if isinstance(v, list) else normalise_numbers(v) for k, v in arguments.items()}
     taken = parameters(import_target(target, owner))

@@ -1,4 +1,4 @@
-"""Cuts a run down to a sample of its fits, for a quick check of packed results."""
+"""Reduces a run to a sample of its fits, for a quick check of packed results."""
 
 import os
 
@@ -7,7 +7,10 @@ from .jobs import Job
 
 
 def take_sample(jobs: list[Job]) -> None:
-    """Keep at most RCUR_SAMPLE fits of each job, if that variable is set. They keep their seeds."""
+    """Limit each job, in place, to RCUR_SAMPLE fits, if that environment variable is set.
+
+    The remaining fits have the same seeds as in a full run.
+    """
     text = os.environ.get("RCUR_SAMPLE")
     if not text:
         return

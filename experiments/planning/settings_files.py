@@ -1,4 +1,4 @@
-"""The version of the YAML files behind a method."""
+"""Hashes the YAML files that configure a method."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -9,16 +9,20 @@ from ..inputs.versions import PYTHON, settings_digest
 
 
 def settings_files(method: str, config_dir: str | None) -> Inputs:
-    """Return the version of the YAML file of a method, and of each file that it extends."""
+    """Return the hash of a method's YAML file, and of each file that it extends."""
 
-    def files(name: str, seen: tuple[str, ...]) -> Iterator[Path]:
-        places = (
-            Path(folder, "method", f"{name}.yaml") for folder in (config_dir, FOLDER) if folder
-        )
-        yield from [path.absolute() for path in places if path.is_file()][:1]
+    def find_files(name: str, seen: tuple[str, ...]) -> Iterator[Path]:
+        # A file in the user's config folder takes precedence over the built-in one.
+        for folder in (config_dir, FOLDER):
+            if not folder:
+                continue
+            path = Path(folder, "method", f"{name}.yaml")
+            if path.is_file():
+                yield path.absolute()
+                break
         for base in catalog("method", config_dir).get(name, {}).get("defaults", []):
             if isinstance(base, str) and base not in seen:
-                yield from files(base, (*seen, base))
+                yield from find_files(base, (*seen, base))
 
-    paths = files(method, ())
+    paths = find_files(method, ())
     return PYTHON | pack(Input(Kind.SETTINGS, str(path), settings_digest(path)) for path in paths)
