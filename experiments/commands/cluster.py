@@ -243,7 +243,7 @@ def _fit(model: Any, method: Method, points: Points, args: Namespace) -> np.ndar
             _log.info("Filling %d missing entries by low-rank completion.", gaps)
         for step in method.steps:
             _log.info("%s.", STEPS[step].format(args.method).capitalize())
-        X = method.prepared(X, points.image_shape, args.seed)
+        X = method.preprocess(X, points.image_shape, args.seed)
         takes_sparse = hasattr(model, "__sklearn_tags__") and get_tags(model).input_tags.sparse
         try:
             if not takes_sparse:
@@ -321,8 +321,8 @@ def _build_estimator(args: Namespace, points: Points) -> tuple[Any, Method]:
         capable = [name for name, keys in methods.items() if keys.get("estimates_clusters")]
         capable.sort(key=lambda name: methods[name].get("order", 0))
         raise ValueError(f"--clusters auto needs --method {' or '.join(capable)}")
-    method = resolve_method(job_settings.with_method(values=values)).checked(Trials())
-    if not method.is_told:
+    method = resolve_method(job_settings.with_method(values=values)).validate(Trials())
+    if not method.receives_n_clusters:
         _log.warning("Warning: %s is not told the number of clusters.", args.method)
     with seeded(check_integer("--seed", args.seed, minimum=0)):
         model = method.build(args.clusters, args.seed)

@@ -35,14 +35,14 @@ def main(args: Namespace) -> int:
     for subfolder, settings in configs.items():
         form = None if resolve_network(settings) else settings.features
         features = check_choice("features", form or "raw", FEATURES)
-        problems = loader.chosen(settings)[0]
+        problems = loader.select_problems(settings)[0]
         folder = Path(command_settings.get("out", "problems")).expanduser() / subfolder
         folder.mkdir(parents=True, exist_ok=True)
         if features == "raw":
             _check_disk_space(folder, problems)
         for problem in problems:
             method = ImportedLabels("", IMPORTED, {}, features).for_data([problem.pool])
-            X = method.prepared(problem.X, problem.image_shape, 0)
+            X = method.preprocess(problem.X, problem.image_shape, 0)
             content = io.BytesIO()
             scipy.io.savemat(
                 content,

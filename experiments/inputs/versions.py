@@ -103,7 +103,7 @@ class InputsOnDisk:
         self._folder = os.path.abspath(folder)
         self._version = cache(self._look_up)
 
-    def stored(self, inputs: Inputs) -> Inputs:
+    def make_relative(self, inputs: Inputs) -> Inputs:
         """Return the inputs in their stored form, with paths relative to the results folder."""
         items = unpack(inputs)
         for index, item in enumerate(items):

@@ -57,7 +57,7 @@ class Method(ABC):
     joins: bool = False  # whether the data has several views, which are concatenated
     network: str = ""  # the name of the pretrained features in the records
     call: str = ""  # how the harness calls a user's method, for display
-    is_told: bool = True  # whether the method receives the number of clusters
+    receives_n_clusters: bool = True  # whether the method receives the number of clusters
 
     #: True for rcur's own estimators, which accept uint8 data and are safe to fork.
     is_built_in: ClassVar[bool] = False
@@ -73,7 +73,7 @@ class Method(ABC):
     def describe(self) -> dict[str, Any]:
         """Return the model's parameters, with defaults, except the cluster count and the seed."""
         try:
-            found = self.example().get_params(deep=False)
+            found = self.build_example().get_params(deep=False)
         except AttributeError:
             return {}
         return {k: v for k, v in found.items() if k not in ("n_clusters", "random_state")}
@@ -86,14 +86,14 @@ class Method(ABC):
         """Return whether the user has set a parameter, which must then not be overridden."""
         return key in self.params
 
-    def checked(self, trial: "Trial") -> Self:
+    def validate(self, trial: "Trial") -> Self:
         """Validate the method by inspection and probe fits, and return it with the findings.
 
         Raises ValueError if the model cannot be built.
         """
         return self
 
-    def like(self, checked: "Method") -> Self:
+    def copy_findings(self, checked: "Method") -> Self:
         """Copy the probe findings from the same method, validated under other settings."""
         return self
 
@@ -101,7 +101,7 @@ class Method(ABC):
         """Raise ValueError if the model cannot be built for these numbers of clusters."""
         return
 
-    def try_out(self) -> None:
+    def validate_settings(self) -> None:
         """Run a small fit to detect invalid settings, and raise ValueError if there are any."""
         return
 
@@ -113,7 +113,7 @@ class Method(ABC):
         """Import the method and start any external program, before a time limit applies."""
         return
 
-    def loaded(self, model: Any, modules: dict[str, str]) -> Inputs:
+    def collect_fit_inputs(self, model: Any, modules: dict[str, str]) -> Inputs:
         """Return the files and packages that the method loaded during a fit.
 
         ``modules`` has the path of each of the user's modules in the main process. The result uses
@@ -121,7 +121,7 @@ class Method(ABC):
         """
         return {}
 
-    def example(self) -> Any:
+    def build_example(self) -> Any:
         """Build a model for inspection only, not for fitting."""
         with seeded(0):
             return self.build(PROBE_COUNT, 0)
@@ -135,7 +135,9 @@ class Method(ABC):
         takes_gaps = self.takes_missing
         if lacks_entries or lacks_views:
             with suppress(AttributeError):  # the model has no scikit-learn tags
-                takes_gaps = takes_gaps or self.example().__sklearn_tags__().input_tags.allow_nan
+                takes_gaps = (
+                    takes_gaps or self.build_example().__sklearn_tags__().input_tags.allow_nan
+                )
         takes_absent_views = takes_gaps or (self.takes_missing_views and not joins)
         return replace(
             self,
@@ -165,7 +167,7 @@ class Method(ABC):
             points = _impute(points, seed)
         return filled(points) if self.fills_views and isinstance(points, Views) else points
 
-    def prepared(self, points: Any, image_shape: tuple[int, ...] | None, seed: int) -> Any:
+    def preprocess(self, points: Any, image_shape: tuple[int, ...] | None, seed: int) -> Any:
         """Preprocess the points for the model: fill gaps, join views, and compute features."""
         points = self.fill_missing(points, seed)
         if self.joins and isinstance(points, Views):

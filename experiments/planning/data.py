@@ -67,7 +67,7 @@ class Loader:
             )
         return self._corrupted[key]
 
-    def chosen(self, settings: Settings) -> tuple[list[Problem], dict[str, str]]:
+    def select_problems(self, settings: Settings) -> tuple[list[Problem], dict[str, str]]:
         """Return the problems that a job runs on, and a description of any pretrained network."""
         problems = _select_group(self.load(settings).problems, settings.dataset)
         problems = _apply_limit(problems, settings)

@@ -17,7 +17,7 @@ def collect_fairness_warnings(jobs: list[Job]) -> list[str]:
     messages = []
     for job in jobs:
         name = job.configuration.method
-        if not job.method.is_told:
+        if not job.method.receives_n_clusters:
             messages.append(
                 f"{name} takes no n_clusters that the run may set, so it is not told the number "
                 "of clusters. If it returns a matrix, the spectral step does get that number."

@@ -47,7 +47,7 @@ class Planner:
         """
         for settings in sweep:
             resolve_source(settings.dataset)  # raises if a key is unknown
-        methods = [resolve_method(settings).checked(self._trial) for settings in sweep]
+        methods = [resolve_method(settings).validate(self._trial) for settings in sweep]
         jobs = list(map(self._build_job, sweep, methods))
         grids: dict[tuple[str, str, int], list[str]] = {}
         files: dict[str, str] = {}
@@ -68,7 +68,7 @@ class Planner:
         pools = {id(problem.pool): problem.pool for problem in data.problems}  # each pool once
         method = method.for_data(list(pools.values()))
         defaults = self._get_defaults(settings, method)
-        problems, network = self._loader.chosen(settings)
+        problems, network = self._loader.select_problems(settings)
         method.check_counts({count_target_clusters(problem) for problem in problems})
         code = method.inputs()
         code.inputs[TARGET] = defaults["target"]
@@ -89,7 +89,7 @@ class Planner:
             data=_build_data_facts(dataset, data.problems),
             facts=_build_method_facts(settings.method, method),
             changes=identity.changes_from(defaults),
-            receives_n_clusters=method.is_told,
+            receives_n_clusters=method.receives_n_clusters,
             is_imputed=method.imputes,
             steps=method.steps,
             network=network or None,
@@ -116,7 +116,7 @@ class Planner:
         if choice not in self._defaults:
             defaults = self._composer.defaults(settings, recipe)
             self._defaults[choice] = build_identity(
-                defaults, resolve_method(defaults).like(method), ""
+                defaults, resolve_method(defaults).copy_findings(method), ""
             ).settings
         return self._defaults[choice]
 

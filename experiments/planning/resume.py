@@ -52,7 +52,7 @@ def resume_jobs(jobs: list[Job], store: Store) -> ResumeState:
     missing = [task for key, task in tasks.items() if key not in done]
     # Validate the settings before the plans are written, so that an invalid run stores none.
     for job in {task.job.id: task.job for task in missing}.values():
-        job.method.try_out()
+        job.method.validate_settings()
     save_base(store.folder, store.base)
     store.add_plans(plans)
     problems = {job.data.fingerprints[p.name]: p for job in jobs for p in job.problems}

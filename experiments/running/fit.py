@@ -100,7 +100,7 @@ def _fit(
             last_step(model).keep_history = True
         start = clock.seconds()
         if method.has_to_fill:  # imputation counts towards the method's time
-            X = method.prepared(X, work.image_shape, work.seed)
+            X = method.preprocess(X, work.image_shape, work.seed)
         filled = clock.seconds() if method.has_to_fill else start
         answer = fit_model(model, X, count, work.seed)
         end = clock.seconds()
@@ -110,7 +110,7 @@ def _fit(
     # An external program, such as Octave, reports its own time, which replaces the measured time.
     if external.seconds:
         end = filled + np.array(external.seconds)
-    inputs = method.loaded(model, work.modules)
+    inputs = method.collect_fit_inputs(model, work.modules)
     _check_versions(inputs, work.code)
     seconds, wall_seconds = (end - start).tolist()
     history = answer.history or read_estimator_history(last_step(model))
@@ -140,7 +140,7 @@ def _copy_points(work: Work, pool: np.ndarray) -> Any:
     """Return a copy of the points, so that a method that modifies them cannot affect other fits."""
     X = rows_of(pool, work.rows)
     if not work.method.has_to_fill:
-        X = work.method.prepared(X, work.image_shape, work.seed)
+        X = work.method.preprocess(X, work.image_shape, work.seed)
     if isinstance(X, list):
         return type(X)(view.copy() for view in X)
     if not isinstance(X, np.ndarray):

@@ -24,7 +24,7 @@ def plan_launch(composer: Composer, sweep: list[Settings]) -> list[Job]:
     """Plan and validate a sweep's jobs, so that bad settings fail before they are queued."""
     jobs = Planner(composer, make_trials(sweep)).jobs(sweep)
     for job in jobs:
-        job.method.try_out()
+        job.method.validate_settings()
     return jobs
 
 

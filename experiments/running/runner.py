@@ -133,13 +133,13 @@ def _store_fit(task: Task, fit: Fit, store: Store, writer: Writer) -> None:
 @lru_cache(maxsize=64)
 def _serialise_inputs(base: Path, inputs: tuple[tuple[str, str], ...]) -> str:
     """Serialise inputs for the ``code`` column. The cache lets equal records share one string."""
-    return json.dumps(InputsOnDisk(base).stored(dict(inputs)), sort_keys=True)
+    return json.dumps(InputsOnDisk(base).make_relative(dict(inputs)), sort_keys=True)
 
 
 def _store_failure(task: Task, failures: list[Failure], store: Store) -> None:
     """Store and print the latest failure. For the first, also print the user's stack frames."""
     failure = failures[-1]
-    code = InputsOnDisk(store.base).stored(task.job.code.inputs)
+    code = InputsOnDisk(store.base).make_relative(task.job.code.inputs)
     details = {"group": task.problem.group, "code": code, "traceback": failure.traceback}
     details["kind"] = failure.kind.value
     store.add_failure(task.key, failure.message, details)

@@ -28,14 +28,14 @@ class BuiltIn(Method):
         """Return the parameters unchanged, since they are already in canonical form."""
         return self.params
 
-    def checked(self, trial: Trial) -> Self:
+    def validate(self, trial: Trial) -> Self:
         """Return the method, marked with whether it receives the number of clusters.
 
         It does, unless its YAML file fixes ``n_clusters``.
         """
-        return replace(self, is_told=not isinstance(self.params.get("n_clusters"), int))
+        return replace(self, receives_n_clusters=not isinstance(self.params.get("n_clusters"), int))
 
-    def try_out(self) -> None:
+    def validate_settings(self) -> None:
         """Run a small fit, since built-in estimators validate their settings in ``fit``."""
         try:
             with threadpool_limits(1):

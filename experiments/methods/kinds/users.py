@@ -60,7 +60,7 @@ class UsersMethod(Method):
         with self.running():
             return self._build_model(self._make_fit_spec(n_clusters, seed, is_probe=False)).model
 
-    def example(self) -> Any:
+    def build_example(self) -> Any:
         """Build a model for inspection only, not for fitting."""
         with seeded(0), self.running():
             return self._build_model(self._make_fit_spec(PROBE_COUNT, 0, is_probe=True)).model
@@ -80,7 +80,7 @@ class UsersMethod(Method):
             except Exception:  # the real fits will fail too, and report the error
                 return
 
-    def checked(self, trial: Trial) -> Self:
+    def validate(self, trial: Trial) -> Self:
         """Validate the method by inspection and probe fits, and return it with the findings.
 
         Raises ValueError if the model cannot be built.
@@ -93,24 +93,28 @@ class UsersMethod(Method):
                 model, route = self._build_model(fit)
                 call = format_call(model) + self._get_remark()
             if route is ClusterCountRoute.KEYWORDS:
-                is_told = self._honours_n_clusters(trial)
+                receives_n_clusters = self._honours_n_clusters(trial)
             else:
-                is_told = route is ClusterCountRoute.PARAMETER
+                receives_n_clusters = route is ClusterCountRoute.PARAMETER
         except (TypeError, ValueError) as error:
             # The method may have **kwargs and still reject n_clusters, so try again without it.
             if self.may_use_keywords and "n_clusters" in str(error):
                 with suppress(TypeError, ValueError):
-                    return replace(self, may_use_keywords=False).checked(trial)
+                    return replace(self, may_use_keywords=False).validate(trial)
             raise ValueError(f"{self.target}: {error}") from error
         if not gives_labels(model):
             raise ValueError(f"{self.target} has no fit_predict method")
         step = last_step(model)
         if isinstance(step, Function) and (key := self._detect_count_key(step, trial)):
-            return self.with_count_key(key).checked(trial)
+            return self.with_count_key(key).validate(trial)
         external = ask_external(model)
         if external.warning:
             _log.warning("%s", external.warning)
-        return replace(self, is_told=is_told and external.receives_n_clusters, call=call)
+        return replace(
+            self,
+            receives_n_clusters=receives_n_clusters and external.receives_n_clusters,
+            call=call,
+        )
 
     def _honours_n_clusters(self, trial: Trial) -> bool:
         """Return whether a probe fit finds the number of clusters passed through **kwargs."""
@@ -134,7 +138,7 @@ class UsersMethod(Method):
         """Return a copy of the method that passes the number of clusters as ``key``."""
         return replace(self, count_key=key)
 
-    def like(self, checked: Method) -> Self:
+    def copy_findings(self, checked: Method) -> Self:
         """Copy the probe findings from the same method, validated under other settings."""
         key = checked.count_key if isinstance(checked, UsersMethod) else None
         return self.with_count_key(key) if key else self
@@ -149,11 +153,11 @@ class UsersMethod(Method):
 
     def load(self, with_spectral_step: bool) -> None:
         """Import the method and start any external program, before a time limit applies."""
-        ask_external(self.example()).start()
+        ask_external(self.build_example()).start()
         if with_spectral_step:  # cluster a dummy matrix, to import and compile that step too
             parse_answer(np.ones((104, 104)), 104, 2, 0)
 
-    def loaded(self, model: Any, modules: dict[str, str]) -> Inputs:
+    def collect_fit_inputs(self, model: Any, modules: dict[str, str]) -> Inputs:
         """Return the files and packages loaded during a fit, under the main process's paths."""
         space = self.workspace
         for file in ask_external(model).loaded_files:
@@ -169,7 +173,7 @@ class UsersMethod(Method):
         self, targets: list[str], objects: Sequence[ObjectFingerprint] = ()
     ) -> Code:
         """Collect the method's inputs, including any spectral step and any external program."""
-        model = self.example()
+        model = self.build_example()
         external = ask_external(model)
         if external.call or isinstance(last_step(model), Function):  # either may return a matrix
             targets = [*targets, "rcur.spectral.step.spectral_clustering"]
