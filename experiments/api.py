@@ -8,7 +8,7 @@ from .config.arguments import build_sweep
 from .config.composer import Composer
 from .config.paths import allow_imports_from
 from .records.store import Store
-from .results import Results, results_of
+from .results import Results, build_results
 from .running.invocation import program_invocation, script_files
 from .running.side_effects import ignoring_side_effects
 from .sweep import run_sweep
@@ -98,4 +98,4 @@ def run(
             f"failed with {failures[0].message}\n{failures[0].frames}".rstrip()
         )
     assert runs is not None
-    return results_of(runs.records, runs.failures, Store(sweep[0].results_dir), True)
+    return build_results(runs.records, runs.failures, Store(sweep[0].results_dir), True)

@@ -81,10 +81,10 @@ def load_results(
     store = reference_store() if results_dir is None else Store(results_dir)
     if not store.files():
         raise ValueError(f"{store.folder} holds no records; start a run with `rcur run`")
-    return results_of(*shown_records(store), store, reference)
+    return build_results(*shown_records(store), store, reference)
 
 
-def results_of(
+def build_results(
     records: pd.DataFrame, failures: pd.DataFrame, store: Store, reference: bool
 ) -> "Results":
     """Return a folder's records as ``Results``, adding the bundled results if ``reference``."""
