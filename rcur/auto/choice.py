@@ -1,4 +1,4 @@
-"""From graphs to candidate labelings, and from those to one."""
+"""Cut graphs into candidate labelings, and combine the candidates into one labeling."""
 
 from typing import NamedTuple
 
@@ -10,12 +10,12 @@ from rcur.spectral.quick import consensus, labels_of
 
 VOTERS = 7
 MERGED_NEIGHBOURS = (6, 12)
-_MOST_MERGED = 50  # clusters; merging takes time as their square
-CLEAN = 100  # a graph has fallen apart if the eigenvalue after its k-th is this many times as large
+_MOST_MERGED = 50  # clusters; the time of merging is quadratic in their number
+CLEAN = 100  # a graph is cleanly separated if Laplacian eigenvalue k+1 is this many times the k-th
 
 
 class Candidate(NamedTuple):
-    """A labeling, its misfit, and its graph. RCURPlus's has none."""
+    """A labeling with its subspace misfit and source graph. The graph is None for RCURPlus."""
 
     name: str
     labels: np.ndarray
@@ -29,7 +29,10 @@ def spare_clusters(count: int) -> int:
 
 
 def candidates_of(graph: Graph, count: int, judge: Judge) -> list[Candidate]:
-    """The graph's cut into ``count`` clusters, and for some graphs a finer one, merged."""
+    """Return the graph's cut into ``count`` clusters as a candidate.
+
+    Some graphs give a second candidate: a cut into more clusters, merged down to ``count``.
+    """
     labelings = {graph.name: labels_of(graph.vectors[:, :count])}
     finer = count + spare_clusters(count)
     has_room = count <= _MOST_MERGED and 2 * finer <= len(graph.vectors)
@@ -50,9 +53,9 @@ def clarity(graph: Graph, count: int) -> float:
 
 
 def separated(candidates: list[Candidate], count: int, least: float) -> list[Candidate]:
-    """The cuts of distance graphs with more than this clarity, the clearest first.
+    """Return the cuts of distance graphs whose ``clarity`` exceeds ``least``, clearest first.
 
-    One that only sheds a few outliers does not count.
+    A cut that only splits off a few outliers is excluded.
     """
     cuts = [
         (clarity(c.graph, count), c)
@@ -68,6 +71,6 @@ def separated(candidates: list[Candidate], count: int, least: float) -> list[Can
 def vote(
     candidates: list[Candidate], scores: np.ndarray, count: int
 ) -> tuple[np.ndarray, list[Candidate]]:
-    """The labels that the best candidates agree on, and those candidates."""
+    """Return the consensus labels of the highest-scoring candidates, and those candidates."""
     best = [candidates[k] for k in np.argsort(-scores, kind="stable")[:VOTERS]]
     return consensus([c.labels for c in best], count), best

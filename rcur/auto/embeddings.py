@@ -15,12 +15,12 @@ from rcur.validation import Matrix
 
 NEIGHBOURS = 10
 _FEWEST_FEATURES = 128
-_SAMPLE = 500  # points that are looked at for the signs
+_SAMPLE = 500  # points that `are_embeddings` examines
 _STARTS = 10  # of k-means; about every second start merges two classes and splits a third
 
 
 def are_embeddings(X: Matrix) -> bool:
-    """Return whether the points show all the signs of a network's last layer."""
+    """Return whether the points look like embeddings from a neural network's last layer."""
     if scipy.sparse.issparse(X) or X.shape[1] < _FEWEST_FEATURES or len(X) <= NEIGHBOURS:
         return False
     sample = X[:: max(1, len(X) // _SAMPLE)].astype(np.float64)
@@ -37,7 +37,7 @@ def are_embeddings(X: Matrix) -> bool:
 
 
 def smoothed(unit: np.ndarray, near: np.ndarray, count: int) -> np.ndarray:
-    """Return the points, each replaced twice by the mean of itself and its links, both ways."""
+    """Return the points after two rounds of averaging over the symmetrised neighbour graph."""
     n = len(unit)
     near = near[:, : max(1, min(NEIGHBOURS, n // (3 * count)))]  # a third of a mean cluster
     links = scipy.sparse.csr_array(
@@ -49,7 +49,7 @@ def smoothed(unit: np.ndarray, near: np.ndarray, count: int) -> np.ndarray:
 
 
 def labelings(points: np.ndarray, count: int, rng: np.random.Generator) -> dict[str, np.ndarray]:
-    """Return k-means for classes of like size, and average linkage for classes that differ."""
+    """Return labels by k-means, for classes of similar size, and by average linkage, for others."""
     return {
         "smoothed k-means": k_means(points, count, rng, _STARTS),
         "smoothed linkage": _cut(linkage(_cosine_distances(points), "average"), count),
@@ -67,7 +67,7 @@ def silhouette(points: np.ndarray, labels: np.ndarray) -> float:
 
 
 def _cosine_distances(points: np.ndarray) -> np.ndarray:
-    """Return those of each point to the later ones. They are filled in, since a copy is large."""
+    """Return SciPy's condensed matrix of cosine distances, filled in blocks to save memory."""
     n, end = len(points), 0
     distances = np.empty(n * (n - 1) // 2)
     for first in range(0, n, 500):
@@ -78,7 +78,7 @@ def _cosine_distances(points: np.ndarray) -> np.ndarray:
 
 
 def _cut(tree: np.ndarray, count: int) -> np.ndarray:
-    """Return exactly so many clusters, by making all the merges of a tree but the last."""
+    """Cut a linkage tree into exactly ``count`` clusters, by omitting its last merges."""
     n = len(tree) + 1
     parents = np.arange(2 * n - 1)
     for step in reversed(range(n - count)):

@@ -20,7 +20,7 @@ from rcur.threads import single_threaded_blas
 from rcur.validation import Matrix, Seed, check_n_clusters, check_points, dense, entropy
 
 _PREDICT_ROWS = 5000
-_FEWEST_MEMBERS = 5  # on average, for "auto" to consider a number of clusters
+_FEWEST_MEMBERS = 5  # the smallest mean cluster size that "auto" considers
 
 
 class RCURAuto(Clusterer):
@@ -34,8 +34,8 @@ class RCURAuto(Clusterer):
     n_clusters : int or "auto", default=2
         The number of clusters. "auto" chooses it, from 2 to ``max_clusters``.
     subspace_dim : int, optional
-        The dimension of each subspace, for ``RCURPlus``. That is a candidate where the data may
-        lie on subspaces, and always if this or ``rank_range`` is given. By default estimated.
+        The dimension of each subspace, for ``RCURPlus``. By default estimated. ``RCURPlus`` is
+        tried if the data may lie on subspaces, and always if this or ``rank_range`` is given.
     rank_range : (int, int), optional
         The lowest and highest rank of the graphs of ``RCURPlus``. By default they lie around
         ``subspace_dim * n_clusters``.
@@ -46,13 +46,13 @@ class RCURAuto(Clusterer):
     max_clusters : int, default=100
         The largest count that "auto" considers.
     max_points : int, default=10000
-        Above this size, a uniform sample of it is clustered, and ``predict`` labels the rest.
+        With more points, a uniform sample of this size is clustered. ``predict`` labels the rest.
     n_landmarks : int, default=2000
         The size of the sample on which ``RCURPlus`` builds its graphs, above 5,000 points.
     random_state : int, RandomState, Generator or None, default=None
         The seed. The same seed gives the same labels.
     n_jobs : int, default=-1
-        Threads of one fit. The labels do not depend on it.
+        The number of threads. Does not affect the labels.
     verbose : bool, default=False
         Whether to show a progress bar.
 
@@ -65,14 +65,14 @@ class RCURAuto(Clusterer):
     suggested_counts_ : list of int
         With "auto", at most three counts that the data supports, the chosen one first.
     count_evidence_ : dict
-        With "auto", the three scores behind them, by name, each with a value for each count.
+        With "auto", the three scores behind the suggestions, by name, with a value for each count.
     structure_ : {"subspaces", "local structure"}
-        What the data looks like.
+        The kind of structure that was found in the data.
     confidence_ : float
         The mean adjusted Rand index between the result and the best graphs' own cuts: 1 if
-        they all agree with it. It is no probability, and they may all be wrong together.
+        they all agree with it. This is not a probability, and the graphs may all be wrong.
     summary_ : str
-        Both, in a sentence.
+        ``structure_`` and ``confidence_``, described in words.
     candidate_scores_ : dict
         Each candidate's modularity in one common graph, the highest first.
     cluster_scores_ : dict
@@ -80,7 +80,7 @@ class RCURAuto(Clusterer):
     affinity_matrix_ : array or sparse matrix, with a row and a column for each landmark
         The best candidate's graph.
     landmarks_ : ndarray of int
-        The rows of X that it was built on. Of equal rows, that is the first.
+        The rows of X that the graph was built on. Duplicate rows are represented by the first.
 
     References
     ----------
@@ -142,10 +142,10 @@ class RCURAuto(Clusterer):
             warnings.warn(message, NearEmptyClusterWarning, stacklevel=3)
             least = n_distinct
         with single_threaded_blas(), warnings.catch_warnings():
-            warnings.simplefilter("ignore", NearEmptyClusterWarning)  # of single candidates
+            warnings.simplefilter("ignore", NearEmptyClusterWarning)  # raised by single candidates
             distinct, taken, self._scales = prepared(sample, firsts, least, rng)
             self._used: Any = slice(None)
-            if scipy.sparse.issparse(distinct):  # of a large vocabulary, most may be absent
+            if scipy.sparse.issparse(distinct):  # drop empty columns, such as unused words
                 self._used = np.union1d(distinct.indices, [0])
                 distinct = distinct[:, self._used]
             most = max(least, min(limit, len(taken) // _FEWEST_MEMBERS))
@@ -158,7 +158,7 @@ class RCURAuto(Clusterer):
         self.labels_ = labels if len(rows) == n else self._spread(points, sample, labels)
 
     def _spread(self, points: Matrix, sample: Matrix, labels: np.ndarray) -> np.ndarray:
-        """Labels for all points. One that equals a point of the sample has that point's."""
+        """Predict labels for all points. A duplicate of a sampled point gets the same label."""
         known, predicted = dict(zip(row_keys(sample), labels, strict=True)), self._predict(points)
         pairs = zip(row_keys(points), predicted, strict=True)
         return np.fromiter((known.get(key, label) for key, label in pairs), int, len(predicted))

@@ -26,7 +26,7 @@ class Graph(NamedTuple):
 
     @property
     def name(self) -> str:
-        """For readers."""
+        """The graph's display name, such as "angle, 12 neighbours"."""
         return f"{self.space.name}, {self.neighbours} neighbours"
 
 
@@ -65,7 +65,7 @@ def modularity(W: Matrix, labels: np.ndarray) -> float:
 
 
 def modularity_terms(W: Matrix, labels: np.ndarray) -> tuple[float, float]:
-    """Those two shares."""
+    """Return the fraction of the weight within clusters, and the fraction expected by chance."""
     B = indicators(labels)
     shares = (B.T @ (W @ B)).toarray() / W.sum()
     return float(np.trace(shares)), float(np.square(shares.sum(axis=0)).sum())

@@ -15,23 +15,24 @@ ISLANDS_FIRST, ISLANDS_LAST = "small clusters first", "small groups last"  # nam
 FEWEST = 4  # points
 _NEIGHBOURS = 6
 _SMALL = 24  # points, or a twentieth of the mean cluster; the graphs find larger ones themselves
-# A link holds if it is at most so many times as long as both its ends' third links, and as either.
+# An edge is kept if its length is at most _OF_BOTH times the smaller, and _OF_EITHER times the
+# larger, of its two endpoints' distances to their third neighbours.
 _OF_BOTH, _OF_EITHER = 10, 2
-# In root mean square radii of the nearest large piece: an island's own at most, its least distance,
-# and a radius so small that the island is a single point repeated.
+# In units of the root mean square radius of the nearest large component: an island's maximum
+# radius, its minimum distance, and the radius below which its points count as near-duplicates.
 _TIGHT, _FAR, _NEAR_COPIES = 2, 1.5, 0.2
 _LONELY = 0.01  # the share of the other points that may be as far from their neighbours
-_APART = 3.6  # standard deviations between two means; the halves of an even spread have 3.46
+_APART = 3.6  # standard deviations between two means; a halved uniform distribution has 3.46
 
 
 class Island(NamedTuple):
-    """A small, tight and far group, and whether it is so tight that it is one point repeated."""
+    """The rows of a small, tight and distant group, and whether they are near-duplicates."""
 
     rows: np.ndarray
     are_near_copies: bool
 
     def is_cluster_of(self, labels: np.ndarray) -> bool:
-        """Return whether these labels give it a cluster of its own."""
+        """Return whether the island is exactly one cluster of ``labels``."""
         return np.array_equal(np.flatnonzero(labels == labels[self.rows[0]]), self.rows)
 
 
@@ -67,7 +68,7 @@ def islands(points: np.ndarray, near: np.ndarray, count: int) -> list[Island]:
 
 
 def lie_apart(points: np.ndarray, labels: np.ndarray) -> bool:
-    """Return whether each two clusters lie further apart than the halves of one would."""
+    """Return whether every two clusters lie further apart than the halves of a single cluster."""
     for first, second in combinations([points[labels == k] for k in np.unique(labels)], 2):
         line = first.mean(axis=0) - second.mean(axis=0)
         if line @ line < _APART * np.sqrt(((first @ line).var() + (second @ line).var()) / 2):
@@ -76,8 +77,8 @@ def lie_apart(points: np.ndarray, labels: np.ndarray) -> bool:
 
 
 def _pieces(lengths: np.ndarray, near: np.ndarray) -> np.ndarray:
-    """The parts into which the points fall without the links that are long for their place."""
-    third = lengths[:, FEWEST - 2]  # within an island of the least size
+    """Return the neighbour graph's connected components, after removing locally long edges."""
+    third = lengths[:, FEWEST - 2]  # the third neighbour lies inside even the smallest island
     ends = np.broadcast_arrays(third[:, None], third[near])
     holds = lengths <= np.minimum(_OF_BOTH * np.minimum(*ends), _OF_EITHER * np.maximum(*ends))
     links = np.ones(holds.sum()), (holds.nonzero()[0], near[holds])

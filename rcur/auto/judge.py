@@ -1,4 +1,4 @@
-"""How well a labeling's clusters are fitted by a few directions each."""
+"""Measure how well low-dimensional subspaces fit the clusters of a labeling."""
 
 import numpy as np
 
@@ -6,8 +6,8 @@ from rcur.auto.spaces import principal_axes, whitening
 from rcur.linalg import unit_rows
 
 DIMENSION = 4
-# The strongest directions are often shared by all clusters, as lighting is by faces. So all
-# that are stronger than this one count about equally.
+# The strongest directions are often shared by all clusters, as lighting is by faces. So the
+# points are whitened until this many leading directions have about equal weight.
 FLATTENED = 30
 _COORDINATES = 150
 
@@ -22,19 +22,20 @@ class Judge:
         self._Z = unit_rows(unit @ whitening(squares, directions, ridge))[:, :_COORDINATES].astype(
             np.float32
         )
-        # Any d points lie in a subspace, and so do any points of a space of d dimensions.
+        # A subspace of dimension d fits any d points, and any data of dimension d, so limit d.
         self._dim = max(1, min(DIMENSION, len(points) // (3 * n_clusters), len(squares) // 2))
 
     def misfit(self, labels: np.ndarray) -> float:
         """The mean squared distance of the points to their clusters' subspaces."""
         parts = (self._Z[labels == k] for k in np.unique(labels))
         rest = sum(np.linalg.eigvalsh(_small_gram(part))[: -self._dim].sum() for part in parts)
-        return max(float(rest) / len(labels), 1e-6)  # below it lies rounding
+        return max(float(rest) / len(labels), 1e-6)  # smaller values are rounding error
 
     def merged(self, labels: np.ndarray, count: int) -> np.ndarray:
-        """Join the two clusters that lose least by it, until ``count`` are left.
+        """Repeatedly merge the two clusters that add the least misfit, until ``count`` are left.
 
-        A cut into a few more clusters and this can undo a split and a merge together.
+        Cutting into a few extra clusters and then merging can correct a labeling that both splits
+        one class and joins two others.
         """
         labels, parts = labels.copy(), labels.max() + 1
         sketches = np.array([self._sketch(labels == k) for k in range(parts)])
@@ -51,7 +52,7 @@ class Judge:
         return np.unique(labels, return_inverse=True)[1]
 
     def _losses(self, sketch: np.ndarray, others: np.ndarray) -> np.ndarray:
-        """How much less one subspace explains of two clusters than their own two do."""
+        """Return the increase in residual from merging one cluster with each of the others."""
         both = np.concatenate([np.broadcast_to(sketch, others.shape), others], axis=1)
         apart = np.square(both).sum(axis=2).reshape(len(both), 2, len(sketch))[:, :, -self._dim :]
         joined = np.linalg.eigvalsh(both @ both.mT)[:, -self._dim :]
@@ -70,7 +71,7 @@ class Judge:
 
 def residuals(points: np.ndarray, labels: np.ndarray, most: int) -> np.ndarray:
     """The squared distance of the points to their clusters' subspaces, at dimensions 1 to most."""
-    totals = np.full(most, 1e-12 * len(points))  # below it lies rounding
+    totals = np.full(most, 1e-12 * len(points))  # smaller values are rounding error
     for k in np.unique(labels):
         squares = np.linalg.eigvalsh(_small_gram(points[labels == k])).clip(0)
         totals += [squares[:-dim].sum() for dim in range(1, most + 1)]

@@ -9,7 +9,7 @@ _VOTERS = (1, 5, 10, 20)
 
 
 class NeighbourVote:
-    """The space and the number of voters are those that best predict the fitted points' labels."""
+    """A k-nearest-neighbour classifier, whose space and k best predict the fitted labels."""
 
     def __init__(self, graphs: list[Graph], points: np.ndarray, labels: np.ndarray) -> None:
         widest = {graph.space.name: graph for graph in graphs}.values()

@@ -1,4 +1,4 @@
-"""What would break a graph of neighbours: copies of a point, mixed units, and rounded columns."""
+"""Preprocess what would distort a neighbour graph: duplicates, mixed units and rounded columns."""
 
 import hashlib
 from collections.abc import Iterator
@@ -11,9 +11,9 @@ from rcur.auto.islands import FEWEST
 from rcur.validation import Matrix
 
 FEW_FEATURES = 8  # with fewer, angles say little, and a rounded column cuts a graph into stripes
-TABLE_FEATURES = 100  # more are pixels, words or the like, which share one unit
+TABLE_FEATURES = 100  # more features suggest pixels, words or the like, which share one unit
 _OTHER_UNIT = 10  # the ratio of two columns' spreads that suggests different units
-_DOMINANT = 0.9  # of the variance
+_DOMINANT = 0.9  # a column with this fraction of the total variance is in other units
 _WIDE_GAP = 5  # standard deviations of the groups on its sides
 _MOST_GAPS = 10
 _FEWEST_LEVELS = 5  # a column with fewer values holds categories, and not a rounded measurement
@@ -39,7 +39,10 @@ def first_copies(X: Matrix) -> np.ndarray:
 
 
 def column_scales(X: Matrix) -> np.ndarray | None:
-    """What to divide the columns by, if their units seem to differ. Subspaces stay subspaces."""
+    """Return a divisor for each column if the columns seem to have different units, else None.
+
+    Scaling the columns maps subspaces to subspaces.
+    """
     if scipy.sparse.issparse(X) or (X.dtype == np.uint8 and X.shape[1] > TABLE_FEATURES):
         return None
     spreads = X.std(axis=0, dtype=np.float64)
@@ -59,7 +62,7 @@ def column_scales(X: Matrix) -> np.ndarray | None:
 
 
 def _usual_spread(spreads: np.ndarray, n_features: int) -> tuple[float, bool]:
-    """The spread to which wider columns would be scaled, and whether any is far wider."""
+    """Return the reference standard deviation of the columns, and whether any is far above it."""
     ordered = np.sort(spreads)
     if n_features > TABLE_FEATURES:
         return ordered[-2], ordered[-1] ** 2 > _DOMINANT * np.square(ordered).sum()
@@ -69,9 +72,9 @@ def _usual_spread(spreads: np.ndarray, n_features: int) -> tuple[float, bool]:
 
 
 def _spread_between_gaps(column: np.ndarray) -> float:
-    """A column's spread within the groups that wide gaps part it into.
+    """Split a column's values at wide gaps, and return the within-group standard deviation.
 
-    Repeated codes are no such groups, and neither are the lone values of a long tail.
+    Repeated category codes do not count as groups, and neither do the lone values of a long tail.
     """
     values = np.sort(column.astype(np.float64))
     gaps = np.diff(values)
@@ -87,7 +90,10 @@ def _spread_between_gaps(column: np.ndarray) -> float:
 
 
 def rounding_steps(X: Matrix, n_clusters: int) -> np.ndarray:
-    """For each column of narrow data, the step to which it was rounded, or 0. Rows are distinct."""
+    """Return the step to which each column was rounded, or 0. The rows of X must be distinct.
+
+    Only dense data with few features is examined.
+    """
     steps = np.zeros(X.shape[1])
     if X.shape[1] < FEW_FEATURES and not scipy.sparse.issparse(X):
         for j, column in enumerate(X.T):
@@ -100,10 +106,10 @@ def rounding_steps(X: Matrix, n_clusters: int) -> np.ndarray:
 def prepared(
     X: Matrix, firsts: np.ndarray, n_clusters: int, rng: np.random.Generator
 ) -> tuple[Matrix, np.ndarray, np.ndarray | None]:
-    """The points to cluster, their rows in X, and the scales of the columns.
+    """Return the points to cluster, their rows in X, and the scales of the columns.
 
-    Each distinct point is taken once, and a rounded value is spread over its step. Where every
-    column is rounded, copies are how dense a place is, so they stay.
+    Duplicates are removed, and rounded values are jittered uniformly within their rounding step. If
+    every column is rounded, duplicates carry the local density, so they are kept.
     """
     is_first = firsts == np.arange(len(firsts))
     distinct = X if is_first.all() else X[is_first]
@@ -119,7 +125,7 @@ def shared_by_copies(labels: np.ndarray, rows: np.ndarray, firsts: np.ndarray) -
     """A label for each row of X: the commonest among the clustered ``rows`` that equal it."""
     votes = scipy.sparse.csr_array((np.ones(len(rows)), (firsts[rows], labels)))
     shared = np.ravel(votes.argmax(axis=1))[firsts]
-    for lost in np.setdiff1d(labels, shared):  # it takes the point that voted for it most
+    for lost in np.setdiff1d(labels, shared):  # an emptied cluster takes its best-supported point
         has_company = np.bincount(shared[np.unique(firsts)], minlength=lost + 1)[shared] > 1
         support = 1 + np.bincount(firsts[rows], labels == lost, len(firsts))
         shared[firsts == firsts[np.argmax(support * has_company)]] = lost

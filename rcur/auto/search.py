@@ -1,4 +1,4 @@
-"""RCURAuto's work on one sample of distinct points."""
+"""RCURAuto's search for the best labeling of one sample of distinct points."""
 
 from typing import Any, NamedTuple
 
@@ -41,11 +41,11 @@ SUBSPACES, LOCAL = "subspaces", "local structure"
 _PLUS_SETTINGS = ("subspace_dim", "rank_range", "n_draws", "power", "n_landmarks", "n_jobs")
 _CLEAR = 1.3  # the ratio of eigenvalues at a cut; within one round cluster it stays below this
 _PLUS_POINTS = 5000  # above this RCURPlus takes landmarks
-_PLUS_CLUSTERS = 12  # that it is asked to count; its ranks, and its time, grow with them
+_PLUS_CLUSTERS = 12  # the usual limit on RCURPlus's own count; its ranks and time grow with it
 
 
 class Choice(NamedTuple):
-    """Labels, what the data seems to be, and the candidate that is nearest to them."""
+    """The chosen labels and kind of structure, the best candidate, and each candidate's score."""
 
     labels: np.ndarray
     structure: str
@@ -85,7 +85,7 @@ class Search:
         self._keep_islands(judge)
 
     def _smooth(self, judge: Judge) -> None:
-        """Of the choice and two clusterings of the smoothed points, keep the most compact."""
+        """Replace the choice if a clustering of the smoothed points has a better silhouette."""
         graph = [g for g in self.graphs if g.space.name == ANGLE_SPACE][-1]
         choice, count = self.choice, int(self.choice.labels.max()) + 1
         if count < 2:
@@ -106,7 +106,7 @@ class Search:
             return
         rest = np.setdiff1d(np.arange(len(self.points)), np.concatenate([i.rows for i in found]))
         labels, kept = np.zeros_like(before.labels), 0
-        while kept < count - 1:  # the rest gives up one cluster after the other
+        while kept < count - 1:  # move one cluster at a time from the other points to an island
             search = Search(self._X[rest], count - kept, count - kept, self._settings, self._seed)
             if kept == len(found) or search.has_clear_cut(found[kept].are_near_copies):
                 labels[rest] = search.choice.labels
@@ -122,7 +122,12 @@ class Search:
         self._replace_choice(ISLANDS_FIRST if kept else ISLANDS_LAST, labels, graph, judge)
 
     def has_clear_cut(self, against_one_point: bool) -> bool:
-        """Return whether the points need all their clusters. One long cluster has a gap too."""
+        """Return whether the chosen clusters are clearly separated, so that all are needed.
+
+        A single elongated cluster has an eigengap too, so the clusters must also lie apart. That
+        test is skipped if ``against_one_point`` is set: the competing island consists of
+        near-duplicates.
+        """
         labels = self.choice.labels
         gap = np.median([clarity(graph, labels.max() + 1) for graph in self.graphs])
         return bool(gap > _CLEAR) and (against_one_point or lie_apart(self.points, labels))
@@ -153,7 +158,7 @@ class Search:
         return self.choose(candidates, count), candidates, judge
 
     def choose(self, candidates: list[Candidate], count: int) -> Choice:
-        """The clearest cut of a graph of distances if it falls apart, and otherwise the vote."""
+        """Choose the clearest cut of a well-separated distance graph, or else the consensus."""
         scores = self._scores(candidates)
         if voters := separated(candidates, count, CLEAN if self._is_roomy else 0):
             labels = voters[0].labels
@@ -166,7 +171,11 @@ class Search:
         return {c.name: modularity(W, c.labels) for c in candidates}
 
     def _judging_graph(self) -> Matrix:
-        """The middle one of its space, or with few features, of the distances."""
+        """Return the graph on which the candidates' modularity is measured.
+
+        This is the graph of JUDGING_SPACE with the middle number of neighbours. Data with few
+        features has no such space, and uses the middle distance graph.
+        """
         graphs = [g for g in self.graphs if g.space.name == JUDGING_SPACE] or self.graphs
         return graphs[len(graphs) // 2].weights
 
@@ -183,13 +192,13 @@ class Search:
         self, count: int | None, most: int, by_graphs: tuple[Choice, list[Candidate], Judge]
     ) -> None:
         X, found = self._X, self.choice.labels.max() + 1
-        if scipy.sparse.issparse(X):  # RCUR samples features, so each must see every direction
+        if scipy.sparse.issparse(X):  # RCUR samples features, so mix all directions into each
             rng = np.random.default_rng([self._seed, AUTO_MIXING_STREAM])
             self.mixing = np.linalg.qr(rng.standard_normal((self.points.shape[1],) * 2))[0]
             X = self.points @ self.mixing
         settings = {key: self._settings[key] for key in _PLUS_SETTINGS}
         settings |= {"max_points": _PLUS_POINTS, "random_state": self._seed}
-        # Modularity cuts subspaces into too many pieces, so RCURPlus counts for itself if it can.
+        # Modularity cuts subspaces into too many pieces, so let RCURPlus find the count if it can.
         is_promising = found <= 2 * _PLUS_CLUSTERS and subspaces_lead(self.points, by_graphs[1])
         counts_itself = count is None and (
             found <= _PLUS_CLUSTERS or is_promising or not self._is_roomy
@@ -199,7 +208,8 @@ class Search:
             plus = fitted_plus(
                 X, settings | {"n_clusters": "auto", "max_clusters": min(most, limit)}
             )
-            # With few features its clusters must be thin to be preferred, which is clear enough.
+            # With few features, RCURPlus is preferred only if its clusters lie close to subspaces,
+            # which is evidence enough for its count.
             is_clear = has_clear_count(plus) or not self._is_roomy
             counts_itself = is_clear or plus.n_clusters_ == found
         if not counts_itself:

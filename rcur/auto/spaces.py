@@ -65,7 +65,7 @@ class Coordinates:
 
 
 def _gram(X: np.ndarray) -> np.ndarray:
-    if X.size < _COMPILED_FROM:  # the quick way for bytes would first have to be compiled
+    if X.size < _COMPILED_FROM:  # too small to be worth compiling the fast uint8 kernel
         X = X.astype(np.float64)
     return gram(points_as_columns(X))
 
@@ -77,7 +77,7 @@ def _leading(G: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 class Space(NamedTuple):
-    """A map of coordinates: less a centre, perhaps at unit length, perhaps whitened."""
+    """A transform of the coordinates: centring, then optional unit scaling and whitening."""
 
     name: str
     centre: np.ndarray
@@ -103,10 +103,10 @@ def whitening(squares: np.ndarray, directions: np.ndarray, ridge: float) -> np.n
 
 
 def spaces_of(points: np.ndarray) -> list[Space]:
-    """Distances; and if there are enough directions, three spaces of angles.
+    """Return the Euclidean space and, if there are enough dimensions, three angular spaces.
 
-    A small ridge sees subspaces, whatever directions they share. A large one only tones down
-    the few strongest.
+    Whitening with a small ridge separates subspaces, even if they share directions. A large ridge
+    only damps the few strongest directions.
     """
     mean = points.mean(axis=0)
     spaces = [Space("distance", mean, unit=False)]

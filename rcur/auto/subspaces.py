@@ -1,4 +1,4 @@
-"""RCURPlus as a candidate: when it is worth its time, and when it is believed."""
+"""Decide when RCURAuto runs RCURPlus, and when it prefers RCURPlus's labels."""
 
 from typing import Any
 
@@ -21,16 +21,16 @@ from rcur.spectral.step import Partition
 
 CHEAP_UP_TO = 400  # points; RCURPlus then always runs
 _PLAIN_BELOW = 100  # points; NumPy then takes less time than loading the compiled kernels
-_LEAD = 0.92  # of the misfit of near points' graphs, below which subspaces explain more
+_LEAD = 0.92  # subspace graphs lead if their misfit is below this fraction of the local graphs'
 _FEWEST_MEMBERS = 30  # of a cluster, on average; fewer cannot show a subspace of 10 dimensions
-_AS_GOOD = 1.04  # of the vote's misfit
+_AS_GOOD = 1.04  # a misfit below this multiple of the vote's counts as equally good
 _MOST_RESIDUAL = 0.1  # of points at unit length, for their clusters to be called subspaces
-_CLEAR_COUNT = 1.0  # of its evidence, which is about the logarithm of a ratio of eigenvalues
+_CLEAR_COUNT = 1.0  # threshold on a count's evidence, which is roughly a log ratio of eigenvalues
 _SURE = 0.99  # an agreement of the graphs that no other method would improve on
 
 
 class _PlainGraphs(Graphs):
-    """The same graphs, and a vote without weights, with no compiled code."""
+    """RCURPlus's graphs in plain NumPy, with an unweighted vote. Needs no compiled kernels."""
 
     def graph(self, rank: int) -> np.ndarray:
         rows = self.rows.sample(rank, self.n_draws, False, self.rng(rank))
@@ -53,14 +53,17 @@ class _PlainPlus(RCURPlus):
 
 
 def fitted_plus(X: np.ndarray, settings: dict[str, Any]) -> RCURPlus:
-    """RCURPlus on the points."""
+    """Fit RCURPlus to the points, using the plain NumPy version if there are few."""
     if len(X) < _PLAIN_BELOW:
         return _PlainPlus(**settings).fit(X.astype(np.float64))
     return RCURPlus(**settings).fit(X)
 
 
 def has_clear_count(plus: RCURPlus) -> bool:
-    """Whether it has evidence for its count. With none it answers 2, which has the least price."""
+    """Return whether RCURPlus has clear evidence for the number of clusters that it chose.
+
+    Without any evidence RCURPlus chooses 2, which has the smallest penalty.
+    """
     count = plus.n_clusters_
     return plus.cluster_scores_.get(count, 0.0) + price(count) > _CLEAR_COUNT
 
@@ -76,7 +79,7 @@ def may_lie_on_subspaces(
 
 
 def subspaces_lead(points: np.ndarray, candidates: list[Candidate]) -> bool:
-    """Whether the cuts after a small ridge fit clearly better than those of near points."""
+    """Return whether cuts of the small-ridge graphs fit clearly better than unwhitened ones."""
     spaces = [(c.graph.space, c.misfit) for c in candidates if c.graph]
     of_subspaces = min((m for space, m in spaces if space.name == RIDGE_SPACE), default=np.inf)
     local = min(misfit for space, misfit in spaces if space.whitening is None)
@@ -84,14 +87,18 @@ def subspaces_lead(points: np.ndarray, candidates: list[Candidate]) -> bool:
 
 
 def _is_wide(points: np.ndarray) -> bool:
-    """In the few directions of a table, subspaces fit any clusters, so a good fit shows nothing."""
+    """Return whether the points have more dimensions than tabular data usually does.
+
+    In few dimensions, subspaces fit any clusters, so a good fit is no evidence of subspaces.
+    """
     return points.shape[1] > TABLE_FEATURES
 
 
 def _thinness(points: np.ndarray, labels: np.ndarray, dim: int) -> np.ndarray:
-    """At each dimension, the clusters' residual over that of as many sectors of a cloud.
+    """Return the clusters' subspace residual relative to chance, at dimensions 1 to ``dim``.
 
-    Cutting any cloud into k sectors divides its residual by about k².
+    Cutting any point cloud into k sectors divides its residual by about k². So a value below 1
+    means that the clusters lie closer to subspaces than arbitrary sectors would.
     """
     count = labels.max() + 1
     points, dim = _for_residuals(points, count, dim)
@@ -99,19 +106,23 @@ def _thinness(points: np.ndarray, labels: np.ndarray, dim: int) -> np.ndarray:
 
 
 def _for_residuals(points: np.ndarray, count: int, dim: int) -> tuple[np.ndarray, int]:
-    """The points at a safe scale, and a dimension that leaves a cluster something to miss."""
+    """Return the points scaled into [-1, 1], and ``dim`` capped so that a fit is not trivial."""
     dim = max(1, min(dim, points.shape[1] - 1, len(points) // (3 * count)))
     return points / (np.abs(points).max() or 1), dim
 
 
 def merges_blobs(points: np.ndarray, plus: RCURPlus, pieces: np.ndarray) -> bool:
-    """Whether RCURPlus joins pieces that lie on no one subspace. True ones join at no cost."""
+    """Return whether RCURPlus merges well-separated ``pieces`` that share no subspace.
+
+    Merging pieces of one true subspace does not increase the residual.
+    """
     count = plus.n_clusters_
     if count > pieces.max():
         return False
     scaled, dim = _for_residuals(points, pieces.max() + 1, plus.subspace_dim_)
     ratio = residuals(scaled, plus.labels_, dim)[-1] / residuals(scaled, pieces, dim)[-1]
-    # Slicing a blob at the origin would pay for the joins, so that must gain more than chance.
+    # Slicing a blob at the origin into sectors lowers the residual, which could hide the cost of
+    # the merges. So if pieces are sliced, the residual must fall by more than it would by chance.
     kept = sum(np.bincount(plus.labels_[pieces == piece]).max() for piece in np.unique(pieces))
     is_slicing = points.shape[1] < FEW_FEATURES and kept < 0.95 * len(pieces)
     return bool(ratio > (0.5 / count**2 if is_slicing else 1.5))
@@ -120,11 +131,12 @@ def merges_blobs(points: np.ndarray, plus: RCURPlus, pieces: np.ndarray) -> bool
 def prefers_plus(
     points: np.ndarray, plus: Candidate, dim: int, rival: Candidate, is_apart: bool
 ) -> bool:
-    """Whether RCURPlus's labels are better than the graphs' ``rival``, which has as many clusters.
+    """Return whether RCURPlus's labels beat the graphs' ``rival``, which has as many clusters.
 
-    They are if they form thin clusters. ``is_apart`` says that a graph of distances falls apart
-    cleanly; they must then also lie much closer to subspaces than the rival's do. On wide
-    data, a fit that is as good is enough, because RCURPlus makes fewer slips on faces.
+    RCURPlus is preferred if its clusters lie close to subspaces (see ``_thinness``). If a distance
+    graph is cleanly separated (``is_apart``), the clusters must also lie much closer to subspaces
+    than the rival's do. On high-dimensional data an equally good fit is enough, because RCURPlus
+    makes fewer errors on faces.
     """
     scaled, dim = _for_residuals(points, plus.labels.max() + 1, dim)
     ratios = residuals(scaled, plus.labels, dim) / residuals(scaled, rival.labels, dim)
