@@ -1,16 +1,17 @@
-"""Whether a distant, affine camera explains motions that have been found. It decides nothing."""
+"""Report whether a distant, affine camera explains the motions. This does not affect the labels."""
 
 import numpy as np
 
-_AFFINE_MISFIT = 0.004  # of the tracks' travel
+_AFFINE_MISFIT = 0.004  # as a fraction of the tracks' squared displacement
 
 
 def describe_camera(
     tracks: np.ndarray, completed: np.ndarray, labels: np.ndarray, dim: int
 ) -> tuple[str, float]:
-    """The kind of camera, and the share of the travel that the motions' subspaces miss.
+    """Return "affine" or "perspective", and the relative residual of the motions' subspaces.
 
-    The camera is affine if that share is small, but for what noise explains.
+    The residual is a fraction of the tracks' squared displacement from their mean positions. The
+    camera is affine if the residual is small once the estimated noise is subtracted.
     """
     places = completed.reshape(len(tracks), -1, 3)[:, :, :2].reshape(len(tracks), -1)
     seen = ~np.isnan(tracks).reshape(places.shape)

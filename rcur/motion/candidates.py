@@ -1,4 +1,4 @@
-"""Labelings of the graphs, for the judge to choose from."""
+"""Candidate labelings of a graph of tracks, from which ``Judge`` chooses."""
 
 from collections.abc import Iterator
 from itertools import combinations
@@ -17,7 +17,7 @@ def labelings(
     """The graph's cut into ``count`` parts, and finer cuts with some of their parts joined.
 
     A spectral cut prefers parts of equal size, so it may split the background before it
-    parts two small objects.
+    separates two small objects.
     """
     vectors = leading_eigenpairs(W, min(count + spare, len(W)), self_loops=False)[1]
     for parts in range(count, vectors.shape[1] + 1):
@@ -31,9 +31,10 @@ def labelings(
 
 
 def linked(W: np.ndarray, known: np.ndarray, count: int, rng: np.random.Generator) -> np.ndarray:
-    """Cut the graph into many pieces, and join those most alike where they were seen together.
+    """Cut the graph into many pieces, and merge the most similar until ``count`` are left.
 
-    A plain cut of broken tracks may part early from late, since those share no frame.
+    Similarity is averaged over the pairs of tracks that ``known`` marks as seen together. A plain
+    cut of incomplete tracks may separate early tracks from late ones, since they share no frame.
     """
     pieces = min(_PIECES * count, len(W))
     labels = partition(W, pieces, rng).labels

@@ -6,19 +6,19 @@ from rcur.motion.candidates import labelings
 from rcur.motion.scene import Scene
 from rcur.spectral.dense import leading_eigenpairs
 
-_FLOOR = 0.01  # of the Laplacian's eigenvalues: a smaller cut is no more convincing
+_FLOOR = 0.01  # added to the Laplacian's eigenvalues, so that tiny ones do not inflate a gap
 # These were chosen on the development sets. Cutting any rigid motion in two lets the parts fit
-# a little better, so each further motion has a price.
+# a little better, so each further motion has a penalty.
 _AFFINE_SHARE, _PRICE = 2 / 3, 0.6
-_DOUBT_OF_ONE = 1.1  # whoever asks for the motions of a scene seldom has only one
-_PATIENCE = 2  # counts past the best
+_DOUBT_OF_ONE = 1.1  # extra penalty for one motion, which is rare in scenes that users segment
+_PATIENCE = 2  # the search stops this many counts after the best one
 
 
 def count_scores(scene: Scene, most: int) -> dict[int, float]:
-    """A score for each count from 1; the highest wins.
+    """Return a score for each number of motions from 1; the highest score wins.
 
-    It is the gap after that many of the graphs' eigenvalues, plus what the motions' epipolar
-    geometry gains over that of a single one, less a price.
+    The score is the graphs' eigengap at that count, plus the improvement in epipolar fit over a
+    single motion, minus a penalty for each motion.
     """
     perspective = scene.graphs.perspective
     of_perspective = _gaps(perspective, most)

@@ -24,7 +24,7 @@ class RCURMotion(Clusterer):
     """Groups tracked points by their rigid motion. This is our method, and not the paper's.
 
     X is points × 2F (x₁, y₁, x₂, …), points × 3F with a 1 after each x and y, or
-    points × F × 2, for F frames. NaN marks where a track is unseen. Any units serve.
+    points × F × 2, for F frames. NaN marks where a track is unseen. The units do not matter.
 
     Parameters
     ----------
@@ -61,13 +61,13 @@ class RCURMotion(Clusterer):
     camera_ : {"affine", "perspective"}
         Whether a distant camera explains the motions that were found, within the noise.
     affine_misfit_ : float
-        The share of the tracks' travel that those motions' subspaces leave unexplained.
+        The fraction of the tracks' squared displacement that the motions' subspaces do not explain.
     cluster_scores_ : dict
         With "auto", the evidence for each count; the highest wins.
     landmarks_ : ndarray of int
         The tracks of the graph: all that are seen in two frames or more, or a sample of them.
     affinity_matrix_ : ndarray, with a row and a column for each landmark
-        The graph that gave the labels. A track that looks bad has no link in it.
+        The graph that gave the labels. A suspected outlier has no edges.
 
     References
     ----------
@@ -182,7 +182,10 @@ class RCURMotion(Clusterer):
 
 
 def _worth_segmenting(tracks: np.ndarray, count: int) -> np.ndarray:
-    """The tracks that look good; all of them, if no two frames share enough good ones."""
+    """Return a mask of the tracks that are not suspected outliers.
+
+    If no two frames share enough such tracks, the mask includes every track.
+    """
     is_good = np.zeros(len(tracks), dtype=bool)
     is_good[trusted(tracks)] = True
     seen = ~np.isnan(tracks[is_good, :, 0])

@@ -1,4 +1,4 @@
-"""How far tracks lie from the epipolar geometry of a motion, which any rigid one has."""
+"""The distance of tracks from a motion's epipolar geometry, which every rigid motion has."""
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from rcur.motion.models import products
 _PAIRS = 13
 _ROUNDS = 4
 UNKNOWNS = 8  # of a fundamental matrix
-_FLOOR = 1e-10  # of a squared distance: below it lies rounding
+_FLOOR = 1e-10  # added to squared distances; smaller values are rounding error
 
 
 class Geometry:
@@ -19,7 +19,7 @@ class Geometry:
         frames = tracks.shape[1]
         self._pairs = FramePairs(tracks, max(4, frames // 2), rng, _PAIRS, max(2, frames // 4))
         self._products = products(self._pairs.p, self._pairs.q)
-        self._sums: dict[bytes, float] = {}  # by part, since labelings share many
+        self._sums: dict[bytes, float] = {}  # cached by cluster, since labelings share many
         self._of_everyone = self._fitted(np.ones(len(tracks), bool))
 
     def misfit(self, labels: np.ndarray) -> float:
@@ -33,9 +33,10 @@ class Geometry:
         return total / len(labels)
 
     def _distances(self, members: np.ndarray) -> np.ndarray:
-        """Each track's mean squared Sampson distance to these tracks' matrices, or NaN.
+        """Return each track's mean squared Sampson distance to the geometry of ``members``.
 
-        In a pair with too few members any matrix fits, so that of all the tracks stands in.
+        The result is NaN for a track that is in no frame pair. In a pair with too few members any
+        fundamental matrix fits, so the matrix fitted to all tracks is used instead.
         """
         seen = self._pairs.seen
         is_enough = seen[:, members].sum(axis=1, keepdims=True) > UNKNOWNS + 1
@@ -44,7 +45,10 @@ class Geometry:
         return (squares * seen).sum(axis=0) / np.where(counts > 0, counts, np.nan) + _FLOOR
 
     def _fitted(self, members: np.ndarray) -> np.ndarray:
-        """Pairs × tracks, by reweighted least squares, so that a few bad tracks do no harm."""
+        """Fit fundamental matrices to ``members``, and return squared errors as pairs × tracks.
+
+        The fit uses iteratively reweighted least squares, so that a few outliers do no harm.
+        """
         A, seen = self._products[:, members], self._pairs.seen[:, members]
         counts, weights = seen.sum(axis=1, keepdims=True), seen.astype(float)
         for _ in range(_ROUNDS):

@@ -18,7 +18,7 @@ def completed(tracks: np.ndarray, rank: int) -> np.ndarray:
 
 
 class TrackGraphs:
-    """Kernels of maps between frames, and their products.
+    """Ordered residual kernels of geometric models between frames, and products of the kernels.
 
     Homographies tell motions apart, but also the planes of one motion. Fundamental matrices of
     the whole frame hold a deep background together, and those of neighbourhoods find small
@@ -27,7 +27,8 @@ class TrackGraphs:
 
     def __init__(self, tracks: np.ndarray, rank: int, rng: np.random.Generator) -> None:
         self.points = completed(tracks, rank)
-        # Beyond a track's ends a fill is a guess, so the maps take only those between them.
+        # Imputed positions before a track's first frame or after its last are unreliable, so the
+        # models use only the positions in between.
         filled = self.points.reshape(len(tracks), -1, 3)[:, :, :2]
         self.tracks = denoised(np.where(spans(tracks)[:, :, None], filled, np.nan), rank // 2)
         pairs = FramePairs(self.tracks, max(4, tracks.shape[1] // 4), rng)

@@ -9,13 +9,13 @@ from rcur.motion.tracks import spans
 
 # The weights of the terms, as chosen on the development sets. The ablation checks the choice.
 WEIGHTS = {"affine cut": 1.0, "perspective cut": 1.0, "scatter": 3.0, "geometry": 2.0}
-# Geometry takes longest, so it is fitted only for the best few labelings by the other terms,
-# and not for one that is further behind than geometry makes up.
+# The geometry term is the slowest, so it is computed only for the best few labelings by the other
+# terms, and not for a labeling that is too far behind for the geometry term to change the choice.
 _FINALISTS, _OUT_OF_REACH = 8, 3.0
 
 
 class Judge:
-    """A good labeling cuts few links of either graph, and has compact, rigid parts.
+    """Scores labelings. A good one cuts few edges of either graph, and has compact, rigid clusters.
 
     Each term is a logarithm, so that no unit and no level of noise favours one of them.
     """
@@ -28,8 +28,8 @@ class Judge:
         geometry: Geometry,
     ) -> None:
         self._graphs, self._known, self._geometry = graphs, known, geometry
-        # The affine graph rests on guesses beyond the tracks' ends. It counts by the chance
-        # that two tracks both have a real place in a frame.
+        # The affine graph relies on extrapolation beyond the tracks' ends. So its weight is the
+        # probability that a frame lies within the spans of both of two tracks.
         self._trust = {"affine": spans(tracks).mean() ** 2, "perspective": 1.0}
         seen = ~np.isnan(tracks[:, :, 0])
         x, y = np.moveaxis(np.nan_to_num(tracks), 2, 0)
@@ -37,7 +37,7 @@ class Judge:
         self._moments = np.hstack([weights * m for m in (1, x, y, x * x, x * y, y * y)])
 
     def best(self, candidates: list[np.ndarray]) -> np.ndarray:
-        """The labeling of least cost. One with a part too small to be checked comes last."""
+        """Return the labeling of least cost. Those with a cluster too small to fit rank last."""
         distinct = list({_canonical(labels): labels for labels in reversed(candidates)}.values())
         large = [labels for labels in distinct if np.bincount(labels).min() >= UNKNOWNS]
         costs = [(self._quick_cost(labels), labels) for labels in large or distinct]
@@ -59,7 +59,7 @@ class Judge:
         return cost
 
     def scatter(self, members: np.ndarray) -> float:
-        """The mean length of a code for a track's motion and, given that, its place in a frame.
+        """Return the mean description length of a track's motion label and its image position.
 
         Each motion is a Gaussian blob in each frame. Marking off a compact object shortens
         the code; halving the background does not.
@@ -74,7 +74,7 @@ class Judge:
 
 
 def _leaving(A: np.ndarray, members: np.ndarray) -> np.ndarray:
-    """The share of each part's weight that goes to the others."""
+    """Return the fraction of each cluster's edge weight that goes to other clusters."""
     links = (members.T @ A @ members).astype(np.float64)
     totals = links.sum(axis=1)
     np.fill_diagonal(links, 0)
@@ -82,6 +82,6 @@ def _leaving(A: np.ndarray, members: np.ndarray) -> np.ndarray:
 
 
 def _canonical(labels: np.ndarray) -> bytes:
-    """The same for two labelings that differ only in their numbering."""
+    """Return a key that is equal for labelings that differ only in their numbering."""
     firsts = np.unique(labels, return_index=True)[1]
     return firsts[labels].tobytes()

@@ -14,7 +14,7 @@ Misfits = Callable[..., np.ndarray]
 
 FEWEST_TRACKS = 10  # in a pair of frames; a fundamental matrix takes 8
 _HYPOTHESES = 100
-_BYTES = 16  # whole words that hold as many bits
+_BYTES = 16  # one bit for each hypothesis, rounded up to whole 64-bit words
 _PREFERRED = 10
 _CENTRES = 25  # of neighbourhoods, in each pair
 _PAIRS = 30
@@ -23,7 +23,7 @@ _BATCH = 2**18  # misfits at a time
 
 
 class FramePairs:
-    """Pairs of frames from ``least`` to ``reach`` apart, and the tracks that each one saw."""
+    """Pairs of frames from ``least`` to ``reach`` apart, and the tracks visible in each pair."""
 
     def __init__(
         self,
@@ -41,7 +41,7 @@ class FramePairs:
             )
         near = np.flatnonzero(second - first <= max(reach, (second - first).min()))
         near = near[(second - first)[near] >= min(least, (second - first)[near].max())]
-        # Evenly spread, and in a long clip with gaps enough for each track to be in several.
+        # Spread the pairs evenly. A long clip with gaps gets more, so each track is in several.
         unseen_frames = frames * (1 - seen.mean())
         count = min(len(near), round(most * max(1, unseen_frames / _LONG_GAP)))
         chosen = near[((np.arange(count) + rng.random(count)) * len(near) / count).astype(int)]
@@ -65,7 +65,7 @@ class FramePairs:
         )
 
     def shared(self) -> np.ndarray:
-        """For each two tracks, the number of pairs that saw both."""
+        """Return, for every two tracks, the number of frame pairs in which both are visible."""
         seen = self.seen.astype(np.float32)
         return seen.T @ seen
 
@@ -96,7 +96,7 @@ class FramePairs:
         return K
 
     def _wide_samples(self, size: int) -> np.ndarray:
-        """Pairs × hypotheses × size tracks, from the whole frame."""
+        """Sample ``size`` tracks per hypothesis from the whole frame: pairs × hypotheses × size."""
         orders = np.argsort(
             self._rng.random(self.seen.shape) - self.seen, axis=1
         )  # seen ones first
@@ -104,7 +104,10 @@ class FramePairs:
         return orders[np.arange(len(orders))[:, None, None], places]
 
     def _local_samples(self, size: int) -> np.ndarray:
-        """The same from neighbourhoods of any size, by distance in place and in velocity."""
+        """Sample as ``_wide_samples`` does, but from neighbourhoods in position and velocity.
+
+        The size of each neighbourhood is random.
+        """
         pairs, counts = np.arange(len(self.seen))[:, None], self.seen.sum(axis=1)[:, None, None]
         moves = (self.q - self.p)[:, :, :2]  # their mean is 0, as that of either frame is
         speeds = np.sqrt(np.square(moves).sum(axis=(1, 2), keepdims=True) / counts / 2 + 1e-30)
@@ -118,7 +121,7 @@ class FramePairs:
         return orders[pairs[:, :, None], np.arange(_HYPOTHESES)[:, None] % _CENTRES, places]
 
     def _one_of_each_run(self, lengths: np.ndarray, size: int) -> np.ndarray:
-        """Distinct places below ``lengths``: one from each of ``size`` equal runs."""
+        """Draw distinct indices below ``lengths``, one from each of ``size`` equal strata."""
         ends = np.arange(size + 1) * lengths // size
         shares = self._rng.random((len(self.seen), _HYPOTHESES, size))
         return ends[:, :, :-1] + (shares * np.diff(ends)).astype(int)

@@ -1,4 +1,4 @@
-"""How well a track is predicted by the tracks around it. It needs no camera and no motion.
+"""Measure how well neighbouring tracks predict a track, without a camera or motion model.
 
 On a small patch of a surface, each track is an affine combination of a few neighbours.
 """
@@ -16,20 +16,24 @@ NEIGHBOURS = 8
 _MOST_FRAMES = 10  # of a window; more would add time, and little evidence
 _WINDOWS = 8
 _MOST_COMBINED = 6
-_QUANTILE = 0.3  # of the combinations, since some hold a neighbour that is bad itself
-_TYPICAL = 0.2  # a quantile of the tracks that is a good one's, even if most are bad
+_QUANTILE = 0.3  # of the distances over subsets of neighbours, since some subsets hold an outlier
+_TYPICAL = 0.2  # this quantile of the misfits is an inlier's, even if most tracks are outliers
 # Tracks are scaled to a standard deviation of 1, so this is a third of a pixel or so. A track
-# that is right within it is good, however much better the others are.
+# with a smaller error is an inlier, however much more accurate the others are.
 _FLOOR = 3e-3
 _DENSE = 2  # times the usual radius of a neighbourhood
 _FAR = 10  # the misfit to a motion that has no track in a window
 _ROWS = 1000  # at a time
 
-Window = tuple[np.ndarray, np.ndarray]  # the tracks that were seen throughout, and their places
+Window = tuple[np.ndarray, np.ndarray]  # the tracks that were seen throughout, and their positions
 
 
 def windows(tracks: np.ndarray) -> Iterator[Window]:
-    """Runs of frames, as long as most tracks last. Short runs serve the tracks that those miss."""
+    """Yield windows of consecutive frames, each with the tracks that are visible throughout.
+
+    The first windows are short enough for most tracks to span one. Shorter windows follow, for the
+    tracks that are not yet covered.
+    """
     seen, frames = ~np.isnan(tracks[:, :, 0]), tracks.shape[1]
     longest = frames if seen.all() else max(2, int(0.6 * np.median(seen.sum(axis=1))))
     covered = np.zeros(len(tracks), bool)
@@ -57,12 +61,15 @@ class Fits(NamedTuple):
 
 
 def local_fits(points: np.ndarray, others: np.ndarray) -> Fits | None:
-    """Each row's distance from the flats through its nearest ``others``. A copy is no neighbour."""
+    """Return each row's distance from affine subspaces through its nearest ``others``.
+
+    An exact duplicate of the row is not a neighbour. Returns None if there are too few ``others``.
+    """
     others, rows = np.unique(others, axis=0, return_index=True)
     count = min(NEIGHBOURS, len(others) - 1)
     if count < 1:
         return None
-    # Of a window's 2F dimensions, the flats must leave about half unexplained.
+    # Of a window's 2F dimensions, the affine subspaces must leave about half unexplained.
     size = min(_MOST_COMBINED, points.shape[1] // 2 + 1, count)
     subsets = np.array(list(combinations(range(count), size)))[::2]
     found = []
@@ -80,11 +87,11 @@ def local_fits(points: np.ndarray, others: np.ndarray) -> Fits | None:
 
 
 def strangeness(tracks: np.ndarray) -> np.ndarray:
-    """Each track's misfit as a multiple of a good track's. It is 1 where nothing can be said.
+    """Return each track's outlier score: its misfit over a typical inlier's, or 1 if unknown.
 
-    Where tracks lie as densely as good ones do and are all rough, as on a face, they are an
-    object, and are measured against one another. Wrong matches are rough too, but scattered.
-    Two frames are too few to tell an object from the wrong matches of a repeated pattern.
+    Tracks that are as dense as inliers but all fit poorly, as on a face, form an object, and are
+    compared with one another. Wrong matches fit poorly too, but are scattered. Two frames are too
+    few to tell an object from the wrong matches of a repeated pattern.
     """
     logs, counts = np.zeros((2, len(tracks)))
     for rows, places in windows(tracks):
@@ -101,9 +108,10 @@ def strangeness(tracks: np.ndarray) -> np.ndarray:
 
 
 def motion_misfits(tracks: np.ndarray, labels: np.ndarray, asked: np.ndarray) -> np.ndarray:
-    """Tracks × motions: the misfit of those ``asked`` to the tracks of each motion, or NaN.
+    """Return the misfit of each ``asked`` track to each motion's tracks, as tracks × motions.
 
-    Tracks with the label -1 are no neighbours.
+    Rows are NaN for tracks that are not asked for, or are in no window. Tracks with the label -1
+    are not used as neighbours.
     """
     logs, counts = np.zeros((len(tracks), labels.max() + 1)), np.zeros((len(tracks), 1))
     for rows, places in windows(tracks):

@@ -1,26 +1,26 @@
-"""Bad tracks: they are kept out of the graphs, and then each joins a motion or is rejected."""
+"""Outlier tracks: kept out of the graphs, and afterwards assigned to a motion or rejected."""
 
 import numpy as np
 
 from rcur.motion.neighbourhoods import motion_misfits, strangeness
 
-# A track is bad if it misses by this many times as much as a usual one. Good tracks' misfits
+# A track is an outlier if its misfit exceeds this multiple of the typical one. Inliers' misfits
 # have a long tail, and wrong matches lie far beyond it.
 BAD = 7.0
 _ROUNDS = 3
 
 
 def trusted(tracks: np.ndarray) -> np.ndarray:
-    """The tracks that their neighbours predict well."""
+    """Return a mask of the tracks that their neighbours predict well."""
     return strangeness(tracks) <= BAD
 
 
 def best_motions(tracks: np.ndarray, labels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Each track's best motion, or -1 if nothing can be said; and whether it fits none.
+    """Return each track's best motion (-1 if unknown), and a mask of the tracks that fit none.
 
-    ``labels`` has -1 for the tracks that were not trusted. Those are judged again by each
-    motion's own usual misfit, since a bending object is rougher than a wall. One that passes
-    becomes a neighbour for the others.
+    ``labels`` has -1 for the suspected outliers. These are tested again, against each motion's own
+    median misfit, since a bending object fits worse than a wall. A track that passes becomes a
+    neighbour for the remaining ones.
     """
     members, best = labels.copy(), labels.copy()
     misfits = motion_misfits(tracks, members, np.ones(len(tracks), bool))

@@ -1,4 +1,4 @@
-"""RCURMotion's work on the trusted tracks: one pool of labelings, and one judge."""
+"""Segment the inlier tracks: generate candidate labelings, and choose the one of least cost."""
 
 from typing import NamedTuple
 
@@ -14,7 +14,7 @@ SPARE = 2  # a graph is also cut into up to this many more parts, which are join
 
 
 class Settings(NamedTuple):
-    """What RCUR's similarity is built with."""
+    """The parameters of RCUR's similarity matrix."""
 
     dim: int
     rank_range: tuple[int, int] | None
@@ -24,7 +24,7 @@ class Settings(NamedTuple):
 
 
 class Scene:
-    """Tracks with their graphs. Their gaps are filled as those of ``count`` motions."""
+    """Tracks and their graphs. Missing positions are imputed assuming ``count`` motions."""
 
     def __init__(self, tracks: np.ndarray, count: int, settings: Settings) -> None:
         self.tracks, self.settings = tracks, settings
@@ -34,13 +34,13 @@ class Scene:
         self._geometry = Geometry(self.graphs.tracks, self.rng)
 
     def affine_graph(self, count: int) -> np.ndarray:
-        """Its ranks suit ``count`` motions."""
+        """Return the affine graph, built at the given ranks or at ranks for ``count`` motions."""
         dim, given, n_draws, power, seed = self.settings
         ranks = given or (dim * count, 3 * dim * count // 2)
         return self.graphs.affine(ranks, n_draws, power, seed)
 
     def judge(self, affine: np.ndarray) -> Judge:
-        """It weighs the cuts of this affine graph, and of the perspective one."""
+        """Return a Judge that scores cuts of the given affine graph and the perspective graph."""
         graphs = {"affine": affine, "perspective": self.graphs.perspective}
         return Judge(self.tracks, graphs, self._known, self._geometry)
 
@@ -57,7 +57,11 @@ class Scene:
         return labels, affine if is_affine else self.graphs.perspective
 
     def perspective_labelings(self, count: int) -> list[np.ndarray]:
-        """Of that graph, of a sharper one, and of one without the neighbourhoods' matrices."""
+        """Return candidate labelings from three forms of the perspective graph.
+
+        The forms are the graph itself, a sharper power, and a graph without the fundamental
+        matrices of local neighbourhoods.
+        """
         W = self.graphs.perspective
         found = [linked(W, self._known, count, self.rng), *labelings(W, count, SPARE, self.rng)]
         found += labelings(W**2, count, SPARE, self.rng)

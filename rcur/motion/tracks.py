@@ -1,4 +1,4 @@
-"""Tracks before and after they are segmented."""
+"""Validate, normalise and denoise tracks, and label the tracks left out of the segmentation."""
 
 import warnings
 
@@ -30,7 +30,10 @@ def standard_tracks(X: ArrayLike) -> np.ndarray:
 
 
 def _warn_of_other_forms(tracks: np.ndarray) -> None:
-    """The axes and the values are taken as they are, though trackers differ in both."""
+    """Warn if a constant seems to mark missing positions, or the axes seem to be swapped.
+
+    Trackers differ in both conventions. The input is used as given.
+    """
     scaled = tracks / (np.nanmax(np.abs(tracks)) or 1)  # so that no square overflows
     if (constant := unseen_constant(scaled)) is not None:
         value = tracks[scaled == constant][0]
@@ -42,7 +45,7 @@ def _warn_of_other_forms(tracks: np.ndarray) -> None:
 
 
 def denoised(tracks: np.ndarray, least_rank: int) -> np.ndarray:
-    """Complete tracks without the directions that hold only noise. Others stay as they are.
+    """Remove the noise directions from the tracks by a truncated SVD, unless any entry is missing.
 
     The threshold is Gavish and Donoho's (2014), for noise of unknown size. It takes most
     directions to be noise, so it needs enough frames.
@@ -58,9 +61,10 @@ def denoised(tracks: np.ndarray, least_rank: int) -> np.ndarray:
 
 
 def labels_of_nearest(tracks: np.ndarray, rows: np.ndarray, labels: np.ndarray) -> np.ndarray:
-    """Labels for all tracks: each takes that of the labelled track that it stays nearest to.
+    """Extend the ``labels`` of ``rows`` to all tracks, each from its nearest labelled track.
 
-    One that shares no frame with any takes the commonest label, which is the background's.
+    A track that shares no frame with a labelled track takes the commonest label, which is the
+    background's.
     """
     result = np.full(len(tracks), np.bincount(labels).argmax())
     result[rows] = labels
@@ -75,6 +79,6 @@ def labels_of_nearest(tracks: np.ndarray, rows: np.ndarray, labels: np.ndarray) 
 
 
 def spans(tracks: np.ndarray) -> np.ndarray:
-    """Whether a frame lies between a track's first sighting and its last."""
+    """Return a tracks × frames mask that is True from each track's first sighting to its last."""
     seen = ~np.isnan(tracks[:, :, 0])
     return np.maximum.accumulate(seen, 1) & np.maximum.accumulate(seen[:, ::-1], 1)[:, ::-1]
