@@ -1,1 +1,1 @@
-"""RCURPlus: our own method on the parts of RCUR. It is not in the paper."""
+"""RCURPlus: our own method, built from RCUR's components. It is not in the paper."""

@@ -18,17 +18,17 @@ _RUNG = 1.12  # the ratio between neighbouring ranks
 
 
 def price(count: int) -> float:
-    """Return what a score pays for this number of clusters."""
+    """Return the penalty that is subtracted from the score of this number of clusters."""
     return _PARSIMONY * math.log(count)
 
 
 def cluster_scores(graphs: Graphs, F: np.ndarray, dim: float, counts: range) -> dict[int, float]:
-    """A score for each count k; the highest wins. It has three terms.
+    """Return a score for each number of clusters k; the highest score wins.
 
-    The gap: log(μ_{k+1} / μ_k) for the Laplacian's eigenvalues μ, averaged over the ranks
-    that suit k. The fit: how much faster the residual to k subspaces has fallen than
-    splitting alone would explain. Two similar motions show in the fit, and not in the gap.
-    And a small price for each doubling of k.
+    The score has three terms. The gap is log(μ_{k+1} / μ_k) for the Laplacian's eigenvalues μ,
+    averaged over the ranks that suit k. The fit measures how much faster the residual to k
+    subspaces has fallen than splitting alone would explain; it detects two similar motions, which
+    the gap misses. The third term is a small penalty for each doubling of k.
     """
     D = graphs.D
     windows = {k: rank_window(D, dim * k, k) for k in counts}

@@ -41,11 +41,12 @@ class RCURPlus(Clusterer):
     max_points : int, default=5000
         Above this size, the graphs are built on landmarks, and ``predict`` labels the rest.
     n_landmarks : int, default=2000
-        The size of that uniform sample. It grows to 10 points for each dimension of each cluster.
+        The number of landmarks, which are sampled uniformly. Raised if necessary to 10 points for
+        each dimension of each cluster.
     random_state : int, RandomState, Generator or None
         The seed. The same seed gives the same labels.
     n_jobs : int, optional
-        Threads of one fit. The labels do not depend on it.
+        The number of threads. Does not affect the labels.
     verbose : bool, default=False
         Whether to show a progress bar.
 
@@ -159,7 +160,7 @@ class RCURPlus(Clusterer):
         if not (isinstance(self.n_clusters, str) and self.n_clusters == "auto"):
             count = check_n_clusters(self.n_clusters, n_points)
             return range(count, count + 1)
-        # Any dim points lie in a subspace, so a cluster needs well more to be one.
+        # Any dim points lie in a subspace of dimension dim, so a cluster needs many more than dim.
         most = min(
             check_integer("max_clusters", self.max_clusters, 2), n_points // (3 * (dim or 2))
         )

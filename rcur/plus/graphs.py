@@ -15,12 +15,12 @@ from rcur.streams import PLUS_VOTE_STREAM
 from rcur.threads import threaded_map
 
 N_RANKS = 9
-# Ranks from this share of the subspaces' total dimension, to this one.
+# The lowest and highest rank, as multiples of the subspaces' total dimension.
 WINDOW = (0.5, 1.5)
 
 
 def rank_window(D: np.ndarray, total_dimension: float, n_clusters: int) -> range:
-    """The ranks around the total dimension. A low limit on the rank moves the whole window."""
+    """Return the ranks around the total dimension, shifted down if D's shape limits the rank."""
     limit = min(D.shape[0], max(D.shape[1] // 2, math.ceil(total_dimension)))
     centre = min(total_dimension, limit)
     low = max(n_clusters, math.ceil(WINDOW[0] * centre))
@@ -52,7 +52,7 @@ class Graphs:
         self.rows = Distribution(used / used.sum())
 
     def rng(self, *stream: int) -> np.random.Generator:
-        """A generator that does not depend on the order of the work."""
+        """Return the random generator of one stream, which does not depend on execution order."""
         return np.random.default_rng([self.seed, *stream])
 
     def graph(self, rank: int) -> np.ndarray:
@@ -81,14 +81,14 @@ class Graphs:
         return Vote(labels, best, costs)
 
     def weights(self, costs: np.ndarray) -> np.ndarray:
-        """A cleaner cut counts for more, but too gently for one rank to decide alone."""
+        """Return each rank's voting weight, which falls slowly with cost so no rank dominates."""
         return (costs + 1e-12) ** -0.5
 
 
 def consensus(
     labelings: list[np.ndarray], weights: np.ndarray, rng: np.random.Generator
 ) -> np.ndarray:
-    """Spectral clustering of how often two points share a cluster.
+    """Return consensus labels, by spectral clustering of the weighted co-association matrix.
 
     That n×n matrix is BBᵀ for the weighted indicators B, so its eigenvectors come from BᵀB.
     """

@@ -1,4 +1,4 @@
-"""The subspaces that a labeling implies: to mend stray points, and to label new ones.
+"""Fit a subspace to each cluster, to reassign misplaced points and to label new ones.
 
 ``F`` holds the points at unit length, as rows, in no more coordinates than there are points.
 """
@@ -7,21 +7,21 @@ import numpy as np
 
 from rcur.linalg import gram, numerical_rank, row_blocks
 
-# A point moves only if another cluster leaves it this many times less squared residual.
+# A point is reassigned only if its squared residual in another cluster is smaller by this factor.
 _MARGIN = 2.0
 # The ridge, as a share of the first squared singular value that a subspace does not explain.
 _RIDGE = 0.003
 _ROUNDS = 10
-# Where subspaces miss more than this share of the data, the graph is the better judge.
+# If the subspaces leave more than this fraction of the data unexplained, keep the graph's labels.
 _LOOSEST_FIT = 0.01
-# Mending is for strays. If more than this share would move, a large cluster is probably
-# swallowing a small one that shares part of its subspace, as the parts of a joint do.
+# Only a few points should move. If more than this fraction would, a large cluster is probably
+# absorbing a small one that shares part of its subspace, as the parts of a joint do.
 _MOST_MOVED = 0.04
 _BLOCK_ENTRIES = 2**22
 
 
 def coordinates(D: np.ndarray, scale: np.ndarray) -> np.ndarray:
-    """F for the columns of D times ``scale``."""
+    """Return the columns of D times ``scale`` as rows, in at most as many coordinates as points."""
     if len(D) <= D.shape[1]:
         return (D * scale).T
     squares, vectors = np.linalg.eigh(gram(D) * scale * scale[:, None])
