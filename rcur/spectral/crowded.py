@@ -1,4 +1,4 @@
-"""Eigenpairs of a graph that nearly falls into more pieces than there are clusters."""
+"""Eigenpairs of a graph that is nearly disconnected, into more components than clusters."""
 
 import numpy as np
 import scipy.linalg
@@ -6,11 +6,11 @@ import scipy.linalg
 _SHIFT = 1e-9  # makes the Laplacian positive definite
 _SPARE = 16  # vectors
 _ROUNDS = 25
-_TOLERANCE = 1e-3  # of a residual, over the gap to the later eigenvalues
+_TOLERANCE = 1e-3  # limit on a residual, relative to the gap to the later eigenvalues
 
 
 def crowded_eigenpairs(W: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray] | None:
-    """The ``count`` largest eigenpairs of D⁻¹W, or None where the dense solver should decide.
+    """Return the ``count`` largest eigenpairs of D⁻¹W, or None to fall back on the dense solver.
 
     Eigenvalues that crowd near 1 lie far apart in the Laplacian's inverse. So a few products
     with it find them, and its Cholesky factor costs a fraction of the dense solver's work.

@@ -15,17 +15,17 @@ from rcur.kernels.simd import BLOCK
 from rcur.spectral.crowded import crowded_eigenpairs
 
 _DENSE_BELOW = 100
-# The least crowding for which a Chebyshev polynomial is tried, its degree, and the eigenvalue
-# below which it is small.
+# Chebyshev filters, as (threshold, degree, edge). A filter is tried if the crowding, which
+# `_stretches` computes, exceeds the threshold. It damps the eigenvalues below the edge.
 _FILTERS = ((6, 7, 0.8), (3, 3, 0.4))
 _SHIFT = 0.01  # keeps the Laplacian's inverse within single precision
-# Lanczos' method gives way if more than the wanted eigenvalues lie this near 1, as they do in
+# Lanczos' method is abandoned if more eigenvalues than requested lie this near 1, as they do in
 # graphs of word counts. On fewer points than this, its failure costs little.
 _CROWDED, _CROWDED_FROM = 3e-3, 1000
 
 
 class _NearlyDisconnected(Exception):
-    """Lanczos' method would take long, and then fail."""
+    """So many eigenvalues lie near 1 that Lanczos' method would be slow, and then fail."""
 
 
 def leading_eigenpairs(
@@ -74,14 +74,14 @@ def _dense(W: np.ndarray, count: int, self_loops: bool) -> tuple[np.ndarray, np.
 
 @lru_cache(maxsize=8)
 def _start(width: int, n: int) -> np.ndarray:
-    """A fixed start: the eigenvectors depend on the matrix alone."""
+    """Return fixed starting vectors, so that the eigenvectors depend only on the matrix."""
     return np.random.default_rng(0).standard_normal((width, n), dtype=np.float32)
 
 
 class _Stretch(NamedTuple):
-    """A rising function of A, as ``lanczos`` takes it, with its inverse.
+    """A spectral transformation of the normalised affinity, for ``lanczos``, with its inverse.
 
-    It rises only where its values are above ``floor``.
+    The transformation is increasing only where its values are above ``floor``.
     """
 
     matrix: np.ndarray
@@ -94,9 +94,10 @@ class _Stretch(NamedTuple):
 
 
 def _stretches(W: np.ndarray, scale: np.ndarray, count: int) -> Iterator[_Stretch]:
-    """Functions of A = D^-½ W D^-½ that draw its leading eigenvalues apart, the best first.
+    """Yield transformations that separate the leading eigenvalues of D^-½ W D^-½, the best first.
 
-    Where those crowd together near 1, the sum of their squares is large.
+    The choice depends on the crowding: the sum of the squared eigenvalues, divided by ``count``.
+    The crowding is large if many eigenvalues lie near 1.
     """
     crowding = sum_of_squares(W, scale) / count
     if crowding > _FILTERS[0][0] and count >= 16 and len(W) < 200 * count:
@@ -130,7 +131,10 @@ def _before_chebyshev(degree: int, edge: float, value: float) -> float:
 
 
 def _iterated(W: np.ndarray, count: int, spare: int) -> tuple[np.ndarray, np.ndarray] | None:
-    """In single precision, or None where the dense solver should decide."""
+    """Return the leading eigenpairs by Lanczos' method in single precision.
+
+    Returns None if the caller should fall back on the dense solver.
+    """
     n, (root, scale) = len(W), root_degrees(W)
     whole = math.ceil(count / BLOCK) * BLOCK
     for stretch in _stretches(W, scale, count) if root.any() else ():
@@ -148,7 +152,8 @@ def _iterated(W: np.ndarray, count: int, spare: int) -> tuple[np.ndarray, np.nda
             values = np.array(list(map(stretch.inverse, stretched[: count + 1].tolist())))
             if values[count - 1] < 1e-3 or values[count] > 1 - 1e-4:
                 return None  # too flat or too disconnected for single precision
-            # AV is V, but with the entries of weakly linked points right in relative terms.
+            # Multiplying by A only rescales the eigenvectors, but gives the tiny entries of weakly
+            # linked points a small relative error.
             AV = chebyshev(W, scale, V[np.arange(whole) % count], 1, 1.0)
             vectors = (AV[:count] * scale).T / values[:count]
             if spare:

@@ -23,9 +23,9 @@ def exact_eigengap(W: np.ndarray, n_clusters: int) -> float:
 
 
 def warm_eigengap(W: np.ndarray, n_clusters: int, vectors: np.ndarray, tolerance: float) -> float:
-    """Return the same gap to a relative ``tolerance``, starting from approximate eigenvectors.
+    """Return the eigengap to a relative ``tolerance``, starting from approximate eigenvectors.
 
-    ``vectors`` are the columns that the spectral step found. Its matrix lacks only the self-loops.
+    ``vectors`` are the spectral step's eigenvectors, which belong to W without its self-loops.
     """
     n = len(W)
     width = math.ceil((n_clusters + 2) / BLOCK) * BLOCK  # with at least one guard vector

@@ -15,9 +15,9 @@ from rcur.validation import Matrix
 
 _DENSE_BELOW = 300  # points
 _ROUNDS = 12
-_GAIN = 300  # of one round's filter; single precision could not hold much more
+_GAIN = 300  # amplification by one round's filter; single precision could not hold much more
 _MOST_DEGREE = 40
-_TOLERANCE = 0.05  # of a residual, over the gap to the eigenvalues that are filtered out
+_TOLERANCE = 0.05  # limit on a residual, relative to the gap to the filtered-out eigenvalues
 _LLOYD_STEPS = 10
 
 
@@ -36,7 +36,7 @@ def spectrum(W: Matrix, count: int, rng: np.random.Generator) -> tuple[np.ndarra
     A, V = A.astype(np.float32), rng.standard_normal((n, width), np.float32)
     parts = connected_components(A, directed=False)[1]
     largest = np.argsort(-np.bincount(parts), kind="stable")[:count]
-    V[:, : len(largest)] = (parts[:, None] == largest) * root[:, None]  # these are known
+    V[:, : len(largest)] = (parts[:, None] == largest) * root[:, None]  # known eigenvectors
     edge = 0.5
     for _ in range(_ROUNDS):
         Q = scipy.linalg.qr(_filtered(A, V, edge), mode="economic", check_finite=False)[0]
@@ -62,9 +62,9 @@ def _filtered(A: Matrix, V: np.ndarray, edge: float) -> np.ndarray:
 
 
 def labels_of(vectors: np.ndarray) -> np.ndarray:
-    """As many clusters as there are eigenvectors, by k-means on the rows at unit length.
+    """Return labels by k-means on the normalised rows, with one cluster for each eigenvector.
 
-    It starts from the rows that pivoted QR picks (Damle, Minden and Ying, 2019), so it needs
+    k-means starts from the rows that pivoted QR picks (Damle, Minden and Ying, 2019), so it needs
     no restarts. Every label is used.
     """
     count, points = vectors.shape[1], unit_rows(vectors)
@@ -88,7 +88,7 @@ def indicators(labels: np.ndarray) -> Matrix:
 
 
 def consensus(labelings: list[np.ndarray], count: int) -> np.ndarray:
-    """Spectral clustering of how often two points share a cluster.
+    """Return consensus labels, by spectral clustering of the labelings' co-association matrix.
 
     That matrix is BBᵀ for the indicators B, so its eigenvectors come from the small BᵀB.
     """

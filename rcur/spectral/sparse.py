@@ -14,10 +14,10 @@ _TOLERANCE = 1e-5
 
 
 def sparse_eigenpairs(W: Matrix, count: int, *, self_loops: bool) -> tuple[np.ndarray, np.ndarray]:
-    """As ``leading_eigenpairs``, in memory linear in the number of edges.
+    """Compute ``leading_eigenpairs`` of a sparse graph, in memory linear in the number of edges.
 
-    Each component has an eigenvalue 1, whose copies Lanczos' method may miss. Their vectors
-    are known, so the solver looks only for the others.
+    Each connected component has an eigenvalue 1, and Lanczos' method may miss the repeats. Those
+    eigenvectors are known, so the solver looks only for the others.
     """
     n = W.shape[0]
     if n < max(200, 5 * count):
@@ -41,7 +41,7 @@ def sparse_eigenpairs(W: Matrix, count: int, *, self_loops: bool) -> tuple[np.nd
 
 
 def _largest(A: Matrix, known: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
-    """The largest eigenpairs of A, but for the ``known`` ones."""
+    """Return A's largest eigenpairs, excluding the ``known`` eigenvectors."""
 
     def product(V: np.ndarray) -> np.ndarray:
         return A @ V - known @ (2 * (known.T @ V))  # their eigenvalue becomes -1

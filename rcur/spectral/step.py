@@ -91,7 +91,11 @@ def spectral_clustering(
 
 
 def _looks_like_distances(W: Matrix) -> bool:
-    """Many true affinities have a zero diagonal too, but their near neighbours break a triangle."""
+    """Return whether W seems to hold distances rather than similarities.
+
+    A zero diagonal is not enough, since many affinities have one too. Unlike distances, affinities
+    usually violate the triangle inequality at near neighbours.
+    """
     if scipy.sparse.issparse(W) or len(W) < 8 or W.diagonal().any():
         return False
     stride = math.ceil(len(W) / 40)
@@ -105,8 +109,8 @@ def _looks_like_distances(W: Matrix) -> bool:
     detours = (lengths[:, :, None] + lengths[None]).min(axis=1)
     if (lengths > detours * (1 + 1e-6)).any():
         return False
-    # So may a nearly even affinity. But once the matrix is centred, clusters show as eigenvalues
-    # above the rest in an affinity, and below the rest in distances.
+    # A nearly uniform affinity may satisfy the triangle inequality too. But once the matrix is
+    # centred, clusters show as eigenvalues above the rest in an affinity, and below in distances.
     centred = sample - sample.mean(axis=0)
     centred -= centred.mean(axis=1, keepdims=True)
     values = np.linalg.eigvalsh(centred)
