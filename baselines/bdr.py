@@ -120,7 +120,7 @@ class BDR(GraphClusterer):
         The maximum number of solver iterations.
     tol : float, default=1e-3
         The solver stops once no entry of Z or B moves by this much in an iteration.
-        keep_history : bool, default=False
+    keep_history : bool, default=False
         Whether to keep two series in ``history_``, which takes time:
         the ``objective``, and the largest ``change`` of B.
     random_state : int, RandomState, Generator or None, default=0
