@@ -1,4 +1,4 @@
-"""Match true labels to points. Files, data frames and scores all use these rules."""
+"""Normalise names of points, mark missing labels, and align true labels for the metrics."""
 
 import re
 import warnings
