@@ -2,6 +2,7 @@
 
 import pkgutil
 import re
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -47,24 +48,54 @@ html_theme = "pydata_sphinx_theme"
 html_title = f"RCUR {release}"
 html_show_sourcelink = False
 html_show_copyright = False
+html_static_path = ["static"]
+html_css_files = ["site.css"]
+# Pages of wide tables have no sidebars.
+_WIDE_PAGES = ("results/**", "docs/tables-and-figures")
+html_sidebars: dict[str, list[str]] = {page: [] for page in _WIDE_PAGES}
+html_theme_options = {
+    "header_links_before_dropdown": 7,
+    "secondary_sidebar_items": {"**": ["page-toc"], **html_sidebars},
+}
 
 _API_ROW = r"(?m)^\| `(rcur[\w.]+)`"
 # Each page's place in the site. It stands here, so that the pages stay plain Markdown.
 _CHILDREN = {
-    "index": "Reproduce:docs/reproduction Benchmark:docs/benchmark-your-method "
-    "Cluster:docs/own-data Methods:docs/rcur Gallery:docs/gallery/index API:docs/api "
-    "Glossary:docs/glossary Contribute:CONTRIBUTING Changes:CHANGELOG",
-    "docs/reproduction": "differences running data performance",
-    "docs/benchmark-your-method": "your-method comparing paper sharing leaderboard",
-    "docs/own-data": "reading-files multi-view library",
-    "docs/rcur": "rcur-auto rcur-motion rcur-plus baselines",
+    "index": "Reproduce:docs/reproduction Algorithm:docs/rcur Tables:docs/tables-and-figures "
+    "Claims:docs/differences Sweeps:docs/running Beyond:docs/beyond Reference:docs/api",
+    "docs/running": "data performance",
+    "docs/beyond": "benchmark-your-method your-method comparing paper baselines leaderboard "
+    "own-data reading-files library rcur-auto rcur-motion rcur-plus multi-view sharing "
+    "Gallery:gallery/index",
+    "docs/api": "glossary Contributing:../CONTRIBUTING Changes:../CHANGELOG",
     "CONTRIBUTING": "docs/development",
 }
+# The site shows a table where a line starts with a link to it, under one of these names.
+_TABLE_LINK = r"(?m)^\[(Table \d)\]\(\.\./(results/tables/\w+\.md)\), and \[its(.*)"
+
+
+def _inline_table(app: Any, link: re.Match[str]) -> str:
+    """Return the Markdown of a linked table, followed by the rest of the link's line."""
+    table = Path(app.srcdir, link[2]).read_text("utf-8").partition("\n")[2]
+    return f"**{link[1]}.** {table}\nSee [its{link[3]}"
+
+
+def _result_title(page: str) -> str:
+    """Return a title for a generated table, whose Markdown has none."""
+    name = page.rpartition("/")[2]
+    if number := re.match(r"table(\d)_", name):
+        return f"Table {number[1]}"
+    if number := re.match(r"comparison_table(\d)", name):
+        return f"Table {number[1]}, beside the published values"
+    folder = page.split("/")[1]
+    words = name if folder == "tables" else f"{folder}: {name}"
+    return words.replace("_", " ").capitalize()
 
 
 def _for_the_site(app: Any, page: str, source: list[str]) -> None:
     """Make the links of the checkout lead to the site's pages."""
     text = source[0].replace("README.md", "index.md")
+    text = re.sub(_TABLE_LINK, partial(_inline_table, app), text)
     text = re.sub(r"(gallery/\w+)\.py\)", r"\1.rst)", text).replace(
         "gallery/)", "gallery/index.rst)"
     )
@@ -76,7 +107,7 @@ def _for_the_site(app: Any, page: str, source: list[str]) -> None:
         entries = [re.sub(r"(\w+):(.*)", r"\1 <\2>", entry) for entry in _CHILDREN[page].split()]
         text += "\n".join(["", "```{toctree}", ":hidden:", *entries, "```"])
     if page.startswith("results/"):
-        text = f"---\norphan: true\n---\n# {page}\n\n{text}"
+        text = f"---\norphan: true\n---\n# {_result_title(page)}\n\n{text}"
     source[0] = text
 
 

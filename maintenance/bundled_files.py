@@ -16,7 +16,7 @@ from rcur.experiments.records.store import Store
 from rcur.experiments.reporting.folder_tables import write_tables
 from rcur.experiments.results import Results, load_results
 
-_PAPERS_TABLE = re.compile(r"table\d_|comparison_table|claims|replica_|causes_")
+_PAPERS_TABLE = re.compile(r"table\d_|comparison_table|claims|verdicts|replica_|causes_")
 _WITHOUT_GRID = ("auto", "rcur_plus")
 _CURVES = "rcur_motion,rcur,rsim,ssc,edsc_h"
 _MOTION = "rcur_motion,rcur_plus,rcur,sim,rsim,ssc,lrr,lrr_h,edsc,edsc_h,ensc,ssc_omp,lsr,tsc"
