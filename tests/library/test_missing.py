@@ -104,7 +104,7 @@ def test_a_slow_fit_shows_a_bar(rcur, tmp_path, monkeypatch):
     write_method(tmp_path / "own", "sleepy", "time.sleep(float(os.environ['PAUSE']))")
     np.save("x.npy", X)
     for patience, pause in ((60, 0), (0.1, 1.6)):
-        monkeypatch.setattr(cluster, "_PATIENCE", patience)
+        monkeypatch.setattr(cluster, "_PROGRESS_DELAY", patience)
         monkeypatch.setenv("PAUSE", str(pause))
         err = rcur("cluster", "x.npy", "-k", 3, "--config-dir", "own", "--method", "sleepy")[2]
         assert ("sleepy: " in err) == bool(pause)

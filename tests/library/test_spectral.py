@@ -71,7 +71,7 @@ def test_crowded_and_repeated_eigenvalues(count, alike):
     W = block_diag(*(parts[:1] * count if alike else parts)) + 1e-4
     W = (W + W.T).astype(np.float32)
     before = W.copy()
-    values, vectors = _iterated(W, count)
+    values, vectors = _iterated(W, count, spare=0)
     exact = _dense(W, count, self_loops=True)
     np.testing.assert_allclose(values, exact[0], atol=1e-5)
     assert subspace_angles(vectors, exact[1]).max() < 1e-2

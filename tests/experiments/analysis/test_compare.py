@@ -177,7 +177,7 @@ def test_names_stay_text():
         ("methods=mine,ssc datasets=hopkins", "ran on different data"),
         ("methods=mine:knob=7", "has not run with these settings"),
         ("methods=mine over=nope", "has a setting nope"),
-        ("methods=mine measures=speed", "no measure"),
+        ("methods=mine measures=speed", "not a measure"),
         ("results_dir=nowhere", "holds no records"),
     ],
 )
