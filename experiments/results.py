@@ -376,7 +376,7 @@ class Results:
         """
         from .figures.convergence import history_plot
 
-        found = history_comparisons(self._runs.titled(titles), series, methods, dataset)
+        found = history_comparisons(with_titles(self._runs, titles), series, methods, dataset)
         new = history_plot(found, series, problem, log, ax, True).finish(escape, notes)
         return new if ax is None else ax
 

@@ -29,7 +29,7 @@ def name_recipes(rows: dict[str, Row], own_ids: Collection[str]) -> dict[str, Ro
 def with_recipe_variants(records: pd.DataFrame, rows: dict[str, Row]) -> pd.DataFrame:
     """Return the records with the recipe in ``variant``, where ``name_recipes`` has named it.
 
-    Otherwise a grouping by method, sampler, κ and variant would mix two recipes.
+    Otherwise a grouping by the columns of the settings would mix two recipes.
     """
     variants = {key: row.columns["variant"] for key, row in rows.items() if RECIPE in row.changes}
     if not variants:

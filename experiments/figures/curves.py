@@ -108,9 +108,9 @@ def curve_plots(
             panel_axes[0].figure.suptitle(
                 wrap_text(f"{first.measure.title} of {label}", panel_axes[0].figure)
             )
-        method_provenances = [p for p in provenances if label.startswith(p.label)]
+        method_provenances = [p for p in provenances if _is_named(label, p.label)]
         method_caption = caption.replace(" against ", f" of {label} against ", 1)
-        fixed = _fixed_text({k: v for k, v in first.fixed.items() if label.startswith(k)})
+        fixed = _fixed_text({k: v for k, v in first.fixed.items() if _is_named(label, k)})
         if fixed:
             method_caption += f" Fixed: {fixed}."
         file_stem = f"{stem}_{plain_name(label)}"
@@ -123,6 +123,11 @@ def _with_shared_marks(curves: Curves, labels: list[str]) -> Curves:
     marked = {label.rstrip(OUTDATED + FAILED): label for label in sorted(labels, key=len)}
     shared = curves.points["label"].str.rstrip(OUTDATED + FAILED).map(marked)
     return curves._replace(points=curves.points.assign(label=shared))
+
+
+def _is_named(label: str, name: str) -> bool:
+    """Return whether a label is a method's name, perhaps with settings. LRR-H is not LRR."""
+    return label == name or label.startswith((f"{name} ", f"{name},"))
 
 
 def _fixed_text(fixed: Mapping[str, str]) -> str:
