@@ -224,6 +224,18 @@ def drop_id_features(points: Points) -> Points:
     return replace(points, X=views[0], feature_names=feature_names)
 
 
+def _is_measurement(view: np.ndarray, feature: int) -> bool:
+    """Return whether an unsorted feature closely follows another, as an area follows a length."""
+    sample = np.nan_to_num(view[:1000]).astype(np.float64)
+    steps = np.diff(sample[:, feature])
+    if (steps > 0).all() or (steps < 0).all():
+        return False  # sorted ids may follow the classes, and so the features
+    centred = sample - sample.mean(axis=0)
+    unit = centred / np.linalg.norm(centred, axis=0).clip(1e-300)
+    correlations = np.delete(unit[:, feature] @ unit, feature)
+    return bool((np.abs(correlations) > 0.9).any())
+
+
 def _warn_if_like_ids(ids: IdColumn, view: np.ndarray) -> None:
     """Warn of a first feature that holds unique integers, if the other features have decimals."""
     has_decimals = view.dtype.kind == "f" and (view[:20] % 1 > 0).any()
@@ -231,7 +243,8 @@ def _warn_if_like_ids(ids: IdColumn, view: np.ndarray) -> None:
         return
     if ids.column.values is not None and not is_integer_column(ids.column):
         return  # the usual case, settled without converting the column to text
-    if ids.numbers is not None and ids.unique_share == 1 and len(ids.distinct) > 9:
+    is_unique = ids.numbers is not None and ids.unique_share == 1 and len(ids.distinct) > 9
+    if is_unique and not _is_measurement(view, ids.features[0][1]):
         column = ids.column.title or ids.column.position + 1
         remedy = "--header" if ids.description == FIRST_ROW else f"--ignore {column}"
         _log.warning(
