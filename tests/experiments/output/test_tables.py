@@ -12,7 +12,9 @@ from rcur.experiments.analysis.runs import Runs
 from rcur.experiments.commands.verify import compare_to_reference
 from rcur.experiments.output.files import write_table_files
 from rcur.experiments.paper.claims import check_claims
+from rcur.experiments.paper.selection import paper_cells
 from rcur.experiments.paper.tables import result_tables
+from rcur.experiments.paper.verdict_counts import verdict_counts
 from rcur.experiments.paper.verdict_figure import paper_figure
 from rcur.experiments.paper.verdict_tables import cause_tables, comparison_tables, replica_tables
 from rcur.experiments.paper.verdicts import (
@@ -20,7 +22,6 @@ from rcur.experiments.paper.verdicts import (
     compare_replica,
     compare_with_paper,
     published,
-    verdict_counts,
 )
 from rcur.experiments.records.file_format import encode
 from rcur.experiments.records.store import Store
@@ -36,7 +37,8 @@ def made_up(errors, totals, dataset="hopkins", sampler="uniform", method="rcur",
 
 
 def summarise(*parts):
-    return aggregate.summarise(Runs(pd.concat(parts, ignore_index=True)))
+    runs = Runs(pd.concat(parts, ignore_index=True))
+    return paper_cells(runs, aggregate.summarise(runs))
 
 
 def test_trials_are_averaged_first_and_o_is_overall():
@@ -71,8 +73,8 @@ def test_verdicts(shift, verdict):
 def test_agreement_within_a_wide_margin_is_marked(spread, weak):
     errors = {("2", f"p{k}"): [1.55 + (-1) ** k * spread] for k in range(8)}
     table = compare_with_paper(summarise(made_up(errors, {"2": 8}, "yaleb")))
-    assert ("2 have so wide a margin" in verdict_counts(table)) == weak
-    assert ("| agrees\\* |" in next(comparison_tables(table)).markdown()) == weak
+    assert ("2 are undecided" in verdict_counts(table)) == weak
+    assert ("| undecided |" in comparison_tables(table)[2].markdown()) == weak
     [plot] = paper_figure(table)
     drawn = [len(points.get_offsets()) for points in plot.figure.axes[0].collections]
     assert drawn == ([0, 2, 0, 0] if weak else [2, 0, 0, 0])
@@ -107,9 +109,9 @@ def test_claims(shift, verdict):
         for sampler, offset in (("uniform", lambda k: 0), ("lev", lambda k: shift + (-1) ** k))
     ]
     runs = Runs(pd.concat(sides, ignore_index=True))
-    claim = check_claims(runs, aggregate.summarise(runs)).iloc[0]
+    claim = check_claims(runs, aggregate.summarise(runs))[0]
     test = Results(runs.records).paired("rcur", "rcur:sampler=lev")
-    assert (claim["verdict"], claim["low"], claim["high"]) == (verdict, test.low, test.high)
+    assert (claim.verdict, claim.low, claim.high) == (verdict, test.low, test.high)
 
 
 def test_departures_allow_noise_but_no_shift():
@@ -131,7 +133,7 @@ def test_verify_reruns_and_can_fail(rcur, monkeypatch):
     monkeypatch.setattr("rcur.experiments.running.engines.local.cpu_count", lambda: 1)
     code, out, _ = rcur("verify", f"reference={ROOT / 'results'}")
     assert code == 0
-    assert "of 277 published means" in out
+    assert "of 247 published means" in out
     assert "3 within noise, 0 depart" in out
     records = Store(ROOT / "results").read().query("dataset == 'digits'")
     Path("worse/records").mkdir(parents=True)

@@ -8,7 +8,15 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from helpers import QUICK, ROOT, compile_latex, needs_latex, write_hopkins, write_yale
+from helpers import (
+    QUICK,
+    ROOT,
+    compile_latex,
+    needs_latex,
+    write_hopkins,
+    write_sequence,
+    write_yale,
+)
 from rcur.experiments.paper.verdict_counts import count_verdicts, is_quoted
 from rcur.experiments.reporting.paper import load_findings
 from rcur.experiments.store import Store
@@ -26,7 +34,7 @@ def bundled():
 @pytest.mark.slow
 @needs_latex
 def test_the_document_has_the_users_records_among_the_bundled(rcur):
-    write_hopkins("data")
+    write_sequence(write_hopkins("data"), "1R2RC_g12")  # Figure 3 needs one of each category
     write_yale("data", [1, 2], 8, (12, 10))
     rcur("run", "trials=1", "sampler=lev", "kappa=5")
     fits = len(Store("outputs").read())

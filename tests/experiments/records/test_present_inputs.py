@@ -184,6 +184,7 @@ def test_a_colleague_gets_the_latest_results_and_is_told_once(shell):
         shell()
     assert "could not check" not in str(load_results().table())
     shutil.copytree("outputs", "elsewhere/outputs")
+    Path("mine.py").unlink()  # the colleague does not have the code
     results = load_results("elsewhere/outputs")
     assert cells(results) == {"mine": (7, False)}
     assert str(results.table()).count("could not check") == 1
