@@ -10,6 +10,7 @@ from ..analysis.aggregate import select
 from ..analysis.rows import Row
 from ..analysis.runs import Runs
 from ..analysis.significance import paired, t_quantile
+from ..records.names import SAMPLERS, kappa_label
 
 CLOSE = 0.5  # percentage points
 _MIN_PROBLEMS = 10
@@ -61,8 +62,8 @@ _BOTH, _OTHER_SAMPLERS = ("hopkins", "yaleb"), ("lev", "len", "deim")
 _UNIFORM, _RSIM = Side(), Side("rsim")
 _NO_ONES = "features=planar"
 _LENGTH_WITHOUT_ONES = Side(sampler="len", variant=_NO_ONES)
-_ONES = "Length sampling fails on Hopkins155 because of the rows of ones"
-_TABLE_3 = "RCUR is significantly better than the other methods of Table 3"
+_ONES = "The rows of ones make length sampling fail"
+_TABLE_3 = "RCUR beats the other methods of Table 3"
 _TABLE_3_METHODS = ("sim", "ssc", "lrr_h", "lrr", "edsc", "edsc_h", "rsim")
 TESTS = [
     *(
@@ -133,12 +134,11 @@ def _shared_scores(runs: Runs, first: Row, second: Row) -> pd.DataFrame:
 
 
 def _name(config: Row, side: Side) -> str:
-    """Return a side's name, without the recipe and the groups, which the table's notes give."""
-    name = config.label.partition(" (")[0]
-    if side.method == "rcur":
-        details = config.label.partition(" (")[2].removesuffix(")").split(", ")[:2]
-        name += f" ({', '.join(details + ['no ones'] * bool(side.variant))})"
-    return name
+    """Return a side's short name, such as ``U (κ = 5)``. The table's notes give the recipe."""
+    if side.method != "rcur":
+        return config.method_title
+    details = f"κ = {kappa_label(side.kappa)}" + ", no ones" * bool(side.variant)
+    return f"{SAMPLERS[side.sampler]} ({details})"
 
 
 def _verdict(holds: bool, fails: bool) -> str:
@@ -192,7 +192,7 @@ def _growth_test(runs: Runs, cells: pd.DataFrame) -> Iterator[Outcome]:
     half = t_quantile(len(pairs) - 2) * np.linalg.norm(weights * residuals)
     low, high = slope - half, slope + half
     yield Outcome(
-        "Uniform sampling's error grows more slowly with the subjects than RSIM's",
+        "Uniform's error grows more slowly than RSIM's",
         "yaleb",
         f"Points per subject: {_name(uniform, _UNIFORM)} below RSIM",
         _verdict(high < 0, low > 0),
@@ -214,7 +214,7 @@ def _mnist_test(runs: Runs, cells: pd.DataFrame) -> Iterator[Outcome]:
     yield Outcome(
         "The error on MNIST is about 20%",
         "mnist",
-        f"{_name(config, _UNIFORM)} within {_MNIST_SLACK:g} points of the published error",
+        f"{_name(config, _UNIFORM)} within {_MNIST_SLACK:g} points of 20%",
         _verdict(holds, high < -_MNIST_SLACK or low > _MNIST_SLACK),
         scores["error_pct"].mean(),
         _MNIST_ERROR,

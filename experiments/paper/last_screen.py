@@ -87,7 +87,7 @@ def reproduction_summary(
             "< and >: ours is lower or higher by more than chance allows. ?: undecided.\n",
             paragraph(sentences),
             "docs/differences.md explains the differences.\n",
-            "`rcur paper` writes one document with all nine tables and eight paper_values.",
+            "`rcur paper` writes one document with all nine tables and eight figures.",
             f"The LaTeX of each table is in {folder / 'tables'}. To compile them all:",
             f"    cd {folder} && pdflatex tables.tex",
         ]

@@ -155,7 +155,8 @@ def claims_table(outcomes: list[Outcome], cells: pd.DataFrame) -> Iterator[Table
         "The paper's claims, tested on our records: mean error (%) or time on the problems that "
         "both sides ran, and the 95% interval of a paired t-test of the difference. "
         f"Close means within {CLOSE} points. Problems of Yale B and of MNIST share their images, "
-        "so their intervals are too narrow."
+        "so their intervals are too narrow. The intervals of times leave out changes in the "
+        "machine's load, which can move a time by a tenth or more."
     )
     used = cells[(cells["variant"] == "") & cells["dataset"].isin(["hopkins", "yaleb"])]
     recipes = sorted({config.recipe for config in used["config"] if config.is_rcur})
