@@ -18,9 +18,10 @@ from rcur.experiments.results import Results, load_results
 
 _PAPERS_TABLE = re.compile(r"table\d_|comparison_table|claims|verdicts|replica_|causes_")
 _WITHOUT_GRID = ("auto", "rcur_plus")
-_CURVES = "rcur_motion,rcur,rsim,ssc,edsc_h"
-_MOTION = "rcur_motion,rcur_plus,rcur,sim,rsim,ssc,lrr,lrr_h,edsc,edsc_h,ensc,ssc_omp,lsr,tsc"
-_MOTION += ",bdr,ekss"
+_CURVES = "rcur_motion,rcur,rcur:recipe=released,rsim,ssc,edsc_h"
+# On Hopkins155, RCUR's released recipe is the stronger baseline. Elsewhere it is the default.
+_MOTION = "rcur_motion,rcur_plus,rcur:recipe=released,sim,rsim,ssc,lrr,lrr_h,edsc,edsc_h,ensc"
+_MOTION += ",ssc_omp,lsr,tsc,bdr,ekss"
 
 
 def comparisons() -> dict[str, dict[str, Any]]:
