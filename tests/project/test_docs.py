@@ -3,24 +3,19 @@
 import re
 from importlib import import_module
 
-import numpy as np
 import pytest
 
 from helpers import ROOT
 from maintenance.bundled_files import comparisons, photos, views_accuracy
 from rcur.conf.catalog import catalog
 from rcur.experiments import load_results
-from rcur.experiments.analysis.aggregate import select, summarise
-from rcur.experiments.analysis.runs import Runs
-from rcur.experiments.paper.verdicts import (
-    compare_causes,
-    compare_replica,
-    compare_with_paper,
-)
-from rcur.experiments.records.shown import shown_records
+from rcur.experiments.paper.selection import has_table_groups
+from rcur.experiments.paper.verdict_counts import count_verdicts, is_quoted, public_code_line
+from rcur.experiments.paper.verdict_tables import summary_table
+from rcur.experiments.paper.verdicts import compare_released
 from rcur.experiments.records.store import Store
+from rcur.experiments.reporting.paper import load_findings
 
-PAPERS_CELL = ["table", "paper_dataset", "paper_method", "sampler", "kappa", "group"]
 README = (ROOT / "README.md").read_text("utf-8")
 REPRODUCTION = (ROOT / "docs/reproduction.md").read_text("utf-8")
 LEADERBOARD = (ROOT / "docs/leaderboard.md").read_text("utf-8")
@@ -28,8 +23,8 @@ DIFFERENCES = (ROOT / "docs/differences.md").read_text("utf-8")
 
 
 @pytest.fixture(scope="module")
-def cells():
-    return summarise(Runs(shown_records(Store(ROOT / "results"))[0]))
+def findings():
+    return load_findings(None)
 
 
 def table_rows(text, heading):
@@ -38,79 +33,41 @@ def table_rows(text, heading):
     return [[cell.strip() for cell in line.split("|")[1:-1]] for line in lines[2:]]
 
 
-@pytest.mark.slow
-def test_every_mean_covers_every_problem_of_the_paper(cells):
-    ours = compare_with_paper(cells)
+def test_every_mean_covers_every_problem_of_the_paper(findings):
+    ours = findings.comparison
     assert len(ours) == 277
     assert (ours["problems"] == ours["total"]).all()
-    assert set(ours.query("dataset == 'hopkins' and method == 'rcur'")["fewest_trials"]) == {10}
+    rcur = ours[ours["method"] == "rcur"]
+    assert set(rcur.query("dataset == 'hopkins'")["fewest_trials"]) == {10}
+    assert {config.recipe for config in rcur["config"]} == {"paper"}
+    assert all(map(has_table_groups, rcur.query("dataset == 'yaleb'")["config"]))
 
 
-@pytest.mark.parametrize("text", [README, REPRODUCTION], ids=["README", "reproduction"])
-def test_verdict_counts(cells, text):
-    counts = compare_with_paper(cells)["verdict"].value_counts()
-    words = " ".join(text.split())
-    assert (
-        f"{counts['agrees']} agree, ours is lower in {counts['lower']} and higher in "
-        f"{counts['higher']}" in words
-    )
+def test_the_readmes_verdict(findings):
+    counts = count_verdicts(findings.comparison[~is_quoted(findings.comparison)])
+    assert f"of {counts.cells} published means, {counts.in_words()}" in " ".join(README.split())
 
 
-def test_the_replicas_counts(cells):
-    both = compare_replica(cells).merge(
-        compare_with_paper(cells), on=PAPERS_CELL, suffixes=("_replica", "")
-    )
-    agreeing = (both[["verdict_replica", "verdict"]] == "agrees").sum()
-    words = " ".join(REPRODUCTION.split())
-    assert (
-        f"agrees with {agreeing['verdict_replica']} of {len(both)} published means, where RCUR "
-        f"agrees with {agreeing['verdict']}" in words
-    )
+def test_the_counts_of_verdicts(findings):
+    [table] = summary_table(findings.comparison)
+    expected = [[cell.text for cell in row] for row in table.panels[0].rows]
+    assert table_rows(DIFFERENCES, "The verdict") == expected
 
 
-def test_headline_table(cells):
-    rows = table_rows(README, "The paper's results")
-    assert len(rows) == 7
-    for name, _, rcur, plus in rows:
-        own = select(cells, dataset="hopkins", group="All")
-        if subjects := re.search(r"(\d+) subjects", name):
-            own = select(cells, dataset="yaleb", group=subjects[1])
-        chosen = (
-            select(own, method="rcur", sampler="uniform", kappa=np.inf),
-            select(own, method="rcur_plus"),
-        )
-        assert [f"{cell['mean'].item():.2f}" for cell in chosen] == [rcur, plus]
+def test_the_line_on_the_public_code(findings):
+    [line] = public_code_line(compare_released(findings.cells))
+    assert line in DIFFERENCES.replace("`", "")
 
 
-def test_every_cell_that_disagrees_is_listed_with_its_cause(cells):
-    keys = PAPERS_CELL
-    replica, tests = compare_replica(cells), compare_causes(cells)
-    tests = tests.groupby(keys, dropna=False).agg(tested=("verdict", set), highest=("mean", "max"))
-    both = compare_with_paper(cells).merge(replica, "left", keys, suffixes=("", "_2"))
-    both = both[both["verdict"] != "agrees"].merge(tests.reset_index(), "left", keys)
+def test_each_claim_has_a_row(findings):
+    claims = [row[0] for row in table_rows(DIFFERENCES, "The claims")]
+    assert claims == list(dict.fromkeys(outcome.claim for outcome in findings.claims))
 
-    def evidence(cell):
-        if cell["verdict_2"] == "agrees":
-            return "replica"
-        if cell["method"] not in ("rcur", "rsim"):
-            return "quoted"
-        between = cell["mean_2"] < cell["paper_mean"] < cell["highest"]
-        agrees = isinstance(cell["tested"], set) and "agrees" in cell["tested"]
-        return "test" if agrees or (between and cell["dataset"] == "hopkins") else "guess"
 
-    tested = dict.fromkeys(["groups", "guards", "draws", "chance"], "test")
-    listed = [
-        (int(table), method, group, verdict, tested.get(cause, cause))
-        for table, method, lower, higher, cause in table_rows(
-            DIFFERENCES, "The cells that disagree"
-        )
-        for verdict, groups in (("lower", lower), ("higher", higher))
-        for group in re.findall(r"\w+", groups)
-    ]
-    assert sorted(listed) == sorted(
-        (c["table"], c["config"].label, c["group"], c["verdict"], evidence(c))
-        for c in both.to_dict("records")
-    )
+def test_the_first_table_on_the_page_of_the_reproduction(findings):
+    cells = findings.comparison.query("table == 1 and group in ['C2', 'T2']")
+    shown = re.findall(r"(\d+\.\d\d) [ <>?]\(", REPRODUCTION)
+    assert sorted(shown) == sorted(f"{mean:.2f}" for mean in cells["mean"])
 
 
 @pytest.mark.parametrize(
@@ -149,7 +106,7 @@ def test_the_claim_for_the_test_sets(reference):
     assert times[1:3] == [f"{seconds:.2f}" for seconds in two["seconds"]]
 
 
-def test_the_front_pages_rivals_are_the_best_other_methods(reference):
+def test_our_methods_rivals_are_the_best_other_methods(reference):
     motion, tuned = comparisons()["motion"]["methods"], comparisons()["test_sets"]["methods"]
     of_views = "multi_view,gmc:tuned,coreg:tuned,lmvsc:tuned,spectral,lsr,kmeans"
     questions = [
@@ -160,7 +117,7 @@ def test_the_front_pages_rivals_are_the_best_other_methods(reference):
         (motion, "hopkins", "rcur_motion"),
         (motion, "kt3dmoseg", "rcur_motion"),
     ]
-    rows = table_rows(README, "Our own methods")
+    rows = table_rows((ROOT / "docs/beyond.md").read_text("utf-8"), "Our own methods")
     for row, (methods, data, ours) in zip(rows, questions, strict=True):
         means = reference.table(methods, data).frame
         errors = means.set_index(means["method"].str.partition(":")[0])["error_pct"]
@@ -197,7 +154,7 @@ def test_the_figures_for_motions(reference):
     text = means[arguments["datasets"].split(",")].map("{:.2f}".format)
     rows = table_rows((ROOT / "docs/rcur-motion.md").read_text("utf-8"), "Accuracy")
     assert [row[1:4] for row in rows] == text.loc[
-        ["rcur_motion", "rcur_plus", "rcur"]
+        ["rcur_motion", "rcur_plus", "rcur:recipe=released"]
     ].T.to_numpy().tolist()
 
 
