@@ -31,10 +31,10 @@ DEVIATIONS = {
     "Known causes of the remaining differences": [
         "With length sampling on Hopkins155, low ranks often give a graph of all ones. Where it "
         "wins in the authors' code, the labels are random, so the published errors are higher.",
-        "With leverage sampling on 8 subjects and few columns, the published errors are higher. The authors' "
-        "randomised SVD is a possible cause that has not been tried.",
-        "Each error on all 38 subjects rests on a single fit, which the seed alone moves by several "
-        "points. The cause of the other differences on Yale B is unknown.",
+        "With leverage sampling on 8 subjects and few columns, the published errors are higher. "
+        "The authors' randomised SVD is a possible cause that has not been tried.",
+        "Each error on all 38 subjects rests on a single fit, which the seed alone moves by "
+        "several points. The cause of the other differences on Yale B is unknown.",
         "Table 3's columns other than RCUR and RSIM appear to be quoted from earlier papers. Ours "
         "come from our own implementations, with the settings of each method's authors.",
         "Times are processor seconds for one fit of a much faster implementation, so they are not "

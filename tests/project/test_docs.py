@@ -29,7 +29,7 @@ def findings():
 
 def table_rows(text, heading):
     """The body of the first table under a heading."""
-    lines = re.search(rf"# {heading}\n.*?\n(\|.*?)\n\n", text, re.S)[1].splitlines()
+    lines = re.search(rf"# {heading}\n.*?\n(\|.*?)\n\n", text + "\n", re.S)[1].splitlines()
     return [[cell.strip() for cell in line.split("|")[1:-1]] for line in lines[2:]]
 
 
