@@ -50,13 +50,13 @@ html_show_sourcelink = False
 html_show_copyright = False
 html_static_path = ["static"]
 html_css_files = ["site.css"]
-# Pages of wide tables have no sidebars.
-_WIDE_PAGES = ("results/**", "docs/tables-and-figures")
-html_sidebars: dict[str, list[str]] = {page: [] for page in _WIDE_PAGES}
+# Pages of wide tables have no sidebars. Those in results/ lose the second by their front matter.
+html_sidebars: dict[str, list[str]] = {"results/**": [], "docs/tables-and-figures": []}
 html_theme_options = {
     "header_links_before_dropdown": 7,
-    "secondary_sidebar_items": {"**": ["page-toc"], **html_sidebars},
+    "secondary_sidebar_items": {"**": ["page-toc"], "docs/tables-and-figures": []},
 }
+_FRONT_MATTER = "---\norphan: true\nhtml_theme.sidebar_secondary.remove: true\n---"
 
 _API_ROW = r"(?m)^\| `(rcur[\w.]+)`"
 # Each page's place in the site. It stands here, so that the pages stay plain Markdown.
@@ -107,7 +107,7 @@ def _for_the_site(app: Any, page: str, source: list[str]) -> None:
         entries = [re.sub(r"(\w+):(.*)", r"\1 <\2>", entry) for entry in _CHILDREN[page].split()]
         text += "\n".join(["", "```{toctree}", ":hidden:", *entries, "```"])
     if page.startswith("results/"):
-        text = f"---\norphan: true\n---\n# {_result_title(page)}\n\n{text}"
+        text = f"{_FRONT_MATTER}\n# {_result_title(page)}\n\n{text}"
     source[0] = text
 
 
