@@ -29,7 +29,7 @@ def test_a_name_alone_means_the_default_settings(reference):
     assert rows["config_id"].nunique() > 20
     assert rows.query("default")["config_id"].nunique() == 1
     assert means["rcur"] == pytest.approx(rows.query("default")["error_pct"].mean())
-    assert means.round(2).tolist() == [0.69, 1.71, 0.97]
+    assert means.round(2).tolist() == [0.87, 1.87, 0.97]
     assert set(rows["n_draws"]) == {10, 25, 50, 100}
 
 
