@@ -50,8 +50,10 @@ html_show_sourcelink = False
 html_show_copyright = False
 html_static_path = ["static"]
 html_css_files = ["site.css"]
-# Pages of wide tables have no sidebars. Those in results/ lose the second by their front matter.
-html_sidebars: dict[str, list[str]] = {"results/**": [], "docs/tables-and-figures": []}
+# Parts of one page would have an empty list of pages on the left.
+_SINGLE_PAGES = ("docs/reproduction", "docs/rcur", "docs/tables-and-figures", "docs/differences")
+html_sidebars: dict[str, list[str]] = {page: [] for page in (*_SINGLE_PAGES, "results/**")}
+# Wide tables also need the space on the right. Pages in results/ get it by their front matter.
 html_theme_options = {
     "header_links_before_dropdown": 7,
     "secondary_sidebar_items": {"**": ["page-toc"], "docs/tables-and-figures": []},
