@@ -1,4 +1,4 @@
-"""Draw the pictures that open the README and the method pages. It needs Hopkins155.
+"""Draw the pictures that open the pages on the methods, from simulated data.
 
 python -m maintenance.pictures docs/figures
 """
@@ -14,17 +14,8 @@ import scipy.sparse
 from sklearn.datasets import make_circles, make_moons
 
 from rcur import RCUR, RCURAuto, RCURMultiView, RCURPlus, baselines
-from rcur.datasets import load_hopkins155, make_subspaces
-from rcur.experiments.figures.plotting import draw_tracks, show_matrix
-
-
-def front(axes: Any) -> None:
-    """Draw the tracks of one traffic video by the motion that RCUR finds, and its matrix."""
-    [video] = [problem for problem in load_hopkins155() if problem.name == "cars10"]
-    model = RCUR(video.n_clusters, ranks_per_cluster=(1, 4), random_state=0).fit(video.X)
-    draw_tracks(axes[0], video.X.reshape(len(video.X), -1, 3)[:, :, :2], model.labels_)
-    axes[0].set_title("Tracks, by the motion that RCUR finds")
-    _matrix(axes[1], model, model.labels_, "Their similarity matrix")
+from rcur.datasets import make_subspaces
+from rcur.experiments.figures.plotting import show_matrix
 
 
 def rcur(axes: Any) -> None:
@@ -90,9 +81,9 @@ def _matrix(ax: Any, model: Any, labels: np.ndarray, title: str) -> None:
 
 
 if __name__ == "__main__":
-    for draw, panels in {front: 2, rcur: 3, plus: 4, auto: 3, views: 3, graphs: 4}.items():
+    for draw, panels in {rcur: 3, plus: 4, auto: 3, views: 3, graphs: 4}.items():
         size = 8, min(3.2, 8 / panels + 0.2)
         figure, axes = plt.subplots(1, panels, figsize=size, layout="constrained")
         draw(axes)
-        figure.supxlabel("A video of Hopkins155" if draw is front else "Simulated data", size=9)
+        figure.supxlabel("Simulated data", size=9)
         figure.savefig(Path(sys.argv[1], f"{draw.__name__}.png"), dpi=100, bbox_inches="tight")
