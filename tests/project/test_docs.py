@@ -132,7 +132,9 @@ def test_the_figures_for_several_views(reference):
     assert shown == views_accuracy(reference).map("{:.1f}".format).to_numpy().tolist()
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/multi-view.md", "docs/paper.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/multi-view.md", "docs/paper.md", "docs/rcur-auto.md"]
+)
 def test_a_pages_example_prints_what_it_shows(page, capsys):
     text = (ROOT / page).read_text("utf-8")
     code, shown = re.search(r"```python\n(.*?)```\s+```text\n(.*?)```", text, re.S).groups()
