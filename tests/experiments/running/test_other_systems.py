@@ -3,6 +3,7 @@
 import os
 import shutil
 import signal
+import re
 import subprocess
 import sys
 import time
@@ -38,7 +39,7 @@ def test_output_in_cp1252_keeps_its_minus_signs():
     words = ["compare", "methods=rcur,bdr", "datasets=hopkins"]
     variables = os.environ | {"PYTHONIOENCODING": "cp1252"}
     done = subprocess.run([*COMMAND, *words], env=variables, capture_output=True, check=True)
-    assert "RCUR - BDR | -0.21" in done.stdout.decode("cp1252")
+    assert re.search(r"RCUR - BDR \| .* \| -\d", done.stdout.decode("cp1252"))  # the interval
 
 
 @needs_posix
