@@ -161,6 +161,9 @@ print(LANES)
 @pytest.mark.parametrize("features, lanes", [("+avx2,+fma", 8), ("", 4)])
 @pytest.mark.slow
 def test_every_width_gives_the_same_similarity(features, lanes):
+    if lanes == LANES:
+        pytest.skip("this is the processor's own width")
+
     def run(name, **env):
         command = [sys.executable, "-c", WIDTH_SCRIPT, name]
         return int(subprocess.check_output(command, env=os.environ | env)), np.load(name)
