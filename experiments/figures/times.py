@@ -7,7 +7,9 @@ from .plotting import COLUMN, PAGE, Plot, label_points, panels, set_title, with_
 
 _TICKS = [0, 0.5, 1, 2, 5, 10, 20, 50]
 _WIDE_RANGE = 6  # above this ratio of the largest error to the smallest, the axis is logarithmic
-_MAX_METHODS_IN_COLUMN = 10  # with more methods, the figure is as wide as the page
+# With more methods, or a name of more characters, the figure is as wide as the page.
+_MAX_METHODS_IN_COLUMN = 10
+_MAX_NAME_IN_COLUMN = 25
 
 
 @with_print_style
@@ -24,7 +26,10 @@ def time_plots(comparison: Comparison) -> list[Plot]:
     if not points:
         return []
     times, errors = zip(*points.values(), strict=True)
-    size = (COLUMN, 2.3) if len(points) <= _MAX_METHODS_IN_COLUMN else (PAGE, 4.2)
+    is_small = (
+        len(points) <= _MAX_METHODS_IN_COLUMN and max(map(len, points)) <= _MAX_NAME_IN_COLUMN
+    )
+    size = (COLUMN, 2.3) if is_small else (PAGE, 4.2)
     figure, [axes] = panels(1, 1, *size)
     axes.plot(times, errors, "o")
     axes.margins(x=0.25, y=0.15)
@@ -39,6 +44,7 @@ def time_plots(comparison: Comparison) -> list[Plot]:
     axes.xaxis.set_minor_formatter(
         lambda value, _: f"{value:g}" if f"{value:e}"[0] in labelled_digits else ""
     )
+    axes.tick_params(axis="x", which="both", pad=3.5, length=3.5)  # so that all labels are level
     problem_count = format_count(len(comparison.problems), "problem")
     title = comparison.title if comparison.is_of_sets else f"{comparison.title}, {problem_count}"
     set_title(axes, title)

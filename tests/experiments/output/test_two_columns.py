@@ -25,6 +25,14 @@ def assert_fits(floats):
     assert not re.findall("Overfull.*|.*too large.*|.*multiply.*", compile_latex(".", "paper.tex"))
 
 
+@pytest.mark.filterwarnings("error:constrained_layout")
+def test_long_names_leave_room_for_the_plot_of_error_against_time():
+    names = [f"a_method_whose_name_lists_each_one_of_its_many_settings_{k}" for k in range(4)]
+    parts = [made_up(name, {"p": [k + 1]}) for k, name in enumerate(names)]
+    Results(pd.concat(parts, ignore_index=True)).write("out", measures="error,time")
+    assert Path("out/toy_error_time.pdf").exists()
+
+
 def test_the_fields_table():
     parts = [
         made_up(method, {"p": [error, error + 2]}, dataset)
