@@ -30,7 +30,7 @@ def test_a_name_alone_means_the_default_settings(reference):
     assert rows.query("default")["config_id"].nunique() == 1
     assert means["rcur"] == pytest.approx(rows.query("default")["error_pct"].mean())
     assert means.round(2).tolist() == [0.87, 1.87, 0.97]
-    assert set(rows["n_draws"]) == {10, 25, 50, 100}
+    assert set(rows["n_draws"]) == {10, 20, 50, 100}
 
 
 def test_only_shared_problems_count_and_decide_the_bold():

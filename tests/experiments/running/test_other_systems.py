@@ -1,9 +1,9 @@
 """What macOS and Windows do differently, imitated; and processes that must not stay behind."""
 
 import os
+import re
 import shutil
 import signal
-import re
 import subprocess
 import sys
 import time
