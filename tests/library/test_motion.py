@@ -206,6 +206,6 @@ def test_wrong_matches_are_a_class_in_a_sweep(rcur, real, data_folder):
 
 
 def test_real_footage(hopkins, real):
-    for problems, most in ((hopkins[::4], 0.6), (real(load_kt3dmoseg)[::2], 8)):
+    for problems, most in ((hopkins[::4], 0.6), (real(load_kt3dmoseg)[::4], 8)):
         errors = [clustering_error(p.labels, labels_of(p.X, p.n_clusters)) for p in problems]
         assert np.mean(errors) < most

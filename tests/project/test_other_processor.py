@@ -20,15 +20,20 @@ FOR_VIEWS = ["multi_view", "gmc", "coreg", "lmvsc"]
 EXCEPTIONS = ["ekss", "tsc", "unguarded", "umap", "leiden"]
 PROGRAM = """
 import sys
+from rcur.experiments import sweep
 from rcur.experiments.cli import main
-for run in sys.argv[2:]:
-    assert not main(["run", "-m", *run.split(), "trials=1", "n_jobs=1", sys.argv[1]])
+from rcur.experiments.reporting.folder_tables import load_folder_runs
+sweep.write_tables = load_folder_runs  # only the records are compared
+for run in sys.argv[1:]:
+    assert not main(["run", "-m", *run.split(), "trials=1", "n_jobs=1", "results_dir=other"])
 """
 
 
 @pytest.mark.slow
 @pytest.mark.skipif(platform.machine() != "x86_64", reason="imitates an older x86 processor")
-def test_labels_do_not_depend_on_the_processor(hopkins, data_folder):
+@pytest.mark.usefixtures("hopkins", "no_tables")
+def test_labels_do_not_depend_on_the_processor(rcur, data_folder, monkeypatch):
+    monkeypatch.setenv("RCUR_DATA", str(data_folder))
     methods = ",".join(sorted(catalog("method").keys() - {*FOR_VIEWS, *EXCEPTIONS}))
     runs = [
         f"dataset=hopkins limit=2 method={methods}",
@@ -36,10 +41,10 @@ def test_labels_do_not_depend_on_the_processor(hopkins, data_folder):
     ]
     if (data_folder / "multi-view").is_dir():
         runs.append(f"dataset=multi_view dataset.group=3Sources method={','.join(FOR_VIEWS)}")
-    for folder, variables in (("usual", {}), ("other", OTHER)):
-        environment = os.environ | variables | {"RCUR_DATA": str(data_folder)}
-        command = [sys.executable, "-c", PROGRAM, f"results_dir={folder}", *runs]
-        subprocess.run(command, env=environment, check=True, capture_output=True)
+    for run in runs:
+        rcur("run", "-m", *run.split(), "trials=1", "results_dir=usual")
+    command = [sys.executable, "-c", PROGRAM, *runs]
+    subprocess.run(command, env=os.environ | OTHER, check=True, capture_output=True)
     pairs = (
         Store("usual").read().merge(Store("other").read(), on=["config_id", "method", "problem"])
     )

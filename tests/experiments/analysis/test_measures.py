@@ -50,6 +50,7 @@ def test_own_measures_come_from_the_stored_labels():
         ("connectivity", "run sim with graphs=true"),
     ],
 )
+@pytest.mark.usefixtures("no_bundled_results", "no_tables")
 def test_a_bad_measure_is_named(measure, cause):
     with pytest.raises(ValueError, match=cause):
         run("sim", **OWN).table(measures=measure)
@@ -81,6 +82,7 @@ def test_graphs_that_can_be_worked_out_on_paper(form):
 
 
 @pytest.mark.slow
+@pytest.mark.usefixtures("no_bundled_results", "no_tables")
 def test_graph_measures_are_recorded_on_request_and_drawn(capsys):
     methods = {"chain": lambda X, k: path_graph(len(X)), "ssc_omp": None, "kmeans": None}
     run(methods, **OWN)

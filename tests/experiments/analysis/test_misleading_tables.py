@@ -187,6 +187,7 @@ X, Y = SETS["a"]
     ],
 )
 @pytest.mark.slow
+@pytest.mark.usefixtures("no_bundled_results", "no_tables")
 def test_data_in_memory(dataset, names):
     frame = own(run("lsr", dataset=dataset, n_jobs=1))
     assert frame["problem"].tolist() == names

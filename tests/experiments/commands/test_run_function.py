@@ -10,6 +10,7 @@ from helpers import SMALL, own
 from rcur.baselines import LSR
 from rcur.experiments import run
 
+pytestmark = pytest.mark.usefixtures("no_bundled_results")
 CELL = """
 import numpy as np
 PARTS = {parts}

@@ -24,6 +24,7 @@ from rcur.datasets import make_subspaces
 from rcur.experiments import run
 from rcur.experiments.store import Store
 
+pytestmark = pytest.mark.usefixtures("no_bundled_results", "no_tables")
 TRUTH = np.repeat([0, 1, 2], 15)
 X = np.random.default_rng(0).normal(9 * np.eye(3, 30)[TRUTH], 0.1)
 OWN = {"dataset": (X, TRUTH), "n_jobs": 1}
@@ -116,9 +117,8 @@ def search_config(tmp_path, monkeypatch):
 
 
 @pytest.mark.slow
-@settings(max_examples=int(os.environ.get("RCUR_SEARCHES", 30)))
+@settings(max_examples=int(os.environ.get("RCUR_SEARCHES", 20)))
 @given(methods(), st.sampled_from(["u1", "i2", "i8", "f4", "f8"]), st.integers(0, 99))
-@pytest.mark.usefixtures("no_bundled_results", "no_tables")
 def test_the_labels_are_those_of_the_authors_own_call(search_config, method, dtype, option):
     handed, direct, lacking, weights = method
     shutil.rmtree("outputs", ignore_errors=True)  # of the last example

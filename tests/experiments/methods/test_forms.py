@@ -25,6 +25,7 @@ from rcur.experiments.methods.building import build
 from rcur.experiments.methods.estimator import FitSpec
 from rcur.experiments.store import Store
 
+pytestmark = pytest.mark.usefixtures("no_bundled_results")
 TRUTH = np.repeat([0, 1, 2], 15)
 BLOBS = np.random.default_rng(0).normal(9 * np.eye(3, 30)[TRUTH], 0.1), TRUTH
 OWN = {"dataset": BLOBS, "n_jobs": 1}
@@ -256,6 +257,7 @@ class Seeded:
     ],
 )
 @pytest.mark.slow
+@pytest.mark.usefixtures("no_tables")
 def test_the_recorded_seed_decides_unless_the_user_set_one(method, draws):
     np.random.seed(1)
     for folder in "ab":

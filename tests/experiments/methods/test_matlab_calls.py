@@ -11,6 +11,7 @@ from helpers import own
 from rcur import clustering_error
 from rcur.experiments import Octave, run
 
+pytestmark = pytest.mark.usefixtures("no_bundled_results", "no_tables")
 needs_octave = pytest.mark.skipif(not shutil.which("octave"), reason="needs GNU Octave")
 TRUTH = np.repeat([0, 1, 2], 15)
 X = np.random.default_rng(0).normal(9 * np.eye(3, 30)[TRUTH], 0.1)

@@ -18,6 +18,7 @@ from rcur.datasets import make_subspaces, simulated_motions
 from rcur.experiments import Octave, load_results, run
 from rcur.experiments.store import Store
 
+pytestmark = pytest.mark.usefixtures("no_bundled_results")
 HAS_OCTAVE = bool(shutil.which("octave"))
 needs_octave = pytest.mark.skipif(not HAS_OCTAVE, reason="needs GNU Octave")
 X, TRUTH = make_subspaces(3, 2, 20, 15, noise=0.01, random_state=0)

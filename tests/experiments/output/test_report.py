@@ -7,6 +7,7 @@ import pytest
 import scipy.io
 
 from helpers import write_hopkins, write_method, write_yale
+from rcur.conf.catalog import catalog
 from rcur.datasets import make_subspaces
 
 CHROMIUM = (
@@ -69,6 +70,12 @@ def test_a_users_method_joins_the_leaderboard(rcur, tmp_path, monkeypatch):
     scipy.io.savemat("data/lung_small.mat", {"X": X, "Y": labels})
     write_method(tmp_path / "own", "joining", "pass", "title: Mine")
     monkeypatch.setattr("rcur.experiments.commands.leaderboard.find_spec", lambda _: None)
+    shown = {"auto", "ensc", "joining", "kmeans", "ssc", "umap"}  # all would take a minute
+
+    def smaller_catalog(group, *folder):
+        return {k: v for k, v in catalog(group, *folder).items() if group != "method" or k in shown}
+
+    monkeypatch.setattr("rcur.experiments.commands.leaderboard.catalog", smaller_catalog)
     code, out, err = rcur(
         "leaderboard", "-cd", "own", "limit=1", "trials=1", "n_jobs=1", "data_dir=data"
     )

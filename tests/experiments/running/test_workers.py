@@ -22,6 +22,7 @@ from rcur.experiments.running.fit import FITTING, Fit
 from rcur.experiments.running.workers import Worker, outcomes
 from rcur.experiments.store import Store
 
+pytestmark = pytest.mark.usefixtures("no_bundled_results", "no_tables")
 SETS = {"short": (np.eye(6), np.arange(6) % 2), "endless": (np.eye(9), np.arange(9) % 3)}
 
 
